@@ -1,0 +1,65 @@
+//! A report with its computations done.
+
+use crate::diagnostic::Diagnostic;
+use crate::document::Document;
+use crate::exhibit::{Claim, Exhibit};
+use crate::source::Span;
+use crate::value::{Number, Record, Value};
+
+#[derive(Debug)]
+pub struct Report {
+    pub document: Document,
+    /// For each of the document's conditions, whether its passage shows.
+    pub passages: Vec<bool>,
+    /// For each inline code span, its result; `None` in a hidden passage.
+    pub inlines: Vec<Option<Inline>>,
+    /// For each directive, what it shows; `None` in a hidden passage and under `show: false`.
+    pub directives: Vec<Option<Shown>>,
+    /// The claims of all directives and inline spans, in reading order.
+    pub claims: Vec<Checked>,
+    /// The value of each named directive and `let` line.
+    pub values: Record,
+    pub parameters: Vec<Parameter>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Inline {
+    Value(Value, Provenance),
+    /// An index into the report's claims.
+    Claim(usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Shown {
+    pub exhibits: Vec<Exhibit>,
+    pub provenance: Provenance,
+}
+
+#[derive(Clone, Debug)]
+pub struct Checked {
+    pub claim: Claim,
+    pub provenance: Provenance,
+}
+
+/// Where a result comes from. A number's error estimate is in the number.
+#[derive(Clone, Debug, Default)]
+pub struct Provenance {
+    /// The expression, or a directive's heading.
+    pub expression: String,
+    pub span: Span,
+    /// The parameters that the result depends on, named as `-P` takes them.
+    pub parameters: Vec<(String, Number)>,
+    /// A sentence for each method involved.
+    pub methods: Vec<String>,
+}
+
+/// A value that `-P` can override.
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    /// As `-P` takes it: `beta`, or `model.gamma` for a model's own.
+    pub name: String,
+    pub tex: String,
+    pub value: Number,
+    pub is_overridden: bool,
+}

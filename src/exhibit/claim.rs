@@ -1,0 +1,97 @@
+//! A claim with its verdict.
+
+use serde::{Deserialize, Serialize};
+
+use crate::value::Value;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Verdict {
+    Exact,
+    Agrees,
+    Erratum,
+    Differs,
+    Unresolved,
+    NotApplicable,
+}
+
+impl Verdict {
+    pub const ALL: [Verdict; 6] = [
+        Verdict::Exact,
+        Verdict::Agrees,
+        Verdict::Erratum,
+        Verdict::Differs,
+        Verdict::Unresolved,
+        Verdict::NotApplicable,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Exact => "exact",
+            Verdict::Agrees => "agrees",
+            Verdict::Erratum => "erratum",
+            Verdict::Differs => "differs",
+            Verdict::Unresolved => "unresolved",
+            Verdict::NotApplicable => "not-applicable",
+        }
+    }
+
+    /// Whether `check` fails on it.
+    pub fn fails(self) -> bool {
+        matches!(self, Verdict::Differs | Verdict::Unresolved)
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Claim {
+    /// Unique within its report.
+    pub id: String,
+    /// The expression that computes the value, as typed.
+    pub expression: String,
+    /// What the paper printed, as typed.
+    pub claimed: String,
+    pub corrected: Option<String>,
+    /// For a formula claim, `claimed` and `corrected` in TeX.
+    pub claimed_tex: Option<String>,
+    pub corrected_tex: Option<String>,
+    /// For a formula claim, where it must hold, in TeX.
+    pub range_tex: Option<String>,
+    /// A number is formatted to show a few digits more than were claimed. For a formula claim
+    /// this is a text that says how the two sides compare.
+    pub computed: Value,
+    pub verdict: Verdict,
+    /// How many leading digits of `claimed` the computed number shares.
+    pub matching_digits: Option<usize>,
+    pub tolerance: Option<String>,
+    /// Where the paper printed it.
+    pub source: Option<String>,
+    /// The author's remark, in plain text with `$maths$`.
+    pub note: Option<String>,
+    /// Why the verdict is what it is, where the two values do not say it.
+    pub reason: Option<String>,
+}
+
+impl Claim {
+    /// The claim as `check` and `results.json` give it.
+    pub fn to_json(&self, report: &str) -> serde_json::Value {
+        let number = match &self.computed {
+            Value::Number(number) => Some(number),
+            _ => None,
+        };
+        serde_json::json!({
+            "report": report,
+            "id": self.id,
+            "value": self.expression,
+            "claimed": self.claimed,
+            "corrected": self.corrected,
+            "computed": number.map_or_else(|| self.computed.to_json(), |number| (number.value + 0.0).into()),
+            "exact": number.and_then(|number| number.exact.as_ref()).map(ToString::to_string),
+            "error": number.map(|number| number.error),
+            "verdict": self.verdict.name(),
+            "matching_digits": self.matching_digits,
+            "tolerance": self.tolerance,
+            "source": self.source,
+            "note": self.note,
+            "reason": self.reason,
+        })
+    }
+}

@@ -1,0 +1,40 @@
+//! Values as JSON.
+
+use serde_json::{Value as Json, json};
+
+use super::{Format, Number, Record, Value};
+
+impl Value {
+    /// A number is a number (a fraction from `exact` is a string), a list an array, a record an
+    /// object, a table an array of objects, and what is unknown `null`.
+    pub fn to_json(&self) -> Json {
+        match self {
+            Value::Number(number) => number.to_json(),
+            Value::Text(text) => json!(text),
+            Value::Bool(truth) => json!(truth),
+            Value::List(items) => items.iter().map(Value::to_json).collect(),
+            Value::Record(record) => record.to_json(),
+            Value::Table(table) => table.records().map(|row| row.to_json()).collect(),
+            Value::Unknown(_) => Json::Null,
+        }
+    }
+}
+
+impl Record {
+    pub fn to_json(&self) -> Json {
+        self.0.iter().map(|(name, value)| (name.clone(), value.to_json())).collect()
+    }
+}
+
+impl Number {
+    /// The whole float, unless `round` or `sig` asked for less.
+    pub fn to_json(&self) -> Json {
+        match (self.format, &self.exact) {
+            (Format::Fraction, Some(exact)) => json!(exact.to_string()),
+            (Format::Significant(_) | Format::Decimals(_), _) => json!(self.to_string().parse().unwrap_or(self.value)),
+            (_, Some(exact)) if exact.is_int() && self.value.abs() < 9e15 => json!(self.value as i64),
+            // Adding zero turns -0.0 into 0.0.
+            _ => json!(self.value + 0.0),
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! The values that expressions and directives produce.
+
+mod json;
+mod number;
+mod print;
+pub mod rational;
+
+use serde::{Deserialize, Serialize};
+
+pub use number::{Format, Number};
+pub use print::{leading_place, text_to_tex};
+pub use rational::Rational;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Value {
+    Number(Number),
+    Text(String),
+    Bool(bool),
+    List(Vec<Value>),
+    Record(Record),
+    Table(Table),
+    /// Something that was not computed, with the reason. It prints as "unknown", is `null` in
+    /// JSON, and fails any computation that uses it.
+    Unknown(String),
+}
+
+/// Named fields, in the order they were given.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Record(pub Vec<(String, Value)>);
+
+/// Rows under named columns. In an expression, a column is a list and a row is a record.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Table {
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<Value>>,
+}
+
+impl Value {
+    /// What kind of value this is, with its article, for messages.
+    pub fn description(&self) -> &'static str {
+        match self {
+            Value::Number(_) => "a number",
+            Value::Text(_) => "text",
+            Value::Bool(_) => "true or false",
+            Value::List(_) => "a list",
+            Value::Record(_) => "a record",
+            Value::Table(_) => "a table",
+            Value::Unknown(_) => "unknown",
+        }
+    }
+
+    pub fn list<T: Into<Value>>(items: impl IntoIterator<Item = T>) -> Self {
+        Value::List(items.into_iter().map(Into::into).collect())
+    }
+}
+
+impl Record {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The record with one more field, or with that field replaced.
+    pub fn with(mut self, name: impl Into<String>, value: impl Into<Value>) -> Self {
+        self.set(name, value);
+        self
+    }
+
+    pub fn set(&mut self, name: impl Into<String>, value: impl Into<Value>) {
+        let (name, value) = (name.into(), value.into());
+        match self.0.iter_mut().find(|(field, _)| *field == name) {
+            Some((_, old)) => *old = value,
+            None => self.0.push((name, value)),
+        }
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.0.iter().find(|(field, _)| field == name).map(|(_, value)| value)
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|(name, _)| name.as_str())
+    }
+}
+
+impl<S: Into<String>, V: Into<Value>> FromIterator<(S, V)> for Record {
+    fn from_iter<I: IntoIterator<Item = (S, V)>>(fields: I) -> Self {
+        Self(fields.into_iter().map(|(name, value)| (name.into(), value.into())).collect())
+    }
+}
+
+impl Table {
+    pub fn record(&self, row: &[Value]) -> Record {
+        self.columns.iter().cloned().zip(row.iter().cloned()).collect()
+    }
+
+    pub fn records(&self) -> impl Iterator<Item = Record> {
+        self.rows.iter().map(|row| self.record(row))
+    }
+
+    pub fn column(&self, name: &str) -> Option<Vec<Value>> {
+        let index = self.columns.iter().position(|column| column == name)?;
+        Some(self.rows.iter().map(|row| row[index].clone()).collect())
+    }
+}
+
+macro_rules! value_from {
+    ($($source:ty => $variant:ident),*) => {$(
+        impl From<$source> for Value {
+            fn from(content: $source) -> Self {
+                Value::$variant(content.into())
+            }
+        }
+    )*};
+}
+
+value_from!(Number => Number, usize => Number, String => Text, &str => Text, bool => Bool);
+value_from!(Vec<Value> => List, Record => Record, Table => Table);

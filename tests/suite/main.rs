@@ -1,0 +1,12 @@
+//! The binary, tested as its users run it.
+
+mod support;
+
+mod commands;
+mod cycles;
+mod dynamics;
+mod equilibria;
+mod inputs;
+mod language;
+mod pages;
+mod planes;
