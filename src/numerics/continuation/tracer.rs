@@ -1,0 +1,209 @@
+//! Steps along a curve, and finds places within the last step.
+
+use super::corrector::{Corrector, Counts};
+use super::{Point, Problem, Settings, Stall, hermite};
+use crate::numerics::linear::{weighted_distance, weighted_dot, weighted_norm};
+use crate::numerics::roots;
+
+/// After every method that succeeds, the problem was last linearised at the point that it gives,
+/// to within the tolerance. So determinants and multipliers can be read from the problem.
+pub struct Tracer {
+    /// May be changed between steps.
+    pub settings: Settings,
+    /// The length that the next step will try. May be changed between steps.
+    pub step: f64,
+    previous: Point,
+    current: Point,
+    trial: Point,
+    /// The weighted distance from `previous` to `current`; zero when there is no last step.
+    length: f64,
+    corrector: Corrector,
+}
+
+impl Tracer {
+    /// Corrects z perpendicularly to `direction`, and heads along the curve on that side.
+    pub fn start(problem: &mut dyn Problem, z: &[f64], direction: &[f64], settings: Settings) -> Option<Self> {
+        let mut tracer = Self::leave(problem, z, direction, settings);
+        tracer.resume(problem, z, direction).then_some(tracer)
+    }
+
+    /// Starts from a point that cannot be corrected, such as a branch point or a Hopf point,
+    /// along a known tangent.
+    pub fn leave(problem: &mut dyn Problem, z: &[f64], tangent: &[f64], settings: Settings) -> Self {
+        let mut corrector = Corrector::default();
+        corrector.weigh(problem, z);
+        let mut current = Point { z: z.to_vec(), tangent: tangent.to_vec() };
+        corrector.normalise(&mut current.tangent);
+        let (previous, trial) = (current.clone(), current.clone());
+        Self { settings, step: settings.first_step, previous, current, trial, length: 0.0, corrector }
+    }
+
+    /// Carries on from another point, of any size: the current one on a new mesh, say. Keeps the
+    /// step length and the counts, and forgets the last step. On failure nothing changes, but the
+    /// problem must be put back as it was.
+    pub fn resume(&mut self, problem: &mut dyn Problem, z: &[f64], direction: &[f64]) -> bool {
+        self.corrector.weigh(problem, z);
+        self.corrector.aim(direction);
+        z.clone_into(&mut self.trial.z);
+        let converged = self.corrector.correct(problem, &mut self.trial, &self.settings).is_some();
+        if converged {
+            std::mem::swap(&mut self.current, &mut self.trial);
+            self.forget_last_step();
+        }
+        converged
+    }
+
+    fn forget_last_step(&mut self) {
+        self.previous.z.clone_from(&self.current.z);
+        self.previous.tangent.clone_from(&self.current.tangent);
+        self.length = 0.0;
+    }
+
+    pub fn current(&self) -> &Point {
+        &self.current
+    }
+
+    pub fn previous(&self) -> &Point {
+        &self.previous
+    }
+
+    /// The weighted length of the last step.
+    pub fn length(&self) -> f64 {
+        self.length
+    }
+
+    /// The weights of the last step, in which both its tangents have length 1.
+    pub fn weights(&self) -> &[f64] {
+        &self.corrector.weights
+    }
+
+    pub fn counts(&self) -> Counts {
+        self.corrector.counts
+    }
+
+    /// Takes one step, as long as the curve allows.
+    pub fn step(&mut self, problem: &mut dyn Problem) -> Result<(), Stall> {
+        self.corrector.weigh(problem, &self.current.z);
+        self.corrector.normalise(&mut self.current.tangent).ok_or(Stall::NoConvergence)?;
+        self.corrector.normalise(&mut self.previous.tangent).ok_or(Stall::NoConvergence)?;
+        self.length = weighted_distance(&self.previous.z, &self.current.z, self.weights());
+        self.corrector.aim(&self.current.tangent);
+        let mut most_growth = 2.0;
+        loop {
+            if self.counts().steps + self.counts().rejections >= self.settings.most_steps {
+                return Err(Stall::StepLimit);
+            }
+            self.step = self.step.min(self.settings.longest_step);
+            if self.step < self.settings.least_step {
+                return Err(Stall::NoConvergence);
+            }
+            if let Some(growth) = self.attempt(problem) {
+                std::mem::swap(&mut self.previous, &mut self.current);
+                std::mem::swap(&mut self.current, &mut self.trial);
+                self.length = weighted_distance(&self.previous.z, &self.current.z, self.weights());
+                self.step *= growth.clamp(0.5, most_growth);
+                self.corrector.counts.steps += 1;
+                return Ok(());
+            }
+            self.corrector.counts.rejections += 1;
+            self.step *= 0.4;
+            most_growth = 1.0;
+        }
+    }
+
+    /// Predicts along a parabola and corrects. Gives the factor by which the step could grow.
+    fn attempt(&mut self, problem: &mut dyn Problem) -> Option<f64> {
+        let (step, from) = (self.step, &self.current);
+        let bend = if self.length > 0.2 * step { 0.5 * step * step / self.length } else { 0.0 };
+        let tangents = from.tangent.iter().zip(&self.previous.tangent);
+        self.trial.z.clear();
+        self.trial.z.extend(from.z.iter().zip(tangents).map(|(z, (now, then))| z + step * now + bend * (now - then)));
+        let contraction = self.corrector.correct(problem, &mut self.trial, &self.settings)?;
+
+        // On a smooth arc the chord lies midway between the tangents. After a jump to another
+        // curve it does not, however well the tangents agree.
+        let weights = &self.corrector.weights;
+        let chord = weighted_distance(&self.trial.z, &from.z, weights);
+        let skew = (0..weights.len())
+            .map(|i| (self.trial.z[i] - from.z[i]) / chord - 0.5 * (from.tangent[i] + self.trial.tangent[i]))
+            .zip(weights)
+            .map(|(entry, weight)| (entry * weight).powi(2))
+            .sum::<f64>()
+            .sqrt();
+        let turn = weighted_distance(&from.tangent, &self.trial.tangent, weights).max(4.0 * skew);
+        let growth = (self.settings.turn / turn).min((0.15 / contraction).sqrt());
+        (turn <= 2.5 * self.settings.turn && chord > 0.0).then_some(growth)
+    }
+
+    /// Undoes the last step, so that the next one tries a `share` of its length.
+    pub fn retreat(&mut self, share: f64) {
+        self.step = share * self.length;
+        std::mem::swap(&mut self.current, &mut self.previous);
+        self.forget_last_step();
+    }
+
+    /// Unknown `index` at a `share` of the last step, by cubic interpolation alone.
+    pub fn interpolate(&self, index: usize, share: f64) -> f64 {
+        let end = |point: &Point| (point.z[index], point.tangent[index]);
+        hermite(end(&self.previous), end(&self.current), self.length, share)
+    }
+
+    fn guess(&self, share: f64) -> Vec<f64> {
+        (0..self.current.z.len()).map(|index| self.interpolate(index, share)).collect()
+    }
+
+    /// The point of the curve at a `share` of the last step.
+    pub fn point_at(&mut self, problem: &mut dyn Problem, share: f64) -> Option<Point> {
+        let mut point = Point { z: self.guess(share), tangent: Vec::new() };
+        self.corrector.aim(&self.previous.tangent);
+        self.corrector.correct(problem, &mut point, &self.settings).map(|_| point)
+    }
+
+    /// The point within the last step at which `test` vanishes, given its values at the two `ends`,
+    /// which have opposite signs. `test` is called with the problem linearised at its point.
+    pub fn locate<P: Problem>(
+        &mut self,
+        problem: &mut P,
+        ends: (f64, f64),
+        mut test: impl FnMut(&mut P, &Point) -> Option<f64>,
+    ) -> Option<Point> {
+        let tolerance = self.settings.tolerance / self.length;
+        let mut latest = None;
+        let on_curve = |share| {
+            let point = self.point_at(problem, share)?;
+            let value = test(problem, &point);
+            latest = Some((share, point));
+            value
+        };
+        let root = roots::bracketed(on_curve, (0.0, ends.0), (1.0, ends.1), tolerance)?;
+        latest.filter(|(share, _)| *share == root).map(|(_, point)| point).or_else(|| self.point_at(problem, root))
+    }
+
+    /// The point within the last step at which unknown `index` is exactly `value`, which lies
+    /// between its values at the two ends.
+    pub fn point_with(&mut self, problem: &mut dyn Problem, index: usize, value: f64) -> Option<Point> {
+        let ends = (self.previous.z[index] - value, self.current.z[index] - value);
+        let offset = |share| Some(self.interpolate(index, share) - value);
+        let share = roots::bracketed(offset, (0.0, ends.0), (1.0, ends.1), 1e-9)?;
+        let mut point = Point { z: self.guess(share), tangent: Vec::new() };
+        point.z[index] = value;
+        self.corrector.border.fill(0.0);
+        self.corrector.border[index] = self.corrector.weights[index].copysign(ends.1 - ends.0);
+        self.corrector.correct(problem, &mut point, &self.settings)?;
+        point.z[index] = value;
+        Some(point)
+    }
+
+    /// Whether the last step went through z, other than by starting there. With the first point
+    /// of the curve as z, this tells that the curve has closed.
+    pub fn passes(&self, z: &[f64]) -> bool {
+        let (from, weights) = (&self.previous, self.weights());
+        if z.len() != from.z.len() || weighted_distance(z, &from.z, weights) > 1.1 * self.length {
+            return false;
+        }
+        let offset = |z: &[f64]| -> Vec<f64> { z.iter().zip(&from.z).map(|(z, from)| z - from).collect() };
+        let chord = offset(&self.current.z);
+        let share = weighted_dot(&offset(z), &chord, weights) / weighted_norm(&chord, weights).powi(2);
+        share > 1e-9 && share <= 1.0 + 2e-9 && weighted_distance(z, &self.guess(share), weights) <= 0.01 * self.length
+    }
+}
