@@ -1,0 +1,126 @@
+//! The KaTeX fonts, and the CSS that gives them to formulas and labels.
+
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Write;
+use std::sync::OnceLock;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+
+use super::subset;
+
+pub struct Font {
+    /// The family and style, as in the file's name.
+    name: &'static str,
+    /// The class of text that is set in it.
+    pub(super) class: &'static str,
+    bytes: OnceLock<Cow<'static, [u8]>>,
+    face: OnceLock<Option<ttf_parser::Face<'static>>>,
+}
+
+const fn font(name: &'static str, class: &'static str) -> Font {
+    Font { name, class, bytes: OnceLock::new(), face: OnceLock::new() }
+}
+
+pub static FONTS: [Font; 19] = [
+    font("Main-Regular", "kr"),
+    font("Math-Italic", "km"),
+    font("Main-Italic", "ki"),
+    font("Main-Bold", "kb"),
+    font("Main-BoldItalic", "kbi"),
+    font("Math-BoldItalic", "kmb"),
+    font("AMS-Regular", "ka"),
+    font("Caligraphic-Regular", "kc"),
+    font("Fraktur-Regular", "kf"),
+    font("Fraktur-Bold", "kfb"),
+    font("SansSerif-Regular", "ks"),
+    font("SansSerif-Bold", "ksb"),
+    font("SansSerif-Italic", "ksi"),
+    font("Script-Regular", "kp"),
+    font("Typewriter-Regular", "kt"),
+    font("Size1-Regular", "k1"),
+    font("Size2-Regular", "k2"),
+    font("Size3-Regular", "k3"),
+    font("Size4-Regular", "k4"),
+];
+
+impl Font {
+    pub(super) fn upright() -> &'static Font {
+        &FONTS[0]
+    }
+
+    pub(super) fn italic() -> &'static Font {
+        &FONTS[1]
+    }
+
+    /// The layout's names for fonts that are not bundled give the upright one, with its fallbacks.
+    pub(super) fn named(name: &str) -> &'static Font {
+        FONTS.iter().find(|font| font.name == name).unwrap_or(Self::upright())
+    }
+
+    pub fn file_name(&self) -> String {
+        format!("KaTeX_{}.ttf", self.name)
+    }
+
+    pub fn bytes(&'static self) -> &'static [u8] {
+        self.bytes.get_or_init(|| ratex_katex_fonts::ttf_bytes(&self.file_name()).unwrap_or_default())
+    }
+
+    pub(super) fn face(&'static self) -> Option<&'static ttf_parser::Face<'static>> {
+        self.face.get_or_init(|| ttf_parser::Face::parse(self.bytes(), 0).ok()).as_ref()
+    }
+
+    /// The character's advance in em, if the font has it.
+    pub(super) fn advance(&'static self, c: char) -> Option<f64> {
+        let face = self.face()?;
+        Some(f64::from(face.glyph_hor_advance(face.glyph_index(c)?)?) / f64::from(face.units_per_em()))
+    }
+
+    fn write_css(&self, css: &mut String, url: &str) {
+        let (family, style) = self.name.split_once('-').unwrap_or_default();
+        let weight = if style.contains("Bold") { "700" } else { "400" };
+        let slant = if style.contains("Italic") { "italic" } else { "normal" };
+        let look = format!("font-weight:{weight};font-style:{slant}");
+        let _ = writeln!(css, "@font-face{{font-family:KaTeX_{family};{look};src:url({url})}}");
+        let _ = writeln!(css, ".{}{{font-family:KaTeX_{family},\"Times New Roman\",serif;{look}}}", self.class);
+    }
+}
+
+/// The licence that must travel with the font files.
+pub fn licence() -> Vec<u8> {
+    ["FONT_NOTICE.txt", "OFL.txt"].into_iter().filter_map(ratex_katex_fonts::ttf_bytes).collect::<Vec<_>>().join(&b'\n')
+}
+
+/// CSS for all the fonts, as files in `folder`.
+pub fn linked_css(folder: &str) -> String {
+    let mut css = String::new();
+    for font in &FONTS {
+        font.write_css(&mut css, &format!("{folder}/{}", font.file_name()));
+    }
+    css
+}
+
+/// CSS that embeds just the glyphs used by the formulas and labels in this markup. It holds no
+/// `<` or `&`, so it can stand in the `<style>` of an SVG file as it is.
+pub fn embedded_css(markup: &str) -> String {
+    let mut used: BTreeMap<usize, BTreeSet<char>> = BTreeMap::new();
+    for element in markup.split("<text class=\"").skip(1) {
+        let class = element.split('"').next();
+        let Some(index) = FONTS.iter().position(|font| Some(font.class) == class) else { continue };
+        let content = element.split(['>', '<']).nth(1).unwrap_or_default();
+        let characters = used.entry(index).or_default();
+        characters.extend(content.chars());
+        if content.contains('&') {
+            characters.extend(['<', '>', '"']);
+        }
+    }
+    let mut css = String::new();
+    for (index, characters) in used {
+        let font = &FONTS[index];
+        let bytes = font.face().and_then(|face| subset::keeping(face, &characters));
+        let data = STANDARD.encode(bytes.as_deref().unwrap_or(font.bytes()));
+        font.write_css(&mut css, &format!("data:font/ttf;base64,{data}"));
+    }
+    css
+}

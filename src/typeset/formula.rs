@@ -1,0 +1,191 @@
+//! One formula: parsed, laid out and written as inline SVG.
+
+use std::fmt::Write;
+use std::sync::{Arc, LazyLock, Mutex};
+
+use ratex_layout::{LayoutOptions, layout_with_fallback_metrics, to_display_list, validate_layout};
+use ratex_parser::{ParseNode, Parser};
+use ratex_types::display_item::DisplayList;
+use ratex_types::math_style::MathStyle;
+use rustc_hash::FxHashMap;
+
+use super::draw::{Canvas, units};
+use super::{TexError, breaks, escape, fallback, spoken};
+
+/// The most bytes of TeX in one formula, with the definitions before it.
+const LONGEST_FORMULA: usize = 50_000;
+/// The most em in any direction.
+const LARGEST_EXTENT: f64 = 5_000.0;
+/// Narrower formulas stay in one piece; in em.
+const WIDEST_UNBROKEN_INLINE: f64 = 9.0;
+const WIDEST_UNBROKEN_DISPLAY: f64 = 18.0;
+/// The memo starts afresh at this size, so that a long-running preview does not grow for ever.
+const MOST_REMEMBERED: usize = 20_000;
+
+/// An `amsmath` command that the parser lacks.
+const DECLARE_OPERATOR: &str = "\\def\\DeclareMathOperator#1#2{\\def#1{\\operatorname{#2}}}";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mode {
+    Inline,
+    Display,
+}
+
+#[derive(Debug)]
+pub struct Formula {
+    /// An `<svg>` for each stretch between two places where a line may break. They are sized in
+    /// em and stand on the baseline. There is none if the formula only defines macros.
+    pub pieces: Vec<String>,
+    /// The formula as one line of text.
+    pub text: String,
+}
+
+/// Typesets `tex`, with the macros that the TeX in `definitions` defines.
+pub fn formula(tex: &str, definitions: &str, mode: Mode) -> Result<Arc<Formula>, TexError> {
+    static MEMO: LazyLock<Mutex<FxHashMap<(String, Mode), Arc<Formula>>>> = LazyLock::new(Mutex::default);
+    let key = ([definitions, tex].concat(), mode);
+    if let Some(known) = MEMO.lock().ok().and_then(|memo| memo.get(&key).cloned()) {
+        return Ok(known);
+    }
+    let formula = Arc::new(Parsed::new(tex, definitions)?.typeset(mode)?);
+    if let Ok(mut memo) = MEMO.lock() {
+        if memo.len() >= MOST_REMEMBERED {
+            memo.clear();
+        }
+        memo.insert(key, formula.clone());
+    }
+    Ok(formula)
+}
+
+pub(super) struct Parsed {
+    nodes: Vec<ParseNode>,
+    unusual: Arc<std::collections::HashMap<char, ratex_layout::FallbackGlyphMetrics>>,
+}
+
+impl Parsed {
+    pub fn new(tex: &str, definitions: &str) -> Result<Self, TexError> {
+        let mut whole = [definitions, tex].concat();
+        if whole.len() > LONGEST_FORMULA {
+            let message = format!("this formula passes the limit of {LONGEST_FORMULA} bytes");
+            return Err(TexError::new(message, "split it into several"));
+        }
+        if whole.contains("\\DeclareMathOperator") {
+            whole.insert_str(0, DECLARE_OPERATOR);
+        }
+        let skipped = whole.len() - tex.len();
+        let mut nodes = Parser::new(&whole).parse().map_err(|error| TexError::from_parser(&error, tex, skipped))?;
+        // Equations are numbered by the page, so an environment must not number its own rows.
+        if let Some(starred) = without_numbers(&whole) {
+            nodes = Parser::new(&starred).parse().unwrap_or(nodes);
+        }
+        let unusual = whole.chars().filter(|c| !c.is_ascii()).map(|c| (c, fallback::metrics(c))).collect();
+        Ok(Self { nodes, unusual: Arc::new(unusual) })
+    }
+
+    pub fn text(&self) -> String {
+        spoken::line(&self.nodes)
+    }
+
+    pub fn whole(&self, mode: Mode) -> Result<DisplayList, TexError> {
+        self.lay_out(&self.nodes, mode)
+    }
+
+    fn lay_out(&self, nodes: &[ParseNode], mode: Mode) -> Result<DisplayList, TexError> {
+        let style = if mode == Mode::Display { MathStyle::Display } else { MathStyle::Text };
+        let options = LayoutOptions { style, ..LayoutOptions::default() };
+        let boxes = layout_with_fallback_metrics(nodes, &options, self.unusual.clone());
+        let fits = [boxes.width, boxes.height, boxes.depth].iter().all(|extent| extent.abs() <= LARGEST_EXTENT);
+        if !fits || validate_layout(&boxes).is_err() {
+            return Err(TexError::too_large());
+        }
+        Ok(to_display_list(&boxes))
+    }
+
+    fn typeset(&self, mode: Mode) -> Result<Formula, TexError> {
+        let whole = self.whole(mode)?;
+        let parts = match mode {
+            Mode::Inline if whole.width > WIDEST_UNBROKEN_INLINE => breaks::at_operators(&self.nodes),
+            Mode::Display if whole.width > WIDEST_UNBROKEN_DISPLAY => Some(breaks::at_wide_spaces(&self.nodes))
+                .filter(|parts| parts.len() > 1)
+                .unwrap_or_else(|| breaks::at_operators(&self.nodes)),
+            _ => Vec::new(),
+        };
+        let pieces = match parts.len() {
+            _ if whole.items.is_empty() && whole.width <= 0.0 => Vec::new(),
+            0 | 1 => vec![svg(&whole)],
+            _ => parts.iter().map(|nodes| Ok(svg(&self.lay_out(nodes, mode)?))).collect::<Result<_, _>>()?,
+        };
+        Ok(Formula { pieces, text: self.text() })
+    }
+}
+
+impl Formula {
+    /// The pieces in one element that carries the text alternative.
+    pub fn to_html(&self) -> String {
+        let mut html = String::new();
+        if !self.pieces.is_empty() {
+            let (text, pieces) = (escape(&self.text), self.pieces.join("<wbr>"));
+            let _ = write!(html, "<span class=\"math\" role=\"img\" aria-label=\"{text}\">{pieces}</span>");
+        }
+        html
+    }
+}
+
+fn without_numbers(tex: &str) -> Option<String> {
+    let mut starred = None;
+    for name in ["{equation}", "{align}", "{alignat}", "{gather}"].into_iter().filter(|name| tex.contains(name)) {
+        starred = Some(starred.as_deref().unwrap_or(tex).replace(name, &name.replace('}', "*}")));
+    }
+    starred
+}
+
+/// The style sheet turns `--w` and `--d` into the width and the drop below the baseline.
+fn svg(list: &DisplayList) -> String {
+    let mut canvas = Canvas::default();
+    canvas.list(list, 0.0);
+    let (width, top, depth) = (units(list.width).max(1), -units(list.height), units(list.depth));
+    let height = (depth - top).max(1);
+    let content = canvas.finish();
+    format!(
+        "<svg viewBox=\"0 {top} {width} {height}\" style=\"--w:{width};--d:{depth}\"><g font-size=\"1000\">{content}</g></svg>"
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::diagnostic::Diagnostic;
+
+    fn refusal(tex: &str) -> String {
+        Diagnostic::from(formula(tex, "", Mode::Inline).unwrap_err()).message
+    }
+
+    #[test]
+    fn the_text_alternative_reads_as_the_formula() {
+        let text = |tex| formula(tex, "", Mode::Inline).unwrap().text.clone();
+        assert_eq!(text(r"\frac{\beta S}{1+\gamma S^2} \le R_0"), "(βS)/(1 + γS^2) ≤ R_0");
+        assert_eq!(text(r"\mu' \ne \sqrt{x}"), "μ′ ≠ √x");
+    }
+
+    #[test]
+    fn a_long_formula_breaks_after_operators_outside_brackets() {
+        let pieces = |tex| formula(tex, "", Mode::Inline).unwrap().pieces.len();
+        assert_eq!(pieces("a + b = c"), 1);
+        assert_eq!(pieces("f(x, y) = -(a + b + c + d) + (p + q + r)^2 - uv = 0"), 4);
+    }
+
+    #[test]
+    fn an_unknown_command_is_placed_after_definitions() {
+        let error = formula(r"\R + \gama", r"\def\R{\mathbb R}", Mode::Inline).unwrap_err();
+        assert_eq!(error.range, Some(5..10));
+        assert_eq!(Diagnostic::from(error).hints, [r"did you mean `\gamma`?"]);
+    }
+
+    #[test]
+    fn limits_are_named() {
+        assert!(refusal(r"\def\a{\a\a}\a").contains("macro expansion"));
+        assert!(refusal(&"{".repeat(10_000)).contains("nesting"));
+        assert!(refusal(&"x+".repeat(LONGEST_FORMULA)).contains("bytes"));
+        assert!(refusal(r"\rule{1em}{99999999em}").contains("too large"));
+    }
+}

@@ -1,0 +1,128 @@
+//! Plain text with `$maths$`, measured and drawn for use inside a figure.
+
+use ratex_types::color::Color;
+
+use super::Mode;
+use super::draw::Canvas;
+use super::fonts::Font;
+use super::formula::Parsed;
+use crate::diagnostic::Result;
+
+/// The height of a capital and the depth of a descender in the upright font, in em.
+const TEXT_HEIGHT: f64 = 0.69;
+const TEXT_DEPTH: f64 = 0.2;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Segment<'a> {
+    Text(&'a str),
+    Maths(&'a str),
+}
+
+/// Splits plain text with `$maths$`. As in Markdown, `$5 to $9` is text and `\$` is a dollar sign.
+pub fn segments(text: &str) -> Vec<Segment<'_>> {
+    let dollars: Vec<usize> = text.match_indices('$').map(|(at, _)| at).collect();
+    let is_escaped = |at: usize| text[..at].ends_with('\\');
+    let mut found = Vec::new();
+    let mut start = 0;
+    for (index, &open) in dollars.iter().enumerate() {
+        if open < start {
+            continue;
+        }
+        if is_escaped(open) {
+            found.push(Segment::Text(&text[start..open - 1]));
+            start = open;
+        } else if let Some(&close) = dollars[index + 1..].iter().find(|at| !is_escaped(**at)) {
+            let (tex, rest) = (&text[open + 1..close], &text[close + 1..]);
+            let is_tight = tex.trim() == tex && !rest.starts_with(|c: char| c.is_ascii_digit());
+            if !tex.is_empty() && (is_tight || tex.starts_with('\\') || open == 0 && rest.is_empty()) {
+                found.extend([Segment::Text(&text[start..open]), Segment::Maths(tex)]);
+                start = close + 1;
+            }
+        }
+    }
+    found.push(Segment::Text(&text[start..]));
+    found.retain(|segment| *segment != Segment::Text(""));
+    found
+}
+
+/// Plain text with `$maths$` as text alone, for text alternatives and CSV headers.
+pub fn plain_text(text: &str) -> String {
+    let plain = |segment| match segment {
+        Segment::Text(text) => text.to_string(),
+        Segment::Maths(tex) => Parsed::new(tex, "").map_or_else(|_| tex.to_string(), |parsed| parsed.text()),
+    };
+    segments(text).into_iter().map(plain).collect()
+}
+
+/// Extents are in em, from the left end of the baseline.
+#[derive(Clone, Debug, Default)]
+pub struct Label {
+    pub width: f64,
+    pub height: f64,
+    pub depth: f64,
+    elements: String,
+}
+
+/// Sets one line of plain text with `$maths$`. An error has no place yet.
+pub fn label(text: &str) -> Result<Label> {
+    let mut label = Label::default();
+    let mut canvas = Canvas::default();
+    for segment in segments(text) {
+        let (height, depth) = match segment {
+            Segment::Text(text) => {
+                for c in text.chars() {
+                    let is_greek = Font::upright().advance(c).is_none() && Font::italic().advance(c).is_some();
+                    let font = if is_greek { Font::italic() } else { Font::upright() };
+                    label.width += canvas.glyph(c, font, [label.width, 0.0], 1.0, Color::BLACK);
+                }
+                let descends = text.chars().any(|c| !c.is_ascii() && c != '−' || "gjpqyQ,;()[]/_".contains(c));
+                (TEXT_HEIGHT, if descends { TEXT_DEPTH } else { 0.0 })
+            }
+            Segment::Maths(tex) => {
+                let list = Parsed::new(tex, "").and_then(|parsed| parsed.whole(Mode::Inline));
+                let list = list.map_err(|error| error.quoting(tex))?;
+                canvas.list(&list, label.width);
+                label.width += list.width;
+                (list.height, list.depth)
+            }
+        };
+        label.height = label.height.max(height);
+        label.depth = label.depth.max(depth);
+    }
+    Ok(Label { elements: canvas.finish(), ..label })
+}
+
+impl Label {
+    /// An SVG group with the left end of the baseline at (`x`, `y`), `size` user units to the em.
+    /// It is painted in `currentColor`, and needs the CSS of [`super::fonts`].
+    pub fn place(&self, x: f64, y: f64, size: f64) -> String {
+        let rounded = |value: f64| (value * 100.0).round() / 100.0 + 0.0;
+        let (x, y, scale) = (rounded(x), rounded(y), (size * 100.0).round() / 1e5);
+        let transform = format!("translate({x} {y})scale({scale})");
+        format!("<g transform=\"{transform}\" font-size=\"1000\" fill=\"currentColor\">{}</g>", self.elements)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Segment::{Maths, Text};
+    use super::*;
+
+    #[test]
+    fn prices_are_not_maths() {
+        assert_eq!(segments("rate $\\beta$ of $5 to $9"), [Text("rate "), Maths("\\beta"), Text(" of $5 to $9")]);
+        assert_eq!(plain_text("$5-$10, \\$x\\$, $R_0$"), "$5-$10, $x$, R_0");
+    }
+
+    #[test]
+    fn digits_are_half_an_em_wide_in_text_and_in_maths() {
+        assert_eq!(label("10").unwrap().width, 1.0);
+        assert_eq!(label("1$0$").unwrap().width, 1.0);
+    }
+
+    #[test]
+    fn markup_in_a_label_stays_text() {
+        let group = label("<b>&").unwrap().place(0.0, 0.0, 12.0);
+        assert!(group.contains(">&lt;b&gt;&amp;</text>"), "{group}");
+    }
+}
