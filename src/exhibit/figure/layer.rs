@@ -1,0 +1,233 @@
+//! What a plot is made of. A `name` is an entry of the legend, where equal entries show once;
+//! a `label` is written beside the thing itself.
+
+use serde::{Deserialize, Serialize};
+
+/// The third coordinate is zero in a flat plot.
+pub type Point = [f64; 3];
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Layer {
+    Curve(Curve),
+    Marker(Marker),
+    Region(Region),
+    Bars(Bars),
+    Rule(Rule),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Colour {
+    /// The colour of the page's text.
+    #[default]
+    Ink,
+    Grey,
+    /// One of the palette's eight, counted round: blue, vermilion, green, purple, orange, sky, olive, wine.
+    Series(usize),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Line {
+    #[default]
+    Solid,
+    Dashed,
+    Dotted,
+    DashDotted,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Weight {
+    Thin,
+    #[default]
+    Normal,
+    Thick,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Shape {
+    #[default]
+    Circle,
+    Square,
+    Diamond,
+    Triangle,
+    DownTriangle,
+    Star,
+    Cross,
+    /// A circle with one half filled.
+    HalfCircle,
+    /// No mark: the label alone, centred on the point.
+    Text,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Curve {
+    /// A point that is not finite breaks the curve.
+    pub points: Vec<Point>,
+    pub colour: Colour,
+    pub line: Line,
+    pub weight: Weight,
+    pub name: Option<String>,
+    pub label: Option<String>,
+    /// Arrowheads show the order of the points.
+    pub arrows: bool,
+    /// The points sample a smooth curve, so a spline may pass through them. Sharp corners stay.
+    pub smooth: bool,
+    /// The axes need not make room for it.
+    pub backdrop: bool,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Marker {
+    pub at: Point,
+    pub shape: Shape,
+    pub colour: Colour,
+    pub hollow: bool,
+    pub name: Option<String>,
+    pub label: Option<String>,
+}
+
+/// An area in a pale tint. Its label goes where it is widest, or beside it if it is too thin.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Region {
+    /// Closed outlines. A point is inside if an odd number of them surround it.
+    pub rings: Vec<Vec<Point>>,
+    pub colour: Colour,
+    pub name: Option<String>,
+    pub label: Option<String>,
+}
+
+/// Upright bars, each over its category. Several such layers stand side by side.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Bars {
+    pub heights: Vec<(String, f64)>,
+    pub colour: Colour,
+    pub name: Option<String>,
+}
+
+/// A faint reference line across the plot, where one coordinate is constant.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Rule {
+    /// 0 for an upright line at a value of x, 1 for a level line at a value of y.
+    pub axis: usize,
+    pub at: f64,
+    pub label: Option<String>,
+}
+
+/// The point with these two or three coordinates.
+fn point(coordinates: impl AsRef<[f64]>) -> Point {
+    std::array::from_fn(|axis| coordinates.as_ref().get(axis).copied().unwrap_or(0.0))
+}
+
+impl Colour {
+    pub const BLUE: Self = Self::Series(0);
+    pub const VERMILION: Self = Self::Series(1);
+    pub const GREEN: Self = Self::Series(2);
+    pub const PURPLE: Self = Self::Series(3);
+    pub const ORANGE: Self = Self::Series(4);
+    pub const SKY: Self = Self::Series(5);
+}
+
+impl Line {
+    /// Stable is solid and unstable is dashed.
+    pub fn stability(stable: bool) -> Self {
+        if stable { Self::Solid } else { Self::Dashed }
+    }
+}
+
+impl Curve {
+    pub fn new<P: AsRef<[f64]>>(points: impl IntoIterator<Item = P>) -> Self {
+        Self { points: points.into_iter().map(point).collect(), ..Self::default() }
+    }
+
+    pub fn line(self, line: Line) -> Self {
+        Self { line, ..self }
+    }
+
+    pub fn weight(self, weight: Weight) -> Self {
+        Self { weight, ..self }
+    }
+
+    pub fn arrows(self) -> Self {
+        Self { arrows: true, ..self }
+    }
+
+    pub fn smooth(self) -> Self {
+        Self { smooth: true, ..self }
+    }
+
+    pub fn backdrop(self) -> Self {
+        Self { backdrop: true, ..self }
+    }
+}
+
+impl Marker {
+    pub fn new(at: impl AsRef<[f64]>, shape: Shape) -> Self {
+        Self { at: point(at), shape, ..Self::default() }
+    }
+
+    pub fn text(at: impl AsRef<[f64]>, text: impl Into<String>) -> Self {
+        Self::new(at, Shape::Text).label(text)
+    }
+
+    pub fn hollow(self, hollow: bool) -> Self {
+        Self { hollow, ..self }
+    }
+}
+
+impl Region {
+    pub fn new<P: AsRef<[f64]>>(rings: impl IntoIterator<Item = Vec<P>>) -> Self {
+        Self { rings: rings.into_iter().map(|ring| ring.into_iter().map(point).collect()).collect(), ..Self::default() }
+    }
+}
+
+impl Bars {
+    pub fn new(heights: impl IntoIterator<Item = (String, f64)>) -> Self {
+        Self { heights: heights.into_iter().collect(), colour: Colour::BLUE, name: None }
+    }
+}
+
+impl Rule {
+    pub fn at_x(at: f64) -> Self {
+        Self { axis: 0, at, label: None }
+    }
+
+    pub fn at_y(at: f64) -> Self {
+        Self { axis: 1, at, label: None }
+    }
+}
+
+macro_rules! text_setters {
+    ($field:ident: $($layer:ident),*) => {$(
+        impl $layer {
+            pub fn $field(self, text: impl Into<String>) -> Self {
+                Self { $field: Some(text.into()), ..self }
+            }
+        }
+    )*};
+}
+
+text_setters!(name: Curve, Marker, Region, Bars);
+text_setters!(label: Curve, Marker, Region, Rule);
+
+macro_rules! coloured_layers {
+    ($($layer:ident),*) => {$(
+        impl $layer {
+            pub fn colour(self, colour: Colour) -> Self {
+                Self { colour, ..self }
+            }
+        }
+
+        impl From<$layer> for Layer {
+            fn from(layer: $layer) -> Self {
+                Layer::$layer(layer)
+            }
+        }
+    )*};
+}
+
+coloured_layers!(Curve, Marker, Region, Bars);
+
+impl From<Rule> for Layer {
+    fn from(rule: Rule) -> Self {
+        Layer::Rule(rule)
+    }
+}
