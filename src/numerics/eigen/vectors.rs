@@ -124,6 +124,6 @@ fn cluster_error(matrix: &[f64], errors: &[f64], values: &[Complex], value: Comp
     }
     let relative = n as f64 * (f64::EPSILON + largest(&errors) / size);
     let radius = |m: usize| size * relative.powf(1.0 / m as f64);
-    let members = (2..n).find(|&m| gaps[m] > 2.0 * radius(m)).unwrap_or(n);
+    let members = (2..n).find(|&m| (gaps[m - 1]..gaps[m]).contains(&(2.0 * radius(m)))).unwrap_or(n);
     radius(members).min(4.0 * simple + 2.0 * gaps[members - 1])
 }

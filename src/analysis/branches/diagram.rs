@@ -1,0 +1,162 @@
+//! What a continuation of equilibria finds.
+//!
+//! Throughout, `z` holds the independent states and then the varied parameter.
+
+use serde::{Deserialize, Serialize};
+
+use crate::numerics::continuation::Counts;
+use crate::numerics::linear::Complex;
+use crate::value::Number;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Diagram {
+    pub range: (f64, f64),
+    pub branches: Vec<Branch>,
+    /// Fold, branch and Hopf points by rising value, mirror images included.
+    pub points: Vec<SpecialPoint>,
+    /// Where a node turns into a focus, by rising value. Stability does not change there.
+    pub node_focus: Vec<SpecialPoint>,
+    /// A typical size for each entry of z: positive, also for a state that is zero throughout.
+    pub scales: Vec<f64>,
+    /// A point near which the equilibria are not isolated, so that they could not be drawn.
+    pub continuum: Option<Vec<f64>>,
+    pub counts: Counts,
+}
+
+/// A whole curve of equilibria within the domain and the range. It runs through its folds and
+/// branch points, each of which is one of its samples.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Branch {
+    pub samples: Vec<Sample>,
+    /// Why it ends at its first and at its last sample.
+    pub ends: [End; 2],
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Sample {
+    pub z: Vec<f64>,
+    /// Points towards the next sample; its length means nothing.
+    pub tangent: Vec<f64>,
+    pub signature: Signature,
+    /// The index in `Diagram::points` of the special point that this sample is.
+    pub point: Option<usize>,
+}
+
+/// How many eigenvalues lie to the right of the imaginary axis, and how many on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Signature {
+    pub unstable: usize,
+    pub neutral: usize,
+}
+
+impl Signature {
+    pub fn is_stable(self) -> bool {
+        self.unstable == 0 && self.neutral == 0
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum End {
+    /// At an end of the parameter's range.
+    Range,
+    /// On the edge of the domain.
+    Edge,
+    /// The branch is a loop, and its last sample repeats its first.
+    Closed,
+    /// A state grows without bound.
+    Unbounded,
+    /// No further point could be found, so the diagram may be incomplete.
+    Stalled,
+    /// The limit on steps was reached, so the diagram is incomplete.
+    StepLimit,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SpecialPoint {
+    pub kind: Kind,
+    /// The states and then the parameter, with errors, exact where proved.
+    pub coordinates: Vec<Number>,
+    /// The eigenvalues other than those that define the point.
+    pub others: Signature,
+    /// The indices in `Diagram::branches` of the branches that pass through it or end on it.
+    pub branches: Vec<usize>,
+    /// An earlier point of the same kind at the same value, as under a symmetry.
+    pub mirror_of: Option<usize>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Kind {
+    Fold,
+    Branch(Crossing),
+    Hopf(Hopf),
+    NodeFocus,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Crossing {
+    pub shape: Shape,
+    /// `None` where the terms up to the third order do not decide it.
+    pub direction: Option<Direction>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Shape {
+    Transcritical,
+    Pitchfork,
+    /// Several eigenvalues vanish at once, or the branches are tangent.
+    Degenerate,
+}
+
+/// Forward: the new branch lies on the side where the old one has lost stability.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Direction {
+    Forward,
+    Backward,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Hopf {
+    /// ω, where ±iω are the critical eigenvalues.
+    pub frequency: Number,
+    /// q, with Jq = iωq and Σ|qᵢ|² = 1. Small cycles are near x + ε·Re(q·exp(iωt)).
+    pub eigenvector: Vec<Complex>,
+    /// The first Lyapunov coefficient for that q. `None` if it was not asked for, or if other
+    /// eigenvalues lie on the imaginary axis too.
+    pub lyapunov: Option<Number>,
+}
+
+impl SpecialPoint {
+    pub fn value(&self) -> &Number {
+        &self.coordinates[self.coordinates.len() - 1]
+    }
+
+    pub fn z(&self) -> Vec<f64> {
+        self.coordinates.iter().map(|coordinate| coordinate.value).collect()
+    }
+}
+
+impl Kind {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Kind::Fold => "fold",
+            Kind::Branch(_) => "branch",
+            Kind::Hopf(_) => "hopf",
+            Kind::NodeFocus => "node-focus",
+        }
+    }
+}
+
+impl Hopf {
+    /// Whether the cycles born here attract within the centre manifold; `None` if the Lyapunov
+    /// coefficient cannot be told from zero.
+    pub fn is_supercritical(&self) -> Option<bool> {
+        let lyapunov = self.lyapunov.as_ref().filter(|lyapunov| lyapunov.value.abs() > lyapunov.error)?;
+        Some(lyapunov.value < 0.0)
+    }
+}
+
+impl Sample {
+    pub fn value(&self) -> f64 {
+        self.z[self.z.len() - 1]
+    }
+}
