@@ -117,6 +117,28 @@ fn point(coordinates: impl AsRef<[f64]>) -> Point {
     std::array::from_fn(|axis| coordinates.as_ref().get(axis).copied().unwrap_or(0.0))
 }
 
+impl Layer {
+    pub fn name(&self) -> Option<&str> {
+        match self {
+            Layer::Curve(Curve { name, .. })
+            | Layer::Marker(Marker { name, .. })
+            | Layer::Region(Region { name, .. })
+            | Layer::Bars(Bars { name, .. }) => name.as_deref(),
+            Layer::Rule(_) => None,
+        }
+    }
+
+    pub fn label(&self) -> Option<&str> {
+        match self {
+            Layer::Curve(Curve { label, .. })
+            | Layer::Marker(Marker { label, .. })
+            | Layer::Region(Region { label, .. })
+            | Layer::Rule(Rule { label, .. }) => label.as_deref(),
+            Layer::Bars(_) => None,
+        }
+    }
+}
+
 impl Colour {
     pub const BLUE: Self = Self::Series(0);
     pub const VERMILION: Self = Self::Series(1);

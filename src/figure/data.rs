@@ -1,0 +1,117 @@
+//! A figure's numbers as CSV: a row for each point, and a column for each axis label.
+
+use std::fmt::Write;
+
+use super::{clip, letter};
+use crate::exhibit::figure::{Content, Figure, Layer, Point};
+use crate::typeset::plain_text;
+
+const DIGITS: usize = 9;
+
+pub fn csv(figure: &Figure) -> String {
+    let mut columns: Vec<String> = Vec::new();
+    // Each panel's columns. Two axes of one panel never share a column, whatever their labels.
+    let mut places: Vec<Vec<usize>> = Vec::new();
+    for panel in &figure.panels {
+        let labels: Vec<String> = match &panel.content {
+            Content::Graph(_) => vec!["from".into(), "to".into()],
+            Content::Plot(plot) => {
+                let named = |(label, letter): (String, &str)| if label.is_empty() { letter.into() } else { label };
+                plot.axes().map(|axis| plain_text(&axis.label)).zip(["x", "y", "z"]).map(named).collect()
+            }
+        };
+        let mut own = Vec::new();
+        for label in labels {
+            let known = (0..columns.len()).find(|index| columns[*index] == label && !own.contains(index));
+            own.push(known.unwrap_or(columns.len()));
+            columns.extend(known.is_none().then_some(label));
+        }
+        places.push(own);
+    }
+    let header: String = columns.iter().map(|label| format!(",{}", field(label))).collect();
+    let mut sheet = Sheet { text: format!("panel,series,kind,name{header}\n"), width: columns.len(), series: 0 };
+    for (index, (panel, places)) in figure.panels.iter().zip(&places).enumerate() {
+        let title = plain_text(panel.title.as_deref().unwrap_or_default());
+        let title = field(format!("{} {title}", letter(figure, index)).trim());
+        sheet.series = 0;
+        match &panel.content {
+            Content::Plot(plot) => plot.layers.iter().for_each(|layer| sheet.layer(&title, layer, places)),
+            Content::Graph(graph) => graph.edges.iter().for_each(|edge| {
+                let ends = edge.ends.map(|node| field(&plain_text(&graph.nodes[node].label)));
+                sheet.series(&title, "edge", &edge.label, places, [ends.to_vec()]);
+            }),
+        }
+    }
+    sheet.text
+}
+
+struct Sheet {
+    text: String,
+    width: usize,
+    series: usize,
+}
+
+impl Sheet {
+    fn layer(&mut self, panel: &str, layer: &Layer, places: &[usize]) {
+        let name = layer.name().or(layer.label()).unwrap_or_default();
+        let mut points = |kind: &str, points: &[Point]| {
+            for run in points.split(|point| !clip::is_finite(point)).filter(|run| !run.is_empty()) {
+                let cells = |point: &Point| point[..places.len()].iter().map(|value| digits(*value, DIGITS)).collect();
+                self.series(panel, kind, name, places, run.iter().map(cells));
+            }
+        };
+        match layer {
+            Layer::Curve(curve) => {
+                points(["solid", "dashed", "dotted", "dash-dotted"][curve.line as usize], &curve.points)
+            }
+            Layer::Marker(marker) => points("point", &[marker.at]),
+            Layer::Region(region) => region.rings.iter().for_each(|ring| points("outline", ring)),
+            Layer::Bars(bars) => {
+                let cells =
+                    |(category, height): &(String, f64)| vec![field(&plain_text(category)), digits(*height, DIGITS)];
+                self.series(panel, "bar", name, places, bars.heights.iter().map(cells));
+            }
+            Layer::Rule(rule) => {
+                self.series(panel, "rule", name, &[places[rule.axis]], [vec![digits(rule.at, DIGITS)]])
+            }
+        }
+    }
+
+    fn series(
+        &mut self,
+        panel: &str,
+        kind: &str,
+        name: &str,
+        places: &[usize],
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) {
+        self.series += 1;
+        let mut start = String::new();
+        let _ = write!(start, "{panel},{},{kind},{}", self.series, field(&plain_text(name)));
+        for cells in rows {
+            self.text.push_str(&start);
+            for column in 0..self.width {
+                self.text.push(',');
+                self.text.extend(
+                    places.iter().position(|place| *place == column).and_then(|at| cells.get(at)).map(String::as_str),
+                );
+            }
+            self.text.push('\n');
+        }
+    }
+}
+
+/// A number to so many significant digits, without trailing zeros.
+pub fn digits(value: f64, count: usize) -> String {
+    let rounded: f64 = format!("{value:.*e}", count - 1).parse().unwrap_or(value) + 0.0;
+    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+}
+
+/// Text as a CSV field that a spreadsheet will not take for a formula.
+fn field(text: &str) -> String {
+    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    match text.contains([',', ';', '"', '\t', '\n', '\r']) {
+        true => format!("\"{guard}{}\"", text.replace('"', "\"\"")),
+        false => format!("{guard}{text}"),
+    }
+}

@@ -1,0 +1,67 @@
+//! A figure in words, for those who cannot see it.
+
+use super::{letter, scale};
+use crate::exhibit::figure::{Content, Figure, Graph, Layer, Plot};
+use crate::typeset::plain_text;
+
+const MOST_LISTED: usize = 12;
+
+pub fn figure(figure: &Figure) -> String {
+    let sentences = figure.panels.iter().enumerate().map(|(index, panel)| {
+        let title = panel.title.as_ref().map_or(String::new(), |title| format!("{}: ", plain_text(title)));
+        let content = match &panel.content {
+            Content::Plot(content) => plot(content),
+            Content::Graph(content) => graph(content),
+        };
+        format!("{} {title}{content}", letter(figure, index)).trim_start().to_string()
+    });
+    sentences.collect::<Vec<_>>().join(" ")
+}
+
+fn plot(plot: &Plot) -> String {
+    let [x, y] = [&plot.x, &plot.y].map(|axis| plain_text(&axis.label));
+    let mut text = match &plot.z {
+        Some(z) => format!("Plot in the space of {x}, {y} and {}.", plain_text(&z.label)),
+        None if !scale::categories(plot).is_empty() => format!("Bar chart of {y}."),
+        None if y.is_empty() => format!("Plot against {x}."),
+        None => format!("Plot of {y} against {x}."),
+    };
+    let (mut shown, mut marked) = (Vec::new(), Vec::new());
+    for layer in &plot.layers {
+        match layer {
+            Layer::Marker(marker) if marker.label.is_some() => {
+                let place: Vec<String> = marker.at[..plot.axes().count()].iter().map(|value| short(*value)).collect();
+                marked.extend(layer.label().map(|label| format!("{} at ({})", plain_text(label), place.join(", "))));
+            }
+            Layer::Bars(bars) => {
+                marked.extend(
+                    bars.heights.iter().map(|(name, height)| format!("{} {}", plain_text(name), short(*height))),
+                );
+            }
+            _ => shown.extend(layer.name().or(layer.label()).filter(|name| !shown.contains(name))),
+        }
+    }
+    text += &listed("Shows", shown.into_iter().map(plain_text).collect());
+    text + &listed("Marks", marked)
+}
+
+fn graph(graph: &Graph) -> String {
+    let node = |index: usize| plain_text(&graph.nodes[index].label);
+    let edges = graph
+        .edges
+        .iter()
+        .map(|edge| format!("{} to {} ({})", node(edge.ends[0]), node(edge.ends[1]), plain_text(&edge.label)));
+    format!("Graph of {} nodes.{}", graph.nodes.len(), listed("Joins", edges.collect()))
+}
+
+fn listed(verb: &str, items: Vec<String>) -> String {
+    match items.len() {
+        0 => String::new(),
+        count if count <= MOST_LISTED => format!(" {verb} {}.", items.join("; ")),
+        count => format!(" {verb} {} and {} more.", items[..MOST_LISTED].join("; "), count - MOST_LISTED),
+    }
+}
+
+fn short(value: f64) -> String {
+    super::data::digits(value, 4)
+}

@@ -1,0 +1,148 @@
+//! Writing each label near its thing, where it covers least.
+
+use std::f64::consts::TAU;
+
+use super::canvas::Canvas;
+use super::geometry::{Pixel, Rect, direction, distance, moved};
+use super::interior::Interior;
+use super::room::{LINE, Room, SOLID};
+use super::style::Pen;
+use super::text::Text;
+use super::{marks, polyline};
+use crate::exhibit::figure::Colour;
+
+/// Distances to try between a label and its thing. Beyond the first two, a line joins them.
+const REACHES: [f64; 7] = [0.0, 3.0, 12.0, 20.0, 30.0, 44.0, 62.0];
+const DIRECTIONS: u8 = 16;
+/// With more labels than this on a plot, each tries only the nearest places.
+const MOST_SEARCHED: usize = 200;
+
+pub struct Request {
+    pub text: Text,
+    pub colour: Colour,
+    pub subject: Subject,
+}
+
+pub enum Subject {
+    /// The label's own centre.
+    Fixed(Pixel),
+    Marker(Pixel),
+    Area(Interior),
+    Line(Vec<Pixel>),
+}
+
+struct Place {
+    rect: Rect,
+    leader: Option<[Pixel; 2]>,
+    cost: f64,
+}
+
+/// Draws the labels, the least free first.
+pub fn draw(canvas: &mut Canvas, room: &mut Room, mut requests: Vec<Request>) {
+    requests.sort_by_key(|request| match request.subject {
+        Subject::Fixed(_) => 0,
+        Subject::Marker(_) => 1,
+        Subject::Area(_) => 2,
+        Subject::Line(_) => 3,
+    });
+    let reaches = if requests.len() > MOST_SEARCHED { &REACHES[..1] } else { &REACHES };
+    for Request { text, colour, subject } in &requests {
+        let Some(Place { rect, leader, .. }) = Search { room, size: text.size(), reaches }.best(subject) else {
+            continue;
+        };
+        if let Some(leader) = leader {
+            canvas.stroke(&leader, Pen::thin(Colour::Grey));
+            room.take_line(&leader, 4 * LINE);
+        }
+        if room.cost(rect.grown(-1.0)) > 0.0 {
+            canvas.haloed_text(text, rect.centre(), *colour);
+        } else {
+            canvas.text(text, rect.centre(), *colour);
+        }
+        room.take(rect.grown(1.0), SOLID);
+    }
+}
+
+struct Search<'a> {
+    room: &'a Room,
+    size: Pixel,
+    reaches: &'a [f64],
+}
+
+fn cheapest(places: impl Iterator<Item = Place>) -> Option<Place> {
+    places.min_by(|a, b| a.cost.total_cmp(&b.cost))
+}
+
+impl Search<'_> {
+    fn best(&self, subject: &Subject) -> Option<Place> {
+        match subject {
+            Subject::Fixed(centre) => {
+                let half = self.size.map(|length| length / 2.0 + 2.0);
+                let Rect { left, top, right, bottom } = self.room.bounds;
+                let within =
+                    Rect { left: left + half[0], top: top + half[1], right: right - half[0], bottom: bottom - half[1] };
+                Some(self.centred(within.nearest(*centre), 0.0))
+            }
+            Subject::Marker(at) => self.around(*at, marks::RADIUS + 3.0, self.reaches),
+            Subject::Area(interior) => {
+                let depths = interior.depths();
+                let &(deepest, depth) = depths.first()?;
+                let needed = (self.size[0] + self.size[1]) / 4.0;
+                let roomy = depths.iter().take_while(|(_, other)| *other >= needed.min(self.size[1]));
+                let inside = cheapest(roomy.map(|(at, other)| self.centred(*at, 0.5 * (depth - other))));
+                let outside = || self.around(deepest, 0.0, self.reaches.get(2..).unwrap_or(self.reaches));
+                inside.filter(|place| place.cost < 3.0 * f64::from(SOLID)).or_else(outside)
+            }
+            Subject::Line(points) => {
+                let length = polyline::length(points);
+                cheapest((1..16).filter_map(|step| {
+                    let share = f64::from(step) / 16.0;
+                    let (at, _) = polyline::along(points, share * length)?;
+                    let place = self.around(at, 4.0, &self.reaches[..self.reaches.len().min(4)])?;
+                    // Where other lines pass, a reader could not tell whose label it is.
+                    let crowd = self.room.cost(Rect::around(at, [18.0, 18.0]));
+                    Some(Place { cost: place.cost + 4.0 * (share - 0.6).abs() + 0.2 * crowd, ..place })
+                }))
+            }
+        }
+    }
+
+    fn centred(&self, centre: Pixel, penalty: f64) -> Place {
+        let rect = Rect::around(centre, self.size);
+        Place { rect, leader: None, cost: self.room.cost(rect) + penalty }
+    }
+
+    fn around(&self, at: Pixel, clear: f64, reaches: &[f64]) -> Option<Place> {
+        let place = |reach: f64, step: u8| {
+            let angle = TAU * f64::from(step) / f64::from(DIRECTIONS);
+            let away = [angle.cos(), -angle.sin()];
+            let rect = Rect::beside(moved(at, away, clear + reach), away, self.size);
+            let end = rect.grown(1.5).nearest(at);
+            let start = moved(at, direction(at, end), (clear - 2.0).max(0.0));
+            let leader = (reach > REACHES[1] && distance(start, end) > 3.0).then_some([start, end]);
+            let crossed = leader.map_or(0.0, |_| self.room.line_cost(moved(at, direction(at, end), 8.0), end));
+            // Up and to the right is where a reader looks first.
+            let taste = 0.5 * (1.0 - (angle - TAU / 8.0).cos()) + 0.35 * reach;
+            Place {
+                rect,
+                leader,
+                cost: self.room.cost(rect.grown(0.5))
+                    + 0.1 * self.room.cost(rect.grown(3.0)).min(20.0)
+                    + 0.5 * crossed
+                    + taste,
+            }
+        };
+        cheapest(reaches.iter().flat_map(|reach| (0..DIRECTIONS).map(move |step| place(*reach, step))))
+    }
+}
+
+/// Keeps some space about the labelled points, for labels that are yet to be placed.
+pub fn reserve(room: &mut Room, requests: &[Request]) {
+    for Request { text, subject, .. } in requests {
+        match subject {
+            Subject::Fixed(at) => room.take(Rect::around(*at, text.size()), SOLID),
+            Subject::Marker(at) => room.take(Rect::around(*at, text.size()).grown(10.0), LINE),
+            Subject::Area(_) | Subject::Line(_) => {}
+        }
+    }
+}

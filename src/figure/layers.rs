@@ -1,0 +1,162 @@
+//! Painting a plot's layers, and noting what they cover and what they want labelled.
+
+use super::canvas::Canvas;
+use super::geometry::{Pixel, Rect, distance};
+use super::interior::Interior;
+use super::labels::{Request, Subject};
+use super::marks::{self, Mark};
+use super::polyline;
+use super::room::{LINE, Room, SOLID};
+use super::scale::categories;
+use super::style::{Paint, Pen};
+use super::text::Text;
+use super::view::View;
+use crate::diagnostic::Result;
+use crate::exhibit::figure::{Bars, Colour, Curve, Layer, Line, Marker, Plot, Region, Rule, Shape, Weight};
+
+pub struct Painter<'a> {
+    pub canvas: &'a mut Canvas,
+    pub view: &'a View,
+    pub room: Room,
+    pub requests: Vec<Request>,
+    /// The strips that regions cover. A label may lie on them, but a legend or an inset may not.
+    pub shaded: Vec<Rect>,
+    text_size: f64,
+    arrowheads: Vec<Pixel>,
+}
+
+impl<'a> Painter<'a> {
+    pub fn new(canvas: &'a mut Canvas, view: &'a View, bounds: Rect, text_size: f64) -> Self {
+        let room = Room::new(bounds);
+        Self { canvas, view, room, requests: Vec::new(), shaded: Vec::new(), text_size, arrowheads: Vec::new() }
+    }
+
+    /// What goes under the frame: regions, rules and bars.
+    pub fn ground(&mut self, plot: &Plot) -> Result<()> {
+        let mut bars = Vec::new();
+        for layer in &plot.layers {
+            match layer {
+                Layer::Region(region) => self.region(region)?,
+                Layer::Rule(rule) => self.rule(rule)?,
+                Layer::Bars(layer) => bars.push(layer),
+                Layer::Curve(_) | Layer::Marker(_) => {}
+            }
+        }
+        self.bars(&bars, &categories(plot));
+        Ok(())
+    }
+
+    /// What goes over the frame: curves, then markers. Those within `magnified` are labelled elsewhere.
+    pub fn lines(&mut self, plot: &Plot, magnified: &[&View]) -> Result<()> {
+        for layer in &plot.layers {
+            let Layer::Curve(curve) = layer else { continue };
+            self.curve(curve)?;
+        }
+        for layer in &plot.layers {
+            let Layer::Marker(marker) = layer else { continue };
+            self.marker(marker, magnified.iter().all(|view| view.place(marker.at).is_none()))?;
+        }
+        Ok(())
+    }
+
+    fn request(&mut self, label: &Option<String>, colour: Colour, subject: Subject) -> Result<()> {
+        if let Some(label) = label {
+            let text = Text::new(label, self.text_size)?.within(0.9 * self.room.bounds.width());
+            self.requests.push(Request { text, colour, subject });
+        }
+        Ok(())
+    }
+
+    fn region(&mut self, region: &Region) -> Result<()> {
+        let rings: Vec<Vec<Pixel>> =
+            region.rings.iter().map(|ring| self.view.ring(ring)).filter(|ring| ring.len() > 2).collect();
+        let Some(home) = rings.first().map(|ring| ring[0]) else { return Ok(()) };
+        // One polygon visits every ring and returns the way it came, which encloses nothing more.
+        let outline: Vec<Pixel> = rings.iter().flat_map(|ring| ring.iter().copied().chain([ring[0], home])).collect();
+        self.canvas.polygon(&outline, Paint::Tint(region.colour));
+        let interior = Interior::new(&rings);
+        self.shaded.extend(interior.strips());
+        self.request(&region.label, Colour::Ink, Subject::Area(interior))
+    }
+
+    fn rule(&mut self, rule: &Rule) -> Result<()> {
+        let place = self.view.scales[rule.axis].unit(rule.at);
+        if !(0.0..=1.0).contains(&place) {
+            return Ok(());
+        }
+        let end =
+            |along: f64| self.view.project(if rule.axis == 0 { [place, along, 0.0] } else { [along, place, 0.0] });
+        let ends = [end(0.0), end(1.0)];
+        self.canvas.stroke(&ends, Pen { line: Line::Dotted, ..Pen::new(Colour::Grey) });
+        self.room.take_line(&ends, 1);
+        self.request(&rule.label, Colour::Ink, Subject::Line(ends.to_vec()))
+    }
+
+    fn bars(&mut self, layers: &[&Bars], categories: &[&str]) {
+        let width = 0.7 / layers.len() as f64;
+        let corner = |x: f64, y: f64| {
+            let up = self.view.scales[1].unit(y);
+            self.view.project([self.view.scales[0].unit(x), if up.is_nan() { 0.0 } else { up.clamp(0.0, 1.0) }, 0.0])
+        };
+        for (order, bars) in layers.iter().enumerate() {
+            for (category, height) in bars.heights.iter().filter(|(_, height)| height.is_finite()) {
+                let Some(index) = categories.iter().position(|name| name == category) else { continue };
+                let x = index as f64 - 0.35 + order as f64 * width;
+                let ([left, foot], [right, head]) = (corner(x, 0.0), corner(x + 0.94 * width, *height));
+                let rect = Rect { left, right, top: foot.min(head), bottom: foot.max(head) };
+                self.canvas.polygon(&rect.corners(), Paint::Solid(bars.colour));
+                self.room.take(rect, SOLID);
+            }
+        }
+        if !layers.is_empty() {
+            let ends = [self.view.scales[0].low, self.view.scales[0].high];
+            self.canvas.stroke(&ends.map(|x| corner(x, 0.0)), Pen::thin(Colour::Ink));
+        }
+    }
+
+    fn curve(&mut self, curve: &Curve) -> Result<()> {
+        let pieces = self.view.pieces(curve);
+        for piece in pieces.iter().filter(|piece| piece.len() > 1) {
+            self.canvas.stroke(piece, Pen { colour: curve.colour, line: curve.line, weight: curve.weight });
+            self.room.take_line(piece, LINE);
+        }
+        let Some(longest) = pieces.into_iter().max_by(|a, b| polyline::length(a).total_cmp(&polyline::length(b)))
+        else {
+            return Ok(());
+        };
+        if curve.arrows {
+            self.arrows(&longest, curve);
+        }
+        self.request(&curve.label, curve.colour, Subject::Line(longest))
+    }
+
+    /// An arrowhead early on the curve, and another if it is long, each clear of the others.
+    fn arrows(&mut self, points: &[Pixel], curve: &Curve) {
+        let length = polyline::length(points);
+        let size = if curve.weight == Weight::Thin { 7.0 } else { 9.0 };
+        let span = self.room.bounds.width().min(self.room.bounds.height());
+        let first = (0.45 * length).min(0.3 * span);
+        for wanted in [first, first + 1.3 * span].into_iter().filter(|wanted| wanted + size < length) {
+            let places = [1.0, 0.7, 1.3, 0.45, 1.7]
+                .into_iter()
+                .filter_map(|share| polyline::along(points, wanted + (share - 1.0) * first));
+            let mut clear =
+                places.filter(|(at, _)| self.arrowheads.iter().all(|other| distance(*at, *other) > 1.8 * size));
+            if let Some((at, along)) = clear.next() {
+                marks::arrowhead(self.canvas, at, along, size, curve.colour);
+                self.room.take(Rect::around(at, [size / 2.0; 2]), LINE);
+                self.arrowheads.push(at);
+            }
+        }
+    }
+
+    fn marker(&mut self, marker: &Marker, is_labelled: bool) -> Result<()> {
+        let Some(at) = self.view.place(marker.at) else { return Ok(()) };
+        if marker.shape == Shape::Text {
+            return self.request(&marker.label, marker.colour, Subject::Fixed(at));
+        }
+        Mark { shape: marker.shape, colour: marker.colour, hollow: marker.hollow }.draw(self.canvas, at);
+        self.room.take(Rect::around(at, [2.0 * marks::RADIUS - 1.0; 2]), SOLID);
+        if is_labelled { self.request(&marker.label, Colour::Ink, Subject::Marker(at)) } else { Ok(()) }
+    }
+}

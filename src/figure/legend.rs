@@ -1,0 +1,119 @@
+//! The key to a figure's named layers.
+
+use super::canvas::Canvas;
+use super::geometry::Rect;
+use super::marks::Mark;
+use super::style::{Paint, Pen, TICK_SIZE};
+use super::text::Text;
+use crate::diagnostic::Result;
+use crate::exhibit::figure::{Colour, Content, Layer, Panel};
+
+const ROW: f64 = 17.0;
+const SAMPLE: f64 = 24.0;
+const GAP: f64 = 6.0;
+const BETWEEN: f64 = 16.0;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Key {
+    Line(Pen),
+    Mark(Mark),
+    Patch(Paint),
+}
+
+#[derive(Clone, Default)]
+pub struct Legend<'a> {
+    entries: Vec<(&'a str, Key)>,
+}
+
+impl<'a> Legend<'a> {
+    /// The named layers of the panels, each once.
+    pub fn of(panels: &'a [Panel]) -> Self {
+        let mut entries = Vec::new();
+        for panel in panels {
+            let Content::Plot(plot) = &panel.content else { continue };
+            for layer in &plot.layers {
+                let key = match layer {
+                    Layer::Curve(curve) => {
+                        Key::Line(Pen { colour: curve.colour, line: curve.line, weight: curve.weight })
+                    }
+                    Layer::Marker(mark) => {
+                        Key::Mark(Mark { shape: mark.shape, colour: mark.colour, hollow: mark.hollow })
+                    }
+                    Layer::Region(region) => Key::Patch(Paint::Tint(region.colour)),
+                    Layer::Bars(bars) => Key::Patch(Paint::Solid(bars.colour)),
+                    Layer::Rule(_) => continue,
+                };
+                if let Some(entry) = layer.name().map(|name| (name, key)).filter(|entry| !entries.contains(entry)) {
+                    entries.push(entry);
+                }
+            }
+        }
+        entries.sort_by_key(|(_, key)| matches!(key, Key::Mark(_)) as u8 + 2 * matches!(key, Key::Patch(_)) as u8);
+        Self { entries }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// Whether no look has two meanings.
+    pub fn is_unambiguous(&self) -> bool {
+        self.entries
+            .iter()
+            .enumerate()
+            .all(|(index, (_, key))| self.entries[..index].iter().all(|(_, other)| other != key))
+    }
+
+    /// One entry under another, on a canvas that just holds them.
+    pub fn column(&self) -> Result<Canvas> {
+        let mut canvas = Canvas::new(0.0, ROW * self.entries.len() as f64);
+        for (row, (name, key)) in self.entries.iter().enumerate() {
+            let text = Text::new(name, TICK_SIZE)?;
+            canvas.width = canvas.width.max(SAMPLE + GAP + text.width());
+            entry(&mut canvas, *key, &text, [0.0, ROW * (row as f64 + 0.5)], SAMPLE);
+        }
+        Ok(canvas)
+    }
+
+    /// Centred rows of entries, on a canvas of this width.
+    pub fn strip(&self, width: f64) -> Result<Canvas> {
+        let mut items = Vec::new();
+        for (name, key) in &self.entries {
+            let sample = if matches!(key, Key::Line(_)) { SAMPLE } else { SAMPLE / 2.0 };
+            let text = Text::new(name, TICK_SIZE)?.within(width - sample - GAP);
+            items.push((*key, sample, sample + GAP + text.width() + BETWEEN, text));
+        }
+        // Rows of about equal length look better than a full one and a remnant.
+        let total: f64 = items.iter().map(|item| item.2).sum();
+        let fair = total / (total / (width + BETWEEN)).ceil();
+        let mut canvas = Canvas::new(width, 3.0);
+        let mut rest = items.as_slice();
+        while !rest.is_empty() {
+            let mut used = rest[0].2;
+            let mut count = 1;
+            while count < rest.len() && used < fair - 1.0 && used + rest[count].2 <= width + BETWEEN {
+                used += rest[count].2;
+                count += 1;
+            }
+            let mut left = (width + BETWEEN - used) / 2.0;
+            for (key, sample, length, text) in &rest[..count] {
+                let middle = canvas.height + ROW / 2.0;
+                entry(&mut canvas, *key, text, [left, middle], *sample);
+                left += length;
+            }
+            canvas.height += ROW;
+            rest = &rest[count..];
+        }
+        Ok(canvas)
+    }
+}
+
+fn entry(canvas: &mut Canvas, key: Key, text: &Text, [left, middle]: [f64; 2], sample: f64) {
+    let centre = [left + sample / 2.0, middle];
+    match key {
+        Key::Line(pen) => canvas.stroke(&[[left, middle], [left + sample, middle]], pen),
+        Key::Mark(mark) => mark.draw(canvas, centre),
+        Key::Patch(paint) => canvas.polygon(&Rect::around(centre, [13.0, 10.0]).corners(), paint),
+    }
+    canvas.text(text, [left + sample + GAP + text.width() / 2.0, middle], Colour::Ink);
+}

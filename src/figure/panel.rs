@@ -1,0 +1,137 @@
+//! One panel: its title, axes and layers, then insets, labels and the legend in the space that is left.
+
+use super::canvas::Canvas;
+use super::frame::{Frame, Margins};
+use super::geometry::{Pixel, Rect};
+use super::inset::Inset;
+use super::layers::Painter;
+use super::legend::Legend;
+use super::room::{LINE, Room};
+use super::scale::{self, Scale};
+use super::style::{LABEL_SIZE, TICK_SIZE};
+use super::text::Text;
+use super::view::View;
+use super::{cube, graph, labels};
+use crate::diagnostic::Result;
+use crate::exhibit::figure::{Colour, Content, Graph, Panel, Plot};
+
+const TITLE_LINE: f64 = 17.0;
+
+/// A panel that has been measured, so that its neighbours can line their frames up with it.
+pub struct Layout<'a> {
+    size: Pixel,
+    title: Vec<Text>,
+    body: Body<'a>,
+}
+
+enum Body<'a> {
+    Flat(&'a Plot, [Scale; 3], Box<Frame>),
+    Space(&'a Plot, [Scale; 3]),
+    Graph(&'a Graph),
+}
+
+impl<'a> Layout<'a> {
+    /// `size` leaves out the title. `letter` is such as "(a)", or empty.
+    pub fn new(panel: &'a Panel, letter: &str, size: Pixel) -> Result<Self> {
+        let title = format!("{letter} {}", panel.title.as_deref().unwrap_or_default());
+        let title = match title.trim() {
+            "" => Vec::new(),
+            title => Text::wrapped(title, LABEL_SIZE + 0.5, size[0] - 30.0)?,
+        };
+        let body = match &panel.content {
+            Content::Graph(graph) => Body::Graph(graph),
+            Content::Plot(plot) => {
+                let scales = scale::fitted(plot, [plot.x.range, plot.y.range, plot.z.as_ref().and_then(|z| z.range)]);
+                let inner = [size[0] - 62.0, size[1] - 44.0];
+                match plot.z {
+                    Some(_) => Body::Space(plot, scales),
+                    None => {
+                        let frame = Frame::new(plot, &scales, inner, TICK_SIZE)?.labelled(plot, inner)?;
+                        Body::Flat(plot, scales, Box::new(frame))
+                    }
+                }
+            }
+        };
+        Ok(Self { size, title, body })
+    }
+
+    pub fn margins(&self) -> Margins {
+        match &self.body {
+            Body::Flat(_, _, frame) => frame.margins(),
+            Body::Space(..) | Body::Graph(_) => Margins::default(),
+        }
+    }
+
+    pub fn title_lines(&self) -> usize {
+        self.title.len()
+    }
+
+    /// Draws the panel with at least its own margins and lines of title.
+    pub fn draw(&self, margins: Margins, title_lines: usize, legend: &Legend) -> Result<Canvas> {
+        let head = TITLE_LINE * title_lines as f64;
+        let mut canvas = Canvas::new(self.size[0], head + self.size[1]);
+        let outer = Rect::sized([0.0, head], self.size);
+        let inner = margins.inside(outer);
+        for (line, text) in self.title.iter().rev().enumerate() {
+            let left = inner.left.max(20.0).min(self.size[0] - 6.0 - text.width());
+            canvas.text(text, [left + text.width() / 2.0, head - TITLE_LINE * (line as f64 + 0.45)], Colour::Ink);
+        }
+        match &self.body {
+            Body::Flat(plot, scales, frame) => {
+                let view = View::flat(*scales, inner);
+                let mut painter = Painter::new(&mut canvas, &view, inner, LABEL_SIZE);
+                painter.ground(plot)?;
+                frame.draw(painter.canvas, inner);
+                finish(painter, plot, legend)?;
+            }
+            Body::Space(plot, scales) => {
+                let view = cube::draw(&mut canvas, plot, *scales, outer)?;
+                let mut painter = Painter::new(&mut canvas, &view, outer, LABEL_SIZE);
+                painter.shaded.push(outer);
+                finish(painter, plot, legend)?;
+            }
+            Body::Graph(graph) => {
+                canvas.height = head;
+                canvas.append(&graph::draw(graph, self.size[0])?);
+            }
+        }
+        Ok(canvas)
+    }
+}
+
+fn finish(mut painter: Painter, plot: &Plot, legend: &Legend) -> Result<()> {
+    let windows = plot.insets.iter().filter(|_| plot.z.is_none());
+    let insets: Vec<Inset> = windows.filter_map(|window| Inset::new(plot, window, painter.view)).collect();
+    let magnified: Vec<View> = insets.iter().map(Inset::window).collect();
+    painter.lines(plot, &magnified.iter().collect::<Vec<_>>())?;
+
+    let Painter { canvas, mut room, requests, shaded, .. } = painter;
+    let with_shading = |room: &Room| {
+        let mut space = room.clone();
+        shaded.iter().for_each(|strip| space.take(*strip, LINE));
+        space
+    };
+    let mut space = with_shading(&room);
+    labels::reserve(&mut space, &requests);
+    let mut beneath = Vec::new();
+    for inset in &insets {
+        beneath.extend(inset.draw(canvas, [&mut room, &mut space])?);
+    }
+    labels::draw(canvas, &mut room, requests);
+    if !legend.is_empty() {
+        let column = legend.column()?;
+        let bounds = room.bounds;
+        let from_corner = |rect: Rect| {
+            let across = (bounds.right - rect.right).min(rect.left - bounds.left + 2.0);
+            across + (rect.top - bounds.top).min(bounds.bottom - rect.bottom + 4.0)
+        };
+        let place = with_shading(&room).vacancy([column.width, column.height], 9.0, from_corner);
+        // Away from the edges, a legend's samples could pass for data.
+        match place.filter(|rect| from_corner(*rect) < 0.45 * bounds.height()) {
+            Some(rect) => canvas.paste(&column, [rect.left, rect.top]),
+            None => beneath.push(legend.strip(canvas.width)?),
+        }
+    }
+    beneath.iter().for_each(|part| canvas.append(part));
+    Ok(())
+}

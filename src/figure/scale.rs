@@ -1,0 +1,146 @@
+//! The ends of each axis, and the map from data to the unit cube.
+
+use super::clip;
+use super::geometry::between;
+use crate::exhibit::figure::{Layer, Plot, Point};
+
+/// The share of an axis left empty at each end when it fits the data.
+const PADDING: f64 = 0.045;
+/// Data that vary by less than this share of their size are constant.
+const FLAT: f64 = 1e-9;
+/// Unit coordinates are held within this, so that differences of them cannot overflow.
+const FAR: f64 = 1e12;
+
+/// On a logarithmic axis, `low` and `high` are powers of ten.
+#[derive(Clone, Copy, Debug)]
+pub struct Scale {
+    pub low: f64,
+    pub high: f64,
+    pub log: bool,
+}
+
+impl Scale {
+    fn position(&self, value: f64) -> f64 {
+        if self.log { value.log10() } else { value }
+    }
+
+    /// 0 at the low end and 1 at the high end; not a number if the axis has no place for the value.
+    pub fn unit(&self, value: f64) -> f64 {
+        let position = self.position(value);
+        if position.is_finite() { ((position - self.low) / (self.high - self.low)).clamp(-FAR, FAR) } else { f64::NAN }
+    }
+
+    pub fn ends(&self) -> [f64; 2] {
+        [self.low, self.high].map(|end| if self.log { 10_f64.powf(end) } else { end })
+    }
+
+    fn fit(&mut self, [low, high]: [f64; 2]) {
+        let size = low.abs().max(high.abs());
+        let [low, high] = [low, high].map(|end| end.clamp(-1e300, 1e300));
+        let padding = match high - low {
+            span if span < 0.0 => return,
+            span if span > FLAT * size && span > 1e-300 => PADDING * span,
+            _ if self.log || size < 1e-290 => 1.0,
+            _ => 0.1 * size.min(1e300),
+        };
+        (self.low, self.high) = (low - padding, high + padding);
+    }
+}
+
+pub fn to_unit(scales: &[Scale; 3], point: Point) -> Point {
+    std::array::from_fn(|axis| scales[axis].unit(point[axis]))
+}
+
+/// The categories of a plot's bars. The first stands at x = 0, the next at 1, and so on.
+pub fn categories(plot: &Plot) -> Vec<&str> {
+    let mut names = Vec::new();
+    for layer in &plot.layers {
+        let Layer::Bars(bars) = layer else { continue };
+        for (name, _) in &bars.heights {
+            if !names.contains(&name.as_str()) {
+                names.push(name);
+            }
+        }
+    }
+    names
+}
+
+/// Scales with the given ranges. The other axes fit what lies within those.
+pub fn fitted(plot: &Plot, ranges: [Option<[f64; 2]>; 3]) -> [Scale; 3] {
+    let mut scales = [Scale { low: 0.0, high: 1.0, log: false }; 3];
+    let mut is_fixed = [false, false, plot.z.is_none()];
+    for (index, axis) in plot.axes().enumerate() {
+        scales[index].log = axis.log;
+        let Some([low, high]) = ranges[index].map(|range| range.map(|end| scales[index].position(end))) else {
+            continue;
+        };
+        if (high - low).is_normal() && (high - low).abs() > 1e-14 * low.abs() {
+            (scales[index].low, scales[index].high, is_fixed[index]) = (low, high, true);
+        }
+    }
+    let bars = categories(plot).len();
+    if bars > 0 {
+        (scales[0], is_fixed[0]) = (Scale { low: -0.6, high: bars as f64 - 0.4, log: false }, true);
+    }
+    let mut extent = Extent { scales, is_fixed, ends: [[f64::INFINITY, f64::NEG_INFINITY]; 3] };
+    plot.layers.iter().for_each(|layer| extent.layer(layer));
+    if extent.ends[0][0] > extent.ends[0][1] {
+        for layer in &plot.layers {
+            let Layer::Curve(curve) = layer else { continue };
+            extent.curve(&curve.points);
+        }
+    }
+    for axis in (0..3).filter(|axis| !is_fixed[*axis]) {
+        scales[axis].fit(extent.ends[axis]);
+    }
+    scales
+}
+
+struct Extent {
+    scales: [Scale; 3],
+    is_fixed: [bool; 3],
+    ends: [[f64; 2]; 3],
+}
+
+impl Extent {
+    fn layer(&mut self, layer: &Layer) {
+        match layer {
+            Layer::Curve(curve) if curve.backdrop => {}
+            Layer::Curve(curve) => self.curve(&curve.points),
+            Layer::Marker(marker) => self.segment(marker.at, marker.at),
+            Layer::Region(region) => region.rings.iter().for_each(|ring| self.curve(ring)),
+            Layer::Bars(bars) => {
+                for height in bars.heights.iter().map(|(_, height)| *height).chain([0.0]) {
+                    self.segment([0.0, height, 0.0], [0.0, height, 0.0]);
+                }
+            }
+            Layer::Rule(rule) => self.include(rule.axis, self.scales[rule.axis].position(rule.at)),
+        }
+    }
+
+    fn curve(&mut self, points: &[Point]) {
+        points.windows(2).for_each(|pair| self.segment(pair[0], pair[1]));
+    }
+
+    fn segment(&mut self, a: Point, b: Point) {
+        let position = |point: Point| -> Point { std::array::from_fn(|axis| self.scales[axis].position(point[axis])) };
+        let bounded = |point: Point| -> Point {
+            std::array::from_fn(|axis| if self.is_fixed[axis] { self.scales[axis].unit(point[axis]) } else { 0.5 })
+        };
+        let (start, end) = (position(a), position(b));
+        if !clip::is_finite(&start) || !clip::is_finite(&end) {
+            return;
+        }
+        for share in clip::segment(bounded(a), bounded(b)).into_iter().flatten() {
+            let point = between(start, end, share);
+            (0..3).for_each(|axis| self.include(axis, point[axis]));
+        }
+    }
+
+    fn include(&mut self, axis: usize, position: f64) {
+        if position.is_finite() {
+            let [low, high] = self.ends[axis];
+            self.ends[axis] = [low.min(position), high.max(position)];
+        }
+    }
+}

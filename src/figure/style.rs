@@ -1,0 +1,117 @@
+//! How things are painted: each paint is a few CSS classes, so that a page's theme reaches into its figures.
+
+use std::fmt::Write;
+
+use super::canvas::UNITS_PER_PIXEL;
+use crate::exhibit::figure::{Colour, Line, Weight};
+
+/// Okabe and Ito's colour-blind-safe set without its yellow, then two of Paul Tol's.
+const PALETTE: [&str; 8] = ["#0072b2", "#d55e00", "#009e73", "#c2609a", "#e69f00", "#56b4e9", "#8a8a25", "#882255"];
+const GREY: &str = "#80858c";
+
+/// Sizes of text, in pixels.
+pub const TICK_SIZE: f64 = 12.5;
+pub const LABEL_SIZE: f64 = 13.0;
+pub const AXIS_SIZE: f64 = 14.5;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Pen {
+    pub colour: Colour,
+    pub line: Line,
+    pub weight: Weight,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Paint {
+    Pen(Pen),
+    Solid(Colour),
+    Tint(Colour),
+    /// Filled with the page's background.
+    Paper,
+    /// Filled with the page's background, and outlined.
+    Hollow(Colour),
+    /// A line that should hardly be noticed.
+    Faint,
+}
+
+impl Pen {
+    pub fn new(colour: Colour) -> Self {
+        Self { colour, ..Self::default() }
+    }
+
+    pub fn thin(colour: Colour) -> Self {
+        Self { weight: Weight::Thin, ..Self::new(colour) }
+    }
+}
+
+impl From<Pen> for Paint {
+    fn from(pen: Pen) -> Self {
+        Paint::Pen(pen)
+    }
+}
+
+/// The class that sets `currentColor`, after a space; ink needs none.
+pub fn colour_class(colour: Colour) -> String {
+    match colour {
+        Colour::Ink => String::new(),
+        Colour::Grey => " c0".into(),
+        Colour::Series(index) => format!(" c{}", index % PALETTE.len() + 1),
+    }
+}
+
+impl Paint {
+    pub fn classes(self) -> String {
+        match self {
+            Paint::Pen(Pen { colour, line, weight }) => {
+                let line = ["", " dashed", " dotted", " dash-dotted"][line as usize];
+                format!("pen{}{line}{}", [" thin", "", " thick"][weight as usize], colour_class(colour))
+            }
+            Paint::Solid(colour) => format!("solid{}", colour_class(colour)),
+            Paint::Tint(colour) => format!("tint{}", colour_class(colour)),
+            Paint::Hollow(colour) => format!("hollow{}", colour_class(colour)),
+            Paint::Paper => "paper".into(),
+            Paint::Faint => "pen thin faint".into(),
+        }
+    }
+}
+
+/// The rules for the classes above. `themed` colours can be replaced through CSS variables, which
+/// drawing programs do not read.
+pub fn paint_rules(themed: bool) -> String {
+    let colour = |name: &str, light: &str| if themed { format!("var(--{name},{light})") } else { light.to_string() };
+    let units = |pixels: f64| (pixels * UNITS_PER_PIXEL).round();
+    let dashes = |pattern: &[f64]| {
+        let lengths: Vec<String> = pattern.iter().map(|length| units(*length).to_string()).collect();
+        format!("stroke-dasharray:{}", lengths.join(" "))
+    };
+    let paper = colour("paper", "#fff");
+    let outline = "stroke:currentColor;stroke-linejoin:round";
+    let rules = [
+        ("pen", format!("fill:none;{outline};stroke-linecap:round;stroke-width:{}", units(1.6))),
+        ("thin", format!("stroke-width:{}", units(0.8))),
+        ("thick", format!("stroke-width:{}", units(2.3))),
+        ("dashed", format!("stroke-linecap:butt;{}", dashes(&[5.5, 3.5]))),
+        ("dotted", dashes(&[0.4, 3.4])),
+        ("dash-dotted", format!("stroke-linecap:butt;{}", dashes(&[8.0, 2.5, 1.6, 2.5]))),
+        ("faint", "opacity:.16".into()),
+        ("solid", "fill:currentColor".into()),
+        ("tint", "fill:currentColor;fill-opacity:.22;fill-rule:evenodd".into()),
+        ("paper", format!("fill:{paper}")),
+        ("hollow", format!("fill:{paper};{outline};stroke-width:{}", units(1.3))),
+        ("halo text", format!("stroke:{paper};stroke-width:260;stroke-linejoin:round;paint-order:stroke")),
+        ("c0", format!("color:{}", colour("grey", GREY))),
+    ];
+    let mut css = String::new();
+    for (class, declarations) in rules {
+        let _ = writeln!(css, ".panel .{class}{{{declarations}}}");
+    }
+    for (number, light) in (1..).zip(PALETTE) {
+        let _ = writeln!(css, ".panel .c{number}{{color:{}}}", colour(&format!("series-{number}"), light));
+    }
+    css
+}
+
+/// The rules that a page needs for its figures.
+pub fn style() -> String {
+    format!("{}{}", include_str!("panels.css"), paint_rules(true))
+}
