@@ -1,1 +1,36 @@
+//! Expressions: parsed, differentiated, evaluated exactly, compiled to a tape and typeset.
+//!
+//! An [`Expr`] is what the user typed, with its places. A [`Term`] is the mathematics that is left
+//! once names are resolved.
 
+mod algebra;
+mod arithmetic;
+mod ast;
+mod bounded;
+mod derivative;
+mod fraction;
+mod function;
+mod interval;
+mod lexer;
+mod lower;
+pub mod name;
+mod number;
+mod parser;
+mod polynomial;
+mod removable;
+mod tape;
+mod term;
+mod tex;
+
+pub use arithmetic::Arithmetic;
+pub use ast::{Comparison, Expr, ExprKind, Operator};
+pub use bounded::Bounded;
+pub use function::Function;
+pub use interval::Interval;
+pub use lower::{
+    Scope, apply_builtin, builtin_names, constant, is_builtin, lower, undefined, unknown_name, wrong_count,
+};
+pub use parser::{parse, parse_list};
+pub use tape::Tape;
+pub use term::{Node, Term};
+pub use tex::Typesetter;

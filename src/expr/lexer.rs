@@ -1,0 +1,147 @@
+//! Splits an expression into tokens, reading pasted typography as what it stands for.
+
+use std::ops::Range;
+
+use super::ast::Comparison;
+use super::name::{canonical, continues_name, starts_name};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::source::Snippet;
+use crate::value::Number;
+use crate::value::rational::MOST_DIGITS;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Token {
+    Number(Number),
+    Name(String),
+    Text(String),
+    /// One of `+ - * / ^ ( ) [ ] , .`
+    Sign(char),
+    Compare(Comparison),
+    End,
+}
+
+const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
+
+pub(super) fn tokens(code: &Snippet) -> Result<Vec<(Token, Range<usize>)>> {
+    let text = code.text.as_str();
+    let mut tokens: Vec<(Token, Range<usize>)> = Vec::new();
+    let mut start = 0;
+    while let Some(first) = text[start..].chars().next() {
+        let rest = &text[start..];
+        if first.is_whitespace() || matches!(first, '\u{200b}'..='\u{200d}' | '\u{2060}' | '\u{feff}' | '\u{ad}') {
+            start += first.len_utf8();
+            continue;
+        }
+        if SUPERSCRIPTS.contains(first) {
+            tokens.push((Token::Sign('^'), start..start));
+        }
+        let (token, length) =
+            token(rest, first).map_err(|error| error.at(code.span_of(start..start + first.len_utf8())))?;
+        tokens.push((token, start..start + length));
+        start += length;
+    }
+    tokens.push((Token::End, start..start));
+    Ok(tokens)
+}
+
+/// The token at the start of `rest`, and its length.
+fn token(rest: &str, first: char) -> Result<(Token, usize)> {
+    let pair = match rest.get(..2) {
+        Some("**") => Some(Token::Sign('^')),
+        Some("<=") => Some(Token::Compare(Comparison::AtMost)),
+        Some(">=") => Some(Token::Compare(Comparison::AtLeast)),
+        Some("==") => Some(Token::Compare(Comparison::Equal)),
+        Some("!=") => Some(Token::Compare(Comparison::Unequal)),
+        _ => None,
+    };
+    if let Some(token) = pair {
+        return Ok((token, 2));
+    }
+    if rest.strip_prefix('.').unwrap_or(rest).starts_with(|c: char| c.is_ascii_digit()) {
+        return decimal(rest);
+    }
+    let token = match first {
+        '+' | '-' | '*' | '/' | '^' | '(' | ')' | '[' | ']' | ',' | '.' => Token::Sign(first),
+        '−' | '–' | '‐' | '‑' => Token::Sign('-'),
+        '×' | '·' | '⋅' | '∗' | '∙' => Token::Sign('*'),
+        '÷' | '∕' | '⁄' => Token::Sign('/'),
+        '=' => Token::Compare(Comparison::Equal),
+        '≠' => Token::Compare(Comparison::Unequal),
+        '<' => Token::Compare(Comparison::Less),
+        '>' => Token::Compare(Comparison::Greater),
+        '≤' | '⩽' | '≦' => Token::Compare(Comparison::AtMost),
+        '≥' | '⩾' | '≧' => Token::Compare(Comparison::AtLeast),
+        '"' | '“' | '”' => return quoted(rest, first, &['"', '“', '”']),
+        '\'' | '‘' => return quoted(rest, first, &['\'', '’']),
+        _ if SUPERSCRIPTS.contains(first) => return superscript(rest),
+        _ if starts_name(first) => return Ok(name(rest)),
+        _ => return Err(stray(first)),
+    };
+    Ok((token, first.len_utf8()))
+}
+
+fn run_of(text: &str, belongs: impl Fn(char) -> bool) -> &str {
+    &text[..text.find(|c| !belongs(c)).unwrap_or(text.len())]
+}
+
+fn name(rest: &str) -> (Token, usize) {
+    let letters = run_of(rest, continues_name);
+    let primes = run_of(&rest[letters.len()..], |c| matches!(c, '\'' | '′' | '’'));
+    (Token::Name(canonical(letters) + &"'".repeat(primes.chars().count())), letters.len() + primes.len())
+}
+
+fn decimal(rest: &str) -> Result<(Token, usize)> {
+    let digits = |from: usize| run_of(&rest[from..], |c| c.is_ascii_digit()).len();
+    let mut length = digits(0);
+    if rest[length..].starts_with('.') {
+        length += 1 + digits(length + 1);
+    }
+    if let Some(exponent) = rest[length..].strip_prefix(['e', 'E']) {
+        let unsigned = rest.len() - exponent.strip_prefix(['+', '-', '−']).unwrap_or(exponent).len();
+        if digits(unsigned) > 0 {
+            length = unsigned + digits(unsigned);
+        }
+    }
+    Ok((number(&rest[..length])?, length))
+}
+
+fn superscript(rest: &str) -> Result<(Token, usize)> {
+    let raised = run_of(rest, |c| SUPERSCRIPTS.contains(c));
+    let lowered = |c: char| SUPERSCRIPTS.chars().zip("0123456789-".chars()).find(|pair| pair.0 == c).map(|pair| pair.1);
+    Ok((number(&raised.chars().filter_map(lowered).collect::<String>())?, raised.len()))
+}
+
+fn number(text: &str) -> Result<Token> {
+    Number::parse(text).filter(|number| number.value.is_finite()).map(Token::Number).ok_or_else(|| {
+        Diagnostic::mistake("this number cannot be read")
+            .hint(format!("the limit is {MOST_DIGITS} digits, and a power of ten up to {MOST_DIGITS}"))
+    })
+}
+
+fn quoted(rest: &str, opening: char, closing: &[char]) -> Result<(Token, usize)> {
+    let inner = &rest[opening.len_utf8()..];
+    let Some((end, quote)) = inner.match_indices(closing).next() else {
+        return Err(Diagnostic::mistake("this quotation mark is never closed")
+            .hint("text stands between quotation marks; the prime of a rate follows its name directly, as in `x'`"));
+    };
+    Ok((Token::Text(inner[..end].to_string()), opening.len_utf8() + end + quote.len()))
+}
+
+fn stray(c: char) -> Diagnostic {
+    let hint = match c {
+        '\\' => "this is not TeX: write `beta` for `\\beta`, and `a/b` for a fraction",
+        '{' | '}' => "group with round brackets, and write a subscript as `beta_a`",
+        '|' => "write `abs(x)` for an absolute value, and `or` between conditions",
+        '&' => "write `and` between conditions",
+        '!' => "write `not` before a condition",
+        ';' => "write one equation a line, with no semicolon",
+        ':' => "write `=` to give a name its value",
+        '%' => "write a share as a decimal, such as `0.05`; a comment starts with `#`",
+        '√' => "write `sqrt(x)`",
+        '∞' => "leave out a bound that is infinite, as in `x >= 0`",
+        '$' => "an expression needs no dollar signs",
+        _ => "an expression holds numbers, names, brackets and `+ - * / ^`",
+    };
+    Diagnostic::mistake(format!("unexpected character `{}`", c.escape_debug().to_string().replace("\\\\", "\\")))
+        .hint(hint)
+}

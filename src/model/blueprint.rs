@@ -1,0 +1,139 @@
+//! A model as it was typed, before any name has a value.
+
+use rustc_hash::FxHashMap;
+
+use super::definition::{Definition, defined_twice};
+use super::line::{self, Line};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::expr::Expr;
+use crate::source::Snippet;
+
+const MOST_STATES: usize = 200;
+
+#[derive(Debug, Default)]
+pub struct Blueprint {
+    pub name: Snippet,
+    /// Rates, parameters, definitions and functions, in the order typed. The rate of `x` is `x'`.
+    pub definitions: Vec<Definition>,
+    pub states: Vec<String>,
+    pub totals: Vec<Expr>,
+    pub inequalities: Vec<Expr>,
+    pub infected: Vec<Snippet>,
+    pub new_infections: Vec<Definition>,
+    /// The lines without comments: two blueprints with the same text are the same model.
+    pub text: String,
+    places: FxHashMap<String, usize>,
+}
+
+impl Blueprint {
+    /// Reads every line that can be read, and returns the errors in the others.
+    pub fn parse(name: Snippet, lines: &[Snippet]) -> (Self, Vec<Diagnostic>) {
+        let mut blueprint = Self { name, ..Self::default() };
+        let mut errors = Vec::new();
+        for statement in line::statements(lines) {
+            blueprint.text.extend([&statement.text, "\n"]);
+            errors.extend(line::parse(&statement).and_then(|line| blueprint.add(line)).err());
+        }
+        if errors.is_empty() {
+            errors = blueprint.faults();
+        }
+        (blueprint, errors)
+    }
+
+    fn add(&mut self, line: Line) -> Result<()> {
+        match line {
+            Line::Rate(rate) => {
+                let state = rate.name.text.trim_end_matches('\'').to_string();
+                self.define(rate)?;
+                self.states.push(state);
+            }
+            Line::Definition(definition) => self.define(definition)?,
+            Line::Total(equation) => self.totals.push(equation),
+            Line::Inequalities(inequalities) => self.inequalities.extend(inequalities),
+            Line::Infected(names) => self.infected.extend(names),
+            Line::New(term) => self.new_infections.push(term),
+        }
+        Ok(())
+    }
+
+    fn define(&mut self, definition: Definition) -> Result<()> {
+        let name = &definition.name;
+        if let Some(first) = self.definition(&name.text) {
+            return Err(defined_twice(name, first.name.span));
+        }
+        let stem = name.text.trim_end_matches('\'');
+        if let Some(other) = self.definition(stem).or_else(|| self.definition(&format!("{stem}'"))) {
+            return Err(Diagnostic::mistake(format!("`{stem}` is both a state and a value"))
+                .at(name.span)
+                .related(other.name.span, "its other meaning")
+                .hint("starting values belong in `from` of `simulate`; write a primed parameter as `mu_p`"));
+        }
+        self.places.insert(name.text.clone(), self.definitions.len());
+        self.definitions.push(definition);
+        Ok(())
+    }
+
+    fn faults(&self) -> Vec<Diagnostic> {
+        let mut faults = Vec::new();
+        let at_name = |message: String| Diagnostic::mistake(message).at(self.name.span);
+        if self.states.is_empty() {
+            faults.push(at_name("this model has no state".into()).hint("add a line such as `x' = -x`"));
+        }
+        if self.states.len() > MOST_STATES {
+            faults.push(at_name(format!("this model passes the limit of {MOST_STATES} states")).hint("merge states"));
+        }
+        let infected: Vec<&Snippet> = self.infected.iter().collect();
+        let receiving: Vec<&Snippet> = self.new_infections.iter().map(|term| &term.name).collect();
+        for names in [&infected, &receiving] {
+            for (index, name) in names.iter().enumerate().take(MOST_STATES + 1) {
+                if !self.is_state(&name.text) {
+                    let fault = Diagnostic::mistake(format!("`{}` is not a state of this model", name.text));
+                    faults.push(fault.suggest(&name.text, &self.states).at(name.span));
+                } else if let Some(first) = names[..index].iter().find(|earlier| earlier.text == name.text) {
+                    faults.push(defined_twice(name, first.span));
+                } else if !infected.iter().any(|listed| listed.text == name.text) {
+                    let fault = Diagnostic::mistake(format!("`{}` is not listed as infected", name.text));
+                    faults.push(fault.hint(format!("add the line `infected {}`", name.text)).at(name.span));
+                }
+            }
+        }
+        faults
+    }
+
+    pub fn definition(&self, name: &str) -> Option<&Definition> {
+        self.places.get(name).map(|&place| &self.definitions[place])
+    }
+
+    pub fn is_state(&self, name: &str) -> bool {
+        self.states.iter().any(|state| state == name)
+    }
+
+    /// The states and everything that the model's own lines define.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.definitions.iter().map(|definition| definition.name.text.trim_end_matches('\''))
+    }
+
+    pub fn defines(&self, name: &str) -> bool {
+        self.is_state(name) || self.places.contains_key(name)
+    }
+}
+
+/// The definitions of a `let` block, and the errors in the lines that could not be read.
+pub fn definitions(lines: &[Snippet]) -> (Vec<Definition>, Vec<Diagnostic>) {
+    let (mut definitions, mut errors) = (Vec::new(), Vec::new());
+    for statement in line::statements(lines) {
+        let misplaced = || {
+            Diagnostic::mistake("a `let` line gives a name its value")
+                .hint("write `name = …` or `f(x) = …`; rates and bounds belong in a `model`")
+                .at(statement.span)
+        };
+        let parsed =
+            line::sides(&statement).ok_or_else(misplaced).and_then(|(head, body)| Definition::parse(&head, &body));
+        match parsed {
+            Ok(definition) if definition.name.text.ends_with('\'') => errors.push(misplaced()),
+            Ok(definition) => definitions.push(definition),
+            Err(error) => errors.push(error),
+        }
+    }
+    (definitions, errors)
+}

@@ -1,0 +1,195 @@
+//! Turns a blueprint into a model.
+
+use super::resolve::{Resolver, Surroundings};
+use super::{Blueprint, Choice, Model, NUDGE, Parameter, TIME};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::expr::{self, Comparison, Expr, ExprKind, Scope, Term};
+use crate::source::Span;
+use crate::value::Number;
+
+/// The most distinct operations in a model's rates, with definitions written out.
+const MOST_OPERATIONS: usize = 50_000;
+
+impl Model {
+    pub fn new(blueprint: &Blueprint, choice: &Choice, surroundings: &dyn Surroundings) -> Result<Self> {
+        check_choice(blueprint, choice, surroundings)?;
+        let mut resolver = Resolver::new(blueprint, choice, surroundings);
+        let states = blueprint.states.clone();
+        let rates = states.iter().map(|state| resolver.name(&format!("{state}'"), blueprint.name.span));
+        let rates = rates.collect::<Result<Vec<Term>>>()?;
+        if Term::size(&rates) > MOST_OPERATIONS {
+            let message = format!("written out, this model passes the limit of {MOST_OPERATIONS} operations");
+            return Err(Diagnostic::mistake(message).hint("use fewer functions of functions").at(blueprint.name.span));
+        }
+        let place = |name: &str| states.iter().position(|state| state == name).unwrap_or_default();
+        let mut model = Model {
+            choice: choice.clone(),
+            rates: Term::without_removable_singularities(&rates),
+            all_states: states.iter().map(|state| (state.clone(), Term::symbol(state))).collect(),
+            infected: blueprint.infected.iter().map(|name| place(&name.text)).collect(),
+            ..Model::default()
+        };
+        for line in &blueprint.new_infections {
+            model.new_infections.push((place(&line.name.text), resolver.lower(&line.body)?));
+        }
+        let mut limit_spans = Vec::new();
+        for inequality in &blueprint.inequalities {
+            for margin in margins(inequality, &mut resolver)? {
+                if margin.symbols().iter().any(|symbol| blueprint.is_state(symbol)) {
+                    model.domain.push(margin);
+                } else {
+                    model.limits.push(margin);
+                    limit_spans.push(inequality.span);
+                }
+            }
+        }
+        let mut totals = Vec::new();
+        for equation in &blueprint.totals {
+            totals.extend(margins(equation, &mut resolver)?.into_iter().map(|gap| (gap, equation.span)));
+        }
+        for varied in &choice.varied {
+            resolver.name(&varied.text, varied.span)?;
+        }
+        model.states = states;
+        model.parameters = resolver.parameters;
+        model.check_limits(&limit_spans)?;
+        let gaps = model.expose_slopes(totals.iter().map(|(gap, _)| gap.clone()).collect());
+        gaps.iter()
+            .zip(&totals)
+            .try_for_each(|(gap, (_, span))| model.eliminate(gap).map_err(|error| error.at(*span)))?;
+        Ok(model)
+    }
+
+    /// An expression in the model's names as a term in its states and parameters. The `reserved`
+    /// names stay symbols, unless the model defines them.
+    pub fn term(
+        &self,
+        expression: &Expr,
+        reserved: &[&str],
+        blueprint: &Blueprint,
+        surroundings: &dyn Surroundings,
+    ) -> Result<Term> {
+        let mut resolver = Resolver::new(blueprint, &self.choice, surroundings);
+        resolver.reserved = reserved.iter().filter(|name| !blueprint.defines(name)).map(ToString::to_string).collect();
+        let term = resolver.lower(expression)?;
+        let term = Term::without_removable_singularities(&[term]).remove(0);
+        let known = |name: &str| {
+            let parameter = resolver.parameters.iter().find(|parameter| parameter.name == name)?;
+            match self.parameter(name) {
+                Some(_) if self.is_varied(name) => None,
+                Some(_) => Some(Term::symbol(name) + nudged(&parameter.value)),
+                None => Some(parameter.as_constant()),
+            }
+        };
+        let term = term.substitute(|name| known(name).or_else(|| self.state_term(name)));
+        if self.differentiating().is_some() || !term.mentions(NUDGE) {
+            return Ok(term);
+        }
+        Ok(term.substitute(|name| (name == NUDGE).then(|| Term::integer(0))))
+    }
+
+    pub(super) fn state_term(&self, name: &str) -> Option<Term> {
+        self.all_states.iter().find(|(state, _)| state == name).map(|(_, term)| term.clone())
+    }
+
+    fn is_varied(&self, name: &str) -> bool {
+        self.choice.varied.iter().any(|varied| varied.text == name)
+    }
+
+    /// Applies a change to every term of the model.
+    pub(super) fn change_terms(&mut self, change: impl FnOnce(&[Term]) -> Vec<Term>) {
+        let plain = self.rates.iter_mut().chain(&mut self.domain).chain(&mut self.limits);
+        let places: Vec<&mut Term> = plain
+            .chain(self.all_states.iter_mut().map(|(_, term)| term))
+            .chain(self.new_infections.iter_mut().map(|(_, term)| term))
+            .collect();
+        let changed = change(&places.iter().map(|term| (**term).clone()).collect::<Vec<_>>());
+        places.into_iter().zip(changed).for_each(|(place, term)| *place = term);
+    }
+
+    /// Writes each value v with a slope s as v + s·ε, so that one parameter ε carries them all.
+    /// Returns the further terms, changed likewise.
+    fn expose_slopes(&mut self, further: Vec<Term>) -> Vec<Term> {
+        let moving: Vec<(String, Term)> = (self.parameters.iter())
+            .filter(|parameter| parameter.value.slope.is_some() && !self.is_varied(&parameter.name))
+            .map(|parameter| (parameter.name.clone(), Term::symbol(&parameter.name) + nudged(&parameter.value)))
+            .collect();
+        self.parameters.iter_mut().for_each(|parameter| parameter.value.slope = None);
+        let mut is_moving = !moving.is_empty();
+        let mut expose = |terms: &[Term]| {
+            let terms = Term::rewrite(terms, |part| {
+                let number = part.as_number().filter(|number| number.slope.is_some())?;
+                is_moving = true;
+                Some(Term::number(Number { slope: None, ..number.clone() }) + nudged(number))
+            });
+            match moving.is_empty() {
+                true => terms,
+                false => {
+                    Term::substitute_all(&terms, |name| Some(moving.iter().find(|pair| pair.0 == name)?.1.clone()))
+                }
+            }
+        };
+        self.change_terms(&mut expose);
+        let further = expose(&further);
+        if is_moving {
+            self.parameters.push(Parameter { name: NUDGE.into(), value: 0.into(), formula: None });
+        }
+        further
+    }
+
+    fn check_limits(&self, spans: &[Span]) -> Result<()> {
+        let varied: Vec<&str> = self.choice.varied.iter().map(|name| name.text.as_str()).collect();
+        for ((limit, margin), span) in self.limits.iter().zip(self.fix(&self.limits, &varied)).zip(spans) {
+            if margin.as_number().is_some_and(|margin| margin.value < -margin.error) {
+                let values = limit.symbols().into_iter().filter_map(|name| self.parameter(name));
+                let values: Vec<String> = values.map(|known| format!("{} = {}", known.name, known.value)).collect();
+                let hint = format!("here {}; change a value or the limit", values.join(", "));
+                return Err(Diagnostic::failure("the parameters break this limit").hint(hint).at(*span));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// s·ε for a number with the slope s.
+fn nudged(number: &Number) -> Term {
+    match number.slope.as_deref() {
+        None => Term::integer(0),
+        Some(&(1.0, 0.0)) => Term::symbol(NUDGE),
+        Some(&(slope, error)) => Term::number(Number::estimate(slope, error)) * Term::symbol(NUDGE),
+    }
+}
+
+/// For each link of a chain of comparisons, the greater side minus the lesser.
+fn margins(chain: &Expr, resolver: &mut Resolver) -> Result<Vec<Term>> {
+    let ExprKind::Compare(first, rest) = &chain.kind else { return Ok(Vec::new()) };
+    let mut left = resolver.lower(first)?;
+    let link = |(comparison, right): &(Comparison, Expr)| {
+        let right = resolver.lower(right)?;
+        let left = std::mem::replace(&mut left, right.clone());
+        Ok(if matches!(comparison, Comparison::Less | Comparison::AtMost) { right - left } else { left - right })
+    };
+    rest.iter().map(link).collect()
+}
+
+/// What is set or varied must be a value that the model can see.
+fn check_choice(blueprint: &Blueprint, choice: &Choice, surroundings: &dyn Surroundings) -> Result<()> {
+    for name in choice.set.iter().map(|set| &set.name).chain(&choice.varied) {
+        let text = name.text.as_str();
+        if blueprint.is_state(text.trim_end_matches('\'')) {
+            let error = Diagnostic::mistake(format!("`{text}` is a state, not a parameter"));
+            return Err(error.hint("only a name given a value, as in `k = 0.3`, can be set or varied").at(name.span));
+        }
+        let Some(line) = blueprint.definition(text).or_else(|| surroundings.definition(text)) else {
+            let own = blueprint.names().filter(|name| !blueprint.is_state(name)).map(str::to_string);
+            let known: Vec<String> = own.chain(surroundings.names()).collect();
+            let error = match text {
+                TIME => Diagnostic::mistake("time cannot be set or varied").hint("use `simulate` for a forced model"),
+                _ => expr::unknown_name(text, &known),
+            };
+            return Err(error.at(name.span));
+        };
+        line.arguments_for(None).map_err(|error| error.at(name.span))?;
+    }
+    Ok(())
+}

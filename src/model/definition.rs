@@ -1,0 +1,141 @@
+//! A name with its expression, and the guard against definitions that never end.
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::expr::{self, Expr, ExprKind};
+use crate::source::{Snippet, Span};
+
+/// The greatest total height of the expressions that wait for one another.
+const MOST_HEIGHT: usize = 3000;
+/// The most uses of definitions in one computation.
+const MOST_USES: usize = 1_000_000;
+
+/// `name = body` or `name(arguments) = body`.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    /// In its canonical spelling.
+    pub name: Snippet,
+    pub arguments: Option<Vec<String>>,
+    pub body: Expr,
+    /// The body as typed.
+    pub text: String,
+    height: usize,
+}
+
+impl Definition {
+    /// From the two sides of an equation, or a key and its value.
+    pub fn parse(head: &Snippet, body: &Snippet) -> Result<Self> {
+        Self::with_head(&expr::parse(head)?, body)
+    }
+
+    pub(super) fn with_head(head: &Expr, body: &Snippet) -> Result<Self> {
+        let (name, arguments) = match &head.kind {
+            ExprKind::Call(name, arguments) => (&**name, Some(argument_names(arguments)?)),
+            _ => (head, None),
+        };
+        let Some(spelt) = name.as_name() else {
+            let hint = "a name is letters, digits and `_`, and starts with a letter";
+            return Err(Diagnostic::mistake("expected a name here").hint(hint).at(name.span));
+        };
+        let expression = expr::parse(body)?;
+        Ok(Self {
+            name: Snippet::new(spelt, name.span),
+            arguments,
+            height: expression.height(),
+            body: expression,
+            text: body.text.trim().to_string(),
+        })
+    }
+
+    /// Whether it is a plain value, which makes it a parameter.
+    pub fn is_value(&self) -> bool {
+        self.arguments.is_none() && !self.body.mentions(&|name| expr::constant(name).is_none())
+    }
+
+    /// The names of its arguments, once a use with this many (`None` for no call) is found to fit.
+    pub fn arguments_for(&self, given: Option<usize>) -> Result<&[String]> {
+        let name = &self.name.text;
+        match (&self.arguments, given) {
+            (None, None) => Ok(&[]),
+            (Some(arguments), Some(count)) if arguments.len() == count => Ok(arguments),
+            (Some(arguments), Some(count)) => Err(expr::wrong_count(name, arguments.len(), count)),
+            (Some(arguments), None) => Err(Diagnostic::mistake(format!("`{name}` is a function"))
+                .hint(format!("call it, as in `{name}({})`", arguments.join(", ")))),
+            (None, Some(_)) => Err(not_a_function(name)),
+        }
+    }
+}
+
+pub fn not_a_function(name: &str) -> Diagnostic {
+    Diagnostic::mistake(format!("`{name}` is not a function"))
+        .hint(format!("for a product, write `{name}*(…)`; a state needs no `(t)`"))
+}
+
+pub fn defined_twice(name: &Snippet, first: Span) -> Diagnostic {
+    Diagnostic::mistake(format!("`{}` is defined twice", name.text))
+        .at(name.span)
+        .related(first, "first defined here")
+        .hint("rename or remove one of the two")
+}
+
+fn argument_names(arguments: &[Expr]) -> Result<Vec<String>> {
+    let mut names: Vec<String> = Vec::new();
+    for argument in arguments {
+        match argument.as_name() {
+            Some(name) if !names.iter().any(|earlier| earlier == name) => names.push(name.to_string()),
+            _ => {
+                return Err(Diagnostic::mistake("a function's arguments must be different names")
+                    .hint("write a function as `f(x, y) = …`; starting values belong in `from` of `simulate`")
+                    .at(argument.span));
+            }
+        }
+    }
+    Ok(names)
+}
+
+/// The definitions and directives being worked on, outermost first.
+#[derive(Debug, Default)]
+pub struct Trail {
+    open: Vec<(Snippet, usize)>,
+    height: usize,
+    uses: usize,
+}
+
+impl Trail {
+    pub fn enter_definition(&mut self, definition: &Definition) -> Result<()> {
+        self.enter(&definition.name, definition.height + 8)
+    }
+
+    pub fn enter(&mut self, name: &Snippet, height: usize) -> Result<()> {
+        if let Some(first) = self.open.iter().position(|(open, _)| open == name) {
+            return Err(circle(self.open[first..].iter().map(|(name, _)| name).collect()));
+        }
+        self.uses += 1;
+        let limit = match () {
+            _ if self.height + height > MOST_HEIGHT => "the limit on definitions inside one another",
+            _ if self.uses > MOST_USES => "the limit of a million uses of definitions",
+            _ => {
+                self.height += height;
+                self.open.push((name.clone(), height));
+                return Ok(());
+            }
+        };
+        let outermost = self.open.first().map_or(name, |(name, _)| name);
+        Err(Diagnostic::mistake(format!("`{}` passes {limit}", outermost.text))
+            .hint("shorten the chain of definitions that it rests on")
+            .at(outermost.span))
+    }
+
+    pub fn leave(&mut self) {
+        self.height -= self.open.pop().map_or(0, |(_, height)| height);
+    }
+}
+
+/// The same error wherever the circle was entered.
+fn circle(mut members: Vec<&Snippet>) -> Diagnostic {
+    let earliest = (0..members.len()).min_by_key(|&index| members[index].span).unwrap_or(0);
+    members.rotate_left(earliest);
+    let path: Vec<&str> = members.iter().chain(&members[..1]).map(|name| name.text.as_str()).collect();
+    Diagnostic::mistake(format!("`{}` depends on itself", members[0].text))
+        .hint(format!("the circle is {}; give one of them a value of its own", path.join(" → ")))
+        .at(members[0].span)
+}

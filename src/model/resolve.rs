@@ -1,0 +1,241 @@
+//! What the names in a model's lines mean.
+//!
+//! A name is, in this order: an argument, a state, varied, `set`, given from outside, one of the
+//! model's lines, one of the report's, or built in. Whichever comes out as a plain number is a
+//! parameter and keeps its symbol; anything else is written out, so ties follow what they rest on.
+
+use rustc_hash::FxHashMap;
+
+use super::blueprint::Blueprint;
+use super::definition::{Definition, not_a_function};
+use super::{Choice, Parameter, TIME};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::expr::{self, Expr, ExprKind, Scope, Term};
+use crate::source::Span;
+use crate::value::Number;
+
+/// The report around a model.
+pub trait Surroundings {
+    /// The value that `with` or the command line gives to a name of this model, or of the report.
+    /// It may come with a formula that it stands for.
+    fn given(&self, model: Option<&str>, name: &str) -> Result<Option<(Number, Option<Term>)>>;
+
+    /// A parameter of the front matter or a `let` line.
+    fn definition(&self, name: &str) -> Option<&Definition>;
+
+    /// Any expression, evaluated in the report.
+    fn number(&self, expression: &Expr) -> Result<Number>;
+
+    /// Tells that the result will depend on this parameter.
+    fn uses(&self, model: Option<&str>, name: &str, value: &Number);
+
+    fn names(&self) -> Vec<String>;
+
+    /// Runs `work` on a definition's body, unless that would never end.
+    fn inside(&self, definition: &Definition, work: &mut dyn FnMut() -> Result<Term>) -> Result<Term>;
+}
+
+pub struct Resolver<'a> {
+    blueprint: &'a Blueprint,
+    choice: &'a Choice,
+    surroundings: &'a dyn Surroundings,
+    /// Names that stay symbols, such as `R0` on an axis.
+    pub(super) reserved: Vec<String>,
+    /// The parameters met so far.
+    pub parameters: Vec<Parameter>,
+    resolved: FxHashMap<(bool, String), Term>,
+    place: Place,
+}
+
+/// Where the expression being lowered was typed.
+#[derive(Default)]
+struct Place {
+    arguments: Vec<(String, Term)>,
+    /// In one of the report's lines, which do not see the model's names.
+    is_outside: bool,
+    /// In the `set` entry of this name, where the name means its earlier value.
+    setting: Option<String>,
+}
+
+impl<'a> Resolver<'a> {
+    pub fn new(blueprint: &'a Blueprint, choice: &'a Choice, surroundings: &'a dyn Surroundings) -> Self {
+        let (reserved, parameters, resolved, place) = Default::default();
+        Self { blueprint, choice, surroundings, reserved, parameters, resolved, place }
+    }
+
+    pub fn lower(&mut self, expression: &Expr) -> Result<Term> {
+        expr::lower(expression, self)
+    }
+
+    fn body(&mut self, definition: &Definition, place: Place) -> Result<Term> {
+        let outer = std::mem::replace(&mut self.place, place);
+        let surroundings = self.surroundings;
+        let term = surroundings.inside(definition, &mut || self.lower(&definition.body));
+        self.place = outer;
+        term
+    }
+
+    /// The line that defines a name as seen from here, and whether it is the model's own.
+    fn line(&self, name: &str) -> Option<(&'a Definition, bool)> {
+        let own = self.blueprint.definition(name).filter(|_| !self.place.is_outside);
+        own.map(|line| (line, true)).or_else(|| Some((self.surroundings.definition(name)?, false)))
+    }
+
+    fn parameter(&mut self, name: &str, value: Number, formula: Option<Term>) -> Term {
+        self.parameters.push(Parameter { name: name.to_string(), value, formula });
+        Term::symbol(name)
+    }
+
+    fn resolve(&mut self, name: &str, line: &Definition, is_own: bool) -> Result<Term> {
+        let blueprint = self.blueprint;
+        let owner = is_own.then_some(blueprint.name.text.as_str());
+        let is_hidden = !is_own && blueprint.defines(name);
+        let is_varied = !is_hidden && self.choice.varied.iter().any(|varied| varied.text == name);
+        let is_being_set = self.place.setting.as_deref() == Some(name);
+        let set = self.choice.set.iter().find(|set| set.name.text == name && !is_hidden && !is_being_set);
+        let given = if is_varied || set.is_some() { None } else { self.surroundings.given(owner, name)? };
+        let is_read = !is_varied && set.is_none() && (given.is_some() || line.is_value());
+        let (term, formula) = match (set, given) {
+            (Some(set), _) => (self.body(set, Place { setting: Some(name.into()), ..Place::default() })?, None),
+            (_, Some((value, formula))) => (Term::number(value), formula),
+            _ => (self.body(line, Place { is_outside: !is_own, ..Place::default() })?, None),
+        };
+        let value = match term.as_number() {
+            None if is_varied && !is_being_set => self.nominal(name, &term)?,
+            None => return Ok(term),
+            Some(value) => value.clone(),
+        };
+        if is_read {
+            self.surroundings.uses(owner, name, &value);
+        }
+        Ok(match (is_being_set, is_hidden) {
+            _ if name.ends_with('\'') => term,
+            (true, _) => term,
+            (_, true) => self.parameter(&format!("{name}_report"), value, formula),
+            _ => self.parameter(name, value, formula),
+        })
+    }
+
+    /// The value of a definition that is to be varied as if it were a parameter.
+    fn nominal(&self, name: &str, term: &Term) -> Result<Number> {
+        let value = |name: &str| self.parameters.iter().find(|known| known.name == name).map(Parameter::as_constant);
+        term.substitute(value).as_number().cloned().ok_or_else(|| {
+            Diagnostic::mistake(format!("`{name}` depends on the state, so it cannot be varied"))
+                .hint("vary one of the parameters in it")
+        })
+    }
+
+    fn known_names(&self) -> Vec<String> {
+        let own = self.blueprint.names().filter(|_| !self.place.is_outside).map(str::to_string);
+        let arguments = self.place.arguments.iter().map(|(name, _)| name.clone());
+        own.chain(arguments).chain(self.reserved.iter().cloned()).chain(self.surroundings.names()).collect()
+    }
+
+    fn derivative(&mut self, quantity: &Expr, by: &Expr) -> Result<Term> {
+        let argument = self.place.arguments.iter().position(|(name, _)| Some(name.as_str()) == by.as_name());
+        let variable = self.lower(by)?;
+        if let Some(index) = argument {
+            let fresh = format!("{}#{}", self.place.arguments[index].0, by.span.start);
+            self.place.arguments[index].1 = Term::symbol(&fresh);
+            let quantity = self.lower(quantity);
+            self.place.arguments[index].1 = variable.clone();
+            return Ok(quantity?.derivative(&fresh).substitute(|name| (name == fresh).then(|| variable.clone())));
+        }
+        let Some(symbol) = variable.as_symbol() else {
+            let hint = "differentiate by a state, a parameter or a function's argument";
+            return Err(Diagnostic::mistake("cannot differentiate by this").hint(hint).at(by.span));
+        };
+        Ok(self.lower(quantity)?.derivative(symbol))
+    }
+
+    /// An expression that only the report can evaluate, which must therefore be a constant here.
+    fn constant(&mut self, expression: &Expr) -> Result<Term> {
+        let moves = |name: &str| {
+            let is_chosen = self.choice.varied.iter().any(|varied| varied.text == name);
+            let is_inside = self.blueprint.is_state(name) && !self.place.is_outside;
+            is_inside || is_chosen || self.place.arguments.iter().any(|(argument, _)| argument == name)
+        };
+        let is_rebinding =
+            matches!(&expression.kind, ExprKind::Call(callee, _) if matches!(callee.as_name(), Some("with" | "solve")));
+        if let (ExprKind::Call(callee, _), true) = (&expression.kind, expression.mentions(&moves) && !is_rebinding) {
+            let name = callee.as_name().unwrap_or("this function");
+            let error = Diagnostic::mistake(format!("`{name}` is not a function that a model's equations can use"));
+            return Err(error.suggest(name, expr::builtin_names()).at(callee.span));
+        }
+        self.surroundings.number(expression).map(Term::number)
+    }
+}
+
+impl Scope for Resolver<'_> {
+    fn name(&mut self, name: &str, span: Span) -> Result<Term> {
+        if let Some((_, argument)) = self.place.arguments.iter().find(|(argument, _)| argument == name) {
+            return Ok(argument.clone());
+        }
+        let is_inside = !self.place.is_outside;
+        if is_inside && (self.blueprint.is_state(name) || self.reserved.iter().any(|reserved| reserved == name)) {
+            return Ok(Term::symbol(name));
+        }
+        let Some((line, is_own)) = self.line(name) else {
+            return match expr::constant(name) {
+                Some(constant) => Ok(Term::number(constant)),
+                None if name == TIME && is_inside => Ok(Term::symbol(TIME)),
+                None => Err(expr::unknown_name(name, &self.known_names()).at(span)),
+            };
+        };
+        line.arguments_for(None).map_err(|error| error.at(span))?;
+        let key = (is_own, name.to_string());
+        let is_shared = self.place.setting.as_deref() != Some(name);
+        if let Some(term) = self.resolved.get(&key).filter(|_| is_shared) {
+            return Ok(term.clone());
+        }
+        let term = self.resolve(name, line, is_own).map_err(|error| error.at(span))?;
+        if is_shared {
+            self.resolved.insert(key, term.clone());
+        }
+        Ok(term)
+    }
+
+    fn defines(&self, name: &str) -> bool {
+        self.place.arguments.iter().any(|(argument, _)| argument == name)
+            || !self.place.is_outside && self.blueprint.is_state(name)
+            || self.line(name).is_some()
+    }
+
+    fn other(&mut self, expression: &Expr) -> Result<Term> {
+        let (target, arguments) = match &expression.kind {
+            ExprKind::Call(callee, arguments) => (&**callee, Some(arguments)),
+            _ => (expression, None),
+        };
+        let Some((owner, name)) = target.as_qualified_name() else { return self.constant(expression) };
+        if owner == Some(&self.blueprint.name.text) && self.blueprint.defines(name) {
+            // `sir.gamma` is `gamma` as the model sees it, wherever it was typed.
+            let was_outside = std::mem::replace(&mut self.place.is_outside, false);
+            let term = match arguments {
+                None => self.name(name, target.span),
+                Some(arguments) => self.call(name, target.span, arguments, was_outside),
+            };
+            self.place.is_outside = was_outside;
+            return term;
+        }
+        match (owner, arguments) {
+            (None, Some(arguments)) if self.defines(name) => {
+                self.call(name, target.span, arguments, self.place.is_outside)
+            }
+            (None, Some(arguments)) if name == "diff" && arguments.len() == 2 => {
+                self.derivative(&arguments[0], &arguments[1])
+            }
+            _ => self.constant(expression),
+        }
+    }
+}
+
+impl Resolver<'_> {
+    fn call(&mut self, name: &str, span: Span, arguments: &[Expr], are_outside: bool) -> Result<Term> {
+        let (line, is_own) = self.line(name).ok_or_else(|| not_a_function(name).at(span))?;
+        let names = line.arguments_for(Some(arguments.len())).map_err(|error| error.at(span))?;
+        self.place.is_outside = are_outside;
+        let values = arguments.iter().map(|argument| self.lower(argument)).collect::<Result<Vec<_>>>()?;
+        let arguments = names.iter().cloned().zip(values).collect();
+        self.body(line, Place { arguments, is_outside: !is_own, setting: None })
+    }
+}

@@ -1,0 +1,232 @@
+//! A model compiled for the numerical methods.
+
+use std::sync::OnceLock;
+
+use super::{Model, TIME};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::expr::{Tape, Term};
+
+/// The rates f(z) at points z that hold the n states and then the k free parameters. Matrices
+/// are row-major, with a column for each entry of z. Each tape is compiled when first used.
+#[derive(Debug)]
+pub struct System {
+    /// The names of the entries of z.
+    pub variables: Vec<String>,
+    /// The rates, the domain's margins and the limits' margins as terms in `variables`.
+    pub rate_terms: Vec<Term>,
+    pub domain_terms: Vec<Term>,
+    pub limit_terms: Vec<Term>,
+    fixed: Vec<(String, Term)>,
+    nominal: Vec<f64>,
+    jacobian_terms: OnceLock<Vec<Term>>,
+    sparse: OnceLock<(Vec<(usize, usize)>, Tape)>,
+    tapes: [OnceLock<Tape>; 8],
+}
+
+#[derive(Clone, Copy)]
+enum Slot {
+    Rates,
+    Jacobian,
+    Linearisation,
+    JacobianAlong,
+    Second,
+    Third,
+    Margins,
+    FlatFaces,
+}
+
+impl Model {
+    /// The system in which the named parameters stay variables. A forced model needs `t` among them.
+    pub fn system(&self, free: &[&str]) -> Result<System> {
+        if self.is_forced() && !free.contains(&TIME) {
+            return Err(Diagnostic::mistake(format!("the model `{}` depends on the time `t`", self.name()))
+                .hint("only `simulate` takes a forced model; use `set` to switch the forcing off")
+                .at(self.choice.model.span));
+        }
+        let fixed = self.parameters.iter().filter(|parameter| !free.contains(&parameter.name.as_str()));
+        Ok(System {
+            variables: self.states.iter().cloned().chain(free.iter().map(ToString::to_string)).collect(),
+            rate_terms: self.fix(&self.rates, free),
+            domain_terms: self.fix(&self.domain, free),
+            limit_terms: self.fix(&self.limits, free),
+            fixed: fixed.map(|parameter| (parameter.name.clone(), parameter.as_constant())).collect(),
+            nominal: free.iter().map(|name| self.parameter(name).map_or(0.0, |known| known.value.value)).collect(),
+            jacobian_terms: OnceLock::new(),
+            sparse: OnceLock::new(),
+            tapes: Default::default(),
+        })
+    }
+}
+
+impl System {
+    /// n
+    pub fn state_count(&self) -> usize {
+        self.rate_terms.len()
+    }
+
+    /// n + k
+    pub fn width(&self) -> usize {
+        self.variables.len()
+    }
+
+    /// The model's values of the free parameters.
+    pub fn nominal(&self) -> &[f64] {
+        &self.nominal
+    }
+
+    /// Terms of the model with the parameters that are not free replaced by their values.
+    pub fn fix(&self, terms: &[Term]) -> Vec<Term> {
+        Term::substitute_all(terms, |name| Some(self.fixed.iter().find(|(fixed, _)| fixed == name)?.1.clone()))
+    }
+
+    /// Compiles any terms of the model as functions of z.
+    pub fn tape(&self, terms: &[Term]) -> Tape {
+        Tape::new(&self.variables, &self.fix(terms))
+    }
+
+    /// The n × (n + k) matrix of first derivatives.
+    pub fn jacobian_terms(&self) -> &[Term] {
+        self.jacobian_terms.get_or_init(|| gradients(&self.rate_terms, &self.variables))
+    }
+
+    fn compiled(&self, slot: Slot, directions: usize, outputs: impl FnOnce() -> Vec<Term>) -> &Tape {
+        self.tapes[slot as usize].get_or_init(|| {
+            let components =
+                (0..directions).flat_map(|which| self.variables.iter().map(move |name| component(name, which)));
+            Tape::new(&self.variables.iter().cloned().chain(components).collect::<Vec<_>>(), &outputs())
+        })
+    }
+
+    /// The derivatives of the terms along the direction that is the tape's input number `which`.
+    fn along(&self, terms: &[Term], which: usize) -> Vec<Term> {
+        let direction: Vec<_> =
+            self.variables.iter().map(|name| (name.as_str(), Term::symbol(component(name, which)))).collect();
+        Term::along(terms, &direction)
+    }
+
+    /// z ↦ f
+    pub fn rates_tape(&self) -> &Tape {
+        self.compiled(Slot::Rates, 0, || self.rate_terms.clone())
+    }
+
+    /// z ↦ Df
+    pub fn jacobian_tape(&self) -> &Tape {
+        self.compiled(Slot::Jacobian, 0, || self.jacobian_terms().to_vec())
+    }
+
+    /// z ↦ (f, Df), sharing the work.
+    pub fn linearisation_tape(&self) -> &Tape {
+        self.compiled(Slot::Linearisation, 0, || [&self.rate_terms, self.jacobian_terms()].concat())
+    }
+
+    /// The rows and columns of the entries of Df that are not always zero, and z ↦ (f, those entries).
+    pub fn sparse_linearisation(&self) -> &(Vec<(usize, usize)>, Tape) {
+        self.sparse.get_or_init(|| {
+            let entries = self.jacobian_terms().iter().enumerate().filter(|(_, entry)| !entry.is(0));
+            let (places, entries): (_, Vec<Term>) =
+                entries.map(|(index, entry)| ((index / self.width(), index % self.width()), entry.clone())).unzip();
+            (places, Tape::new(&self.variables, &[&self.rate_terms[..], &entries].concat()))
+        })
+    }
+
+    /// (z, u) ↦ the n × (n + k) matrix D²f(u, ·), which is the Jacobian of Df·u.
+    pub fn jacobian_along_tape(&self) -> &Tape {
+        self.compiled(Slot::JacobianAlong, 1, || self.along(self.jacobian_terms(), 0))
+    }
+
+    /// (z, u, v) ↦ D²f(u, v)
+    pub fn second_tape(&self) -> &Tape {
+        self.compiled(Slot::Second, 2, || self.along(&self.along(&self.rate_terms, 0), 1))
+    }
+
+    /// (z, u, v, w) ↦ D³f(u, v, w)
+    pub fn third_tape(&self) -> &Tape {
+        self.compiled(Slot::Third, 3, || self.along(&self.along(&self.along(&self.rate_terms, 0), 1), 2))
+    }
+
+    /// z ↦ the margins of the domain, then those of the limits: all at least zero inside.
+    pub fn margins_tape(&self) -> &Tape {
+        self.compiled(Slot::Margins, 0, || [&self.domain_terms[..], &self.limit_terms].concat())
+    }
+
+    pub fn rates(&self, z: &[f64], rates: &mut [f64]) {
+        self.rates_tape().eval(z, rates);
+    }
+
+    pub fn jacobian(&self, z: &[f64], matrix: &mut [f64]) {
+        self.jacobian_tape().eval(z, matrix);
+    }
+
+    /// Here and below, a direction shorter than z is zero in the remaining entries.
+    pub fn jacobian_along(&self, z: &[f64], u: &[f64], matrix: &mut [f64]) {
+        self.jacobian_along_tape().eval(&self.joined(&[z, u]), matrix);
+    }
+
+    pub fn second(&self, z: &[f64], u: &[f64], v: &[f64], out: &mut [f64]) {
+        self.second_tape().eval(&self.joined(&[z, u, v]), out);
+    }
+
+    pub fn third(&self, z: &[f64], u: &[f64], v: &[f64], w: &[f64], out: &mut [f64]) {
+        self.third_tape().eval(&self.joined(&[z, u, v, w]), out);
+    }
+
+    fn joined(&self, vectors: &[&[f64]]) -> Vec<f64> {
+        let mut inputs = vec![0.0; vectors.len() * self.width()];
+        inputs
+            .chunks_mut(self.width())
+            .zip(vectors)
+            .for_each(|(slot, vector)| slot[..vector.len()].copy_from_slice(vector));
+        inputs
+    }
+
+    /// Whether z, each entry moved by at most its `slack`, can lie in the domain and the limits.
+    pub fn contains(&self, z: &[f64], slack: &[f64]) -> bool {
+        let slack = slack.iter().copied().chain(std::iter::repeat(0.0));
+        let inputs: Vec<_> =
+            z.iter().zip(slack).map(|(&value, error)| crate::expr::Bounded::new(value, error)).collect();
+        self.margins_tape().eval_in(&inputs).iter().all(|margin| margin.value >= -margin.error)
+    }
+
+    /// The least and greatest value of each state that the domain's linear inequalities allow at
+    /// these values of the free parameters; infinite where they set none.
+    pub fn bounds(&self, parameters: &[f64]) -> Vec<(f64, f64)> {
+        let n = self.state_count();
+        let tape = self.compiled(Slot::FlatFaces, 0, || {
+            let states = &self.variables[..n];
+            let is_flat = |weights: &[Term]| {
+                !Term::symbols_of(weights).iter().any(|name| states.iter().any(|state| state == name))
+            };
+            let faces =
+                self.domain_terms.iter().map(|margin| (margin, gradients(std::slice::from_ref(margin), states)));
+            faces
+                .filter(|(_, weights)| is_flat(weights))
+                .flat_map(|(margin, weights)| weights.into_iter().chain([margin.clone()]))
+                .collect()
+        });
+        let mut faces = vec![0.0; tape.output_count()];
+        tape.eval(&[&vec![0.0; n], parameters].concat(), &mut faces);
+        let mut bounds = vec![(f64::NEG_INFINITY, f64::INFINITY); n];
+        // From w·x + c ≥ 0: wᵢxᵢ ≥ −c − (the most that the other terms can be).
+        for face in (0..3).flat_map(|_| faces.chunks(n + 1)) {
+            let present = || (0..n).filter(|&state| face[state] != 0.0);
+            for state in present() {
+                let most = |other: usize| (face[other] * bounds[other].0).max(face[other] * bounds[other].1);
+                let edge =
+                    -(face[n] + present().filter(|&other| other != state).map(most).sum::<f64>()) / face[state] + 0.0;
+                let (low, high) = &mut bounds[state];
+                if face[state] > 0.0 { *low = low.max(edge) } else { *high = high.min(edge) }
+            }
+        }
+        bounds
+    }
+}
+
+fn component(variable: &str, direction: usize) -> String {
+    format!("{variable}#{direction}")
+}
+
+/// The matrix with a row for each term and a column for each variable.
+fn gradients(terms: &[Term], variables: &[String]) -> Vec<Term> {
+    let columns: Vec<Vec<Term>> = variables.iter().map(|name| Term::derivatives(terms, name)).collect();
+    (0..terms.len()).flat_map(|row| columns.iter().map(move |column| column[row].clone())).collect()
+}

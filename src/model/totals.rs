@@ -1,0 +1,141 @@
+//! Conserved totals: verified and used to remove a state, or noticed where none was declared.
+
+use super::Model;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::expr::{Arithmetic, Tape, Term};
+use crate::value::{Number, Rational};
+
+/// How many points must agree where an identity cannot be proved.
+const SAMPLES: usize = 12;
+
+impl Model {
+    /// Solves `gap = 0` for one state and removes it. The surface must be invariant: on it, the
+    /// gap does not change along the flow.
+    pub(super) fn eliminate(&mut self, gap: &Term) -> Result<()> {
+        let gap = gap.substitute(|name| self.state_term(name));
+        let holds_state = |term: &Term| term.symbols().iter().any(|name| self.states.iter().any(|state| state == name));
+        // An infected state is kept: it may be tiny, and a difference would lose its digits.
+        let mut candidates = (0..self.states.len()).rev().filter(|index| !self.infected.contains(index));
+        let solvable = |index: usize| {
+            Some((index, gap.derivative(&self.states[index])))
+                .filter(|(_, weight)| !weight.is(0) && !holds_state(weight))
+        };
+        let Some((index, weight)) = candidates.find_map(solvable).filter(|_| self.states.len() > 1) else {
+            return Err(Diagnostic::mistake("this total cannot be used to remove a state").hint(
+                "it must add up states, as in `S + I + R = 1`, one of them not infected, and not repeat another total",
+            ));
+        };
+        let state = self.states[index].clone();
+        let solution = -gap.substitute(|name| (name == state).then(|| Term::integer(0))) / weight;
+        let on_surface = |name: &str| (name == state).then(|| solution.clone());
+        let flow: Vec<(&str, Term)> = self.states.iter().map(String::as_str).zip(self.rates.iter().cloned()).collect();
+        let drift = Term::along(&[gap], &flow).remove(0).substitute(on_surface);
+        self.require_zero(&drift)?;
+        self.states.remove(index);
+        self.rates.remove(index);
+        let indices = self.infected.iter_mut().chain(self.new_infections.iter_mut().map(|(place, _)| place));
+        indices.filter(|place| **place > index).for_each(|place| *place -= 1);
+        self.change_terms(|terms| Term::substitute_all(terms, on_surface));
+        Ok(())
+    }
+
+    fn free_parameters(&self) -> Vec<&str> {
+        self.choice.varied.iter().map(|name| name.text.as_str()).chain(self.differentiating()).collect()
+    }
+
+    fn require_zero(&self, drift: &Term) -> Result<()> {
+        let fixed = self.fix(std::slice::from_ref(drift), &self.free_parameters());
+        let may_be_zero = |point: &Vec<Number>| point[0].value.abs() <= 4.0 * point[0].error || point[0].value.is_nan();
+        if fixed[0].is_identically_zero() || sampled(&fixed, SAMPLES).iter().all(may_be_zero) {
+            return Ok(());
+        }
+        let simplified = drift.simplified();
+        Err(Diagnostic::mistake("the equations do not conserve this total").hint(format!(
+            "its rate of change depends on {}; each flow that leaves one state must enter another",
+            if simplified.symbols().is_empty() {
+                "nothing, but is not zero".into()
+            } else {
+                crate::diagnostic::quoted(simplified.symbols())
+            }
+        )))
+    }
+
+    /// The weighted sums of states that the equations conserve although no line says so, each as
+    /// it could be typed: `S + I + R`.
+    pub fn undeclared_totals(&self) -> Vec<String> {
+        let rates = self.fix(&self.rates, &self.free_parameters());
+        // Each point gives one equation w·f = 0 for the weights w.
+        let points = sampled(&rates, self.states.len() + 3);
+        let mut rows: Vec<Vec<f64>> =
+            points.iter().map(|point| point.iter().map(|rate| rate.value).collect()).collect();
+        rows.retain(|row| row.iter().all(|rate| rate.is_finite()));
+        let is_conserved = |weights: &Vec<Rational>| {
+            let terms = weights.iter().zip(&rates).map(|(weight, rate)| Term::rational(weight.clone()) * rate);
+            terms.sum::<Term>().is_identically_zero()
+        };
+        null_vectors(rows, self.states.len())
+            .into_iter()
+            .filter(is_conserved)
+            .map(|weights| self.spelt(&weights))
+            .collect()
+    }
+
+    fn spelt(&self, weights: &[Rational]) -> String {
+        let mut sum = String::new();
+        for (state, weight) in self.states.iter().zip(weights).filter(|(_, weight)| !weight.is_zero()) {
+            let is_negative = *weight < Rational::ZERO;
+            let size = if is_negative { -weight } else { weight.clone() };
+            sum += match (sum.is_empty(), is_negative) {
+                (true, false) => "",
+                (true, true) => "-",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            sum += &if size.is_one() { state.clone() } else { format!("{size}*{state}") };
+        }
+        sum
+    }
+}
+
+/// The terms at scattered points of the unit cube in their symbols.
+fn sampled(terms: &[Term], count: usize) -> Vec<Vec<Number>> {
+    let symbols = Term::symbols_of(terms);
+    let tape = Tape::new(&symbols, terms);
+    let coordinate = |point: usize, axis: usize| {
+        let scatter = xxhash_rust::xxh3::xxh3_64([point as u64, axis as u64].map(u64::to_le_bytes).as_flattened());
+        Number::from(1 + (scatter % 1021) as usize).over(&Number::from(1024))
+    };
+    (0..count)
+        .map(|point| tape.eval_in(&(0..symbols.len()).map(|axis| coordinate(point, axis)).collect::<Vec<_>>()))
+        .collect()
+}
+
+/// Candidates for a basis of the null space, by Gauss–Jordan elimination, as simple fractions.
+fn null_vectors(mut rows: Vec<Vec<f64>>, width: usize) -> Vec<Vec<Rational>> {
+    let sizes: Vec<f64> =
+        (0..width).map(|column| rows.iter().fold(0.0, |size, row| row[column].abs().max(size))).collect();
+    let (mut pivots, mut vectors) = (Vec::new(), Vec::new());
+    for column in 0..width {
+        let rank = pivots.len();
+        let best = (rank..rows.len()).max_by(|&a, &b| rows[a][column].abs().total_cmp(&rows[b][column].abs()));
+        if let Some(best) = best.filter(|&best| rows[best][column].abs() > 1e-10 * sizes[column]) {
+            rows.swap(rank, best);
+            let pivot: Vec<f64> = rows[rank].iter().map(|entry| entry / rows[rank][column]).collect();
+            for row in &mut rows {
+                let factor = row[column];
+                row.iter_mut().zip(&pivot).for_each(|(entry, above)| *entry -= factor * above);
+            }
+            rows[rank] = pivot;
+            pivots.push(column);
+            continue;
+        }
+        let mut vector = vec![Rational::ZERO; width];
+        vector[column] = Rational::ONE;
+        for (row, &pivot) in rows.iter().zip(&pivots) {
+            let near = |offset: f64| crate::value::rational::from_f64(offset - row[column]).unwrap_or_default();
+            vector[pivot] = Rational::simplest_in(near(-1e-6), near(1e-6));
+        }
+        vectors.push(vector);
+    }
+    vectors
+}
