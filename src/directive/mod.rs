@@ -1,1 +1,89 @@
+//! The kinds of directive: options in, a value and exhibits out.
 
+mod context;
+mod options;
+
+mod bifurcation;
+mod cases;
+pub mod claims;
+mod classes;
+mod curves;
+mod data;
+mod equilibria;
+pub mod model;
+mod plot;
+mod portrait;
+mod sensitivity;
+mod simulate;
+mod table;
+mod transitions;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+pub use context::{Context, Output};
+pub use options::Options;
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::exhibit::Exhibit;
+use crate::value::Value;
+
+/// Every kind but `let`, which only defines names, and `claims`, whose lines are judged one by one.
+pub static KINDS: [&Kind; 13] = [
+    &model::KIND,
+    &equilibria::KIND,
+    &bifurcation::KIND,
+    &cases::KIND,
+    &sensitivity::KIND,
+    &simulate::KIND,
+    &portrait::KIND,
+    &curves::KIND,
+    &classes::KIND,
+    &transitions::KIND,
+    &data::KIND,
+    &plot::KIND,
+    &table::KIND,
+];
+
+pub struct Kind {
+    pub name: &'static str,
+    /// The options that decide the value. `compute` sees only these.
+    pub options: &'static [&'static str],
+    /// The options that only change what is shown.
+    pub drawing_options: &'static [&'static str],
+    pub compute: fn(&Options, &dyn Context) -> Result<Computed>,
+    pub show: fn(&Options, &Computed, &dyn Context) -> Result<Vec<Exhibit>>,
+}
+
+/// What a directive computed. It is cached, so it holds no places in files.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Computed {
+    /// What the directive's name means in expressions.
+    pub value: Value,
+    /// One sentence on how, for the provenance; empty if there is nothing to say.
+    pub method: String,
+    /// Each a message and a hint, to be shown at the directive.
+    pub warnings: Vec<(String, String)>,
+    detail: Vec<u8>,
+}
+
+impl Computed {
+    pub fn new(value: impl Into<Value>, method: impl Into<String>) -> Self {
+        Self { value: value.into(), method: method.into(), warnings: Vec::new(), detail: Vec::new() }
+    }
+
+    pub fn warn(&mut self, message: impl Into<String>, hint: impl Into<String>) {
+        self.warnings.push((message.into(), hint.into()));
+    }
+
+    /// Keeps whatever `show` and other directives need beyond the value.
+    pub fn with_detail(self, detail: &impl Serialize) -> Self {
+        Self { detail: postcard::to_stdvec(detail).unwrap_or_default(), ..self }
+    }
+
+    pub fn detail<T: DeserializeOwned>(&self) -> Result<T> {
+        postcard::from_bytes(&self.detail).map_err(|error| {
+            Diagnostic::failure(format!("a stored result cannot be read: {error}")).hint("run again with `--no-cache`")
+        })
+    }
+}

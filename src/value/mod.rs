@@ -1,5 +1,6 @@
 //! The values that expressions and directives produce.
 
+mod expect;
 mod json;
 mod number;
 mod print;

@@ -1,0 +1,145 @@
+//! What a directive may ask of the report around it. Everything asked is noted, which is how
+//! results are cached and traced; so ask only from the directive's own thread.
+
+use std::sync::Arc;
+
+use super::options::{self, Options};
+use super::{Computed, Kind};
+use crate::diagnostic::{Diagnostic, Result, quoted};
+use crate::exhibit::Exhibit;
+use crate::expr::{self, Expr, Term, Typesetter};
+use crate::model::{Blueprint, Choice, Model};
+use crate::source::Snippet;
+use crate::source::csv::Sheet;
+use crate::source::yaml::Node;
+use crate::value::{Number, Value};
+
+/// Another directive, with its result.
+pub struct Output {
+    pub kind: &'static Kind,
+    pub options: Options,
+    pub computed: Arc<Computed>,
+}
+
+pub trait Context {
+    /// Evaluates with further names, which act as in `with`: one that is a parameter overrides it.
+    fn evaluate(&self, expression: &Expr, names: &[(String, Value)]) -> Result<Value>;
+
+    /// The expression as a term in the `free` names, each given with a typical value. `None` if it
+    /// rests on a numerical result that depends on them; then `evaluate` it point by point.
+    fn formula(&self, expression: &Expr, free: &[(String, Number)]) -> Result<Option<Term>>;
+
+    /// `with(diff(expression, by), at…)`
+    fn derivative(&self, expression: &Expr, by: &Expr, at: &[(String, Value)]) -> Result<Number>;
+
+    /// The parameters that the expression depends on, named as `-P` takes them.
+    fn parameters_of(&self, expression: &Expr, at: &[(String, Value)]) -> Result<Vec<String>>;
+
+    fn blueprint(&self, model: &Snippet) -> Result<&Blueprint>;
+
+    fn instantiate(&self, choice: &Choice) -> Result<Model>;
+
+    /// An expression in a model's names as a term in its states and parameters. The `reserved`
+    /// names, such as `R0` or `period`, stay symbols unless the model defines them.
+    fn term_of(&self, model: &Model, expression: &Expr, reserved: &[&str]) -> Result<Term>;
+
+    /// The directive of this name, computed with these options in place of its own.
+    fn output_with(&self, name: &Snippet, replaced: &[(Snippet, Node)]) -> Result<Output>;
+
+    /// What that directive would show, even under `show: false`.
+    fn redraw(&self, name: &Snippet, replaced: &[(Snippet, Node)]) -> Result<Vec<Exhibit>>;
+
+    /// The CSV file at a path relative to the report.
+    fn sheet(&self, path: &Snippet) -> Result<Sheet>;
+
+    /// The TeX of a name in its canonical spelling.
+    fn tex(&self, name: &str) -> String;
+}
+
+impl dyn Context + '_ {
+    pub fn value(&self, code: &Snippet) -> Result<Value> {
+        self.evaluate(&expr::parse(code)?, &[])
+    }
+
+    pub fn number(&self, code: &Snippet) -> Result<Number> {
+        self.value(code)?.into_number().map_err(|error| error.at(code.span))
+    }
+
+    /// An option that is `true`, `false` or a condition.
+    pub fn flag(&self, options: &Options, key: &str, default: bool) -> Result<bool> {
+        let Some(code) = options.scalar(key)? else { return Ok(default) };
+        match code.text.to_lowercase().as_str() {
+            "true" | "yes" => Ok(true),
+            "false" | "no" => Ok(false),
+            _ => self.value(code)?.into_truth().map_err(|error| error.at(code.span)),
+        }
+    }
+
+    /// A list of numbers, or an expression that gives one number or a list of them.
+    pub fn numbers(&self, node: &Node) -> Result<Vec<Number>> {
+        let mut numbers = Vec::new();
+        for item in options::items(node) {
+            let values = match self.value(options::scalar(item)?)? {
+                Value::List(values) => values,
+                value => vec![value],
+            };
+            for value in values {
+                numbers.push(value.into_number().map_err(|error| error.at(item.span()))?);
+            }
+        }
+        Ok(numbers)
+    }
+
+    /// `[low, high]`, with `low < high`.
+    pub fn range(&self, node: &Node) -> Result<[Number; 2]> {
+        let fault = |message: &str| Diagnostic::mistake(message).at(node.span());
+        match <[Number; 2]>::try_from(self.numbers(node)?) {
+            Ok(ends) if ends[0].value < ends[1].value && (ends[1].value - ends[0].value).is_finite() => Ok(ends),
+            Ok([low, high]) => Err(fault("a range must run from a lesser value to a greater one")
+                .hint(format!("its ends are {low} and {high}"))),
+            Err(_) => Err(fault("a range has two ends").hint("write `[0, 1]`; a decimal is written with a point")),
+        }
+    }
+
+    /// A map of names to values, as `evaluate` takes it.
+    pub fn bindings(&self, entries: &[(Snippet, Node)]) -> Result<Vec<(String, Value)>> {
+        let binding =
+            |(key, value): &(Snippet, Node)| Ok((options::name(key)?.text, self.value(options::scalar(value)?)?));
+        entries.iter().map(binding).collect()
+    }
+
+    /// The model that the options `model` and `set` describe, ready to vary these parameters.
+    /// Their canonical names are in its `choice.varied`.
+    pub fn model(&self, options: &Options, varied: &[&Snippet]) -> Result<Model> {
+        self.instantiate(&options.choice(varied)?)
+    }
+
+    pub fn term(&self, model: &Model, code: &Snippet, reserved: &[&str]) -> Result<Term> {
+        self.term_of(model, &expr::parse(code)?, reserved)
+    }
+
+    /// The directive of this name, which must be of one of these kinds.
+    pub fn output(&self, name: &Snippet, kinds: &[&str]) -> Result<Output> {
+        let output = self.output_with(name, &[])?;
+        if kinds.contains(&output.kind.name) {
+            return Ok(output);
+        }
+        Err(Diagnostic::mistake(format!("`{}` is a `{}` directive", name.text, output.kind.name))
+            .hint(format!("name one of the kind {}", quoted(kinds)))
+            .at(name.span))
+    }
+
+    pub fn expression_tex(&self, expression: &Expr) -> String {
+        Typesetter(&|name| self.tex(name)).expression(expression)
+    }
+
+    /// An expression as typed, in TeX.
+    pub fn code_tex(&self, code: &Snippet) -> Result<String> {
+        Ok(self.expression_tex(&expr::parse(code)?))
+    }
+
+    /// `None` if the term is too long to be read.
+    pub fn term_tex(&self, term: &Term) -> Option<String> {
+        Typesetter(&|name| self.tex(name)).term(term)
+    }
+}

@@ -1,0 +1,151 @@
+//! A directive's options, and the maps nested in them.
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::expr::name::{canonical, is_name};
+use crate::model::{Choice, Definition, defined_twice};
+use crate::source::yaml::Node;
+use crate::source::{Snippet, Span};
+
+/// A map whose keys are all known.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub entries: Vec<(Snippet, Node)>,
+    /// Where a missing option is reported.
+    pub span: Span,
+}
+
+impl Options {
+    /// Reads a map in which only the `known` keys may occur.
+    pub fn new(node: &Node, known: &[&str]) -> Result<Self> {
+        Self::from_entries(entries(node)?, node.span(), known)
+    }
+
+    pub fn from_entries(entries: &[(Snippet, Node)], span: Span, known: &[&str]) -> Result<Self> {
+        match entries.iter().find(|(key, _)| !known.contains(&key.text.as_str())) {
+            Some((key, _)) => Err(unknown_option(key, known)),
+            None => Ok(Self { entries: entries.to_vec(), span }),
+        }
+    }
+
+    /// The same options without those whose key fails the test.
+    pub fn only(&self, keep: impl Fn(&str) -> bool) -> Self {
+        Self { entries: self.entries.iter().filter(|(key, _)| keep(&key.text)).cloned().collect(), span: self.span }
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Node> {
+        self.entries.iter().find(|(known, _)| known.text == key).map(|(_, node)| node)
+    }
+
+    /// `example` is a value that the hint can show.
+    pub fn required(&self, key: &str, example: &str) -> Result<&Node> {
+        self.get(key).ok_or_else(|| {
+            Diagnostic::mistake(format!("the option `{key}` is missing"))
+                .hint(format!("add it, as in `{key}: {example}`"))
+                .at(self.span)
+        })
+    }
+
+    pub fn scalar(&self, key: &str) -> Result<Option<&Snippet>> {
+        self.get(key).map(scalar).transpose()
+    }
+
+    pub fn required_scalar(&self, key: &str, example: &str) -> Result<&Snippet> {
+        scalar(self.required(key, example)?)
+    }
+
+    /// One value or a list of them; none if the option is absent.
+    pub fn scalars(&self, key: &str) -> Result<Vec<&Snippet>> {
+        self.items(key).iter().map(scalar).collect()
+    }
+
+    /// The items of a list; anything else is a list of one, and an absent option of none.
+    pub fn items(&self, key: &str) -> &[Node] {
+        self.get(key).map_or(&[], items)
+    }
+
+    /// The entries of a map; none if the option is absent.
+    pub fn map(&self, key: &str) -> Result<&[(Snippet, Node)]> {
+        self.get(key).map_or(Ok(&[]), entries)
+    }
+
+    /// The model named by `model`, with `set`, for a directive that varies these parameters.
+    /// `model` may be left out in a report with one model.
+    pub fn choice(&self, varied: &[&Snippet]) -> Result<Choice> {
+        let model = self.scalar("model")?.map_or_else(|| Ok(Snippet::new("", self.span)), name)?;
+        let mut set: Vec<Definition> = Vec::new();
+        for (key, value) in self.map("set")? {
+            let entry = Definition::parse(&name(key)?, scalar(value)?)?;
+            if let Some(first) = set.iter().find(|earlier| earlier.name.text == entry.name.text) {
+                return Err(defined_twice(&entry.name, first.name.span));
+            }
+            set.push(entry);
+        }
+        Ok(Choice { model, set, varied: varied.iter().map(|typed| name(typed)).collect::<Result<_>>()? })
+    }
+
+    /// The options as text without places: equal options give equal text.
+    pub fn fingerprint(&self) -> String {
+        fn write(node: &Node, text: &mut String) {
+            match node {
+                Node::Scalar(value) => text.extend([value.text.len().to_string().as_str(), ":", &value.text]),
+                Node::List(items, _) => {
+                    text.push('[');
+                    items.iter().for_each(|item| write(item, text));
+                    text.push(']');
+                }
+                Node::Map(entries, _) => write_entries(entries, text),
+            }
+        }
+        fn write_entries(entries: &[(Snippet, Node)], text: &mut String) {
+            text.push('{');
+            for (key, value) in entries {
+                text.extend([key.text.len().to_string().as_str(), "=", &key.text]);
+                write(value, text);
+            }
+            text.push('}');
+        }
+        let mut text = String::new();
+        write_entries(&self.entries, &mut text);
+        text
+    }
+}
+
+pub fn unknown_option(key: &Snippet, known: &[&str]) -> Diagnostic {
+    Diagnostic::mistake(format!("unknown option `{}`", key.text)).suggest(&key.text, known).at(key.span)
+}
+
+pub fn scalar(node: &Node) -> Result<&Snippet> {
+    match node {
+        Node::Scalar(value) => Ok(value),
+        _ => Err(Diagnostic::mistake("expected one value here, not a list or a map")
+            .hint("put an expression in quotation marks if it starts with a bracket or holds `: `")
+            .at(node.span())),
+    }
+}
+
+/// The items of a list; anything else is a list of one.
+pub fn items(node: &Node) -> &[Node] {
+    match node {
+        Node::List(items, _) => items,
+        _ => std::slice::from_ref(node),
+    }
+}
+
+pub fn entries(node: &Node) -> Result<&[(Snippet, Node)]> {
+    match node {
+        Node::Map(entries, _) => Ok(entries),
+        _ => Err(Diagnostic::mistake("expected names with values here")
+            .hint("write `name: value`, with a space after the colon; several fit on a line as `{a: 1, b: 2}`")
+            .at(node.span())),
+    }
+}
+
+/// A single name, in its canonical spelling.
+pub fn name(typed: &Snippet) -> Result<Snippet> {
+    match is_name(typed.text.trim()) {
+        true => Ok(Snippet::new(canonical(typed.text.trim()), typed.span)),
+        false => Err(Diagnostic::mistake(format!("`{}` is not a name", typed.text))
+            .hint("a name is letters, digits and `_`, and starts with a letter")
+            .at(typed.span)),
+    }
+}

@@ -1,0 +1,15 @@
+//! The `plot` directive.
+
+use super::{Computed, Context, Kind, Options};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::exhibit::Exhibit;
+
+pub static KIND: Kind = Kind { name: "plot", options: &[], drawing_options: &[], compute, show };
+
+fn compute(options: &Options, _context: &dyn Context) -> Result<Computed> {
+    Err(Diagnostic::failure("this kind of directive cannot be computed").at(options.span))
+}
+
+fn show(_options: &Options, _computed: &Computed, _context: &dyn Context) -> Result<Vec<Exhibit>> {
+    Ok(Vec::new())
+}
