@@ -1,0 +1,301 @@
+//! The collocation equations as a continuation problem.
+//!
+//! The stage values of each interval are eliminated first, which leaves a ring of small blocks in
+//! (u, η). All the linear algebra is in scaled states, so the units of the model do not matter.
+
+use std::array::from_fn;
+
+use super::chart::{Chart, Field};
+use super::cyclic::Cyclic;
+use super::orbit::coordinate_range;
+use super::scheme::{DEGREE, SCHEME, Stages, Tableau};
+use crate::numerics::continuation::Problem;
+use crate::numerics::linear::{Lu, add_scaled, all_finite, dot};
+
+/// How much a relative change of the durations counts beside a relative change of the states.
+const DURATION_WEIGHT: f64 = 0.3;
+
+/// What the scale of each unknown is derived from, besides the orbit itself.
+#[derive(Clone, Debug)]
+pub struct Scales {
+    /// A typical size of each state in the model at large.
+    pub typical: Vec<f64>,
+    /// The widest swing of each coordinate on earlier orbits of the family.
+    pub widest: Vec<f64>,
+    pub parameter: f64,
+}
+
+impl Scales {
+    /// A coordinate's scale is its swing along the orbit, unless it is much flatter than the others.
+    fn fit(&self, chart: &Chart, z: &[f64], scales: &mut [f64], sizes: &mut [f64]) {
+        let (mut relative, mut of_widest) = (0.0f64, 0.0f64);
+        for i in 0..scales.len() {
+            let (low, high) = coordinate_range(chart, z, i);
+            scales[i] = high - low;
+            sizes[i] = if chart.logarithmic[i] { 1.0 } else { high.max(-low).max(1e-4 * self.typical[i]) };
+            relative = relative.max((scales[i] / sizes[i]).min(1.0));
+        }
+        for i in 0..scales.len() {
+            let floor = 1e-2 * relative * sizes[i];
+            of_widest = of_widest.max(scales[i] / self.widest[i].max(scales[i]).max(floor));
+            scales[i] = scales[i].max(floor);
+        }
+        scales.iter_mut().zip(&self.widest).for_each(|(scale, widest)| *scale = scale.max(0.1 * of_widest * widest));
+    }
+}
+
+pub struct Collocation<'a> {
+    pub chart: Chart,
+    pub reference: Scales,
+    /// Intervals factored so far: the measure of work.
+    pub work: usize,
+    pub(super) field: &'a mut dyn Field,
+    /// The rest describes the last linearisation.
+    pub(super) scales: Vec<f64>,
+    sizes: Vec<f64>,
+    pub(super) durations: Vec<f64>,
+    pub(super) rates: Vec<f64>,
+    pub(super) jacobian: Vec<f64>,
+    factors: Vec<Lu>,
+    /// For each interval, how its stage values answer to each of u, η and p.
+    responses: Vec<f64>,
+    stage_border: Vec<f64>,
+    ring: Cyclic,
+    points: Vec<f64>,
+    trial_rates: Vec<f64>,
+    condensed: Vec<f64>,
+}
+
+impl<'a> Collocation<'a> {
+    pub fn new(field: &'a mut dyn Field, reference: Scales) -> Self {
+        let n = reference.typical.len();
+        Self {
+            chart: Chart::linear(n),
+            reference,
+            work: 0,
+            field,
+            scales: vec![1.0; n],
+            sizes: vec![1.0; n],
+            durations: Vec::new(),
+            rates: Vec::new(),
+            jacobian: Vec::new(),
+            factors: Vec::new(),
+            responses: Vec::new(),
+            stage_border: Vec::new(),
+            ring: Cyclic::new(n + 1),
+            points: Vec::new(),
+            trial_rates: Vec::new(),
+            condensed: Vec::new(),
+        }
+    }
+
+    /// The scale of each coordinate at the last linearisation.
+    pub fn scales(&self) -> &[f64] {
+        &self.scales
+    }
+
+    /// Evaluates the field at all the Gauss points, and writes the equations' residuals.
+    fn evaluate(&mut self, z: &[f64], residual: &mut [f64], with_jacobian: bool) -> bool {
+        let (n, stride) = (self.chart.dimension(), self.chart.stride());
+        let intervals = z.len() / stride;
+        let lanes = intervals * DEGREE;
+        self.points.resize((n + 1) * lanes, 0.0);
+        for (j, block) in z.chunks_exact(stride).enumerate() {
+            for (i, stages) in block[n + 1..].as_chunks::<DEGREE>().0.iter().enumerate() {
+                self.points[i * lanes + j * DEGREE..][..DEGREE].copy_from_slice(stages);
+            }
+        }
+        self.points[n * lanes..].fill(z[z.len() - 1]);
+        let rates = if with_jacobian { &mut self.rates } else { &mut self.trial_rates };
+        rates.resize(n * lanes, 0.0);
+        self.jacobian.resize(n * (n + 1) * lanes, 0.0);
+        self.chart.evaluate(self.field, &mut self.points, rates, with_jacobian.then_some(&mut self.jacobian));
+
+        let gauss = &SCHEME.gauss;
+        for (j, (block, residual)) in z.chunks_exact(stride).zip(residual.chunks_exact_mut(stride)).enumerate() {
+            let (duration, next) = (block[n].exp(), &z[(j + 1) % intervals * stride..]);
+            residual[n] = 0.0;
+            for (i, stages) in block[n + 1..].as_chunks::<DEGREE>().0.iter().enumerate() {
+                let (rises, rates) = (stages.map(|value| value - block[i]), &rates[i * lanes + j * DEGREE..][..DEGREE]);
+                let defects: Stages = from_fn(|k| dot(&gauss.matrix[k], &rises) - duration * rates[k]);
+                residual[n + 1 + i * DEGREE..][..DEGREE].copy_from_slice(&defects);
+                residual[i] = block[i] - next[i] + dot(&gauss.end, &rises);
+            }
+        }
+        all_finite(residual)
+    }
+
+    /// One row of a table over the Gauss points, within an interval.
+    pub(super) fn within<'t>(&self, table: &'t [f64], row: usize, interval: usize) -> &'t Stages {
+        &table.as_chunks().0[row * self.durations.len() + interval]
+    }
+
+    /// Factors the stage equations of one interval, and solves them for a unit change of each u.
+    pub(super) fn factor_stages(&self, interval: usize, tableau: &Tableau, lu: &mut Lu, responses: &mut [f64]) -> bool {
+        let n = self.chart.dimension();
+        let (size, matrix) = (n * DEGREE, lu.matrix_mut());
+        matrix.fill(0.0);
+        for (i, rows) in matrix.chunks_exact_mut(DEGREE * size).enumerate() {
+            for (row, entries) in rows.chunks_exact_mut(size).zip(&tableau.matrix) {
+                row[i * DEGREE..][..DEGREE].copy_from_slice(entries);
+            }
+            let factor = self.durations[interval] / self.scales[i];
+            for (other, scale) in self.scales.iter().enumerate() {
+                for (k, entry) in self.within(&self.jacobian, i * (n + 1) + other, interval).iter().enumerate() {
+                    rows[k * size + other * DEGREE + k] -= factor * scale * entry;
+                }
+            }
+        }
+        responses[..n * size].fill(0.0);
+        for i in 0..n {
+            responses[i * size + i * DEGREE..][..DEGREE].copy_from_slice(&tableau.source);
+        }
+        lu.factor() && {
+            responses.chunks_exact_mut(size).for_each(|column| lu.solve(column));
+            true
+        }
+    }
+
+    pub(super) fn responses(&self, interval: usize) -> &[f64] {
+        let n = self.chart.dimension();
+        &self.responses[interval * (n + 2) * n * DEGREE..][..(n + 2) * n * DEGREE]
+    }
+
+    fn eliminate_stages(&mut self) -> bool {
+        let (n, intervals) = (self.chart.dimension(), self.durations.len());
+        let size = n * DEGREE;
+        let (mut factors, mut responses) = (std::mem::take(&mut self.factors), std::mem::take(&mut self.responses));
+        factors.resize_with(intervals.max(factors.len()), || Lu::new(size));
+        responses.resize(intervals * (n + 2) * size, 0.0);
+        let regular = responses.chunks_exact_mut((n + 2) * size).zip(&mut factors).enumerate().all(|(j, (responses, lu))| {
+            let (by_duration, by_parameter) = responses[n * size..].split_at_mut(size);
+            for i in 0..n {
+                let factor = self.durations[j] / self.scales[i];
+                let (rates, slopes) = (self.within(&self.rates, i, j), self.within(&self.jacobian, i * (n + 1) + n, j));
+                by_duration[i * DEGREE..][..DEGREE].copy_from_slice(&rates.map(|rate| factor * rate));
+                let slopes = slopes.map(|slope| factor * slope * self.reference.parameter);
+                by_parameter[i * DEGREE..][..DEGREE].copy_from_slice(&slopes);
+            }
+            self.factor_stages(j, &SCHEME.gauss, lu, responses)
+        });
+        (self.factors, self.responses) = (factors, responses);
+        self.work += intervals;
+        regular
+    }
+
+    /// Writes the ring's equations for one interval: continuity, and for the mesh point at its end
+    /// f·δu + w²(δηⱼ/hⱼ − δηⱼ₊₁/hⱼ₊₁) = 0, which says that δ is perpendicular to sliding that point.
+    fn join(&mut self, j: usize, border: &[f64]) {
+        let n = self.chart.dimension();
+        let (size, next) = (n * DEGREE, (j + 1) % self.durations.len());
+        let stage_border = &mut self.stage_border[j * size..][..size];
+        for (i, scale) in self.scales.iter().enumerate() {
+            (i * DEGREE..(i + 1) * DEGREE).for_each(|k| stage_border[k] = border[n + 1 + k] * scale);
+        }
+        for (k, response) in self.responses[j * (n + 2) * size..].chunks_exact(size).take(n + 2).enumerate() {
+            let column = if k <= n { self.ring.own(j, k) } else { self.ring.parameter(j) };
+            propagate(&SCHEME.gauss, response, k, &mut column[..n]);
+            let (states, parameter) = self.ring.border(j);
+            if k <= n {
+                states[k] = border[k] * self.scales.get(k).unwrap_or(&1.0) + dot(stage_border, response);
+            } else {
+                *parameter += dot(stage_border, response);
+            }
+        }
+        let stiffness = DURATION_WEIGHT * DURATION_WEIGHT * n as f64;
+        let (before, after) = (stiffness / self.durations[j], stiffness / self.durations[next]);
+        let speed = |this: &Self, i: usize| {
+            0.5 * (this.within(&this.rates, i, j)[DEGREE - 1] + this.within(&this.rates, i, next)[0]) / this.scales[i]
+        };
+        let norm = (0..n).map(|i| speed(self, i).abs()).sum::<f64>() + before + after;
+        for i in 0..n {
+            let speed = speed(self, i);
+            let column = self.ring.next(j, i);
+            (column[i], column[n]) = (-1.0, speed / norm);
+        }
+        self.ring.own(j, n)[n] = before / norm;
+        self.ring.next(j, n)[n] = -after / norm;
+    }
+}
+
+/// The change at an interval's end, given the stages' response to a unit change of unknown `index`.
+pub(super) fn propagate(tableau: &Tableau, response: &[f64], index: usize, change: &mut [f64]) {
+    for (i, (change, stages)) in change.iter_mut().zip(response.as_chunks::<DEGREE>().0).enumerate() {
+        *change = dot(&tableau.end, stages) + if i == index { tableau.carry } else { 0.0 };
+    }
+}
+
+impl Problem for Collocation<'_> {
+    fn linearise(&mut self, z: &[f64], border: &[f64], residual: &mut [f64]) -> bool {
+        let (n, stride) = (self.chart.dimension(), self.chart.stride());
+        self.reference.fit(&self.chart, z, &mut self.scales, &mut self.sizes);
+        self.durations.clear();
+        self.durations.extend(z.chunks_exact(stride).map(|block| block[n].exp()));
+        if !(self.evaluate(z, residual, true) && self.eliminate_stages()) {
+            return false;
+        }
+        self.ring.clear(self.durations.len());
+        self.stage_border.resize(self.durations.len() * n * DEGREE, 0.0);
+        *self.ring.border(0).1 = border[z.len() - 1] * self.reference.parameter;
+        border.chunks_exact(stride).enumerate().for_each(|(j, border)| self.join(j, border));
+        self.ring.factor()
+    }
+
+    fn residual(&mut self, z: &[f64], residual: &mut [f64]) -> bool {
+        self.evaluate(z, residual, false)
+    }
+
+    fn solve(&mut self, values: &mut [f64]) {
+        let (n, stride, last) = (self.chart.dimension(), self.chart.stride(), values.len() - 1);
+        let size = n * DEGREE;
+        let mut of_border = values[last];
+        self.condensed.clear();
+        for (j, block) in values.chunks_exact_mut(stride).enumerate() {
+            let (ends, stages) = block.split_at_mut(n + 1);
+            for (stages, scale) in stages.as_chunks_mut::<DEGREE>().0.iter_mut().zip(&self.scales) {
+                let reciprocal = scale.recip();
+                *stages = stages.map(|value| value * reciprocal);
+            }
+            if stages.iter().any(|&value| value != 0.0) {
+                self.factors[j].solve(stages);
+            }
+            of_border -= dot(&self.stage_border[j * size..][..size], stages);
+            let rises = stages.as_chunks::<DEGREE>().0.iter().map(|stages| dot(&SCHEME.gauss.end, stages));
+            self.condensed.extend(ends.iter().zip(&self.scales).zip(rises).map(|((end, scale), rise)| end / scale - rise));
+            self.condensed.push(ends[n]);
+        }
+        self.condensed.push(of_border);
+        self.ring.solve(&mut self.condensed);
+
+        let parameter = self.condensed[self.condensed.len() - 1];
+        for (j, (block, solved)) in values.chunks_exact_mut(stride).zip(self.condensed.chunks_exact(n + 1)).enumerate() {
+            let (ends, stages) = block.split_at_mut(n + 1);
+            for (response, &change) in self.responses(j).chunks_exact(size).zip(solved.iter().chain([&parameter])) {
+                add_scaled(stages, change, response);
+            }
+            for (i, stages) in stages.as_chunks_mut::<DEGREE>().0.iter_mut().enumerate() {
+                *stages = stages.map(|value| value * self.scales[i]);
+                ends[i] = solved[i] * self.scales[i];
+            }
+            ends[n] = solved[n];
+        }
+        values[last] = parameter * self.reference.parameter;
+    }
+
+    /// A root mean square over the mesh, so that lengths do not depend on the number of intervals.
+    fn weights(&mut self, z: &[f64], weights: &mut [f64]) {
+        let (n, stride) = (self.chart.dimension(), self.chart.stride());
+        let intervals = (z.len() / stride) as f64;
+        let mut scales = vec![0.0; n];
+        self.reference.fit(&self.chart, z, &mut scales, &mut self.sizes);
+        let count = (intervals * (stride - 1) as f64).sqrt();
+        for block in weights.chunks_exact_mut(stride) {
+            for (i, scale) in scales.iter().enumerate() {
+                block[i] = (scale * count).recip();
+                block[n + 1 + i * DEGREE..][..DEGREE].fill((scale * count).recip());
+            }
+            block[n] = DURATION_WEIGHT / intervals.sqrt();
+        }
+        weights[z.len() - 1] = self.reference.parameter.recip();
+    }
+}

@@ -1,0 +1,137 @@
+//! Floquet multipliers, without the trivial one.
+//!
+//! In the plane the one multiplier is exp ∮ tr J dt. Otherwise each interval's propagator is
+//! projected along the flow at both its ends, and the multipliers are the eigenvalues of the
+//! product. The trivial multiplier, which is ill-conditioned near a saddle, never arises.
+
+use super::cyclic::{reflect, reflector};
+use super::equations::{Collocation, propagate};
+use super::orbit::Orbit;
+use super::product::log_eigenvalues;
+use super::scheme::{DEGREE, SCHEME};
+use crate::numerics::eigen::eigenvalues;
+use crate::numerics::linear::{Complex, Lu, dot};
+
+/// An interval follows a mode exp(λt) well up to |hλ| of this.
+const RESOLVED: f64 = DEGREE as f64;
+/// Past this |hλ|, Gauss's method no longer damps a decaying mode.
+const STIFF: f64 = (DEGREE * DEGREE) as f64 * 0.8;
+/// The most intervals that are added to a mesh for the sake of the multipliers alone.
+const MOST_ADDED: f64 = 120.0;
+
+pub struct Floquet {
+    /// The logarithms of the multipliers, by falling real part; `None` if this mesh cannot give them.
+    pub exponents: Option<Vec<Complex>>,
+    /// Into how many parts each interval must be cut for the multipliers; empty if none need be.
+    pub parts: Vec<f64>,
+}
+
+impl Collocation<'_> {
+    /// The multipliers of the orbit at which the equations were last linearised. With `separate`,
+    /// those that are much smaller than the largest are worked out too.
+    pub fn floquet(&mut self, orbit: &Orbit, separate: bool) -> Floquet {
+        let (n, intervals) = (self.chart.dimension(), self.durations.len());
+        if n == 2 {
+            let trace = |j| [0, 4].map(|row| dot(&SCHEME.weights, self.within(&self.jacobian, row, j)));
+            let exponent: f64 = (0..intervals).map(|j| self.durations[j] * (trace(j)[0] + trace(j)[1])).sum();
+            return Floquet { exponents: Some(vec![exponent.into()]), parts: Vec::new() };
+        }
+        let (stiff, parts) = self.survey_modes();
+        let added: f64 = parts.iter().map(|parts| (parts - 1.0).max(0.0)).sum();
+        if added > MOST_ADDED || parts.iter().sum::<f64>() > 3.0 * MOST_ADDED + 0.6 * intervals as f64 {
+            return Floquet { exponents: None, parts: Vec::new() };
+        }
+        let resolved = parts.iter().all(|&parts| parts < 2.5);
+        let factors = resolved.then(|| self.transverse_propagators(orbit, &stiff)).flatten();
+        Floquet { exponents: factors.and_then(|factors| log_eigenvalues(&factors, n - 1, separate)), parts }
+    }
+
+    /// Which intervals are stiff, and the parts that each needs to follow the modes that last.
+    /// Modes that decay fast need only be damped, unless there is much growth to weigh them against.
+    fn survey_modes(&self) -> (Vec<bool>, Vec<f64>) {
+        let (n, intervals) = (self.chart.dimension(), self.durations.len());
+        let (mut stiff, mut lasting, mut fastest) = (vec![false; intervals], vec![0.0; intervals], vec![0.0; intervals]);
+        let (mut matrix, mut growth) = (vec![0.0; n * n], 0.0);
+        for j in 0..intervals {
+            // Gershgorin's discs usually show that no eigenvalue need be computed.
+            let (mut size, mut reach) = (0.0f64, 0.0f64);
+            for (i, row) in matrix.chunks_exact_mut(n).enumerate() {
+                let factor = self.durations[j] / self.scales[i];
+                for (k, entry) in row.iter_mut().enumerate() {
+                    *entry = factor * self.scales[k] * dot(&SCHEME.weights, self.within(&self.jacobian, i * (n + 1) + k, j));
+                }
+                let sum: f64 = row.iter().map(|entry| entry.abs()).sum();
+                (size, reach) = (size.max(sum), reach.max(sum - row[i].abs() + row[i]));
+            }
+            if let Some(values) = (reach > RESOLVED).then(|| eigenvalues(&matrix)).flatten() {
+                size = values.iter().map(|value| value.norm()).fold(0.0, f64::max);
+                let alive = values.iter().filter(|value| value.re > -0.25 * value.im.abs().min(2.0 * RESOLVED));
+                lasting[j] = alive.map(|value| value.norm() / RESOLVED).fold(0.0, f64::max);
+                growth += values[0].re.max(0.0) / RESOLVED;
+            }
+            (stiff[j], fastest[j]) = (size > STIFF, size / RESOLVED);
+        }
+        if growth > 2.0 {
+            let share = (1.5 * growth / fastest.iter().sum::<f64>()).min(0.7);
+            lasting.iter_mut().zip(&fastest).for_each(|(parts, fastest)| *parts = parts.max(share * fastest));
+        }
+        (stiff, lasting)
+    }
+
+    /// For each mesh point, the reflection that maps the flow onto an axis, and that axis. It is
+    /// the flow's largest, so that a state that is zero along the orbit is not mixed with others.
+    fn flow_reflectors(&mut self, orbit: &Orbit, stiff: &[bool]) -> (Vec<f64>, Vec<usize>) {
+        let (n, intervals) = (self.chart.dimension(), stiff.len());
+        let mut points = vec![orbit.parameter(); (n + 1) * intervals];
+        for (index, entry) in points[..n * intervals].iter_mut().enumerate() {
+            *entry = orbit.piece(index % intervals, index / intervals).0;
+        }
+        let mut rates = vec![0.0; n * intervals];
+        self.chart.evaluate(self.field, &mut points, &mut rates, None);
+        let (mut reflectors, mut axes) = (vec![0.0; n * intervals], Vec::with_capacity(intervals));
+        for (j, flow) in reflectors.chunks_exact_mut(n).enumerate() {
+            // A stiff field magnifies the error of a mesh point, so there the polynomial's slope is better.
+            let before = (j + intervals - 1) % intervals;
+            for (i, entry) in flow.iter_mut().enumerate() {
+                let rate = match (stiff[before], stiff[j]) {
+                    (_, true) => dot(&SCHEME.to_start, self.within(&self.rates, i, j)),
+                    (true, _) => dot(&SCHEME.damped.end, self.within(&self.rates, i, before)),
+                    _ => rates[i * intervals + j],
+                };
+                *entry = rate / self.scales[i];
+            }
+            let axis = (0..n).max_by(|&a, &b| flow[a].abs().total_cmp(&flow[b].abs())).unwrap_or(0);
+            reflector(flow, axis);
+            axes.push(axis);
+        }
+        (reflectors, axes)
+    }
+
+    fn transverse_propagators(&mut self, orbit: &Orbit, stiff: &[bool]) -> Option<Vec<f64>> {
+        let (n, intervals) = (self.chart.dimension(), stiff.len());
+        let (reflectors, axes) = self.flow_reflectors(orbit, stiff);
+        let mut damping = stiff.contains(&true).then(|| (Lu::new(n * DEGREE), vec![0.0; n * n * DEGREE]));
+        let (mut matrix, mut image) = (vec![0.0; n * n], vec![0.0; n]);
+        let mut factors = Vec::with_capacity(intervals * (n - 1) * (n - 1));
+        for j in 0..intervals {
+            let (tableau, responses) = match &mut damping {
+                Some((lu, responses)) if stiff[j] => {
+                    self.factor_stages(j, &SCHEME.damped, lu, responses).then_some((&SCHEME.damped, &responses[..]))?
+                }
+                _ => (&SCHEME.gauss, self.responses(j)),
+            };
+            let next = (j + 1) % intervals;
+            let (from, to) = (&reflectors[j * n..][..n], &reflectors[next * n..][..n]);
+            image.fill(0.0);
+            for (k, (column, response)) in matrix.chunks_exact_mut(n).zip(responses.chunks_exact(n * DEGREE)).enumerate() {
+                propagate(tableau, response, k, column);
+                reflect(to, column);
+                image.iter_mut().zip(column).for_each(|(image, entry)| *image += from[k] * *entry);
+            }
+            for k in (0..n).filter(|&k| k != axes[j]) {
+                factors.extend((0..n).filter(|&i| i != axes[next]).map(|i| matrix[k * n + i] - from[k] * image[i]));
+            }
+        }
+        Some(factors)
+    }
+}

@@ -1,0 +1,178 @@
+//! A closed piecewise polynomial, and what can be read from it.
+
+use std::iter::once;
+
+use serde::{Deserialize, Serialize};
+
+use super::chart::Chart;
+use super::scheme::{DEGREE, SCHEME, Stages};
+use crate::numerics::linear::dot;
+
+/// The unknowns of each interval in turn, then the parameter. A change of an orbit, such as the
+/// tangent of its family, has the same shape. A *place* on the orbit is the index of an interval
+/// plus a share of it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Orbit {
+    pub chart: Chart,
+    pub z: Vec<f64>,
+}
+
+/// The least and greatest value of a coordinate at the mesh and Gauss points.
+pub(super) fn coordinate_range(chart: &Chart, z: &[f64], index: usize) -> (f64, f64) {
+    let start = chart.dimension() + 1 + index * DEGREE;
+    let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+    for block in z.chunks_exact(chart.stride()) {
+        for &value in &block[start..start + DEGREE] {
+            low = if value < low { value } else { low };
+            high = if value > high { value } else { high };
+        }
+    }
+    (low, high)
+}
+
+impl Orbit {
+    /// Samples a curve. `curve(interval, share, coordinates)` writes the coordinates at a place.
+    pub fn sample(chart: Chart, log_durations: &[f64], parameter: f64, mut curve: impl FnMut(usize, f64, &mut [f64])) -> Self {
+        let (n, stride) = (chart.dimension(), chart.stride());
+        let mut z = vec![parameter; log_durations.len() * stride + 1];
+        let mut point = vec![0.0; n];
+        for (j, block) in z.chunks_exact_mut(stride).enumerate() {
+            curve(j, 0.0, &mut block[..n]);
+            block[n] = log_durations[j];
+            for (k, &share) in SCHEME.nodes.iter().enumerate() {
+                curve(j, share, &mut point);
+                point.iter().enumerate().for_each(|(i, &value)| block[n + 1 + i * DEGREE + k] = value);
+            }
+        }
+        Self { chart, z }
+    }
+
+    /// Another vector of the same shape.
+    pub fn with(&self, z: Vec<f64>) -> Self {
+        Self { chart: self.chart.clone(), z }
+    }
+
+    pub fn intervals(&self) -> usize {
+        self.z.len() / self.chart.stride()
+    }
+
+    pub fn parameter(&self) -> f64 {
+        self.z[self.z.len() - 1]
+    }
+
+    pub fn set_parameter(&mut self, value: f64) {
+        let last = self.z.len() - 1;
+        self.z[last] = value;
+    }
+
+    pub fn log_durations(&self) -> impl Iterator<Item = f64> {
+        self.z.chunks_exact(self.chart.stride()).map(|block| block[self.chart.dimension()])
+    }
+
+    pub fn durations(&self) -> impl Iterator<Item = f64> {
+        self.log_durations().map(f64::exp)
+    }
+
+    pub fn period(&self) -> f64 {
+        self.durations().sum()
+    }
+
+    /// The rate at which the period changes along `change`.
+    pub fn period_slope(&self, change: &Orbit) -> f64 {
+        self.durations().zip(change.log_durations()).map(|(duration, relative)| duration * relative).sum()
+    }
+
+    /// A coordinate at the start of an interval, and at its Gauss points.
+    pub(super) fn piece(&self, interval: usize, index: usize) -> (f64, &Stages) {
+        let block = &self.z[interval * self.chart.stride()..][..self.chart.stride()];
+        (block[index], &block[self.chart.dimension() + 1..].as_chunks().0[index])
+    }
+
+    /// All stored values of one coordinate, in the order of time.
+    pub fn values(&self, index: usize) -> impl Iterator<Item = f64> {
+        (0..self.intervals()).map(move |j| self.piece(j, index)).flat_map(|(start, stages)| once(start).chain(*stages))
+    }
+
+    pub fn values_mut(&mut self, index: usize) -> impl Iterator<Item = &mut f64> {
+        let (n, stride) = (self.chart.dimension(), self.chart.stride());
+        self.z.chunks_exact_mut(stride).flat_map(move |block| {
+            let (starts, stages) = block.split_at_mut(n + 1);
+            once(&mut starts[index]).chain(&mut stages[index * DEGREE..][..DEGREE])
+        })
+    }
+
+    /// The place of the stored value with this position in `values`; positions wrap round.
+    pub fn place(&self, position: usize) -> f64 {
+        let (interval, point) = (position / (DEGREE + 1), position % (DEGREE + 1));
+        interval as f64 + point.checked_sub(1).map_or(0.0, |k| SCHEME.nodes[k])
+    }
+
+    /// All stored points as states: a row for each state, and a last one for the parameter.
+    pub fn table(&self) -> Vec<f64> {
+        let (n, lanes) = (self.chart.dimension(), self.intervals() * (DEGREE + 1));
+        let mut table = Vec::with_capacity((n + 1) * lanes);
+        (0..n).for_each(|i| self.values(i).for_each(|value| table.push(self.chart.state(i, value))));
+        table.resize((n + 1) * lanes, self.parameter());
+        table
+    }
+
+    pub fn coordinate_range(&self, index: usize) -> (f64, f64) {
+        coordinate_range(&self.chart, &self.z, index)
+    }
+
+    /// Roughly the least and greatest value of a state.
+    pub fn state_range(&self, index: usize) -> (f64, f64) {
+        let (low, high) = self.coordinate_range(index);
+        (self.chart.state(index, low), self.chart.state(index, high))
+    }
+
+    /// The average of each state over time.
+    pub fn means(&self) -> Vec<f64> {
+        let period = self.period();
+        let mean = |i: usize| {
+            let over = |j: usize| dot(&SCHEME.weights, &self.piece(j, i).1.map(|value| self.chart.state(i, value)));
+            self.durations().enumerate().map(|(j, duration)| duration * over(j)).sum::<f64>() / period
+        };
+        (0..self.chart.dimension()).map(mean).collect()
+    }
+
+    pub(super) fn coordinates_at(&self, interval: usize, share: f64, coordinates: &mut [f64]) {
+        let basis = SCHEME.basis(share);
+        for (i, coordinate) in coordinates[..self.chart.dimension()].iter_mut().enumerate() {
+            let (start, stages) = self.piece(interval, i);
+            *coordinate = start + dot(&basis, &stages.map(|value| value - start));
+        }
+    }
+
+    /// Writes the states at a place, which may lie past the end, into the first entries of `states`.
+    pub fn states_at(&self, place: f64, states: &mut [f64]) {
+        self.coordinates_at(place as usize % self.intervals(), place.fract(), states);
+        (0..self.chart.dimension()).for_each(|i| states[i] = self.chart.state(i, states[i]));
+    }
+
+    /// The states at `count` evenly spaced places in each interval, ending where they began.
+    pub fn outline(&self, count: usize) -> Vec<Vec<f64>> {
+        let at = |index: usize| {
+            let mut states = vec![0.0; self.chart.dimension()];
+            self.states_at(index as f64 / count as f64, &mut states);
+            states
+        };
+        (0..=count * self.intervals()).map(at).collect()
+    }
+
+    /// The same curve run through twice.
+    pub fn doubled(&self) -> Self {
+        self.with([&self.z[..self.z.len() - 1], &self.z].concat())
+    }
+
+    /// Changes one state to or from its logarithm, together with a change of the orbit.
+    pub fn toggle_logarithm(&mut self, change: &mut Orbit, index: usize) {
+        let was_logarithmic = self.chart.logarithmic[index];
+        for (value, change) in self.values_mut(index).zip(change.values_mut(index)) {
+            (*value, *change) =
+                if was_logarithmic { (value.exp(), *change * value.exp()) } else { (value.ln(), *change / *value) };
+        }
+        self.chart.logarithmic[index] = !was_logarithmic;
+        change.chart.logarithmic[index] = !was_logarithmic;
+    }
+}
