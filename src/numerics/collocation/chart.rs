@@ -43,7 +43,13 @@ impl Chart {
 
     /// Evaluates the field at points given as coordinates, which become states. With ξ = log x,
     /// ξᵢ′ = fᵢ/xᵢ and ∂ξᵢ′/∂ξₖ = (∂fᵢ/∂xₖ) xₖ/xᵢ − δᵢₖ ξᵢ′.
-    pub fn evaluate(&self, field: &mut dyn Field, points: &mut [f64], rates: &mut [f64], mut jacobian: Option<&mut [f64]>) {
+    pub fn evaluate(
+        &self,
+        field: &mut dyn Field,
+        points: &mut [f64],
+        rates: &mut [f64],
+        mut jacobian: Option<&mut [f64]>,
+    ) {
         let n = self.dimension();
         let lanes = rates.len() / n;
         let logarithms = || (0..n).filter(|&i| self.logarithmic[i]);

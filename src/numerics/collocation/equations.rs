@@ -49,7 +49,7 @@ pub struct Collocation<'a> {
     pub reference: Scales,
     /// Intervals factored so far: the measure of work.
     pub work: usize,
-    pub(super) field: &'a mut dyn Field,
+    pub field: Box<dyn Field + 'a>,
     /// The rest describes the last linearisation.
     pub(super) scales: Vec<f64>,
     sizes: Vec<f64>,
@@ -67,7 +67,7 @@ pub struct Collocation<'a> {
 }
 
 impl<'a> Collocation<'a> {
-    pub fn new(field: &'a mut dyn Field, reference: Scales) -> Self {
+    pub fn new(field: Box<dyn Field + 'a>, reference: Scales) -> Self {
         let n = reference.typical.len();
         Self {
             chart: Chart::linear(n),
@@ -109,7 +109,7 @@ impl<'a> Collocation<'a> {
         let rates = if with_jacobian { &mut self.rates } else { &mut self.trial_rates };
         rates.resize(n * lanes, 0.0);
         self.jacobian.resize(n * (n + 1) * lanes, 0.0);
-        self.chart.evaluate(self.field, &mut self.points, rates, with_jacobian.then_some(&mut self.jacobian));
+        self.chart.evaluate(self.field.as_mut(), &mut self.points, rates, with_jacobian.then_some(&mut self.jacobian));
 
         let gauss = &SCHEME.gauss;
         for (j, (block, residual)) in z.chunks_exact(stride).zip(residual.chunks_exact_mut(stride)).enumerate() {
@@ -167,17 +167,19 @@ impl<'a> Collocation<'a> {
         let (mut factors, mut responses) = (std::mem::take(&mut self.factors), std::mem::take(&mut self.responses));
         factors.resize_with(intervals.max(factors.len()), || Lu::new(size));
         responses.resize(intervals * (n + 2) * size, 0.0);
-        let regular = responses.chunks_exact_mut((n + 2) * size).zip(&mut factors).enumerate().all(|(j, (responses, lu))| {
-            let (by_duration, by_parameter) = responses[n * size..].split_at_mut(size);
-            for i in 0..n {
-                let factor = self.durations[j] / self.scales[i];
-                let (rates, slopes) = (self.within(&self.rates, i, j), self.within(&self.jacobian, i * (n + 1) + n, j));
-                by_duration[i * DEGREE..][..DEGREE].copy_from_slice(&rates.map(|rate| factor * rate));
-                let slopes = slopes.map(|slope| factor * slope * self.reference.parameter);
-                by_parameter[i * DEGREE..][..DEGREE].copy_from_slice(&slopes);
-            }
-            self.factor_stages(j, &SCHEME.gauss, lu, responses)
-        });
+        let regular =
+            responses.chunks_exact_mut((n + 2) * size).zip(&mut factors).enumerate().all(|(j, (responses, lu))| {
+                let (by_duration, by_parameter) = responses[n * size..].split_at_mut(size);
+                for i in 0..n {
+                    let factor = self.durations[j] / self.scales[i];
+                    let (rates, slopes) =
+                        (self.within(&self.rates, i, j), self.within(&self.jacobian, i * (n + 1) + n, j));
+                    by_duration[i * DEGREE..][..DEGREE].copy_from_slice(&rates.map(|rate| factor * rate));
+                    let slopes = slopes.map(|slope| factor * slope * self.reference.parameter);
+                    by_parameter[i * DEGREE..][..DEGREE].copy_from_slice(&slopes);
+                }
+                self.factor_stages(j, &SCHEME.gauss, lu, responses)
+            });
         (self.factors, self.responses) = (factors, responses);
         self.work += intervals;
         regular
@@ -261,14 +263,16 @@ impl Problem for Collocation<'_> {
             }
             of_border -= dot(&self.stage_border[j * size..][..size], stages);
             let rises = stages.as_chunks::<DEGREE>().0.iter().map(|stages| dot(&SCHEME.gauss.end, stages));
-            self.condensed.extend(ends.iter().zip(&self.scales).zip(rises).map(|((end, scale), rise)| end / scale - rise));
+            self.condensed
+                .extend(ends.iter().zip(&self.scales).zip(rises).map(|((end, scale), rise)| end / scale - rise));
             self.condensed.push(ends[n]);
         }
         self.condensed.push(of_border);
         self.ring.solve(&mut self.condensed);
 
         let parameter = self.condensed[self.condensed.len() - 1];
-        for (j, (block, solved)) in values.chunks_exact_mut(stride).zip(self.condensed.chunks_exact(n + 1)).enumerate() {
+        for (j, (block, solved)) in values.chunks_exact_mut(stride).zip(self.condensed.chunks_exact(n + 1)).enumerate()
+        {
             let (ends, stages) = block.split_at_mut(n + 1);
             for (response, &change) in self.responses(j).chunks_exact(size).zip(solved.iter().chain([&parameter])) {
                 add_scaled(stages, change, response);

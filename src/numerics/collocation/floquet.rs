@@ -50,7 +50,8 @@ impl Collocation<'_> {
     /// Modes that decay fast need only be damped, unless there is much growth to weigh them against.
     fn survey_modes(&self) -> (Vec<bool>, Vec<f64>) {
         let (n, intervals) = (self.chart.dimension(), self.durations.len());
-        let (mut stiff, mut lasting, mut fastest) = (vec![false; intervals], vec![0.0; intervals], vec![0.0; intervals]);
+        let (mut stiff, mut lasting, mut fastest) =
+            (vec![false; intervals], vec![0.0; intervals], vec![0.0; intervals]);
         let (mut matrix, mut growth) = (vec![0.0; n * n], 0.0);
         for j in 0..intervals {
             // Gershgorin's discs usually show that no eigenvalue need be computed.
@@ -58,7 +59,8 @@ impl Collocation<'_> {
             for (i, row) in matrix.chunks_exact_mut(n).enumerate() {
                 let factor = self.durations[j] / self.scales[i];
                 for (k, entry) in row.iter_mut().enumerate() {
-                    *entry = factor * self.scales[k] * dot(&SCHEME.weights, self.within(&self.jacobian, i * (n + 1) + k, j));
+                    *entry =
+                        factor * self.scales[k] * dot(&SCHEME.weights, self.within(&self.jacobian, i * (n + 1) + k, j));
                 }
                 let sum: f64 = row.iter().map(|entry| entry.abs()).sum();
                 (size, reach) = (size.max(sum), reach.max(sum - row[i].abs() + row[i]));
@@ -87,7 +89,7 @@ impl Collocation<'_> {
             *entry = orbit.piece(index % intervals, index / intervals).0;
         }
         let mut rates = vec![0.0; n * intervals];
-        self.chart.evaluate(self.field, &mut points, &mut rates, None);
+        self.chart.evaluate(self.field.as_mut(), &mut points, &mut rates, None);
         let (mut reflectors, mut axes) = (vec![0.0; n * intervals], Vec::with_capacity(intervals));
         for (j, flow) in reflectors.chunks_exact_mut(n).enumerate() {
             // A stiff field magnifies the error of a mesh point, so there the polynomial's slope is better.
@@ -123,7 +125,9 @@ impl Collocation<'_> {
             let next = (j + 1) % intervals;
             let (from, to) = (&reflectors[j * n..][..n], &reflectors[next * n..][..n]);
             image.fill(0.0);
-            for (k, (column, response)) in matrix.chunks_exact_mut(n).zip(responses.chunks_exact(n * DEGREE)).enumerate() {
+            for (k, (column, response)) in
+                matrix.chunks_exact_mut(n).zip(responses.chunks_exact(n * DEGREE)).enumerate()
+            {
                 propagate(tableau, response, k, column);
                 reflect(to, column);
                 image.iter_mut().zip(column).for_each(|(image, entry)| *image += from[k] * *entry);

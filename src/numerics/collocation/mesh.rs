@@ -49,7 +49,8 @@ impl Demand {
         let durations: Vec<f64> = orbit.durations().collect();
         // A coefficient can vanish by chance, so each interval also heeds its neighbours.
         let smoothed = |j: usize| self.0[j].max(0.8 * self.0[(j + 1) % count].min(self.0[(j + count - 1) % count]));
-        let mut lengths: Vec<f64> = (0..count).map(|j| durations[j] / (RESERVE * smoothed(j)).clamp(0.5, 6.0)).collect();
+        let mut lengths: Vec<f64> =
+            (0..count).map(|j| durations[j] / (RESERVE * smoothed(j)).clamp(0.5, 6.0)).collect();
         for j in (0..2 * count).chain((0..2 * count).rev()) {
             let (here, next) = (j % count, (j + 1) % count);
             lengths[here] = lengths[here].min(GRADING * lengths[next]).max(durations[here] / 8.0);
@@ -106,7 +107,8 @@ impl Orbit {
                 source.coordinates_at(old, share, coordinates);
             })
         };
-        let stretch = |new: usize| overlaps(new).map(|(old, _, time)| time * stretches[old]).sum::<f64>() / lengths[new];
+        let stretch =
+            |new: usize| overlaps(new).map(|(old, _, time)| time * stretches[old]).sum::<f64>() / lengths[new];
         let logarithms = lengths.iter().map(|length| length.ln()).collect();
         (resample(self, logarithms), resample(change, (0..lengths.len()).map(stretch).collect()))
     }

@@ -32,7 +32,12 @@ pub(super) fn coordinate_range(chart: &Chart, z: &[f64], index: usize) -> (f64, 
 
 impl Orbit {
     /// Samples a curve. `curve(interval, share, coordinates)` writes the coordinates at a place.
-    pub fn sample(chart: Chart, log_durations: &[f64], parameter: f64, mut curve: impl FnMut(usize, f64, &mut [f64])) -> Self {
+    pub fn sample(
+        chart: Chart,
+        log_durations: &[f64],
+        parameter: f64,
+        mut curve: impl FnMut(usize, f64, &mut [f64]),
+    ) -> Self {
         let (n, stride) = (chart.dimension(), chart.stride());
         let mut z = vec![parameter; log_durations.len() * stride + 1];
         let mut point = vec![0.0; n];

@@ -41,7 +41,8 @@ impl Scheme {
         let matrix: [Stages; DEGREE] =
             from_fn(|k| from_fn(|l| (nodes[k] * slopes[k][l] + f64::from(k == l)) / nodes[l]));
         let end: Stages = from_fn(|l| to_end[l] / nodes[l]);
-        let gauss = Tableau { matrix, source: matrix.map(|row| row.iter().sum()), carry: 1.0 - end.iter().sum::<f64>(), end };
+        let gauss =
+            Tableau { matrix, source: matrix.map(|row| row.iter().sum()), carry: 1.0 - end.iter().sum::<f64>(), end };
 
         let source: Stages = from_fn(|k| to_start[k] / weights[k]);
         let matrix = from_fn(|k| from_fn(|l| slopes[k][l] + source[k] * to_start[l]));

@@ -1,0 +1,273 @@
+//! What a continuation of cycles finds.
+
+use serde::{Deserialize, Serialize};
+
+use super::cycle::Cycle;
+use crate::numerics::collocation::Orbit;
+use crate::numerics::continuation::{Counts, hermite};
+use crate::value::Number;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Cycles {
+    pub range: (f64, f64),
+    /// A typical size for each state.
+    pub scales: Vec<f64>,
+    pub families: Vec<Family>,
+    /// In the order found, with mirror images and those outside the range; see `listed`.
+    pub points: Vec<CyclePoint>,
+    /// Where there may be cycles that were not followed.
+    pub gaps: Vec<Gap>,
+    pub counts: Counts,
+    /// Mesh intervals factored.
+    pub work: usize,
+}
+
+/// A curve of cycles, cut at its marks. Stretch k runs from mark k to mark k + 1.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Family {
+    pub marks: Vec<Mark>,
+    pub stretches: Vec<Stretch>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Mark {
+    pub value: f64,
+    pub error: f64,
+    pub cause: Cause,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Cause {
+    Hopf,
+    /// An index in `Cycles::points`.
+    Point(usize),
+    /// The family has left the range and does not seem to be coming back.
+    Range,
+    /// The cycle touches the edge of the domain.
+    Edge,
+    /// Neither end nor change: where a simulation found the family, or where a loop closes.
+    Passage,
+    /// On one side of this mark the multipliers do not decide the stability.
+    Doubt,
+    Stopped(Obstacle),
+}
+
+/// Why cycles could not be followed further.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Obstacle {
+    NoStart,
+    NoConvergence,
+    MeshLimit,
+    WorkLimit,
+    UnboundedPeriod,
+    UnboundedState,
+    /// The family runs into another that no known point leads to.
+    Junction,
+    /// Only the first few branchings in a row are followed.
+    Cascade,
+    /// Endlessly many cycles gather at a homoclinic orbit to a saddle-focus.
+    Spiral,
+    /// Nothing known is stable, and a simulation settles on no cycle.
+    OtherAttractor,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Gap {
+    pub from: f64,
+    pub to: f64,
+    /// The parameter's value where the obstacle was met.
+    pub at: f64,
+    pub obstacle: Obstacle,
+}
+
+/// A part of a family along which the parameter is monotone and the stability the same.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Stretch {
+    /// Those that lie wholly outside the range are not kept.
+    pub legs: Vec<Leg>,
+    /// How many multipliers lie outside the unit circle, if that is known.
+    pub unstable: Option<usize>,
+    pub in_domain: bool,
+}
+
+/// One step of a continuation: two orbits on corresponding meshes, and the cubic between them.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Leg {
+    pub ends: [Orbit; 2],
+    /// The derivatives by the share of the way.
+    pub velocities: [Vec<f64>; 2],
+}
+
+/// An orbit with the direction of its family.
+#[derive(Clone, Debug)]
+pub struct Member {
+    pub orbit: Orbit,
+    pub tangent: Orbit,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct CyclePoint {
+    pub kind: PointKind,
+    pub value: Number,
+    /// At a homoclinic point, a cycle of long period that stands for the loop.
+    pub cycle: Cycle,
+    /// False outside the range or the domain.
+    pub in_view: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum PointKind {
+    Fold,
+    PeriodDoubling,
+    Torus,
+    /// A pitchfork or a transcritical bifurcation of cycles.
+    Branch,
+    /// The period grows without bound as the cycle runs into the equilibrium `state`.
+    Homoclinic {
+        connection: Connection,
+        state: Vec<Number>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Connection {
+    Saddle,
+    SaddleFocus,
+    SaddleNode,
+    /// A cycle of connections between several saddles.
+    Heteroclinic,
+}
+
+impl Cycles {
+    /// The points in the range by rising value, with mirror images once.
+    pub fn listed(&self) -> Vec<&CyclePoint> {
+        let mut listed: Vec<&CyclePoint> = Vec::new();
+        for point in self.points.iter().filter(|point| point.in_view) {
+            if !listed.iter().any(|other| other.mirrors(point)) {
+                listed.push(point);
+            }
+        }
+        listed.sort_by(|a, b| a.value.value.total_cmp(&b.value.value));
+        listed
+    }
+}
+
+impl CyclePoint {
+    fn mirrors(&self, other: &Self) -> bool {
+        let near = |a: &Number, b: &Number| (a.value - b.value).abs() <= 2.0 * (a.error + b.error);
+        self.kind.name() == other.kind.name() && near(&self.value, &other.value)
+    }
+}
+
+impl PointKind {
+    pub const NAMES: [&str; 5] = ["cycle-fold", "period-doubling", "torus", "cycle-branch", "homoclinic"];
+
+    pub fn name(&self) -> &'static str {
+        Self::NAMES[match self {
+            PointKind::Fold => 0,
+            PointKind::PeriodDoubling => 1,
+            PointKind::Torus => 2,
+            PointKind::Branch => 3,
+            PointKind::Homoclinic { .. } => 4,
+        }]
+    }
+}
+
+impl Connection {
+    pub fn name(self) -> &'static str {
+        match self {
+            Connection::Saddle => "saddle",
+            Connection::SaddleFocus => "saddle-focus",
+            Connection::SaddleNode => "saddle-node",
+            Connection::Heteroclinic => "heteroclinic",
+        }
+    }
+}
+
+impl Obstacle {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Obstacle::NoStart => "no cycle could be computed next to the point where the family begins",
+            Obstacle::NoConvergence => "Newton's method fails even for the shortest step",
+            Obstacle::MeshLimit => "the orbit needs more mesh intervals than the limit",
+            Obstacle::WorkLimit => "the limit on work for cycles is reached",
+            Obstacle::UnboundedPeriod => "the period grows without bound, and no equilibrium accounts for it",
+            Obstacle::UnboundedState => "the cycle grows without bound",
+            Obstacle::Junction => "the family branches off another that was not found",
+            Obstacle::Cascade => "the cycles that branch off here are not followed",
+            Obstacle::Spiral => "infinitely many cycles gather at the homoclinic orbit to a saddle-focus",
+            Obstacle::OtherAttractor => "solutions settle on neither an equilibrium nor a cycle",
+        }
+    }
+}
+
+impl Family {
+    /// Each stretch with the marks at its ends.
+    pub fn spans(&self) -> impl Iterator<Item = (&Mark, &Stretch, &Mark)> {
+        self.marks.windows(2).zip(&self.stretches).map(|(marks, stretch)| (&marks[0], stretch, &marks[1]))
+    }
+
+    pub fn reverse(&mut self) {
+        self.marks.reverse();
+        self.stretches.reverse();
+        for stretch in &mut self.stretches {
+            stretch.legs.reverse();
+            for leg in &mut stretch.legs {
+                leg.ends.reverse();
+                leg.velocities.reverse();
+                leg.velocities.iter_mut().flatten().for_each(|entry| *entry = -*entry);
+            }
+        }
+    }
+}
+
+impl Leg {
+    /// Joins two members whose tangents have length 1 and which lie `length` apart.
+    pub fn between(from: &Member, to: &Member, length: f64) -> Self {
+        let velocity = |member: &Member| member.tangent.z.iter().map(|entry| entry * length).collect();
+        Self { ends: [from.orbit.clone(), to.orbit.clone()], velocities: [velocity(from), velocity(to)] }
+    }
+
+    /// The parabola between two orbits, given its velocity at the end with index `known`.
+    pub fn parabola(ends: [Orbit; 2], known: usize, velocity: Vec<f64>) -> Self {
+        let chords = ends[1].z.iter().zip(&ends[0].z).map(|(to, from)| to - from);
+        let other = chords.zip(&velocity).map(|(chord, known)| 2.0 * chord - known).collect();
+        Self { ends, velocities: if known == 0 { [velocity, other] } else { [other, velocity] } }
+    }
+
+    fn entry(&self, index: usize, share: f64) -> f64 {
+        let end = |side: usize| (self.ends[side].z[index], self.velocities[side][index]);
+        hermite(end(0), end(1), 1.0, share)
+    }
+
+    pub fn parameter_at(&self, share: f64) -> f64 {
+        self.entry(self.ends[0].z.len() - 1, share)
+    }
+
+    /// The orbit at a share of the way, by interpolation alone.
+    pub fn orbit_at(&self, share: f64) -> Orbit {
+        self.ends[0].with((0..self.ends[0].z.len()).map(|index| self.entry(index, share)).collect())
+    }
+
+    /// The same with its velocity as the tangent.
+    pub fn member_at(&self, share: f64) -> Member {
+        let rest = 1.0 - share;
+        let velocity = |i: usize| {
+            let (chord, from, to) =
+                (self.ends[1].z[i] - self.ends[0].z[i], self.velocities[0][i], self.velocities[1][i]);
+            6.0 * share * rest * chord + rest * (rest - 2.0 * share) * from + share * (share - 2.0 * rest) * to
+        };
+        let orbit = self.orbit_at(share);
+        Member { tangent: orbit.with((0..orbit.z.len()).map(velocity).collect()), orbit }
+    }
+
+    pub fn part(&self, from: f64, to: f64) -> Self {
+        Self::between(&self.member_at(from), &self.member_at(to), to - from)
+    }
+
+    /// The least and greatest value of the parameter at the ends.
+    pub fn span(&self) -> (f64, f64) {
+        let (from, to) = (self.ends[0].parameter(), self.ends[1].parameter());
+        (from.min(to), from.max(to))
+    }
+}
