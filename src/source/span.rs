@@ -52,4 +52,14 @@ impl Snippet {
         let start = self.text.len() - self.text.trim_start().len();
         self.slice(start..start + self.text.trim().len())
     }
+
+    /// Each line, without its line end.
+    pub fn lines(&self) -> Vec<Snippet> {
+        let mut start = 0;
+        let cut = |line: &str| {
+            start += line.len();
+            self.slice(start - line.len()..start - usize::from(line.ends_with('\n')))
+        };
+        self.text.split_inclusive('\n').map(cut).collect()
+    }
 }

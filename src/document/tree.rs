@@ -1,0 +1,254 @@
+//! The blocks and inlines of a report. Fields marked "resolved" are filled in by [`super::resolve`].
+
+pub use pulldown_cmark::Alignment;
+
+use crate::source::{FileId, Snippet, Span};
+
+#[derive(Clone, Debug)]
+pub enum Block {
+    Paragraph(Vec<Inline>),
+    /// Text with no paragraph around it, as in a tight list.
+    Plain(Vec<Inline>),
+    Heading(Heading),
+    Quote(Vec<Block>),
+    /// A numbered list has the number of its first item.
+    List {
+        start: Option<u64>,
+        items: Vec<Vec<Block>>,
+    },
+    Code {
+        language: String,
+        text: String,
+    },
+    /// Raw HTML, unfiltered.
+    Html(String),
+    Rule,
+    Table(Table),
+    /// An image, a table or other content under a caption.
+    Float {
+        content: Vec<Block>,
+        caption: Caption,
+    },
+    /// `index` is into the computations' directives. The caption goes to the exhibit numbered
+    /// `captioned` (resolved).
+    Directive {
+        index: usize,
+        caption: Caption,
+        captioned: Option<usize>,
+    },
+    Statement(Statement),
+    Callout {
+        kind: CalloutKind,
+        title: Vec<Inline>,
+        content: Vec<Block>,
+    },
+    /// Any other `:::` block.
+    Division {
+        id: Option<Snippet>,
+        classes: Vec<String>,
+        content: Vec<Block>,
+    },
+    /// A conditional passage. Resolving empties it if it is hidden.
+    Passage {
+        condition: usize,
+        content: Vec<Block>,
+    },
+    /// The works cited (resolved).
+    Bibliography(Vec<Work>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Inline {
+    Text(String),
+    Code(String),
+    /// `{eval}` or `{claim}`: an index into the computations' inlines.
+    Computed(usize),
+    Maths(Maths),
+    /// Display maths, which may stand in the middle of a paragraph. `number` is resolved.
+    Equation {
+        maths: Maths,
+        label: Option<Snippet>,
+        number: Option<String>,
+    },
+    Styled(Style, Vec<Inline>),
+    /// `[text]{#id .class}`.
+    Span {
+        id: Option<Snippet>,
+        classes: Vec<String>,
+        content: Vec<Inline>,
+    },
+    Link {
+        destination: Destination,
+        title: String,
+        content: Vec<Inline>,
+    },
+    Image(Image),
+    /// `@label` or `@key`. Resolving puts a link in `content`.
+    Mention {
+        key: Snippet,
+        form: MentionForm,
+        content: Vec<Inline>,
+    },
+    /// An index into the document's footnotes; once resolved, its number is `index + 1`.
+    Footnote {
+        index: usize,
+        is_first_use: bool,
+    },
+    /// A conditional passage. Resolving empties it if it is hidden.
+    Passage {
+        condition: usize,
+        content: Vec<Inline>,
+    },
+    /// One raw HTML tag or a run of raw HTML, unfiltered.
+    Html(String),
+    LineBreak,
+}
+
+#[derive(Clone, Debug)]
+pub struct Heading {
+    /// 1 for the page's top sections, however many `#` they have (resolved).
+    pub depth: usize,
+    pub label: Option<Snippet>,
+    /// The label, or else a readable id made from the text; distinct on the page (resolved).
+    pub id: String,
+    pub is_numbered: bool,
+    /// Such as `2.1` (resolved).
+    pub number: Option<String>,
+    pub content: Vec<Inline>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    pub alignments: Vec<Alignment>,
+    pub header: Vec<Vec<Inline>>,
+    pub rows: Vec<Vec<Vec<Inline>>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Caption {
+    /// Also the id of the element.
+    pub label: Option<Snippet>,
+    pub text: Vec<Inline>,
+    /// What is numbered, and its number (resolved). Nothing without a label or a text is.
+    pub number: Option<(Counter, String)>,
+}
+
+/// A theorem, a proof or one of their kin.
+#[derive(Clone, Debug)]
+pub struct Statement {
+    /// "Theorem", "Lemma", "Proof", …
+    pub word: &'static str,
+    pub label: Option<Snippet>,
+    /// Resolved; only a labelled statement has one.
+    pub number: Option<String>,
+    /// Its own name, set in brackets after the number.
+    pub name: Vec<Inline>,
+    pub content: Vec<Block>,
+}
+
+/// What is numbered in a sequence of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Counter {
+    Section,
+    Figure,
+    Table,
+    Equation,
+    Statement(&'static str),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CalloutKind {
+    Note,
+    Tip,
+    Important,
+    Warning,
+    Caution,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    Emphasis,
+    Strong,
+    Strikethrough,
+    Superscript,
+    Subscript,
+}
+
+#[derive(Clone, Debug)]
+pub struct Maths {
+    pub parts: Vec<MathsPart>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum MathsPart {
+    Tex(String),
+    /// An index into the computations' inlines.
+    Computed(usize),
+}
+
+#[derive(Clone, Debug)]
+pub enum Destination {
+    /// As typed, and unfiltered.
+    Url(String),
+    /// An id on this page.
+    Anchor(String),
+    /// Another page of the site, by its document's name.
+    Page { name: String, anchor: Option<String> },
+    /// A file of the project, to be published with the page.
+    File(FileId),
+}
+
+#[derive(Clone, Debug)]
+pub struct Image {
+    /// A PNG, JPEG, GIF, WebP, AVIF or SVG file, going by its name.
+    pub file: FileId,
+    pub alternative: String,
+    pub title: String,
+    /// A number and a CSS unit, such as `60%`.
+    pub width: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MentionForm {
+    /// `@key`: Smith (2020), or Figure 1.
+    Narrative,
+    /// `[@key]`: Smith 2020.
+    Bracketed,
+    /// `[-@key]`: 2020, or 1.
+    Short,
+}
+
+/// An entry of the bibliography, ready to show.
+#[derive(Clone, Debug)]
+pub struct Work {
+    pub id: String,
+    pub content: Vec<Inline>,
+}
+
+impl Counter {
+    /// The word before the number.
+    pub fn word(self) -> &'static str {
+        match self {
+            Counter::Section => "Section",
+            Counter::Figure => "Figure",
+            Counter::Table => "Table",
+            Counter::Equation => "Equation",
+            Counter::Statement(word) => word,
+        }
+    }
+}
+
+impl CalloutKind {
+    pub const ALL: [Self; 5] = [Self::Note, Self::Tip, Self::Important, Self::Warning, Self::Caution];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Note => "note",
+            Self::Tip => "tip",
+            Self::Important => "important",
+            Self::Warning => "warning",
+            Self::Caution => "caution",
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! A project: its root, its reports and its `foldout.toml`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::parameters::toml_tree;
+use super::paths::{self, SETTINGS_FILE};
+use super::yaml::Node;
+use super::{FileId, Snippet, Sources};
+use crate::diagnostic::{Diagnostic, Result};
+
+const EXTENSIONS: [&str; 3] = ["md", "qmd", "markdown"];
+/// Folders of tools, which hold other people's Markdown.
+const FOREIGN_FOLDERS: [&str; 2] = ["node_modules", "target"];
+/// What a built site holds at its top. The copies of the reports in it are not reports.
+pub const SITE_RESULTS: &str = "results.json";
+
+/// The reports that a command was pointed at.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Project {
+    pub root: PathBuf,
+    /// The folder from which pages are named.
+    pub folder: PathBuf,
+    pub pages: Vec<Page>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Page {
+    /// The path from the project's folder, with `/` between folders and no extension.
+    pub name: String,
+    pub path: PathBuf,
+}
+
+/// What `foldout.toml` says.
+#[derive(Clone, Debug, Default)]
+pub struct Configuration {
+    pub title: Option<String>,
+    pub styles: Vec<FileId>,
+    /// The pages that come first, in order.
+    pub order: Vec<Snippet>,
+}
+
+impl Project {
+    /// Finds the report at `path`, or all those in that folder and below it.
+    pub fn find(path: &Path) -> Result<Self> {
+        let typed = path.to_string_lossy();
+        let unreadable = |error| paths::unreadable(path, &typed, &error, None);
+        let is_folder = fs::metadata(path).map_err(unreadable)?.is_dir();
+        let folder = if is_folder { path } else { paths::folder_of(path) };
+        let root = paths::root_of(folder).map_err(unreadable)?;
+        let mut pages = Vec::new();
+        match is_folder {
+            true => collect(folder, "", &mut pages).map_err(unreadable)?,
+            false => pages.push(Page { name: stem(path), path: path.to_path_buf() }),
+        }
+        pages.sort();
+        if pages.is_empty() {
+            return Err(Diagnostic::mistake(format!("there is no report in `{typed}`"))
+                .hint("a report is a `.md` file whose name does not start with `_`"));
+        }
+        if let Some([first, second]) = pages.array_windows().find(|[first, second]| first.name == second.name) {
+            let (first, second) = (first.path.display(), second.path.display());
+            return Err(
+                Diagnostic::mistake(format!("`{first}` and `{second}` would be the same page")).hint("rename one")
+            );
+        }
+        Ok(Self { root, folder: folder.to_path_buf(), pages })
+    }
+
+    pub fn configuration(&self, sources: &Sources) -> Result<Configuration> {
+        let path = self.root.join(SETTINGS_FILE);
+        let mut configuration = Configuration::default();
+        sources.watch(&path);
+        if !path.is_file() {
+            return Ok(configuration);
+        }
+        let Node::Map(entries, _) = toml_tree(&*sources.open(&path)?)? else { return Ok(configuration) };
+        for (key, value) in &entries {
+            let texts = || value.items().iter().map(|item| item.scalar(&key.text));
+            match key.text.as_str() {
+                "title" => configuration.title = Some(value.scalar("title")?.text.clone()),
+                "pages" => configuration.order = texts().map(|name| name.cloned()).collect::<Result<_>>()?,
+                "css" => configuration.styles = texts().map(|path| sources.style(path?)).collect::<Result<_>>()?,
+                unknown => {
+                    let error = Diagnostic::mistake(format!("unknown setting `{unknown}`")).at(key.span);
+                    return Err(error.suggest(unknown, ["title", "pages", "css"]));
+                }
+            }
+        }
+        Ok(configuration)
+    }
+
+    /// The pages with those in `order` first. Each is named as a page or by its path from the root.
+    pub fn ordered(&self, order: &[Snippet]) -> Result<Vec<Page>> {
+        let (mut first, mut rest) = (Vec::new(), self.pages.clone());
+        let mut all = None;
+        for entry in order {
+            let wanted = without_extension(entry.text.trim_start_matches("./"));
+            let is_wanted = |page: &Page| {
+                let path = page.path.canonicalize().map(|path| paths::relative(&path, &self.root)).unwrap_or_default();
+                format!("/{}", without_extension(&path)).ends_with(&format!("/{wanted}"))
+            };
+            match rest.iter().position(|page| page.name == wanted).or_else(|| rest.iter().position(is_wanted)) {
+                Some(index) => first.push(rest.remove(index)),
+                // The command may have been pointed at a part of the project.
+                None if all
+                    .get_or_insert_with(|| Self::find(&self.root))
+                    .iter()
+                    .flat_map(|all| &all.pages)
+                    .any(is_wanted) => {}
+                None => {
+                    let error = Diagnostic::mistake(format!("there is no page `{}`", entry.text)).at(entry.span);
+                    return Err(error.suggest(wanted, self.pages.iter().map(|page| &page.name)));
+                }
+            }
+        }
+        first.append(&mut rest);
+        Ok(first)
+    }
+}
+
+impl Sources {
+    /// The style sheet at `path`.
+    pub fn style(&self, path: &Snippet) -> Result<FileId> {
+        let file = self.text(path)?;
+        match file.extension().as_str() {
+            "css" => Ok(file.id),
+            _ => Err(Diagnostic::mistake(format!("`{}` is not a `.css` file", path.text)).at(path.span)),
+        }
+    }
+}
+
+/// A report's path without its extension; any other path as it is.
+pub fn without_extension(path: &str) -> &str {
+    let split = path.rsplit_once('.').filter(|(_, extension)| EXTENSIONS.contains(&extension.to_lowercase().as_str()));
+    split.map_or(path, |(stem, _)| stem)
+}
+
+fn stem(path: &Path) -> String {
+    paths::relative(Path::new(path.file_stem().unwrap_or_default()), Path::new(""))
+}
+
+fn collect(folder: &Path, prefix: &str, pages: &mut Vec<Page>) -> std::io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let (path, name) = (entry.path(), entry.file_name().to_string_lossy().into_owned());
+        // Editors keep their locks and backups under such names.
+        if name.starts_with(['_', '.', '~', '#']) {
+            continue;
+        }
+        if entry.file_type()?.is_dir() {
+            let is_site = path.join(SITE_RESULTS).exists() && path.join("index.html").exists();
+            if !is_site && !FOREIGN_FOLDERS.contains(&name.as_str()) {
+                collect(&path, &format!("{prefix}{name}/"), pages)?;
+            }
+        } else if without_extension(&name) != name {
+            pages.push(Page { name: format!("{prefix}{}", stem(&path)), path });
+        }
+    }
+    Ok(())
+}
