@@ -2,11 +2,10 @@
 
 use super::geometry::{Pixel, between, direction, distance};
 use crate::exhibit::figure::Point;
+use crate::numerics::thinning;
 
 /// How far a thinned curve may stray, in pixels.
 const TOLERANCE: f64 = 0.12;
-/// Thinning a stretch at a time keeps its cost linear in the number of points.
-const STRETCH: usize = 256;
 /// A turn whose cosine is below this is a corner.
 const CORNER: f64 = 0.6;
 
@@ -48,22 +47,12 @@ pub fn smoothed(mut points: Vec<Point>) -> Vec<Point> {
     spline
 }
 
-/// The curve with as few points as look the same (Douglas and Peucker).
+/// The curve with as few points as look the same.
 pub fn thinned(points: Vec<Pixel>) -> Vec<Pixel> {
     let points = if points.is_sorted_by_key(|point| point[0]) { column_extremes(&points) } else { points };
-    let last = points.len().saturating_sub(1);
-    let mut kept: Vec<Pixel> = points.first().copied().into_iter().collect();
-    for start in (0..last).step_by(STRETCH) {
-        let mut pending = vec![(start, last.min(start + STRETCH))];
-        while let Some((from, to)) = pending.pop() {
-            let strays = (from + 1..to).map(|index| (from_segment(points[index], points[from], points[to]), index));
-            match strays.max_by(|a, b| a.0.total_cmp(&b.0)) {
-                Some((stray, index)) if stray > TOLERANCE => pending.extend([(index, to), (from, index)]),
-                _ => kept.push(points[to]),
-            }
-        }
-    }
-    kept
+    let stray =
+        |from: usize, index: usize, to: usize| from_segment(points[index], points[from], points[to]) / TOLERANCE;
+    thinning::kept(points.len(), stray).into_iter().map(|index| points[index]).collect()
 }
 
 /// Of a curve that only moves right: the first, lowest, highest and last point in each half pixel.
@@ -123,6 +112,8 @@ mod tests {
     fn a_dense_oscillation_thins_to_its_envelope() {
         let wave = (0..1_000_000).map(|index| [f64::from(index) * 3e-4, 100.0 * (f64::from(index) * 0.1).sin()]);
         let kept = thinned(wave.collect());
-        assert!(kept.len() <= 2400 && kept.iter().filter(|point| point[1] > 99.0).count() >= 600);
+        let peaks: Vec<f64> = kept.iter().filter(|point| point[1] > 99.0).map(|point| point[0]).collect();
+        assert!(kept.len() <= 2400 && peaks.len() > 200);
+        assert!(peaks.windows(2).all(|pair| pair[1] - pair[0] < 1.6), "a gap wider than the pen");
     }
 }

@@ -5,9 +5,19 @@ use std::fmt::Write;
 use super::canvas::UNITS_PER_PIXEL;
 use crate::exhibit::figure::{Colour, Line, Weight};
 
-/// Okabe and Ito's colour-blind-safe set without its yellow, then two of Paul Tol's.
-const PALETTE: [&str; 8] = ["#0072b2", "#d55e00", "#009e73", "#c2609a", "#e69f00", "#56b4e9", "#8a8a25", "#882255"];
-const GREY: &str = "#80858c";
+/// Okabe and Ito's colour-blind-safe set without its yellow, then two of Paul Tol's; each for a
+/// light page and, brightened, for a dark one.
+const PALETTE: [[&str; 2]; 8] = [
+    ["#0072b2", "#5ab0ee"],
+    ["#d55e00", "#ff8a4c"],
+    ["#009e73", "#35c99b"],
+    ["#c2609a", "#e596c4"],
+    ["#e69f00", "#f2bd42"],
+    ["#56b4e9", "#a5dcf7"],
+    ["#8a8a25", "#c2c25a"],
+    ["#882255", "#e0668f"],
+];
+const GREY: [&str; 2] = ["#80858c", "#9aa0a8"];
 
 /// Sizes of text, in pixels.
 pub const TICK_SIZE: f64 = 12.5;
@@ -75,16 +85,19 @@ impl Paint {
     }
 }
 
-/// The rules for the classes above. `themed` colours can be replaced through CSS variables, which
-/// drawing programs do not read.
+/// The rules for the classes above. `themed` colours follow the page's colour scheme and its CSS
+/// variables, which drawing programs do not read.
 pub fn paint_rules(themed: bool) -> String {
-    let colour = |name: &str, light: &str| if themed { format!("var(--{name},{light})") } else { light.to_string() };
+    let colour = |name: &str, [light, dark]: [&str; 2]| match themed {
+        true => format!("var(--{name},light-dark({light},{dark}))"),
+        false => light.to_string(),
+    };
     let units = |pixels: f64| (pixels * UNITS_PER_PIXEL).round();
     let dashes = |pattern: &[f64]| {
         let lengths: Vec<String> = pattern.iter().map(|length| units(*length).to_string()).collect();
         format!("stroke-dasharray:{}", lengths.join(" "))
     };
-    let paper = colour("paper", "#fff");
+    let paper = if themed { "var(--paper,Canvas)" } else { "#fff" };
     let outline = "stroke:currentColor;stroke-linejoin:round";
     let rules = [
         ("pen", format!("fill:none;{outline};stroke-linecap:round;stroke-width:{}", units(1.6))),
@@ -105,8 +118,8 @@ pub fn paint_rules(themed: bool) -> String {
     for (class, declarations) in rules {
         let _ = writeln!(css, ".panel .{class}{{{declarations}}}");
     }
-    for (number, light) in (1..).zip(PALETTE) {
-        let _ = writeln!(css, ".panel .c{number}{{color:{}}}", colour(&format!("series-{number}"), light));
+    for (number, shades) in (1..).zip(PALETTE) {
+        let _ = writeln!(css, ".panel .c{number}{{color:{}}}", colour(&format!("series-{number}"), shades));
     }
     css
 }

@@ -8,3 +8,4 @@ pub mod linear;
 pub mod newton;
 pub mod ode;
 pub mod roots;
+pub mod thinning;

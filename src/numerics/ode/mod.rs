@@ -1,1 +1,240 @@
+//! Initial-value problems y′ = f(t, y), by DOP853 or, while they are stiff, by Radau IIA.
+//!
+//! Errors are held relative to each state's own size, however small, down to the level at which
+//! rounding in f takes over. That level and the stiffness change along a solution, so it is
+//! integrated in short legs, and both are judged anew before each.
 
+mod coordinates;
+mod leg;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+use super::linear::{all_finite, dot, largest};
+use coordinates::Coordinates;
+pub use leg::Step;
+use leg::{Ending, Leg};
+
+/// The size beyond which a solution has blown up, and that below which no accuracy is kept.
+const HUGE: f64 = 1e150;
+const TINY: f64 = 1e-290;
+/// Products of the step and the spectral radius. DOP853 is stable up to 6, and at our tolerances
+/// accuracy alone keeps it below 1.
+const STIFF: f64 = 1.5;
+const NOT_STIFF: f64 = 3.0;
+/// Steps shorter than this share of t are closing in on a singularity.
+const SHORTEST_STEP: f64 = 1e-100;
+/// Legs in a row that may stall before the solution is given up.
+const MOST_STALLS: u32 = 12;
+
+pub trait Field {
+    fn rates(&self, t: f64, y: &[f64], rates: &mut [f64]);
+    /// ∂f/∂y, row-major.
+    fn jacobian(&self, t: f64, y: &[f64], jacobian: &mut [f64]);
+    /// Bounds on the rounding errors of the rates.
+    fn rounding(&self, t: f64, y: &[f64]) -> Vec<f64>;
+    /// Whether a state is a factor of its own rate, so that it can never change sign.
+    fn is_factor(&self, state: usize) -> bool;
+}
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// The relative error of a step.
+    pub tolerance: f64,
+    /// For each state, an absolute error that does not matter; empty if every error does.
+    pub negligible: Vec<f64>,
+    pub longest_step: f64,
+    pub most_steps: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Work {
+    pub steps: usize,
+    pub stiff_steps: usize,
+}
+
+/// Why a solution ends early. The solver is left at the last point reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// This state grows without bound.
+    BlowUp(usize),
+    /// The rate of this state becomes infinite or undefined.
+    Singular(usize),
+    StepLimit,
+    /// The observer has seen enough.
+    Asked,
+}
+
+pub struct Solver {
+    pub t: f64,
+    pub y: Vec<f64>,
+    pub work: Work,
+    /// For each state, the absolute error that rounding in the rates lately caused.
+    pub noise: Vec<f64>,
+    settings: Settings,
+    coordinates: Coordinates,
+    /// The states in those coordinates.
+    w: Vec<f64>,
+    start_size: f64,
+    step: f64,
+    is_stiff: bool,
+    /// Legs to wait before Radau is tried, and how long the next wait will be.
+    wait: [u32; 2],
+}
+
+impl Solver {
+    pub fn new(field: &dyn Field, t: f64, y: &[f64], settings: Settings) -> Self {
+        let coordinates = Coordinates::new(field, y);
+        let (w, noise, start_size) = (coordinates.encode(y), vec![0.0; y.len()], largest(y));
+        let (y, work) = (y.to_vec(), Work::default());
+        Self { t, y, work, noise, settings, coordinates, w, start_size, step: 0.0, is_stiff: false, wait: [0, 1] }
+    }
+
+    /// Integrates to exactly `until`, which lies ahead. The observer sees each step, and returns whether to go on.
+    pub fn advance(
+        &mut self,
+        field: &dyn Field,
+        until: f64,
+        observer: &mut dyn FnMut(&Step) -> bool,
+    ) -> Result<(), Stop> {
+        let mut stalls = 0;
+        while self.t < until {
+            if self.work.steps >= self.settings.most_steps {
+                return Err(Stop::StepLimit);
+            }
+            let leg = self.plan(field, until, stalls);
+            let (from, is_stiff) = (self.t, leg.is_stiff);
+            let outcome = leg.run(field, &self.coordinates, &mut self.w, observer);
+            self.coordinates.decode(&self.w, &mut self.y);
+            self.t = if outcome.ending == Ending::Arrived { until } else { until.min(from + outcome.elapsed) };
+            self.work.steps += outcome.steps.max(1);
+            self.work.stiff_steps += if is_stiff { outcome.steps } else { 0 };
+            self.step = if outcome.ending == Ending::Arrived { outcome.step.max(self.step) } else { outcome.step };
+            if let Some(state) = self.y.iter().position(|value| value.abs() > HUGE) {
+                return Err(Stop::BlowUp(state));
+            }
+            let is_vanishing = self.step <= SHORTEST_STEP * self.t.abs().max(SHORTEST_STEP);
+            match outcome.ending {
+                Ending::Asked => return Err(Stop::Asked),
+                Ending::Arrived => {}
+                Ending::Paused if !is_vanishing => stalls *= u32::from(self.t - from <= 1e-9 * from.abs()),
+                Ending::Paused | Ending::Stalled => {
+                    stalls = if self.t - from > 1e-9 * from.abs() { 1 } else { stalls + 1 };
+                    if stalls > MOST_STALLS || !self.hop(field, until) && is_vanishing {
+                        return Err(self.diagnosis(field));
+                    }
+                    self.leave_stiff();
+                    self.step = 1e-9 * self.t.abs();
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Chooses the method and the absolute tolerances for the next leg.
+    fn plan(&mut self, field: &dyn Field, until: f64, stalls: u32) -> Leg {
+        let n = self.y.len();
+        let remaining = until - self.t;
+        let mut jacobian = vec![0.0; n * n];
+        field.jacobian(self.t, &self.y, &mut jacobian);
+        let mut noise = field.rounding(self.t, &self.y);
+        for (state, row) in jacobian.chunks(n).enumerate() {
+            let inherited = row.iter().zip(&self.y).map(|(slope, value)| (slope * value).abs());
+            noise[state] += f64::EPSILON * inherited.filter(|part| part.is_finite()).sum::<f64>();
+        }
+        self.coordinates.jacobian(field, self.t, &self.w, &mut jacobian);
+        let radius = spectral_radius(&jacobian, n);
+        if self.step <= 0.0 {
+            self.step = (0.01 / radius).min(0.01 * remaining);
+        }
+        self.choose_method(self.step * radius, remaining / self.step);
+
+        let tolerance = self.settings.tolerance;
+        // A state that starts from zero at a kink has no size yet to be accurate to.
+        let lenience =
+            if stalls > 2 { tolerance * largest(&self.y).max(1.0) * 1e3_f64.powi(stalls as i32 - 12) } else { 0.0 };
+        let mut floors = Vec::with_capacity(n);
+        for state in 0..n {
+            let memory = self.step.min(1.0 / jacobian[state * n + state].abs());
+            self.noise[state] = Some(noise[state] * memory).filter(|noise| noise.is_finite()).unwrap_or(0.0);
+            let negligible = self.settings.negligible.get(state).copied().unwrap_or(0.0);
+            floors.push(match self.coordinates.is_logarithm(state) {
+                true => tolerance + (30.0 * self.noise[state] / self.y[state].abs().max(TINY)).min(1e-3),
+                false => (30.0 * self.noise[state]).max(negligible).max(lenience).max(TINY),
+            });
+        }
+        let longest_step = self.settings.longest_step.min(remaining);
+        let first_step = self.step.min(longest_step);
+        Leg { start: self.t, length: remaining, is_stiff: self.is_stiff, tolerance, floors, first_step, longest_step }
+    }
+
+    fn choose_method(&mut self, stiffness: f64, steps_left: f64) {
+        if self.is_stiff {
+            if self.wait[0] == 0 && (stiffness < NOT_STIFF || stiffness.is_nan()) {
+                self.leave_stiff();
+                return;
+            }
+        } else if self.wait[0] == 0 && stiffness > STIFF && stiffness.is_finite() && steps_left > 30.0 {
+            // Radau has a few legs in which to lengthen its steps.
+            (self.is_stiff, self.wait[0]) = (true, 3);
+        }
+        self.wait[0] = self.wait[0].saturating_sub(1);
+    }
+
+    fn leave_stiff(&mut self) {
+        if std::mem::take(&mut self.is_stiff) {
+            self.wait = [self.wait[1], (2 * self.wait[1]).min(32)];
+        }
+    }
+
+    /// A step by Euler's method, hardly longer than the rounding of t, across what may be a jump in f.
+    /// It is refused if the rates are so large that it would matter.
+    fn hop(&mut self, field: &dyn Field, until: f64) -> bool {
+        let to = (self.t + 2e-14 * self.t.abs()).min(until);
+        let mut rates = vec![0.0; self.w.len()];
+        self.coordinates.rates(field, to, &self.w, &mut self.y.clone(), &mut rates);
+        let moved: Vec<f64> = self.w.iter().zip(&rates).map(|(value, rate)| value + (to - self.t) * rate).collect();
+        let is_small = |(new, old): (&f64, &f64)| (new - old).abs() <= 1e-6 * largest(&self.w).max(1.0);
+        let is_taken = all_finite(&moved) && moved.iter().zip(&self.w).all(is_small);
+        if is_taken {
+            (self.t, self.w) = (to, moved);
+            self.coordinates.decode(&self.w, &mut self.y);
+        }
+        is_taken
+    }
+
+    /// Which state has stalled the solution: one without a rate, or else the one that changes fastest.
+    fn diagnosis(&self, field: &dyn Field) -> Stop {
+        let mut rates = vec![0.0; self.y.len()];
+        field.rates(self.t, &self.y, &mut rates);
+        let pace = |state: &usize| (rates[*state] / self.y[*state].abs().max(TINY)).abs();
+        let state = (0..rates.len()).max_by(|a, b| pace(a).total_cmp(&pace(b))).unwrap_or(0);
+        let is_growing = rates[state] * self.y[state] > 0.0 && pace(&state) * self.t.abs() > 1e6;
+        if is_growing && self.y[state].abs() > 10.0 * self.start_size {
+            Stop::BlowUp(state)
+        } else {
+            Stop::Singular(state)
+        }
+    }
+}
+
+/// The growth of a vector under repeated multiplication, once its start is forgotten.
+pub fn spectral_radius(matrix: &[f64], n: usize) -> f64 {
+    const ROUNDS: i32 = 8;
+    let mut vector: Vec<f64> = (0..n).map(|index| 1.0 + (index as f64 * 0.618).fract()).collect();
+    let mut image = vec![0.0; n];
+    let mut radius = 1.0;
+    for round in 0..2 * ROUNDS {
+        matrix.chunks(n).zip(&mut image).for_each(|(row, entry)| *entry = dot(row, &vector));
+        let growth = largest(&image);
+        if !growth.is_normal() {
+            return growth;
+        }
+        vector.iter_mut().zip(&image).for_each(|(entry, image)| *entry = image / growth);
+        if round >= ROUNDS {
+            radius *= growth.sqrt().sqrt().sqrt();
+        }
+    }
+    radius
+}
