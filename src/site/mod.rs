@@ -1,1 +1,94 @@
+//! Evaluated reports to a static site.
 
+mod assets;
+mod content;
+mod filter;
+mod frame;
+mod overview;
+mod plan;
+mod report;
+mod results;
+mod search;
+mod tally;
+mod write;
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+pub use assets::media_type;
+pub use results::Results;
+pub use write::write;
+
+use crate::cache::Cache;
+use crate::diagnostic::Diagnostic;
+use crate::evaluate::Report;
+use crate::source::Sources;
+use plan::Plan;
+
+pub struct Options<'a> {
+    pub title: Option<String>,
+    /// The user's style sheets for every page.
+    pub css: Vec<String>,
+    /// Whether each page holds all that it needs.
+    pub self_contained: bool,
+    /// Whether raw HTML and every kind of link pass unfiltered.
+    pub allow_html: bool,
+    pub cache: &'a Cache,
+}
+
+#[derive(Debug, Default)]
+pub struct Site {
+    /// By path, with `/` between folders.
+    pub files: BTreeMap<String, Cow<'static, [u8]>>,
+    /// While the site is being rendered, errors as well.
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Site {
+    fn add(&mut self, path: impl Into<String>, content: impl Into<Vec<u8>>) {
+        self.files.insert(path.into(), Cow::Owned(content.into()));
+    }
+
+    fn absorb(&mut self, other: Site) {
+        self.files.extend(other.files);
+        self.warnings.extend(other.warnings);
+    }
+}
+
+/// Renders the reports, in this order, or returns every error in them.
+pub fn render(reports: &[Report], sources: &Sources, options: &Options) -> Result<Site, Vec<Diagnostic>> {
+    let mut plan = Plan::new(reports, sources, options);
+    let (rendered, results) = rayon::join(
+        || (0..reports.len()).into_par_iter().map(|index| report::render(&plan, index)).collect::<Vec<_>>(),
+        || Results::of(reports, sources).to_text(),
+    );
+    let (mut pages, parts): (Vec<_>, Vec<_>) = rendered.into_iter().unzip();
+    let mut site = Site::default();
+    parts.into_iter().for_each(|part| site.absorb(part));
+    if site.warnings.iter().any(Diagnostic::is_error) {
+        return Err(site.warnings);
+    }
+    plan.titles = pages.iter().map(|rendered| rendered.page.title.clone()).collect();
+
+    let sections: Vec<String> = pages.par_iter().map(|rendered| search::sections(&rendered.page)).collect();
+    let all_sections = search::script(&sections);
+    let overviews = overview::pages(&plan, &mut pages);
+    let framed: Vec<String> = pages
+        .par_iter()
+        .zip(&sections)
+        .map(|(rendered, own)| frame::around(&plan, &rendered.page, &search::script(&[own])))
+        .collect();
+    for (rendered, html) in pages.iter().zip(framed) {
+        site.add(&rendered.page.path, html);
+    }
+    for page in overviews {
+        site.add(&page.path, frame::around(&plan, &page, &all_sections));
+    }
+    site.add(results::PATH, results);
+    if !options.self_contained {
+        assets::add(&mut site, options, all_sections);
+    }
+    Ok(site)
+}

@@ -12,6 +12,6 @@ mod spoken;
 mod subset;
 
 pub use error::TexError;
-pub use escape::{Escaped, escape};
-pub use formula::{Formula, Mode, formula};
+pub use escape::escape;
+pub use formula::{Mode, formula};
 pub use label::{Label, Segment, label, plain_text, segments};

@@ -47,6 +47,7 @@ fn spoken(node: &ParseNode) -> String {
     match node {
         Atom { family: AtomFamily::Bin | AtomFamily::Rel, text, .. } => format!(" {} ", symbol(text)),
         Atom { family: AtomFamily::Punct, text, .. } => format!("{} ", symbol(text)),
+        MClass { mclass, body, .. } if mclass == "mrel" || mclass == "mbin" => format!(" {} ", sequence(body)),
         Atom { text, .. } | MathOrd { text, .. } | TextOrd { text, .. } | OpToken { text, .. } => symbol(text),
         SupSub { base, sup, sub, .. } => {
             base.as_deref().map(spoken).unwrap_or_default() + &script("_", sub) + &script("^", sup)

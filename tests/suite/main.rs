@@ -1,5 +1,6 @@
 //! The binary, tested as its users run it.
 
+mod browser;
 mod support;
 
 mod commands;

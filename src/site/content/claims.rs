@@ -1,0 +1,193 @@
+//! Claims: the verdict beside a number in the text, and the table of verdicts.
+
+use askama::Template;
+
+use super::Writer;
+use super::provenance::Entry;
+use crate::evaluate::Checked;
+use crate::exhibit::{Claim, Verdict};
+use crate::site::plan::{address, page_of};
+use crate::site::tally::{meaning, words};
+use crate::source::Span;
+use crate::typeset::{Mode, escape};
+use crate::value::{Format, Number, Value, text_to_tex};
+
+#[derive(Template)]
+#[template(path = "claims.html", whitespace = "suppress")]
+struct Table<'a> {
+    rows: Vec<Row<'a>>,
+    has_digits: bool,
+    has_sources: bool,
+}
+
+/// The strings are HTML.
+struct Row<'a> {
+    claim: &'a Claim,
+    id: String,
+    /// The id by which a tally links to the first claim with a verdict.
+    landmark: Option<String>,
+    /// Where the report shows the claim, for a row on another page.
+    address: Option<String>,
+    printed: String,
+    corrected: Option<String>,
+    range: Option<String>,
+    computed: String,
+    verdict: String,
+    source: String,
+    remark: String,
+}
+
+/// A number as typed, with the signs of print: `−2.50 × 10⁻¹²` for `-2.50e-12`.
+fn in_print(typed: &str) -> Option<String> {
+    let number = Number::parse(typed)?;
+    Some(if typed.contains(['e', 'E']) {
+        with_typed_digits(number, typed).to_prose()
+    } else {
+        typed.replace('-', "−")
+    })
+}
+
+fn with_typed_digits(number: Number, typed: &str) -> Number {
+    let mantissa = typed.split(['e', 'E']).next().unwrap_or_default().trim_start_matches(['-', '+', '0', '.']);
+    number.formatted(Format::Significant(mantissa.matches(char::is_numeric).count().clamp(1, 99) as u16))
+}
+
+pub fn printed_tex(claim: &Claim) -> String {
+    match (&claim.claimed_tex, Number::parse(&claim.claimed)) {
+        (Some(tex), _) => tex.clone(),
+        (_, Some(number)) if claim.claimed.contains(['e', 'E']) => with_typed_digits(number, &claim.claimed).to_tex(),
+        (_, Some(_)) => claim.claimed.clone(),
+        _ => text_to_tex(&claim.claimed),
+    }
+}
+
+/// Splits a decimal after its first `count` significant digits.
+fn split_after_digits(decimal: &str, count: usize) -> (&str, &str) {
+    let digits = decimal.char_indices().filter(|(_, c)| c.is_ascii_digit());
+    let first_wrong = digits.skip_while(|(_, c)| *c == '0').nth(count);
+    decimal.split_at(first_wrong.map_or(decimal.len(), |(at, _)| at))
+}
+
+impl<'a> Writer<'a> {
+    pub(super) fn inline_claim(&mut self, checked: &Checked) {
+        let (claim, place) = (&checked.claim, checked.provenance.span);
+        self.beside_claim(checked, |writer| writer.printed(&claim.claimed, &claim.claimed_tex, place));
+    }
+
+    /// Writes the claimed number and then its verdict, with the computed one where that is another.
+    pub(super) fn beside_claim(&mut self, checked: &Checked, number: impl FnOnce(&mut Self)) {
+        let claim = &checked.claim;
+        let id = if self.is_unlinked { String::new() } else { self.claim_id(claim) };
+        put!(self, "<span class=\"claim {}\"{id}>", claim.verdict.name());
+        number(self);
+        self.out.push('\u{a0}');
+        self.verdict(checked);
+        if matches!(claim.verdict, Verdict::Erratum | Verdict::Differs | Verdict::NotApplicable) {
+            self.out.push_str(" <span class=\"instead\">(computed: ");
+            self.value(&claim.computed);
+            if let Some(count) = claim.matching_digits.filter(|_| claim.verdict == Verdict::Differs) {
+                put!(self, "; {count}\u{a0}{}", if count == 1 { "digit matches" } else { "digits match" });
+            }
+            self.out.push_str(")</span>");
+        }
+        self.out.push_str("</span>");
+    }
+
+    /// The id attribute, the first time that the report's page shows the claim.
+    fn claim_id(&mut self, claim: &Claim) -> String {
+        let was_shown = self.claims.get_mut(claim.id.as_str()).map(|(_, is_shown)| std::mem::replace(is_shown, true));
+        if was_shown == Some(true) { String::new() } else { format!(" id=\"claim:{}\"", escape(&claim.id)) }
+    }
+
+    /// Where the report's page shows a claim.
+    fn address_of(&self, claim: &Claim) -> Option<String> {
+        let (_, is_shown) = self.claims.get(claim.id.as_str())?;
+        is_shown.then(|| self.anchor(&format!("claim:{}", claim.id)))
+    }
+
+    /// Where the report's page first shows a claim with this verdict.
+    pub fn first_claim(&self, verdict: Verdict) -> Option<String> {
+        let claims = self.report.claims.iter().map(|checked| &checked.claim);
+        claims.filter(|claim| claim.verdict == verdict).find_map(|claim| self.address_of(claim))
+    }
+
+    fn verdict(&mut self, Checked { claim, provenance }: &Checked) {
+        let (title, words) = (escape(meaning(claim.verdict)), words(claim.verdict));
+        if self.is_unlinked {
+            return put!(self, "<span class=\"verdict\">{words}</span>");
+        }
+        let address = self.trace(&[Entry::of(provenance).claim(claim)]);
+        put!(self, "<a class=\"verdict\" href=\"{address}\" title=\"{title}\">{words}</a>");
+    }
+
+    fn printed(&mut self, typed: &str, tex: &Option<String>, place: Span) {
+        match tex {
+            Some(tex) => self.generated_maths(tex, Mode::Inline, place),
+            None => put!(self, "{}", escape(&in_print(typed).map_or(typed.into(), |n| n.replace(' ', "\u{a0}")))),
+        }
+    }
+
+    pub(super) fn claim_table(&mut self, claims: &[Claim]) {
+        let checked: Vec<_> = claims.iter().filter_map(|claim| Some(self.claims.get(claim.id.as_str())?.0)).collect();
+        let rows = checked.into_iter().map(|checked| Row { id: self.claim_id(&checked.claim), ..self.row(checked) });
+        let rows = rows.collect();
+        self.table_of(rows);
+    }
+
+    /// All the report's claims, for the page of claims.
+    pub fn ledger(&mut self) {
+        let name = &self.report.document.name;
+        let page = address(self.here, &page_of(name));
+        let mut rows = Vec::new();
+        let mut seen = [false; Verdict::ALL.len()];
+        for checked in &self.report.claims {
+            let verdict = checked.claim.verdict;
+            let is_first = !std::mem::replace(&mut seen[verdict as usize], true);
+            rows.push(Row {
+                landmark: is_first.then(|| format!("{}:{name}", verdict.name())),
+                address: self.address_of(&checked.claim).or(Some(page.clone())),
+                ..self.row(checked)
+            });
+        }
+        self.table_of(rows);
+    }
+
+    fn table_of(&mut self, rows: Vec<Row>) {
+        let has_digits = rows.iter().any(|row| row.claim.matching_digits.is_some());
+        let has_sources = rows.iter().any(|row| !row.source.is_empty());
+        put!(self, "{}", Table { rows, has_digits, has_sources });
+    }
+
+    fn row(&mut self, checked: &'a Checked) -> Row<'a> {
+        let (claim, place) = (&checked.claim, checked.provenance.span);
+        let mut printed = self.capture(|writer| writer.printed(&claim.claimed, &claim.claimed_tex, place));
+        let is_wrong = matches!(claim.verdict, Verdict::Erratum | Verdict::Differs);
+        let is_decimal = printed.chars().all(|c| c.is_ascii_digit() || ".−".contains(c));
+        if let Some(count) = claim.matching_digits.filter(|_| is_wrong && is_decimal) {
+            let (right, wrong) = split_after_digits(&printed, count);
+            printed = format!("{right}<span class=\"wrong\">{wrong}</span>");
+        }
+        let remarks: Vec<&str> = [&claim.reason, &claim.note].into_iter().flatten().map(String::as_str).collect();
+        let corrected = claim.corrected.as_ref();
+        Row {
+            claim,
+            id: String::new(),
+            landmark: None,
+            address: None,
+            printed,
+            corrected: corrected.map(|typed| self.capture(|writer| writer.printed(typed, &claim.corrected_tex, place))),
+            range: claim.range_tex.as_ref().map(|tex| self.capture(|w| w.generated_maths(tex, Mode::Inline, place))),
+            computed: self.capture(|writer| {
+                writer.traced(&[Entry::of(&checked.provenance).claim(claim)], |writer| match &claim.computed {
+                    Value::Text(text) if claim.claimed_tex.is_some() => writer.rich_text(text, place),
+                    value => writer.value(value),
+                })
+            }),
+            verdict: self.capture(|writer| writer.verdict(checked)),
+            source: self.capture(|writer| writer.rich_text(claim.source.as_deref().unwrap_or_default(), place)),
+            remark: self.capture(|writer| {
+                remarks.iter().for_each(|remark| writer.element("div", |writer| writer.rich_text(remark, place)))
+            }),
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! What a directive shows: figures with their downloads, tables, equations and notes.
+
+use serde::{Deserialize, Serialize};
+
+use super::Writer;
+use super::provenance::Entry;
+use crate::cache::{Cache, Key};
+use crate::diagnostic::Result;
+use crate::document::tree::{Caption, Counter};
+use crate::evaluate::Provenance;
+use crate::exhibit::{Exhibit, Figure};
+use crate::figure;
+use crate::site::search::text_of;
+use crate::typeset::{Mode, escape};
+
+/// A table of more rows, or a figure of more panels, may be broken between printed pages.
+const MOST_UNBROKEN_ROWS: usize = 14;
+const MOST_UNBROKEN_PANELS: usize = 6;
+
+#[derive(Serialize, Deserialize)]
+struct Drawn {
+    inline: String,
+    standalone: String,
+    csv: String,
+}
+
+impl Drawn {
+    fn of(figure: &Figure, title: &str, cache: &Cache) -> Result<Self> {
+        let key = cache.is_enabled().then(|| Key::of(&("drawing", figure, title)));
+        if let Some(drawn) = key.and_then(|key| cache.load(key)) {
+            return Ok(drawn);
+        }
+        let (drawing, csv) = rayon::join(|| figure::draw(figure), || figure::csv(figure));
+        let drawing = drawing?;
+        let drawn = Self { inline: drawing.inline(), standalone: drawing.standalone(title), csv };
+        key.inspect(|key| cache.store(*key, &drawn));
+        Ok(drawn)
+    }
+}
+
+impl Writer<'_> {
+    pub(super) fn directive(&mut self, index: usize, caption: &Caption, captioned: Option<usize>) {
+        let Some(shown) = self.report.directives[index].as_ref().filter(|_| !self.is_unlinked) else { return };
+        let (provenance, place) = (&shown.provenance, shown.provenance.span);
+        let no_caption = Caption::default();
+        for (position, exhibit) in shown.exhibits.iter().enumerate() {
+            let caption = if captioned == Some(position) { caption } else { &no_caption };
+            match exhibit {
+                Exhibit::Figure(figure) => self.figure(figure, caption, provenance),
+                Exhibit::Table(grid) => {
+                    let address = self.trace(&[Entry::of(provenance)]);
+                    let attributes = format!(" data-provenance=\"{address}\"");
+                    self.captioned(caption, grid.rows.len() > MOST_UNBROKEN_ROWS, &attributes, |writer| {
+                        writer.caption(caption);
+                        writer.computed_table(grid, place);
+                        put!(writer, "<p class=\"tools\"><a href=\"{address}\">Provenance</a></p>");
+                    });
+                }
+                Exhibit::Claims(claims) => self.captioned(caption, true, "", |writer| {
+                    writer.caption(caption);
+                    writer.claim_table(claims);
+                }),
+                Exhibit::Equations(tex) => {
+                    let formula = |writer: &mut Self| {
+                        writer.traced(&[Entry::of(provenance)], |w| w.generated_maths(tex, Mode::Display, place));
+                    };
+                    match &caption.number {
+                        Some((Counter::Equation, number)) => {
+                            self.equation(&caption.label, Some(number), formula);
+                            self.remark(caption);
+                        }
+                        None if caption.text.is_empty() => self.equation(&caption.label, None, formula),
+                        _ => self.captioned(caption, false, "", |writer| {
+                            writer.equation(&None, None, formula);
+                            writer.caption(caption);
+                        }),
+                    }
+                }
+                Exhibit::Note(text) => {
+                    let note = |writer: &mut Self| writer.element("p class=\"note\"", |w| w.rich_text(text, place));
+                    match captioned == Some(position) {
+                        true => self.captioned(caption, false, "", |writer| {
+                            writer.caption(caption);
+                            note(writer);
+                        }),
+                        false => note(self),
+                    }
+                }
+            }
+        }
+    }
+
+    fn captioned(&mut self, caption: &Caption, is_long: bool, attributes: &str, content: impl FnOnce(&mut Self)) {
+        let class = if is_long { " class=\"long\"" } else { "" };
+        self.element(&format!("figure{}{class}{attributes}", self.id(&caption.label)), content);
+    }
+
+    /// The caption of an equation, whose number stands beside it.
+    fn remark(&mut self, caption: &Caption) {
+        if !caption.text.is_empty() {
+            self.element("p class=\"note\"", |writer| writer.inlines(&caption.text));
+        }
+    }
+
+    fn figure(&mut self, figure: &Figure, caption: &Caption, provenance: &Provenance) {
+        self.figures += 1;
+        let title = self.capture(|writer| writer.without_links(|writer| writer.inlines(&caption.text)));
+        let title = Some(text_of(&title)).filter(|title| !title.is_empty());
+        let drawn = match Drawn::of(figure, title.as_ref().unwrap_or(&provenance.expression), self.plan.options.cache) {
+            Ok(drawn) => drawn,
+            Err(error) => return self.site.warnings.push(error.at(provenance.span)),
+        };
+        let is_file_name = |label: &&str| label.chars().all(|c| c.is_alphanumeric() || "-_".contains(c));
+        let label = caption.label.as_ref().map(|label| label.text.as_str()).filter(is_file_name);
+        // Labels start with `fig-`, so none is the name of an unlabelled figure.
+        let name = label.map_or_else(|| format!("figure-{}", self.figures), String::from);
+        self.captioned(caption, figure.panels.len() > MOST_UNBROKEN_PANELS, "", |writer| {
+            writer.out.push_str(&drawn.inline);
+            writer.caption(caption);
+            let address = writer.trace(&[Entry::of(provenance)]);
+            put!(writer, "<p class=\"tools\"><a href=\"{address}\">Provenance</a>");
+            for (extension, content) in [("svg", &drawn.standalone), ("csv", &drawn.csv)] {
+                let file = format!("{name}.{extension}");
+                let address =
+                    writer.attach(format!("figures/{}/{file}", writer.report.document.name), content.as_bytes());
+                put!(writer, " <a href=\"{address}\" download=\"{}\">{}</a>", escape(&file), extension.to_uppercase());
+            }
+            writer.out.push_str("</p>");
+        });
+    }
+}

@@ -1,0 +1,68 @@
+//! Files that travel with a page: beside it, or inside it if it is self-contained.
+
+use super::Writer;
+use crate::site::assets::{data_address, media_type};
+use crate::site::plan::address;
+use crate::source::File;
+use crate::typeset::escape;
+
+/// Endings that no browser or web server runs, beside those of the images and texts that the site knows.
+const INERT_EXTENSIONS: [&str; 18] = [
+    "dat", "docx", "gz", "ipynb", "jl", "m", "mat", "mp4", "nb", "ode", "ods", "odt", "r", "tex", "webm", "xls",
+    "xlsx", "zip",
+];
+
+impl Writer<'_> {
+    /// Adds a file to the site and returns its address.
+    pub(super) fn attach(&mut self, path: String, content: &[u8]) -> String {
+        if self.plan.options.self_contained {
+            return data_address(&path, content);
+        }
+        let address = address(self.here, &path);
+        self.site.files.entry(path).or_insert_with(|| content.to_vec().into());
+        address
+    }
+
+    /// Adds a copy of a source file. One that could run on the site gets an ending that cannot.
+    pub fn publish(&mut self, file: &File) -> String {
+        let is_inert = self.plan.options.allow_html || is_inert(file);
+        let path = format!("sources/{}{}", file.name, if is_inert { "" } else { ".download" });
+        // However a text was saved, it gives the same page.
+        let is_decoded = self.plan.options.self_contained && !file.text.is_empty();
+        self.attach(path, if is_decoded { file.text.as_bytes() } else { &file.bytes })
+    }
+
+    pub(super) fn publish_image(&mut self, file: &File) -> String {
+        match self.plan.options.allow_html || is_inert(file) {
+            true => self.publish(file),
+            // Nothing runs in an `<img>`, and this one has no address on the site to be opened by.
+            false => data_address(&file.name, &file.bytes),
+        }
+    }
+
+    /// The attributes of a link to a source file.
+    pub(super) fn link_to_file(&mut self, file: &File) -> String {
+        let address = self.publish(file);
+        match address.starts_with("data:") || address.ends_with(".download") {
+            true => format!("href=\"{address}\" download=\"{}\"", escape(file.name.rsplit('/').next().unwrap_or(""))),
+            false => format!("href=\"{address}\""),
+        }
+    }
+}
+
+fn is_inert(file: &File) -> bool {
+    match file.extension().as_str() {
+        "svg" => str::from_utf8(&file.bytes).is_ok_and(is_plain_drawing),
+        "html" | "js" => false,
+        extension => INERT_EXTENSIONS.contains(&extension) || media_type(&file.name) != "application/octet-stream",
+    }
+}
+
+/// Errs on the side of caution: it passes only SVG with no trace of a script, a handler or a disguise.
+fn is_plain_drawing(svg: &str) -> bool {
+    const TRACES: [&str; 9] =
+        ["script", "foreignobject", "xhtml", "<!entity", "&#", "stylesheet", "<set", "<anim", "\0"];
+    let squeezed = svg.to_ascii_lowercase().replace(['\t', '\n', '\r'], "");
+    let has_handler = svg.split(char::is_whitespace).any(|word| word.starts_with("on"));
+    !has_handler && !TRACES.iter().any(|trace| squeezed.contains(trace))
+}

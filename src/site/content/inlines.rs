@@ -1,0 +1,133 @@
+//! Running text: styles, links, images and computed values.
+
+use super::Writer;
+use super::provenance::Entry;
+use crate::document::tree::{Destination, Image, Inline, Style};
+use crate::evaluate;
+use crate::site::filter::{is_harmless_link, scheme};
+use crate::site::plan::{self, page_of};
+use crate::typeset::escape;
+use crate::value::Value;
+
+impl Writer<'_> {
+    pub fn inlines(&mut self, inlines: &[Inline]) {
+        self.balanced(|writer| {
+            let mut written = 0;
+            for (index, inline) in inlines.iter().enumerate() {
+                let following = match inlines.get(index + 1) {
+                    Some(Inline::Text(text)) => text,
+                    _ => "",
+                };
+                written = match inline {
+                    Inline::Text(text) => {
+                        put!(writer, "{}", escape(&text[written..]));
+                        0
+                    }
+                    Inline::Maths(maths) => writer.joined(following, |writer| writer.inline_maths(maths)),
+                    _ => {
+                        writer.inline(inline);
+                        0
+                    }
+                };
+            }
+        });
+    }
+
+    fn inline(&mut self, inline: &Inline) {
+        match inline {
+            Inline::Text(text) => put!(self, "{}", escape(text)),
+            Inline::Code(code) => put!(self, "<code>{}</code>", escape(code)),
+            Inline::Computed(index) => self.computed(*index),
+            Inline::Maths(maths) => self.inline_maths(maths),
+            Inline::Equation { maths, label, number } => {
+                self.equation(label, number.as_deref(), |writer| writer.display_maths(maths));
+            }
+            Inline::Styled(style, content) => {
+                let tag = match style {
+                    Style::Emphasis => "em",
+                    Style::Strong => "strong",
+                    Style::Strikethrough => "del",
+                    Style::Superscript => "sup",
+                    Style::Subscript => "sub",
+                };
+                put!(self, "<{tag}>");
+                self.inlines(content);
+                put!(self, "</{tag}>");
+            }
+            Inline::Span { id, classes, content } => {
+                self.open_with_classes("span", id, classes);
+                self.inlines(content);
+                self.out.push_str("</span>");
+            }
+            Inline::Link { destination, title, content } => self.link(destination, title, content),
+            Inline::Image(image) => self.image(image),
+            Inline::Mention { content, .. } | Inline::Passage { content, .. } => self.inlines(content),
+            Inline::Footnote { .. } if self.is_unlinked => {}
+            Inline::Footnote { index, is_first_use } => {
+                let number = index + 1;
+                let id = if *is_first_use { format!(" id=\"mark:{number}\"") } else { String::new() };
+                put!(
+                    self,
+                    "<sup class=\"mark\"><a{id} href=\"#note:{number}\" role=\"doc-noteref\">{number}</a></sup>"
+                );
+            }
+            Inline::Html(html) => self.raw_html(html),
+            Inline::LineBreak => self.out.push_str("<br>\n"),
+        }
+    }
+
+    fn computed(&mut self, index: usize) {
+        match &self.report.inlines[index] {
+            Some(evaluate::Inline::Value(value, provenance)) => {
+                let entry = Entry::of(provenance).value(value);
+                self.traced(&[entry], |writer| writer.value(value));
+            }
+            Some(evaluate::Inline::Claim(claim)) => self.inline_claim(&self.report.claims[*claim]),
+            None => {}
+        }
+    }
+
+    pub(super) fn value(&mut self, value: &Value) {
+        match value {
+            Value::Number(number) => put!(self, "{}", number.to_prose().replace(' ', "\u{a0}")),
+            Value::Unknown(reason) => put!(self, "<i title=\"{}\">unknown</i>", escape(reason)),
+            _ => put!(self, "{}", escape(&value.to_prose())),
+        }
+    }
+
+    fn link(&mut self, destination: &Destination, title: &str, content: &[Inline]) {
+        if self.is_unlinked {
+            return self.inlines(content);
+        }
+        let attributes = match destination {
+            Destination::Url(url) if !is_harmless_link(url) && !self.plan.options.allow_html => {
+                self.warn_of_filtering("this link is left out, as it could run code or open local files", url);
+                return self.inlines(content);
+            }
+            Destination::Url(url) if scheme(url).is_some() => format!("class=\"outside\" href=\"{}\"", escape(url)),
+            Destination::Url(url) => format!("href=\"{}\"", escape(url)),
+            Destination::Anchor(id) => format!("href=\"{}\"", self.anchor(id)),
+            Destination::Page { name, anchor: Some(id) } => {
+                format!("href=\"{}\"", plan::anchor(self.here, &page_of(name), id))
+            }
+            Destination::Page { name, anchor: None } => {
+                format!("href=\"{}\"", plan::address(self.here, &page_of(name)))
+            }
+            Destination::File(file) => self.link_to_file(&self.plan.sources.file(*file)),
+        };
+        put!(self, "<a {attributes}{}>", optional("title", title));
+        self.without_links(|writer| writer.inlines(content));
+        self.out.push_str("</a>");
+    }
+
+    fn image(&mut self, Image { file, alternative, title, width }: &Image) {
+        let address = self.publish_image(&self.plan.sources.file(*file));
+        let style = optional("style", &width.as_ref().map(|width| format!("width:{width}")).unwrap_or_default());
+        put!(self, "<img src=\"{address}\" alt=\"{}\"{}{style}>", escape(alternative), optional("title", title));
+    }
+}
+
+/// An attribute after a space, unless its value is empty.
+pub fn optional(name: &str, value: &str) -> String {
+    if value.is_empty() { String::new() } else { format!(" {name}=\"{}\"", escape(value)) }
+}

@@ -1,0 +1,153 @@
+//! A report's tree and exhibits as HTML.
+//!
+//! The page's own ids hold a colon, as in `claim:fold`, so that they never meet a heading's.
+
+/// Appends formatted text to a writer's output.
+macro_rules! put {
+    ($writer:expr, $($format:tt)*) => {{
+        use std::fmt::Write;
+        let _ = write!($writer.out, $($format)*);
+    }};
+}
+
+mod blocks;
+mod claims;
+mod exhibits;
+mod files;
+mod inlines;
+mod maths;
+mod provenance;
+mod tables;
+
+use std::collections::BTreeMap;
+use std::mem;
+
+use super::Site;
+use super::filter::HtmlFilter;
+use super::plan::{self, Plan, page_of};
+use crate::diagnostic::Diagnostic;
+use crate::evaluate::{Checked, Report};
+use crate::source::{Snippet, Span};
+use crate::typeset::escape;
+
+/// A line of the table of contents.
+pub struct Section {
+    pub address: String,
+    pub number: Option<String>,
+    /// HTML.
+    pub title: String,
+    pub is_inner: bool,
+}
+
+pub struct Writer<'a> {
+    plan: &'a Plan<'a>,
+    /// The report's place among all.
+    position: usize,
+    report: &'a Report,
+    /// The path of the page that is being written: at first the report's own.
+    here: &'a str,
+    out: String,
+    filter: HtmlFilter,
+    /// Inside a link, or in a copy of some content, there are no links and no ids.
+    is_unlinked: bool,
+    /// The TeX that has defined macros so far.
+    definitions: String,
+    provenance: provenance::List,
+    /// Each claim by its id, and whether the report's page shows it.
+    claims: BTreeMap<&'a str, (&'a Checked, bool)>,
+    figures: usize,
+    site: Site,
+    pub sections: Vec<Section>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(plan: &'a Plan, position: usize, here: &'a str) -> Self {
+        let report = &plan.reports[position];
+        Self {
+            plan,
+            position,
+            report,
+            here,
+            out: String::new(),
+            filter: HtmlFilter::default(),
+            is_unlinked: false,
+            definitions: String::new(),
+            provenance: provenance::List::default(),
+            claims: report.claims.iter().map(|checked| (checked.claim.id.as_str(), (checked, false))).collect(),
+            figures: 0,
+            site: Site::default(),
+            sections: Vec::new(),
+        }
+    }
+
+    /// Goes on with what another page shows of this report.
+    pub fn turn_to(&mut self, here: &'a str) {
+        self.here = here;
+        self.provenance = provenance::List::default();
+    }
+
+    /// The files that the content links to, and each problem once.
+    pub fn finish(mut self) -> Site {
+        self.site.warnings.sort_by(|left, right| (left.span, &left.message).cmp(&(right.span, &right.message)));
+        self.site.warnings.dedup();
+        self.site
+    }
+
+    /// The HTML that `write` produces.
+    pub fn capture(&mut self, write: impl FnOnce(&mut Self)) -> String {
+        let outer = mem::take(&mut self.out);
+        write(self);
+        mem::replace(&mut self.out, outer)
+    }
+
+    pub fn without_links(&mut self, write: impl FnOnce(&mut Self)) {
+        let outer = mem::replace(&mut self.is_unlinked, true);
+        write(self);
+        self.is_unlinked = outer;
+    }
+
+    /// Raw tags that `write` opens are closed when it ends.
+    fn balanced(&mut self, write: impl FnOnce(&mut Self)) {
+        let outer = mem::take(&mut self.filter);
+        write(self);
+        mem::replace(&mut self.filter, outer).finish(&mut self.out);
+    }
+
+    fn raw_html(&mut self, html: &str) {
+        if self.plan.options.allow_html {
+            self.out.push_str(html);
+        } else if !self.filter.pass(html, &mut self.out) {
+            self.warn_of_filtering("this HTML is shown as text", html);
+        }
+    }
+
+    fn warn_of_filtering(&mut self, message: &str, typed: &str) {
+        // Finding each place reads the whole file, and a few warnings say it all.
+        const MOST_WARNINGS: usize = 20;
+        if self.site.warnings.len() >= MOST_WARNINGS {
+            return;
+        }
+        let file = self.plan.sources.file(self.report.document.file);
+        let typed = typed.trim().lines().next().unwrap_or_default();
+        let place = file.text.find(typed).map_or(0..0, |start| start..start + typed.len());
+        let warning = Diagnostic::warning(message).hint("if you trust the report, build it with `--allow-html`");
+        self.site.warnings.push(warning.at(Span::new(file.id, place)));
+    }
+
+    /// The address of an id on the report's own page.
+    fn anchor(&self, id: &str) -> String {
+        plan::anchor(self.here, &page_of(&self.report.document.name), id)
+    }
+
+    /// The attribute for an element's id, after a space, if it is to have one.
+    fn id(&self, label: &Option<Snippet>) -> String {
+        let label = label.as_ref().filter(|_| !self.is_unlinked);
+        label.map(|label| format!(" id=\"{}\"", escape(&label.text))).unwrap_or_default()
+    }
+
+    /// Opens an author's `<div>` or `<span>`.
+    fn open_with_classes(&mut self, tag: &str, id: &Option<Snippet>, classes: &[String]) {
+        let id = self.id(id);
+        put!(self, "<{tag}{id} class=\"{}\">", escape(&classes.join(" ")));
+    }
+}

@@ -1,0 +1,141 @@
+//! Tables, typed and computed, with few rules and their numbers aligned on the decimal point.
+
+use super::Writer;
+use super::inlines::optional;
+use super::provenance::error_of;
+use crate::document::tree::{Alignment, Inline, Table};
+use crate::exhibit::{Cell, Grid};
+use crate::source::Span;
+use crate::typeset::escape;
+use crate::value::{Number, Value};
+
+/// A table of more columns is printed smaller.
+const MOST_ORDINARY_COLUMNS: usize = 6;
+/// A cell with more text is kept from being squeezed to one word a line.
+const LONGEST_TERSE_TEXT: usize = 28;
+
+/// How a computed table's column is set.
+#[derive(Clone, Copy)]
+enum Column {
+    Words,
+    /// With the most characters from a decimal point on, if all the numbers are plain decimals.
+    Numbers(Option<usize>),
+}
+
+impl Writer<'_> {
+    fn table(&mut self, columns: usize, header: impl FnOnce(&mut Self), body: impl FnOnce(&mut Self)) {
+        let opening = if columns > MOST_ORDINARY_COLUMNS { "table class=\"broad\"" } else { "table" };
+        self.element("div class=\"scroll\"", |writer| {
+            writer.element(opening, |writer| {
+                let header = writer.capture(header);
+                if !header.is_empty() {
+                    put!(writer, "<thead><tr>{header}</tr></thead>");
+                }
+                writer.element("tbody", body);
+            });
+        });
+    }
+
+    pub(super) fn typed_table(&mut self, table: &Table) {
+        let row = |writer: &mut Self, tag: &str, cells: &[Vec<Inline>]| {
+            for (cell, alignment) in cells.iter().zip(&table.alignments) {
+                let length = |inline: &Inline| if let Inline::Text(text) = inline { text.len() } else { 0 };
+                let class = match alignment {
+                    Alignment::Right => "right",
+                    Alignment::Center => "centre",
+                    _ if cell.iter().map(length).sum::<usize>() > LONGEST_TERSE_TEXT => "wordy",
+                    _ => "",
+                };
+                put!(writer, "<{tag}{}>", optional("class", class));
+                writer.inlines(cell);
+                put!(writer, "</{tag}>");
+            }
+        };
+        let header = if table.header.iter().all(Vec::is_empty) { &[] } else { &table.header[..] };
+        self.table(
+            table.alignments.len(),
+            |writer| row(writer, "th", header),
+            |writer| table.rows.iter().for_each(|cells| writer.element("tr", |writer| row(writer, "td", cells))),
+        );
+    }
+
+    pub(super) fn computed_table(&mut self, grid: &Grid, place: Span) {
+        let count = grid.rows.iter().map(Vec::len).fold(grid.header.len(), usize::max);
+        let printed: Vec<Vec<Option<String>>> = grid
+            .rows
+            .iter()
+            .map(|row| row.iter().map(|cell| number_in(cell).map(Number::to_prose)).collect())
+            .collect();
+        let columns: Vec<Column> = (0..count).map(|index| column(&printed, index)).collect();
+        let header = |writer: &mut Self| {
+            for (cell, column) in grid.header.iter().zip(&columns) {
+                writer.out.push_str(match column {
+                    Column::Words => "<th>",
+                    Column::Numbers(None) => "<th class=\"right\">",
+                    Column::Numbers(Some(_)) => "<th class=\"centre\">",
+                });
+                writer.cell(cell, place);
+                writer.out.push_str("</th>");
+            }
+        };
+        self.table(count, header, |writer| {
+            for (row, printed) in grid.rows.iter().zip(&printed) {
+                writer.element("tr", |writer| {
+                    for ((cell, printed), column) in row.iter().zip(printed).zip(&columns) {
+                        writer.body_cell(cell, printed.as_deref(), *column, place);
+                    }
+                });
+            }
+        });
+    }
+
+    fn body_cell(&mut self, cell: &Cell, printed: Option<&str>, column: Column, place: Span) {
+        let alignment = if matches!(column, Column::Words) { "" } else { " right" };
+        if let (Some(number), Some(printed)) = (number_in(cell), printed) {
+            let error = if number.exact.is_some() { String::new() } else { error_of(number) };
+            let padding = match column {
+                Column::Numbers(Some(most)) if most > decimals(printed) => {
+                    // The point is about half as wide as a digit.
+                    let missing = (most - decimals(printed)) as f64 - if decimals(printed) == 0 { 0.5 } else { 0.0 };
+                    format!(" style=\"--pad:{missing}ch\"")
+                }
+                _ => String::new(),
+            };
+            return put!(self, "<td class=\"numeric{alignment}\"{}{padding}>{printed}</td>", optional("title", &error));
+        }
+        let is_wordy = match cell {
+            Cell::Text(text) | Cell::Value(Value::Text(text)) => text.len() > LONGEST_TERSE_TEXT,
+            Cell::Rich(text) => text.split('$').step_by(2).map(str::len).sum::<usize>() > LONGEST_TERSE_TEXT,
+            Cell::Value(value) => matches!(value, Value::List(_) | Value::Record(_)),
+        };
+        put!(self, "<td{}>", optional("class", if is_wordy { "wordy" } else { alignment.trim() }));
+        self.cell(cell, place);
+        self.out.push_str("</td>");
+    }
+
+    fn cell(&mut self, cell: &Cell, place: Span) {
+        match cell {
+            Cell::Text(text) => put!(self, "{}", escape(text)),
+            Cell::Rich(text) => self.rich_text(text, place),
+            Cell::Value(value) => self.value(value),
+        }
+    }
+}
+
+fn number_in(cell: &Cell) -> Option<&Number> {
+    if let Cell::Value(Value::Number(number)) = cell { Some(number) } else { None }
+}
+
+fn decimals(printed: &str) -> usize {
+    printed.find('.').map_or(0, |point| printed.len() - point)
+}
+
+/// A column is one of numbers if at least half of its cells are.
+fn column(printed: &[Vec<Option<String>>], index: usize) -> Column {
+    let numbers: Vec<&str> = printed.iter().filter_map(|row| row.get(index)?.as_deref()).collect();
+    if numbers.is_empty() || 2 * numbers.len() < printed.len() {
+        return Column::Words;
+    }
+    let are_plain = numbers.iter().all(|number| !number.contains([' ', '/']));
+    Column::Numbers(numbers.iter().map(|number| decimals(number)).max().filter(|_| are_plain))
+}

@@ -1,0 +1,95 @@
+//! What every page has around its content: the head, the bar and the footer.
+
+use askama::Template;
+
+use super::plan::{INDEX, Plan, address, page_of};
+use super::{assets, results};
+use crate::typeset::fonts;
+
+/// The menu lists this many reports around the current one, so that a site grows linearly.
+const MOST_IN_MENU: usize = 20;
+
+/// Lets a page load only from its own site, whatever a report's style sheet asks for.
+const POLICY: &str = "default-src 'self' file: data: 'unsafe-inline'; form-action 'none'; base-uri 'none'";
+
+#[derive(Default)]
+pub struct Page {
+    pub path: String,
+    /// Plain text, like the description.
+    pub title: String,
+    pub description: String,
+    pub language: Option<String>,
+    pub content: String,
+    /// The list that computed numbers and figures link to.
+    pub provenance: String,
+    pub css: String,
+    /// The report's index, for its neighbours.
+    pub position: Option<usize>,
+    pub source: Option<Link>,
+}
+
+#[derive(Clone)]
+pub struct Link {
+    pub address: String,
+    pub text: String,
+    pub is_current: bool,
+}
+
+#[derive(Template)]
+#[template(path = "frame.html", whitespace = "minimize")]
+struct Frame<'a> {
+    page: &'a Page,
+    language: &'a str,
+    is_right_to_left: bool,
+    policy: Option<&'a str>,
+    /// The way up to the top of the site.
+    root: String,
+    /// The style and scripts of a self-contained page.
+    embedded: Option<(String, String)>,
+    css: String,
+    home: Option<Link>,
+    menu: Vec<Link>,
+    claims: Option<Link>,
+    previous: Option<Link>,
+    next: Option<Link>,
+}
+
+/// The whole page. `sections` is the search index that it holds if it is self-contained.
+pub fn around(plan: &Plan, page: &Page, sections: &str) -> String {
+    let link = |path: &str, text: &str| Link {
+        address: address(&page.path, path),
+        text: text.into(),
+        is_current: path == page.path,
+    };
+    let report = |index: usize| Some(link(&page_of(&plan.reports.get(index)?.document.name), &plan.titles[index]));
+    let count = plan.reports.len();
+    let first = page.position.unwrap_or(0).saturating_sub(MOST_IN_MENU / 2).min(count.saturating_sub(MOST_IN_MENU));
+    let mut menu: Vec<Link> = (first..first + MOST_IN_MENU).filter(|_| count > 1).filter_map(report).collect();
+    menu.extend((count > MOST_IN_MENU).then(|| link(INDEX, "All reports…")));
+    let is_linked = !plan.is_lone_file() || page.position.is_none();
+    let language = page.language.as_deref().unwrap_or("en");
+    let embed = || {
+        let font_rules = fonts::embedded_css(&[page.content.as_str(), &page.provenance].concat());
+        (within_style(&assets::style(&font_rules, plan.options)), [sections, assets::SCRIPT].concat())
+    };
+    let frame = Frame {
+        page,
+        language,
+        is_right_to_left: matches!(language.split('-').next(), Some("ar" | "fa" | "he" | "ps" | "ur" | "yi")),
+        policy: (!plan.options.allow_html).then_some(POLICY),
+        root: address(&page.path, ""),
+        embedded: plan.options.self_contained.then(embed),
+        css: within_style(&page.css),
+        home: is_linked.then(|| link(INDEX, plan.title())),
+        menu,
+        claims: plan.claims.as_ref().filter(|_| is_linked).map(|path| link(path, "Claims")),
+        previous: page.position.and_then(|index| report(index.checked_sub(1)?)),
+        next: page.position.and_then(|index| report(index + 1)),
+    };
+    frame.to_string()
+}
+
+/// The same CSS, unable to end its element.
+fn within_style(css: &str) -> String {
+    css.replace("</", "<\\/")
+}

@@ -1,0 +1,61 @@
+//! Which pages the site has, and the way from each to the others.
+
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+
+use super::Options;
+use crate::evaluate::Report;
+use crate::source::Sources;
+
+pub const INDEX: &str = "index.html";
+
+/// What would end a path or an anchor, change its meaning, or end the attribute that holds it.
+const RESERVED: &AsciiSet =
+    &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'%').add(b'&').add(b'<').add(b'>').add(b'?').add(b'\\');
+const RESERVED_IN_PATHS: &AsciiSet = &RESERVED.add(b':');
+
+pub struct Plan<'a> {
+    pub reports: &'a [Report],
+    pub sources: &'a Sources,
+    pub options: &'a Options<'a>,
+    /// The page of all claims, unless there is no claim.
+    pub claims: Option<String>,
+    /// Each report's title as plain text, once they are rendered.
+    pub titles: Vec<String>,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(reports: &'a [Report], sources: &'a Sources, options: &'a Options) -> Self {
+        let mut name = String::from("claims");
+        while reports.iter().any(|report| report.document.name.eq_ignore_ascii_case(&name)) {
+            name.insert_str(0, "all-");
+        }
+        let has_claims = reports.iter().any(|report| !report.claims.is_empty());
+        Self { reports, sources, options, claims: has_claims.then(|| page_of(&name)), titles: Vec::new() }
+    }
+
+    pub fn title(&self) -> &str {
+        self.options.title.as_deref().unwrap_or("Reports")
+    }
+
+    /// Whether the one report is made to be sent by itself, and so links to no other page.
+    pub fn is_lone_file(&self) -> bool {
+        self.options.self_contained && self.reports.len() == 1
+    }
+}
+
+/// The path of the page with this name.
+pub fn page_of(name: &str) -> String {
+    // On a disk that ignores case, `Index.html` would be the same file as the index.
+    if name.eq_ignore_ascii_case("index") { INDEX.into() } else { format!("{name}.html") }
+}
+
+/// The relative address of the file `to` in the page `from`, safe in an attribute.
+pub fn address(from: &str, to: &str) -> String {
+    format!("{}{}", "../".repeat(from.matches('/').count()), utf8_percent_encode(to, RESERVED_IN_PATHS))
+}
+
+/// The address of an id in the page `to`.
+pub fn anchor(from: &str, to: &str, id: &str) -> String {
+    let page = if from == to { String::new() } else { address(from, to) };
+    format!("{page}#{}", utf8_percent_encode(id, RESERVED))
+}

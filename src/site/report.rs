@@ -1,0 +1,130 @@
+//! One report: its page, and what the index and the page of claims show of it.
+
+use askama::Template;
+
+use super::Site;
+use super::content::{Section, Writer};
+use super::frame::{Link, Page};
+use super::plan::{self, INDEX, Plan, address, page_of};
+use super::search::text_of;
+use super::tally::Tally;
+use crate::document::FrontMatter;
+use crate::evaluate::{Parameter, Report};
+
+/// A page with fewer sections has no table of contents.
+const FEWEST_SECTIONS: usize = 3;
+
+pub struct Rendered {
+    pub page: Page,
+    pub excerpt: Excerpt,
+    /// The table for the page of claims, and its provenance.
+    pub ledger: (String, String),
+}
+
+/// What the index shows of a report. The title and the summary are HTML.
+pub struct Excerpt {
+    pub address: String,
+    pub title: String,
+    pub byline: String,
+    pub summary: String,
+    pub tally: Tally,
+}
+
+#[derive(Template)]
+#[template(path = "report.html", whitespace = "minimize")]
+struct Article<'a> {
+    front: &'a FrontMatter,
+    title: String,
+    subtitle: String,
+    summary: String,
+    /// Each name with the marks of its affiliations.
+    authors: Vec<(&'a str, String)>,
+    affiliations: Vec<&'a str>,
+    tally: Tally,
+    overridden: Vec<&'a Parameter>,
+    sections: Vec<Section>,
+    body: String,
+    footnotes: Vec<String>,
+}
+
+/// Also returns the files that the page links to, and what went wrong.
+pub fn render(plan: &Plan, index: usize) -> (Rendered, Site) {
+    let report = &plan.reports[index];
+    let (document, front) = (&report.document, &report.document.front);
+    let path = page_of(&document.name);
+    let mut writer = Writer::new(plan, index, &path);
+    // The body comes first, as the title and the abstract may use the macros that it defines.
+    let body = writer.capture(|writer| writer.blocks(&document.body));
+    let sections = std::mem::take(&mut writer.sections);
+    let (authors, affiliations) = authors(front);
+    let article = Article {
+        front,
+        title: writer.capture(|writer| writer.inlines(&front.title)),
+        subtitle: writer.capture(|writer| writer.inlines(&front.subtitle)),
+        summary: writer.capture(|writer| writer.blocks(&front.summary)),
+        footnotes: (0..document.footnotes.len()).map(|note| writer.capture(|writer| writer.footnote(note))).collect(),
+        authors,
+        affiliations,
+        tally: match plan.is_lone_file() {
+            true => Tally::of(&report.claims, |verdict| writer.first_claim(verdict)),
+            false => tally(plan, report, &path),
+        },
+        overridden: report.parameters.iter().filter(|parameter| parameter.is_overridden).collect(),
+        sections: if front.hides_contents || sections.len() < FEWEST_SECTIONS { Vec::new() } else { sections },
+        body,
+    };
+    let source = plan.sources.file(document.file);
+    let name = source.name.rsplit('/').next().unwrap_or_default().into();
+    let page = Page {
+        path: path.clone(),
+        title: text_of(&article.title),
+        description: text_of(&article.summary),
+        language: front.language.clone(),
+        content: article.to_string(),
+        provenance: writer.provenance_list(),
+        css: front.styles.iter().map(|style| plan.sources.file(*style).text.clone() + "\n").collect(),
+        position: Some(index),
+        source: Some(Link { address: writer.publish(&source), text: name, is_current: false }),
+    };
+
+    writer.turn_to(plan.claims.as_deref().unwrap_or_default());
+    let ledger = (writer.capture(Writer::ledger), writer.provenance_list());
+    writer.turn_to(INDEX);
+    let excerpt = excerpt(plan, report, &mut writer);
+    (Rendered { page, excerpt, ledger }, writer.finish())
+}
+
+fn excerpt(plan: &Plan, report: &Report, writer: &mut Writer) -> Excerpt {
+    let front = &report.document.front;
+    let names: Vec<&str> = front.authors.iter().map(|author| author.name.as_str()).collect();
+    let byline = [names.join(", "), front.date.clone().unwrap_or_default()];
+    Excerpt {
+        address: address(INDEX, &page_of(&report.document.name)),
+        title: writer.capture(|writer| writer.without_links(|writer| writer.inlines(&front.title))),
+        byline: byline.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" · "),
+        summary: writer.capture(|writer| writer.without_links(|writer| writer.blocks(&front.summary))),
+        tally: tally(plan, report, INDEX),
+    }
+}
+
+/// Each count links to the first such claim on the page of claims.
+fn tally(plan: &Plan, report: &Report, here: &str) -> Tally {
+    Tally::of(&report.claims, |verdict| {
+        Some(plan::anchor(here, plan.claims.as_ref()?, &format!("{}:{}", verdict.name(), report.document.name)))
+    })
+}
+
+fn authors(front: &FrontMatter) -> (Vec<(&str, String)>, Vec<&str>) {
+    let mut affiliations: Vec<&str> = Vec::new();
+    let mut authors = Vec::new();
+    for author in &front.authors {
+        let mut marks = Vec::new();
+        for affiliation in &author.affiliations {
+            let known = affiliations.iter().position(|known| known == affiliation);
+            marks.push((known.unwrap_or(affiliations.len()) + 1).to_string());
+            affiliations.extend(known.is_none().then_some(affiliation.as_str()));
+        }
+        authors.push((author.name.as_str(), marks.join(",")));
+    }
+    (authors, affiliations)
+}

@@ -1,0 +1,57 @@
+//! How many claims have each verdict.
+
+use askama::Template;
+
+use crate::evaluate::Checked;
+use crate::exhibit::Verdict;
+
+pub struct Count {
+    pub verdict: Verdict,
+    pub count: usize,
+    pub address: Option<String>,
+}
+
+#[derive(Template)]
+#[template(path = "tally.html", whitespace = "minimize")]
+pub struct Tally {
+    pub total: usize,
+    pub counts: Vec<Count>,
+}
+
+impl Tally {
+    pub fn of<'a>(claims: impl IntoIterator<Item = &'a Checked>, address: impl Fn(Verdict) -> Option<String>) -> Self {
+        let mut counts = [0; Verdict::ALL.len()];
+        claims.into_iter().for_each(|checked| counts[checked.claim.verdict as usize] += 1);
+        let count = |verdict| Count { verdict, count: counts[verdict as usize], address: address(verdict) };
+        Self { total: counts.iter().sum(), counts: Verdict::ALL.map(count).into() }
+    }
+}
+
+impl Count {
+    /// The verdict as it reads after the count.
+    pub fn words(&self) -> &'static str {
+        match (self.verdict, self.count) {
+            (Verdict::Agrees, 0 | 2..) => "agree",
+            (Verdict::Erratum, 0 | 2..) => "errata",
+            (Verdict::Differs, 0 | 2..) => "differ",
+            (verdict, _) => words(verdict),
+        }
+    }
+}
+
+pub fn words(verdict: Verdict) -> &'static str {
+    if verdict == Verdict::NotApplicable { "not applicable" } else { verdict.name() }
+}
+
+pub fn meaning(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Exact => "Equal to the computed value in rational arithmetic.",
+        Verdict::Agrees => {
+            "The printed digits are the computed value, rounded or cut off, or lie within the tolerance."
+        }
+        Verdict::Erratum => "The printed value is wrong, and the report's correction agrees.",
+        Verdict::Differs => "The printed value is not the computed one.",
+        Verdict::Unresolved => "The value could not be computed, or not accurately enough to decide.",
+        Verdict::NotApplicable => "The value depends on a parameter that was overridden for this build.",
+    }
+}

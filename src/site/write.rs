@@ -1,0 +1,158 @@
+//! The only writer of the site. A record in the folder lists the files that foldout wrote there;
+//! no other file is replaced or removed.
+//!
+//! Changed files are first written in full to a draft folder, then renamed into place with the
+//! pages last. So whenever a build stops, every file of the site is whole.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io;
+use std::path::{Component, Path, PathBuf};
+
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::Site;
+use crate::diagnostic::{Diagnostic, Result};
+
+const RECORD: &str = ".foldout-site";
+const DRAFTS: &str = ".foldout-drafts";
+
+/// The fingerprint of each file, by its path in the site.
+type Record = BTreeMap<String, String>;
+
+/// Makes `folder` hold the site. `inputs` are the files and folders that it was built from.
+pub fn write(site: &Site, folder: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let folder: &PathBuf = &folder.components().collect();
+    refuse_overlap(folder, inputs)?;
+    fs::create_dir_all(folder).map_err(cannot_write(folder))?;
+    // Two builds into one folder take turns, where the system can lock a folder.
+    let _turn = File::open(folder).inspect(|handle| _ = handle.lock());
+
+    for own in [RECORD, DRAFTS] {
+        refuse_links(folder, own)?;
+    }
+    let earlier = read_record(folder);
+    let mut changed = Vec::new();
+    for (name, content) in &site.files {
+        if needs_writing(folder, name, content, &earlier)? {
+            changed.push((name, content));
+        }
+    }
+    changed.sort_by_key(|(name, _)| name.ends_with(".html"));
+    let current: Record = site.files.iter().map(|(name, content)| (name.clone(), fingerprint(content))).collect();
+    let drafts = folder.join(DRAFTS);
+    let _ = fs::remove_dir_all(&drafts);
+    if changed.is_empty() && current == earlier {
+        return Ok(());
+    }
+
+    let publish = || {
+        fs::create_dir(&drafts).map_err(cannot_write(folder))?;
+        for (index, (name, content)) in changed.iter().enumerate() {
+            let path = folder.join(name);
+            fs::write(drafts.join(index.to_string()), content).map_err(cannot_write(&path))?;
+            fs::create_dir_all(path.parent().unwrap_or(folder)).map_err(cannot_write(&path))?;
+        }
+        // Recorded before they appear, so that the next build owns whatever this one leaves.
+        write_record(folder, &current.clone().into_iter().chain(earlier.clone()).collect())?;
+        for (index, (name, _)) in changed.iter().enumerate() {
+            let path = folder.join(name);
+            fs::rename(drafts.join(index.to_string()), &path).map_err(cannot_write(&path))?;
+        }
+        for (name, print) in earlier.iter().filter(|(name, _)| !current.contains_key(*name)) {
+            remove_if_unchanged(folder, name, print);
+        }
+        write_record(folder, &current)
+    };
+    let outcome = publish();
+    let _ = fs::remove_dir_all(&drafts);
+    outcome
+}
+
+fn refuse_overlap(folder: &Path, inputs: &[PathBuf]) -> Result<()> {
+    // A project could ship its `site` as a link to anywhere; an absolute path was typed on purpose.
+    if folder.is_relative() && folder.is_symlink() {
+        return Err(Diagnostic::mistake(format!("the output folder `{}` is a symbolic link", folder.display()))
+            .hint("to write where it points, give that folder to `-o`"));
+    }
+    let Some(real) = resolved(folder) else { return Ok(()) };
+    match inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input.starts_with(&real))) {
+        true => Err(Diagnostic::mistake(format!("the output folder `{}` overlaps the sources", folder.display()))
+            .hint("give `-o` a folder that holds no report and no file that a report reads")),
+        false => Ok(()),
+    }
+}
+
+/// Where a path leads once its missing folders are made: `new/..` is the current folder.
+fn resolved(path: &Path) -> Option<PathBuf> {
+    let mut real = PathBuf::new();
+    for part in std::path::absolute(path).ok()?.components() {
+        match part {
+            Component::ParentDir => _ = real.pop(),
+            _ => real.push(part),
+        }
+        real = real.canonicalize().unwrap_or(real);
+    }
+    Some(real)
+}
+
+fn refuse_links(folder: &Path, name: &str) -> Result<()> {
+    let steps = Path::new(name).ancestors().filter(|step| !step.as_os_str().is_empty());
+    match steps.map(|step| folder.join(step)).find(|path| path.is_symlink()) {
+        Some(link) => Err(Diagnostic::mistake(format!("`{}` is a symbolic link", link.display()))
+            .hint("foldout does not write through links: remove it, or choose another folder with `-o`")),
+        None => Ok(()),
+    }
+}
+
+fn needs_writing(folder: &Path, name: &str, content: &[u8], earlier: &Record) -> Result<bool> {
+    refuse_links(folder, name)?;
+    let path = folder.join(name);
+    let Ok(found) = path.symlink_metadata() else { return Ok(true) };
+    let is_comparable = found.is_file() && found.len() == content.len() as u64;
+    if is_comparable && fs::read(&path).is_ok_and(|old| old == content) {
+        return Ok(false);
+    }
+    if found.is_file() && earlier.contains_key(name) {
+        return Ok(true);
+    }
+    Err(Diagnostic::mistake(format!("`{}` is in the way, and foldout did not write it", path.display()))
+        .hint("move it, or choose another folder with `-o`"))
+}
+
+/// A file that was edited since it was written now holds someone's work, and stays.
+fn remove_if_unchanged(folder: &Path, name: &str, print: &str) {
+    let path = folder.join(name);
+    let is_plain_file = refuse_links(folder, name).is_ok() && path.is_file();
+    if is_plain_file && fs::read(&path).is_ok_and(|old| fingerprint(&old) == print) && fs::remove_file(&path).is_ok() {
+        for parent in path.ancestors().skip(1).take_while(|parent| *parent != folder) {
+            // This fails on a folder that still holds anything.
+            let _ = fs::remove_dir(parent);
+        }
+    }
+}
+
+fn fingerprint(content: &[u8]) -> String {
+    format!("{:032x}", xxh3_128(content))
+}
+
+fn read_record(folder: &Path) -> Record {
+    let path = folder.join(RECORD);
+    let text = path.is_file().then(|| fs::read(&path).ok()).flatten().unwrap_or_default();
+    let mut record: Record = serde_json::from_slice(&text).unwrap_or_default();
+    record.retain(|name, _| Path::new(name).components().all(|part| matches!(part, Component::Normal(_))));
+    record
+}
+
+fn write_record(folder: &Path, record: &Record) -> Result<()> {
+    let (draft, path) = (folder.join(DRAFTS).join(RECORD), folder.join(RECORD));
+    let text = serde_json::to_string_pretty(record).unwrap_or_default() + "\n";
+    fs::write(&draft, text).and_then(|()| fs::rename(&draft, &path)).map_err(cannot_write(&path))
+}
+
+fn cannot_write(path: &Path) -> impl Fn(io::Error) -> Diagnostic {
+    move |error| {
+        Diagnostic::mistake(format!("cannot write `{}`: {error}", path.display()))
+            .hint("check the folder's permissions and free space, or choose another with `-o`")
+    }
+}

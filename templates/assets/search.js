@@ -1,0 +1,86 @@
+// Offline search. The index is a script, as a page opened from disk may not fetch.
+addEventListener("DOMContentLoaded", () => {
+  "use strict";
+  /** @typedef {{url: string, page: string, heading: string, text: string}} Section */
+  const MOST_RESULTS = 20;
+  const form = document.querySelector(".bar .search");
+  const field = form.querySelector("input");
+  const list = form.querySelector(".results");
+  let sections = null;
+  let isLoading = false;
+
+  /** Drops case and accents, one character for one, so that places in the text stay valid. */
+  const fold = (/** @type {string} */ text) =>
+    text.replace(/[A-Z\u00a0-\u1fff\u2019\u2212]/g, (letter) => {
+      const plain = { "\u00a0": " ", "\u2019": "'", "\u2212": "-" }[letter];
+      return plain ?? letter.toLowerCase().normalize(letter < "\u0500" || letter >= "\u1e00" ? "NFD" : "NFC")[0];
+    });
+
+  const element = (/** @type {string} */ tag, /** @type {(Node | string)[]} */ ...children) => {
+    const made = document.createElement(tag);
+    made.append(...children);
+    return made;
+  };
+
+  /** @param {Section & {body: string}} section @param {string[]} terms */
+  function result(section, terms) {
+    const term = terms.find((term) => section.body.includes(term)) ?? "";
+    const start = section.body.indexOf(term);
+    const end = start + term.length;
+    const before = (start > 50 ? "…" : "") + section.text.slice(Math.max(start - 50, 0), start);
+    const after = section.text.slice(end, end + 110) + (section.text.length > end + 110 ? "…" : "");
+    const link = element("a", element("strong", section.heading || section.page));
+    if (section.heading) link.append(element("small", section.page));
+    link.append(before, element("mark", section.text.slice(start, end)), after);
+    link.href = form.dataset.root + section.url;
+    return element("li", link);
+  }
+
+  function show() {
+    const terms = fold(field.value.normalize()).split(/\s+/).filter(Boolean);
+    list.hidden = terms.length === 0;
+    if (list.hidden || !window.foldoutSections) return;
+    sections ??= window.foldoutSections.map(([url, page, heading, text]) => {
+      return { url, page, heading, text, title: fold(heading || page), body: fold(text) };
+    });
+    const score = (section, term) =>
+      (section.title.includes(term) ? 10 : 0) + Math.min(section.body.split(term).length - 1, 5);
+    const found = sections
+      .map((section) => ({ section, rank: terms.reduce((rank, term) => rank * score(section, term), 1) }))
+      .filter(({ rank }) => rank > 0)
+      .sort((a, b) => b.rank - a.rank)
+      .slice(0, MOST_RESULTS);
+    const none = Object.assign(element("li", "Nothing found"), { className: "none" });
+    list.replaceChildren(...(found.length ? found.map(({ section }) => result(section, terms)) : [none]));
+  }
+
+  function load() {
+    if (window.foldoutSections || isLoading) return show();
+    isLoading = true;
+    document.head.append(Object.assign(element("script"), { src: form.dataset.index, onload: show }));
+  }
+
+  form.hidden = false;
+  field.addEventListener("focus", load);
+  field.addEventListener("input", load);
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    list.querySelector("a")?.click();
+  });
+  form.addEventListener("keydown", (event) => {
+    const stops = [field, ...list.querySelectorAll("a")];
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (event.key === "Escape") list.hidden = true;
+    if (!step) return;
+    event.preventDefault();
+    stops[stops.indexOf(document.activeElement) + step]?.focus();
+  });
+  document.addEventListener("click", (event) => {
+    if (event.target !== field) list.hidden = true;
+  });
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "/" || event.target.matches("input, textarea")) return;
+    event.preventDefault();
+    field.focus();
+  });
+});
