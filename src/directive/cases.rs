@@ -13,3 +13,8 @@ fn compute(options: &Options, _context: &dyn Context) -> Result<Computed> {
 fn show(_options: &Options, _computed: &Computed, _context: &dyn Context) -> Result<Vec<Exhibit>> {
     Ok(Vec::new())
 }
+
+/// The name of the row of a case table that holds this value.
+pub fn case_at(cases: crate::value::Value, _value: &crate::value::Number) -> Result<crate::value::Value> {
+    Err(cases.instead_of("a case table"))
+}

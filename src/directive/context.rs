@@ -17,6 +17,7 @@ use crate::value::{Number, Value};
 /// Another directive, with its result.
 pub struct Output {
     pub kind: &'static Kind,
+    /// The options that decide its value.
     pub options: Options,
     pub computed: Arc<Computed>,
 }
@@ -34,6 +35,9 @@ pub trait Context {
 
     /// The parameters that the expression depends on, named as `-P` takes them.
     fn parameters_of(&self, expression: &Expr, at: &[(String, Value)]) -> Result<Vec<String>>;
+
+    /// An error unless the report or one of its models has this name.
+    fn require_name(&self, name: &Snippet) -> Result<()>;
 
     fn blueprint(&self, model: &Snippet) -> Result<&Blueprint>;
 
@@ -78,7 +82,7 @@ impl dyn Context + '_ {
     /// A list of numbers, or an expression that gives one number or a list of them.
     pub fn numbers(&self, node: &Node) -> Result<Vec<Number>> {
         let mut numbers = Vec::new();
-        for item in options::items(node) {
+        for item in node.items() {
             let values = match self.value(options::scalar(item)?)? {
                 Value::List(values) => values,
                 value => vec![value],
@@ -103,8 +107,9 @@ impl dyn Context + '_ {
 
     /// A map of names to values, as `evaluate` takes it.
     pub fn bindings(&self, entries: &[(Snippet, Node)]) -> Result<Vec<(String, Value)>> {
-        let binding =
-            |(key, value): &(Snippet, Node)| Ok((options::name(key)?.text, self.value(options::scalar(value)?)?));
+        let binding = |(key, value): &(Snippet, Node)| {
+            Ok((expr::name::canonical(key.text.trim()), self.value(options::scalar(value)?)?))
+        };
         entries.iter().map(binding).collect()
     }
 

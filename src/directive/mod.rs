@@ -1,7 +1,7 @@
 //! The kinds of directive: options in, a value and exhibits out.
 
 mod context;
-mod options;
+pub mod options;
 
 mod bifurcation;
 mod cases;
@@ -21,6 +21,7 @@ mod transitions;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+pub use cases::case_at;
 pub use context::{Context, Output};
 pub use options::Options;
 

@@ -60,7 +60,7 @@ impl Options {
 
     /// The items of a list; anything else is a list of one, and an absent option of none.
     pub fn items(&self, key: &str) -> &[Node] {
-        self.get(key).map_or(&[], items)
+        self.get(key).map_or(&[], Node::items)
     }
 
     /// The entries of a map; none if the option is absent.
@@ -120,14 +120,6 @@ pub fn scalar(node: &Node) -> Result<&Snippet> {
         _ => Err(Diagnostic::mistake("expected one value here, not a list or a map")
             .hint("put an expression in quotation marks if it starts with a bracket or holds `: `")
             .at(node.span())),
-    }
-}
-
-/// The items of a list; anything else is a list of one.
-pub fn items(node: &Node) -> &[Node] {
-    match node {
-        Node::List(items, _) => items,
-        _ => std::slice::from_ref(node),
     }
 }
 

@@ -1,9 +1,27 @@
 //! The dependency graph of names: lazy, parallel and cached.
 
+mod access;
+mod assemble;
+mod binding;
+mod directives;
+mod formula;
+mod frame;
+mod functions;
+mod interpret;
+mod jobs;
+mod memo;
+mod names;
+mod outline;
 mod report;
+mod solve;
+mod threads;
+mod trace;
 
 pub use report::{Checked, Inline, Parameter, Provenance, Report, Shown};
 
+use self::binding::stray_overrides;
+use self::frame::Engine;
+use self::outline::Outline;
 use crate::cache::Cache;
 use crate::diagnostic::Diagnostic;
 use crate::document::Document;
@@ -35,19 +53,54 @@ pub enum Progress<'a> {
 
 /// Computes whole reports, or returns every independent error in them.
 pub fn reports(
-    _documents: Vec<Document>,
-    _sources: &Sources,
-    _settings: &Settings,
+    documents: Vec<Document>,
+    sources: &Sources,
+    settings: &Settings,
 ) -> Result<Vec<Report>, Vec<Diagnostic>> {
-    Err(Vec::new())
+    let engines: Vec<Engine> = documents.iter().map(|document| engine(document, sources, settings)).collect();
+    let mut errors =
+        stray_overrides(settings.overrides, &engines.iter().map(|engine| &engine.outline).collect::<Vec<_>>());
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    let reports: Vec<_> =
+        engines.iter().zip(&documents).map(|(engine, document)| (engine, &document.computations)).collect();
+    let results = assemble::all(&reports, settings);
+    let mut reports = Vec::new();
+    drop(engines);
+    for (document, result) in documents.into_iter().zip(results) {
+        match result {
+            Ok(report) => reports.push(Report { document, ..report }),
+            Err(found) => errors.extend(found),
+        }
+    }
+    if errors.is_empty() { Ok(reports) } else { Err(distinct(errors)) }
 }
 
 /// Computes one expression and only what it needs. Warnings come with the value.
 pub fn expression(
-    _document: &Document,
-    _code: &Snippet,
-    _sources: &Sources,
-    _settings: &Settings,
+    document: &Document,
+    code: &Snippet,
+    sources: &Sources,
+    settings: &Settings,
 ) -> Result<(Value, Vec<Diagnostic>), Vec<Diagnostic>> {
-    Err(Vec::new())
+    let engine = engine(document, sources, settings);
+    let errors = [engine.outline.errors.clone(), stray_overrides(settings.overrides, &[&engine.outline])].concat();
+    if !errors.is_empty() {
+        return Err(distinct(errors));
+    }
+    let (value, trace) = engine.task(|frame| frame.known_value(&crate::expr::parse(code)?));
+    let warnings = trace.warnings.iter().map(|(message, hint)| Diagnostic::warning(message).hint(hint)).collect();
+    Ok((value.map_err(|error| vec![error.at(code.span)])?, warnings))
+}
+
+fn engine<'a>(document: &'a Document, sources: &'a Sources, settings: &'a Settings) -> Engine<'a> {
+    Engine::new(&document.name, Outline::of(&document.computations), sources, settings)
+}
+
+/// Each error once, in the order of their places: one mistake fails all that rests on it.
+fn distinct(mut errors: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    errors.sort_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
+    errors.dedup_by(|a, b| (a.span, &a.message) == (b.span, &b.message));
+    errors
 }

@@ -6,7 +6,7 @@ use crate::exhibit::{Claim, Exhibit};
 use crate::source::Span;
 use crate::value::{Number, Record, Value};
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Report {
     pub document: Document,
     /// For each of the document's conditions, whether its passage shows.

@@ -118,22 +118,16 @@ impl Blueprint {
     }
 }
 
-/// The definitions of a `let` block, and the errors in the lines that could not be read.
-pub fn definitions(lines: &[Snippet]) -> (Vec<Definition>, Vec<Diagnostic>) {
-    let (mut definitions, mut errors) = (Vec::new(), Vec::new());
-    for statement in line::statements(lines) {
-        let misplaced = || {
+/// Each line of a `let` block: its first word, and its definition if it can be read.
+pub fn definitions(lines: &[Snippet]) -> Vec<(Snippet, Result<Definition>)> {
+    let read = |statement: &Snippet| {
+        let parsed = line::sides(statement).map(|(head, body)| Definition::parse(&head, &body)).transpose()?;
+        parsed.filter(|definition| !definition.name.text.ends_with('\'')).ok_or_else(|| {
             Diagnostic::mistake("a `let` line gives a name its value")
                 .hint("write `name = …` or `f(x) = …`; rates and bounds belong in a `model`")
                 .at(statement.span)
-        };
-        let parsed =
-            line::sides(&statement).ok_or_else(misplaced).and_then(|(head, body)| Definition::parse(&head, &body));
-        match parsed {
-            Ok(definition) if definition.name.text.ends_with('\'') => errors.push(misplaced()),
-            Ok(definition) => definitions.push(definition),
-            Err(error) => errors.push(error),
-        }
-    }
-    (definitions, errors)
+        })
+    };
+    let first_word = |statement: &Snippet| statement.slice(0..statement.text.find(['=', '(']).unwrap_or(0)).trimmed();
+    line::statements(lines).iter().map(|statement| (first_word(statement), read(statement))).collect()
 }

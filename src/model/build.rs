@@ -3,7 +3,7 @@
 use super::resolve::{Resolver, Surroundings};
 use super::{Blueprint, Choice, Model, NUDGE, Parameter, TIME};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::expr::{self, Comparison, Expr, ExprKind, Scope, Term};
+use crate::expr::{Comparison, Expr, ExprKind, Scope, Term};
 use crate::source::Span;
 use crate::value::Number;
 
@@ -182,10 +182,9 @@ fn check_choice(blueprint: &Blueprint, choice: &Choice, surroundings: &dyn Surro
         }
         let Some(line) = blueprint.definition(text).or_else(|| surroundings.definition(text)) else {
             let own = blueprint.names().filter(|name| !blueprint.is_state(name)).map(str::to_string);
-            let known: Vec<String> = own.chain(surroundings.names()).collect();
             let error = match text {
                 TIME => Diagnostic::mistake("time cannot be set or varied").hint("use `simulate` for a forced model"),
-                _ => expr::unknown_name(text, &known),
+                _ => surroundings.unknown(text, own.collect()),
             };
             return Err(error.at(name.span));
         };

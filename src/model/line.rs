@@ -78,7 +78,7 @@ fn equals_sign(text: &str) -> Option<usize> {
 }
 
 /// The two sides of an equation.
-pub(super) fn sides(statement: &Snippet) -> Option<(Snippet, Snippet)> {
+pub fn sides(statement: &Snippet) -> Option<(Snippet, Snippet)> {
     let at = equals_sign(&statement.text)?;
     let side = |range| Some(statement.slice(range).trimmed()).filter(|side| !side.text.is_empty());
     let blank = || Snippet::new("", statement.span_of(at..at + 1));

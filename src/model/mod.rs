@@ -12,6 +12,7 @@ mod totals;
 
 pub use blueprint::{Blueprint, definitions};
 pub use definition::{Definition, Trail, defined_twice, not_a_function};
+pub use line::sides;
 pub use resolve::{Resolver, Surroundings};
 pub use system::System;
 
@@ -78,6 +79,11 @@ impl Model {
 
     pub fn parameter(&self, name: &str) -> Option<&Parameter> {
         self.parameters.iter().find(|parameter| parameter.name == name)
+    }
+
+    /// The parameters that the user knows.
+    pub fn named_parameters(&self) -> impl Iterator<Item = &Parameter> {
+        self.parameters.iter().filter(|parameter| parameter.name != NUDGE)
     }
 
     pub fn is_forced(&self) -> bool {

@@ -26,10 +26,8 @@ pub trait Surroundings {
     /// Any expression, evaluated in the report.
     fn number(&self, expression: &Expr) -> Result<Number>;
 
-    /// Tells that the result will depend on this parameter.
-    fn uses(&self, model: Option<&str>, name: &str, value: &Number);
-
-    fn names(&self) -> Vec<String>;
+    /// The error for a name that is not among the model's `known` ones, nor the report's.
+    fn unknown(&self, name: &str, known: Vec<String>) -> Diagnostic;
 
     /// Runs `work` on a definition's body, unless that would never end.
     fn inside(&self, definition: &Definition, work: &mut dyn FnMut() -> Result<Term>) -> Result<Term>;
@@ -67,6 +65,19 @@ impl<'a> Resolver<'a> {
         expr::lower(expression, self)
     }
 
+    /// Lowers a line on its own, with a function's arguments as symbols.
+    pub fn line_term(&mut self, line: &Definition) -> Result<Term> {
+        let Some(arguments) = &line.arguments else { return self.name(&line.name.text, line.name.span) };
+        let arguments = arguments.iter().map(|name| (name.clone(), Term::symbol(name))).collect();
+        self.body(line, Place { arguments, ..Place::default() })
+    }
+
+    /// The value of one of the model's functions.
+    pub fn apply(&mut self, function: &Definition, values: Vec<Term>) -> Result<Term> {
+        let arguments = function.arguments_for(Some(values.len()))?.iter().cloned().zip(values).collect();
+        self.body(function, Place { arguments, ..Place::default() })
+    }
+
     fn body(&mut self, definition: &Definition, place: Place) -> Result<Term> {
         let outer = std::mem::replace(&mut self.place, place);
         let surroundings = self.surroundings;
@@ -94,7 +105,6 @@ impl<'a> Resolver<'a> {
         let is_being_set = self.place.setting.as_deref() == Some(name);
         let set = self.choice.set.iter().find(|set| set.name.text == name && !is_hidden && !is_being_set);
         let given = if is_varied || set.is_some() { None } else { self.surroundings.given(owner, name)? };
-        let is_read = !is_varied && set.is_none() && (given.is_some() || line.is_value());
         let (term, formula) = match (set, given) {
             (Some(set), _) => (self.body(set, Place { setting: Some(name.into()), ..Place::default() })?, None),
             (_, Some((value, formula))) => (Term::number(value), formula),
@@ -105,9 +115,6 @@ impl<'a> Resolver<'a> {
             None => return Ok(term),
             Some(value) => value.clone(),
         };
-        if is_read {
-            self.surroundings.uses(owner, name, &value);
-        }
         Ok(match (is_being_set, is_hidden) {
             _ if name.ends_with('\'') => term,
             (true, _) => term,
@@ -128,7 +135,7 @@ impl<'a> Resolver<'a> {
     fn known_names(&self) -> Vec<String> {
         let own = self.blueprint.names().filter(|_| !self.place.is_outside).map(str::to_string);
         let arguments = self.place.arguments.iter().map(|(name, _)| name.clone());
-        own.chain(arguments).chain(self.reserved.iter().cloned()).chain(self.surroundings.names()).collect()
+        own.chain(arguments).chain(self.reserved.iter().cloned()).collect()
     }
 
     fn derivative(&mut self, quantity: &Expr, by: &Expr) -> Result<Term> {
@@ -179,7 +186,7 @@ impl Scope for Resolver<'_> {
             return match expr::constant(name) {
                 Some(constant) => Ok(Term::number(constant)),
                 None if name == TIME && is_inside => Ok(Term::symbol(TIME)),
-                None => Err(expr::unknown_name(name, &self.known_names()).at(span)),
+                None => Err(self.surroundings.unknown(name, self.known_names()).at(span)),
             };
         };
         line.arguments_for(None).map_err(|error| error.at(span))?;

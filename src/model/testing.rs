@@ -21,10 +21,8 @@ impl Surroundings for NoReport {
         Err(Diagnostic::mistake("there is no report"))
     }
 
-    fn uses(&self, _: Option<&str>, _: &str, _: &Number) {}
-
-    fn names(&self) -> Vec<String> {
-        Vec::new()
+    fn unknown(&self, name: &str, known: Vec<String>) -> Diagnostic {
+        crate::expr::unknown_name(name, &known)
     }
 
     fn inside(&self, _: &Definition, work: &mut dyn FnMut() -> Result<Term>) -> Result<Term> {

@@ -63,6 +63,16 @@ impl Number {
         }
     }
 
+    /// Which is greater, unless their errors leave that open. A computed number equals itself.
+    pub fn order(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        if let (Some(a), Some(b)) = (&self.exact, &other.exact) {
+            return Some(a.cmp(b));
+        }
+        let is_same = (self.value, self.error) == (other.value, other.error);
+        let is_apart = (self.value - other.value).abs() > self.float_error() + other.float_error();
+        self.value.partial_cmp(&other.value).filter(|_| is_same || is_apart)
+    }
+
     /// The fraction if there is one, else the float's own binary value.
     pub fn to_rational(&self) -> Option<Rational> {
         self.exact.as_deref().cloned().or_else(|| rational::from_f64(self.value))

@@ -1,0 +1,124 @@
+//! Claims that a formula holds over a range.
+
+use super::printed::{Fit, fit_numbers};
+use super::{Statement, Tolerance};
+use crate::diagnostic::{Diagnostic, Result, Severity};
+use crate::directive::{Context, options};
+use crate::exhibit::Claim;
+use crate::expr::{self, Arithmetic, Expr};
+use crate::source::Snippet;
+use crate::value::{Number, Value};
+
+/// Points inside the range at which the sides are compared; the two far corners come on top.
+const SAMPLES: usize = 24;
+/// An identity is also tried at a few points, since a closed form for R0 holds only where its
+/// disease-free equilibrium is the stable one.
+const SAMPLES_OF_IDENTITY: usize = 4;
+
+struct Variable {
+    name: String,
+    range: [Number; 2],
+}
+
+type Point = Vec<(String, Value)>;
+
+impl Statement {
+    /// How `claimed` and `corrected` fit the value as functions.
+    pub(super) fn fit_formula(
+        &self,
+        value: &Expr,
+        tolerance: Option<&Tolerance>,
+        claim: &mut Claim,
+        context: &dyn Context,
+    ) -> Result<(Fit, Option<Fit>)> {
+        let variable = |(name, range): &(Snippet, _)| {
+            Ok(Variable { name: options::name(name)?.text, range: context.range(range)? })
+        };
+        let variables = self.ranges.iter().map(variable).collect::<Result<Vec<_>>>()?;
+        let interval = |Variable { name, range: [low, high] }: &Variable| {
+            format!("{} \\le {} \\le {}", low.to_tex(), context.tex(name), high.to_tex())
+        };
+        claim.range_tex = Some(variables.iter().map(interval).collect::<Vec<_>>().join(",\\; "));
+        claim.claimed_tex = Some(context.code_tex(&self.claimed)?);
+        claim.corrected_tex = self.corrected.as_ref().map(|corrected| context.code_tex(corrected)).transpose()?;
+        let compare = |other: &Snippet| compare(value, &expr::parse(other)?, &variables, tolerance, context);
+        let (claimed, finding) = compare(&self.claimed)?;
+        claim.computed = finding.into();
+        Ok((claimed, self.corrected.as_ref().map(compare).transpose()?.map(|(fit, _)| fit)))
+    }
+}
+
+/// The fit, and a sentence on how it was found.
+fn compare(
+    value: &Expr,
+    claimed: &Expr,
+    variables: &[Variable],
+    tolerance: Option<&Tolerance>,
+    context: &dyn Context,
+) -> Result<(Fit, String)> {
+    let inner = |index: usize| point(variables, |axis| scattered(index, axis));
+    let typical: Vec<(String, Number)> =
+        inner(0).into_iter().filter_map(|(name, value)| Some((name, value.into_number().ok()?))).collect();
+    let sides = (context.formula(value, &typical)?, context.formula(claimed, &typical)?);
+    let is_identity = matches!(&sides, (Some(value), Some(claimed)) if (value - claimed).is_identically_zero());
+    let count = if is_identity { SAMPLES_OF_IDENTITY } else { SAMPLES };
+    let corners = [0, 1].map(|end| (point(variables, |_| end.into()), true));
+    let (mut worst, mut compared) = (Fit::Agrees, 0);
+    for (point, is_corner) in (0..count).map(|index| (inner(index), false)).chain(corners) {
+        let both = context.evaluate(value, &point).and_then(|left| Ok((left, context.evaluate(claimed, &point)?)));
+        let (left, right) = match both {
+            // A formula may well have a pole at an end of its range.
+            Err(failure) if failure.severity == Severity::Failure && is_corner => continue,
+            Err(failure) if failure.severity == Severity::Failure => {
+                return Err(Diagnostic::failure(format!("at {}: {}", spelt(&point), failure.message)));
+            }
+            both => both?,
+        };
+        let fit = match (&left, &right) {
+            (Value::Bool(a), Value::Bool(b)) => {
+                if a == b {
+                    Fit::Agrees
+                } else {
+                    Fit::Differs
+                }
+            }
+            (Value::Text(a), Value::Text(b)) => {
+                if a == b {
+                    Fit::Agrees
+                } else {
+                    Fit::Differs
+                }
+            }
+            _ => fit_numbers(&left.clone().into_number()?, &right.clone().into_number()?, tolerance),
+        };
+        match fit {
+            Fit::Differs => return Ok((fit, format!("{left}, not {right}, at {}", spelt(&point)))),
+            Fit::Undecided if is_corner || is_identity => {}
+            _ => (worst, compared) = (worst.max(fit), compared + 1),
+        }
+    }
+    Ok(match worst {
+        Fit::Undecided => (worst, "too uncertain to compare".into()),
+        _ if is_identity => (Fit::Exact, "identical".into()),
+        _ => (worst, format!("equal at {compared} points")),
+    })
+}
+
+/// The point that lies the given share of the way along each range.
+fn point(variables: &[Variable], share: impl Fn(usize) -> Number) -> Point {
+    let coordinate = |(axis, Variable { name, range: [low, high] }): (usize, &Variable)| {
+        (name.clone(), low.plus(&high.minus(low).times(&share(axis))).into())
+    };
+    variables.iter().enumerate().map(coordinate).collect()
+}
+
+/// A Kronecker sequence in steps of √2, √3, √5, …, cut to four decimals, and never 0 or 1.
+fn scattered(index: usize, axis: usize) -> Number {
+    let prime = (2..).filter(|n: &usize| (2..*n).all(|divisor| !n.is_multiple_of(divisor))).nth(axis).unwrap_or(2);
+    let share = ((index + 1) as f64 * (prime as f64).sqrt()).fract();
+    Number::from(1 + (share * 9998.0) as usize).over(&10_000.into())
+}
+
+fn spelt(point: &Point) -> String {
+    point.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
+}

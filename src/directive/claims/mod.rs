@@ -1,0 +1,156 @@
+//! Claims: what a paper printed, against what is computed.
+
+mod formula;
+mod printed;
+mod read;
+
+pub use read::{OPTIONS, read};
+
+use self::printed::{Fit, Printed};
+use super::Context;
+use crate::diagnostic::{Diagnostic, Result, Severity};
+use crate::exhibit::{Claim, Verdict};
+use crate::expr::{self, Arithmetic, Expr};
+use crate::source::Snippet;
+use crate::source::yaml::Node;
+use crate::value::{Number, Value};
+
+/// A claim as it was typed.
+#[derive(Clone, Debug, Default)]
+pub struct Statement {
+    /// Without one, the claim goes by its expression.
+    pub id: Option<Snippet>,
+    pub value: Snippet,
+    claimed: Snippet,
+    corrected: Option<Snippet>,
+    tolerance: Option<Snippet>,
+    source: Option<Snippet>,
+    note: Option<Snippet>,
+    /// Where a formula must hold.
+    ranges: Vec<(Snippet, Node)>,
+}
+
+/// How far a value may be from what is claimed.
+#[derive(Clone, Debug)]
+enum Tolerance {
+    Absolute(Number),
+    /// As a share of the claimed value.
+    Relative(Number),
+}
+
+impl Tolerance {
+    fn read(code: &Snippet, context: &dyn Context) -> Result<Self> {
+        let percent = code.text.trim_end().strip_suffix('%');
+        let size = context.number(&code.slice(0..percent.map_or(code.text.len(), str::len)))?;
+        match percent {
+            _ if size.value < 0.0 => {
+                Err(Diagnostic::mistake("a tolerance cannot be negative").hint("write `0.001` or `1%`").at(code.span))
+            }
+            Some(_) => Ok(Self::Relative(size.over(&100.into()))),
+            None => Ok(Self::Absolute(size)),
+        }
+    }
+
+    fn around(&self, claimed: &Number) -> Number {
+        match self {
+            Self::Absolute(size) => size.clone(),
+            Self::Relative(share) => share.times(&claimed.apply(expr::Function::Abs)),
+        }
+    }
+}
+
+impl Statement {
+    /// Reads `EXPRESSION = CLAIMED`; `None` without an equals sign.
+    pub fn inline(code: &Snippet) -> Option<Self> {
+        let (value, claimed) = crate::model::sides(code)?;
+        Some(Self { value, claimed, ..Self::default() })
+    }
+
+    /// Whether judging it takes many evaluations.
+    pub fn is_costly(&self) -> bool {
+        !self.ranges.is_empty() || self.value.text.contains("solve")
+    }
+
+    pub fn fingerprint(&self) -> impl serde::Serialize {
+        let optional = [&self.id, &self.corrected, &self.tolerance, &self.source, &self.note];
+        let ranges = super::Options { entries: self.ranges.clone(), span: self.value.span }.fingerprint();
+        (&self.value.text, &self.claimed.text, optional.map(|field| field.as_ref().map(|field| &field.text)), ranges)
+    }
+
+    /// A mistake in the claim is an error; a value that cannot be computed makes it `unresolved`.
+    pub fn judge(&self, context: &dyn Context) -> Result<Claim> {
+        let text = |field: &Option<Snippet>| field.as_ref().map(|field| field.text.clone());
+        let mut claim = Claim {
+            id: self.id.as_ref().unwrap_or(&self.value).text.clone(),
+            expression: self.value.text.clone(),
+            claimed: self.claimed.text.clone(),
+            corrected: text(&self.corrected),
+            claimed_tex: None,
+            corrected_tex: None,
+            range_tex: None,
+            computed: Value::Unknown(String::new()),
+            verdict: Verdict::Unresolved,
+            matching_digits: None,
+            tolerance: text(&self.tolerance),
+            source: text(&self.source),
+            note: text(&self.note),
+            reason: None,
+        };
+        let expression = expr::parse(&self.value)?;
+        let tolerance = self.tolerance.as_ref().map(|code| Tolerance::read(code, context)).transpose()?;
+        let fits = match self.ranges.is_empty() {
+            true => self.fit_value(&expression, tolerance.as_ref(), &mut claim, context),
+            false => self.fit_formula(&expression, tolerance.as_ref(), &mut claim, context),
+        };
+        match fits {
+            Ok((claimed, corrected)) => (claim.verdict, claim.reason) = verdict(claimed, corrected),
+            Err(failure) if failure.severity == Severity::Failure => {
+                claim.computed = Value::Unknown(failure.message.clone());
+                claim.reason = Some(failure.message);
+            }
+            Err(mistake) => return Err(mistake),
+        }
+        Ok(claim)
+    }
+
+    /// How `claimed` and `corrected` fit the value.
+    fn fit_value(
+        &self,
+        expression: &Expr,
+        tolerance: Option<&Tolerance>,
+        claim: &mut Claim,
+        context: &dyn Context,
+    ) -> Result<(Fit, Option<Fit>)> {
+        let value = match context.evaluate(expression, &[])? {
+            unknown @ Value::Unknown(_) => return Err(unknown.instead_of("a value")),
+            Value::List(mut items) if items.len() == 1 && !self.claimed.text.starts_with('[') => items.remove(0),
+            value => value,
+        };
+        let fit = |printed: &Snippet| printed::fit(&value, printed, tolerance, context);
+        let fits = (fit(&self.claimed)?, self.corrected.as_ref().map(fit).transpose()?);
+        claim.computed = match (value, Printed::read(&self.claimed.text)) {
+            (Value::Number(number), Some(claimed)) => {
+                claim.matching_digits = claimed.matching_digits(&number, fits.0);
+                let corrected = self.corrected.as_ref().and_then(|corrected| Printed::read(&corrected.text));
+                claimed.beside(number, corrected.as_ref()).into()
+            }
+            (value, _) => value,
+        };
+        Ok(fits)
+    }
+}
+
+fn verdict(claimed: Fit, corrected: Option<Fit>) -> (Verdict, Option<String>) {
+    let (verdict, reason) = match (claimed, corrected) {
+        (Fit::Undecided, _) | (Fit::Differs, Some(Fit::Undecided)) => {
+            (Verdict::Unresolved, "the error estimate is too large to decide")
+        }
+        (Fit::Exact, None) => (Verdict::Exact, ""),
+        (Fit::Agrees, None) => (Verdict::Agrees, ""),
+        (Fit::Differs, None) => (Verdict::Differs, ""),
+        (Fit::Differs, Some(Fit::Differs)) => (Verdict::Differs, "the correction does not agree either"),
+        (Fit::Differs, Some(_)) => (Verdict::Erratum, ""),
+        (_, Some(_)) => (Verdict::Differs, "a correction is recorded, but what was printed agrees"),
+    };
+    (verdict, Some(reason.to_string()).filter(|reason| !reason.is_empty()))
+}

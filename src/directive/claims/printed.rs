@@ -1,0 +1,193 @@
+//! Whether a value is what was printed. Numbers are compared in rational arithmetic.
+
+use dashu_base::Abs;
+
+use super::Tolerance;
+use crate::diagnostic::{Result, Severity};
+use crate::directive::Context;
+use crate::expr::{self, Arithmetic};
+use crate::source::Snippet;
+use crate::value::rational::{self, power_of_ten};
+use crate::value::{Format, Number, Rational, Value, leading_place};
+
+/// Two numbers that are equal within their errors agree only if those are this small beside them.
+const FINEST_DOUBT: f64 = 1e-6;
+
+/// From the best fit to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Fit {
+    Exact,
+    Agrees,
+    Undecided,
+    Differs,
+}
+
+/// A number as a paper printed it.
+pub(super) struct Printed {
+    value: Rational,
+    /// The power of ten of a decimal's last digit; `None` for a fraction.
+    last_place: Option<isize>,
+}
+
+impl Printed {
+    /// Reads `0.10`, `−2.5e-3`, `2.5 × 10⁻³`, `12.5%` or `3/7`.
+    pub fn read(text: &str) -> Option<Self> {
+        let plain = |c: char| {
+            "⁰¹²³⁴⁵⁶⁷⁸⁹⁻−–".chars().zip("0123456789---".chars()).find(|pair| pair.0 == c).map_or(c, |pair| pair.1)
+        };
+        let is_noise = |c: &char| c.is_whitespace() || "^{}$".contains(*c);
+        let has_power = text.contains(['×', '·', '*', 'x']) || text.contains("\\times");
+        let is_raised = text.contains(|c| "^⁰¹²³⁴⁵⁶⁷⁸⁹".contains(c));
+        if has_power != is_raised {
+            return None;
+        }
+        let mut text: String = text.replace("\\times", "×").chars().filter(|c| !is_noise(c)).map(plain).collect();
+        for sign in ["×10", "·10", "*10", "x10"] {
+            text = text.replace(sign, "e");
+        }
+        let text = text.strip_suffix('%').map_or(text.clone(), |percent| format!("{percent}e-2"));
+        let value = rational::parse(&text)?;
+        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
+        let decimals = mantissa.split_once('.').map_or(0, |(_, decimals)| decimals.len() as isize);
+        let last_place = exponent.parse::<isize>().ok().filter(|_| !text.contains('/')).map(|power| power - decimals);
+        Some(Self { value, last_place })
+    }
+
+    fn digits(&self) -> Option<isize> {
+        Some(leading_place(&self.value) + 1 - self.last_place?)
+    }
+
+    fn fit(&self, number: &Number, tolerance: Option<&Tolerance>) -> Fit {
+        let claimed = Number::exact(self.value.clone());
+        let Some(unit) = self.last_place.map(power_of_ten) else { return fit_numbers(number, &claimed, tolerance) };
+        if number.exact.as_deref() == Some(&self.value) {
+            return Fit::Exact;
+        }
+        let (Some(value), Some(error)) = (number.to_rational(), rational::from_f64(number.error)) else {
+            return Fit::Undecided;
+        };
+        // Measured away from zero, the digits are rounded from half a unit below, and cut off up to one above.
+        let is_negative = if self.value.is_zero() { number.value < 0.0 } else { self.value < Rational::ZERO };
+        let offset = if is_negative { &self.value - value } else { value - &self.value };
+        let allowed = tolerance.and_then(|tolerance| tolerance.around(&claimed).to_rational()).unwrap_or_default();
+        let below = if self.value.is_zero() { unit.clone() } else { &unit / Rational::from(2) };
+        let is_too_low = |offset: &Rational| *offset < -&below && *offset < -&allowed;
+        let is_too_high = |offset: &Rational| *offset >= unit && *offset > allowed;
+        let (least, most) = (&offset - &error, &offset + &error);
+        match () {
+            _ if is_too_low(&most) || is_too_high(&least) => Fit::Differs,
+            _ if is_too_low(&least) || is_too_high(&most) => Fit::Undecided,
+            _ => Fit::Agrees,
+        }
+    }
+
+    /// How many leading digits the two share.
+    pub fn matching_digits(&self, number: &Number, fit: Fit) -> Option<usize> {
+        let digits = self.digits().filter(|_| !self.value.is_zero())?;
+        if fit == Fit::Exact || self.fit(number, None) == Fit::Agrees {
+            return usize::try_from(digits).ok();
+        }
+        let (value, leading) = (number.to_rational()?, leading_place(&self.value));
+        let trusted = number.last_trusted_place().map_or(digits, |place| digits.min(leading + 1 - place));
+        let cut = |value: &Rational, count: isize| (value * power_of_ten(count - 1 - leading)).trunc();
+        Some((1..=trusted).take_while(|&count| cut(&value, count) == cut(&self.value, count)).count())
+    }
+
+    /// The computed number, set to print a little more than was claimed.
+    pub fn beside(&self, number: Number, corrected: Option<&Printed>) -> Number {
+        let digits = corrected.and_then(Printed::digits).max(self.digits());
+        match (digits, number.exact.as_deref()) {
+            (None, Some(_)) => number.formatted(Format::Fraction),
+            (Some(digits), exact) if number.format == Format::Automatic || number.format == Format::Fraction => {
+                let digits = (digits + 2).clamp(4, 40);
+                let is_short = exact.is_some_and(|exact| {
+                    (exact.clone().abs() * power_of_ten(digits - 1 - leading_place(exact))).is_int()
+                });
+                number.formatted(if is_short { Format::Automatic } else { Format::Significant(digits as u16) })
+            }
+            _ => number,
+        }
+    }
+}
+
+/// Compares two numbers of which neither was rounded for print.
+pub(super) fn fit_numbers(value: &Number, claimed: &Number, tolerance: Option<&Tolerance>) -> Fit {
+    let gap = value.minus(claimed).apply(expr::Function::Abs);
+    let allowed = tolerance.map_or_else(|| 0.into(), |tolerance| tolerance.around(claimed));
+    let size = value.value.abs().max(claimed.value.abs());
+    match gap.order(&allowed) {
+        _ if gap.exact.as_deref() == Some(&Rational::ZERO) => Fit::Exact,
+        Some(order) => {
+            if order.is_le() {
+                Fit::Agrees
+            } else {
+                Fit::Differs
+            }
+        }
+        // Beside a claimed zero there is nothing to measure the error by.
+        None if gap.error <= FINEST_DOUBT * size || claimed.value.abs() <= claimed.error && gap.error <= 1e-12 => {
+            Fit::Agrees
+        }
+        None => Fit::Undecided,
+    }
+}
+
+pub(super) fn fit(
+    value: &Value,
+    printed: &Snippet,
+    tolerance: Option<&Tolerance>,
+    context: &dyn Context,
+) -> Result<Fit> {
+    let same = |matches: bool| if matches { Fit::Agrees } else { Fit::Differs };
+    Ok(match value {
+        Value::Number(number) => match Printed::read(&printed.text) {
+            Some(printed) => printed.fit(number, tolerance),
+            None => match context.number(printed) {
+                Ok(claimed) => fit_numbers(number, &claimed, tolerance),
+                Err(error) if error.severity == Severity::Mistake && printed.text.chars().all(char::is_alphabetic) => {
+                    Fit::Differs
+                }
+                Err(error) => return Err(error),
+            },
+        },
+        Value::Bool(truth) => same(words(&printed.text) == if *truth { "true" } else { "false" }),
+        Value::List(items) => {
+            let parts = items_of(printed);
+            let fits = items.iter().zip(&parts).map(|(item, part)| fit(item, part, tolerance, context));
+            match parts.len() == items.len() {
+                true => fits.collect::<Result<Vec<Fit>>>()?.into_iter().max().unwrap_or(Fit::Agrees),
+                false => Fit::Differs,
+            }
+        }
+        Value::Text(text) => same(words(text) == words(&printed.text)),
+        Value::Unknown(_) => return Err(value.instead_of("a value")),
+        Value::Record(_) | Value::Table(_) => return Err(value.instead_of("a number, a word or a list")),
+    })
+}
+
+/// Text without what a typist could vary: case, spacing and quotation marks.
+fn words(text: &str) -> String {
+    let text = text.trim().trim_matches(['"', '“', '”']).replace(['−', '–'], "-");
+    text.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+/// The items of `[a, b]`, `(a, b)` or `a, b`.
+fn items_of(printed: &Snippet) -> Vec<Snippet> {
+    let whole = printed.trimmed();
+    let mut depth = 0;
+    let depths: Vec<(usize, u8, i32)> = (whole.text.bytes().enumerate())
+        .map(|(at, byte)| {
+            depth += i32::from(b"([".contains(&byte)) - i32::from(b")]".contains(&byte));
+            (at, byte, depth)
+        })
+        .collect();
+    let is_wrapped = depths.len() > 1 && depths[..depths.len() - 1].iter().all(|(.., depth)| *depth > 0) && depth == 0;
+    let (start, end) = if is_wrapped { (1, whole.text.len() - 1) } else { (0, whole.text.len()) };
+    if matches!(words(&whole.text[start..end]).as_str(), "" | "none") {
+        return Vec::new();
+    }
+    let commas =
+        depths.iter().filter(|(_, byte, depth)| *byte == b',' && *depth == i32::from(is_wrapped)).map(|(at, ..)| *at);
+    let mut from = start;
+    commas.chain([end]).map(|to| whole.slice(std::mem::replace(&mut from, to + 1)..to).trimmed()).collect()
+}

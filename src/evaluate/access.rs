@@ -1,0 +1,98 @@
+//! Fields and items of values.
+
+use std::borrow::Cow;
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::expr::name::canonical;
+use crate::value::{Table, Value};
+
+/// The place of a field: spelt the same, or else the same but for case, spaces and hyphens.
+pub(super) fn position<'a>(names: impl Iterator<Item = &'a str> + Clone, wanted: &str) -> Option<usize> {
+    let loose = |name: &str| canonical(name).replace([' ', '-'], "_");
+    let only = |same: &dyn Fn(&str) -> bool| {
+        let mut places = names.clone().enumerate().filter(|(_, name)| same(name));
+        places.next().filter(|_| places.next().is_none()).map(|(place, _)| place)
+    };
+    (names.clone().position(|name| name == wanted))
+        .or_else(|| only(&|name| loose(name) == loose(wanted)))
+        // One letter in another case is another quantity, as `s` and `S` are.
+        .or_else(|| only(&|name| wanted.len() > 2 && loose(name).to_lowercase() == loose(wanted).to_lowercase()))
+}
+
+fn no_field<'a>(wanted: &str, names: impl Iterator<Item = &'a str>) -> Diagnostic {
+    Diagnostic::mistake(format!("there is no field `{wanted}`")).suggest(wanted, names)
+}
+
+pub(super) fn is_missing_field(error: &Diagnostic) -> bool {
+    error.message.starts_with("there is no field")
+}
+
+pub(super) fn column(table: &Table, wanted: &str) -> Result<usize> {
+    let names = table.columns.iter().map(String::as_str);
+    position(names.clone(), wanted).ok_or_else(|| no_field(wanted, names))
+}
+
+pub(super) fn field<'a>(value: &'a Value, wanted: &str) -> Result<Cow<'a, Value>> {
+    match value {
+        Value::Record(record) => match position(record.0.iter().map(|(name, _)| name.as_str()), wanted) {
+            Some(place) => Ok(Cow::Borrowed(&record.0[place].1)),
+            None => Err(no_field(wanted, record.names())),
+        },
+        Value::Table(table) => {
+            let column = column(table, wanted)?;
+            Ok(Cow::Owned(Value::list(table.rows.iter().map(|row| row[column].clone()))))
+        }
+        Value::List(items) => match &items[..] {
+            [only] => field(only, wanted),
+            [] => Err(Diagnostic::failure(format!("this list is empty, so it has no `{wanted}`"))
+                .hint("where it may be empty, test `count(…) > 0` with `if` or a conditional passage")),
+            _ => {
+                let found = items.iter().take(8).map(|item| field(item, wanted).map(|value| brief(&value)));
+                let found = found.collect::<Result<Vec<String>>>()?.join("; ");
+                let more = if items.len() > 8 { "; …" } else { "" };
+                Err(Diagnostic::failure(format!(
+                    "this list has {} items, whose `{wanted}` is {found}{more}",
+                    items.len()
+                ))
+                .hint(format!("pick one, as in `[1].{wanted}`, or take them all with `each(…, {wanted})`")))
+            }
+        },
+        other => Err(other.instead_of(&format!("something with the field `{wanted}`"))),
+    }
+}
+
+fn brief(value: &Value) -> String {
+    Some(value.to_string()).filter(|text| text.len() < 60).unwrap_or_else(|| value.description().into())
+}
+
+/// The place, counted from 0, of the item that `index` asks for among `count`.
+pub(super) fn place(index: &Value, count: usize) -> Result<usize> {
+    let number = index.clone().into_number()?;
+    if number.value.fract() != 0.0 || number.value < 1.0 {
+        return Err(Diagnostic::mistake(format!("there is no item {number}")).hint("items are counted 1, 2, 3, …"));
+    }
+    Some(number.value as usize - 1).filter(|place| *place < count).ok_or_else(|| {
+        Diagnostic::failure(format!("there is no item {number} in a list of {count}"))
+            .hint("`count(…)` gives the number of items")
+    })
+}
+
+pub(super) fn item<'a>(value: &'a Value, index: &Value) -> Result<Cow<'a, Value>> {
+    match (value, index) {
+        (_, Value::Text(name)) => field(value, name),
+        (Value::List(items), _) => Ok(Cow::Borrowed(&items[place(index, items.len())?])),
+        (Value::Table(table), _) => Ok(Cow::Owned(table.record(&table.rows[place(index, table.rows.len())?]).into())),
+        _ => Err(value.instead_of("a list")),
+    }
+}
+
+/// The number of values in a value.
+pub(super) fn size(value: &Value) -> usize {
+    1 + match value {
+        Value::List(items) => items.iter().map(size).sum(),
+        Value::Record(record) => record.0.iter().map(|(_, value)| size(value)).sum(),
+        Value::Table(table) => table.rows.iter().flatten().map(size).sum(),
+        Value::Text(text) => text.len() / 32,
+        _ => 0,
+    }
+}

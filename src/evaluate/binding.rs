@@ -1,0 +1,90 @@
+//! Values given to names from outside their definitions: by `-P`, `with`, `solve` or `diff`.
+
+use super::outline::{Outline, qualified};
+use crate::cache::Key;
+use crate::diagnostic::Diagnostic;
+use crate::expr::Term;
+use crate::expr::name::canonical;
+use crate::source::Snippet;
+use crate::value::Value;
+
+/// Whose name a binding is for.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+pub(super) enum Owner {
+    /// The report's and every model's.
+    Any,
+    Report,
+    Model(String),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Binding {
+    pub owner: Owner,
+    pub name: String,
+    pub value: Value,
+    /// What the name stands for while a formula is being derived.
+    pub formula: Option<Term>,
+    pub is_override: bool,
+}
+
+impl Binding {
+    pub fn new(model: Option<&str>, name: &str, value: Value) -> Self {
+        let owner = model.map_or(Owner::Any, |model| Owner::Model(model.into()));
+        Self { owner, name: name.into(), value, formula: None, is_override: false }
+    }
+
+    pub fn is_for(&self, model: Option<&str>, name: &str) -> bool {
+        self.name == name
+            && match &self.owner {
+                Owner::Any => true,
+                Owner::Report => model.is_none(),
+                Owner::Model(owner) => model == Some(owner),
+            }
+    }
+
+    pub fn has_slope(&self) -> bool {
+        matches!(&self.value, Value::Number(number) if number.slope.is_some())
+    }
+
+    pub fn fingerprint(bindings: &[Binding]) -> Key {
+        Key::of(&bindings.iter().map(|binding| (&binding.owner, &binding.name, &binding.value)).collect::<Vec<_>>())
+    }
+}
+
+/// Whether an override typed as `beta` or `sir.beta` is for this parameter.
+pub(super) fn addresses(typed: &Snippet, model: Option<&str>, name: &str) -> bool {
+    let typed = canonical(typed.text.trim());
+    typed == name || typed == qualified(model, name)
+}
+
+/// An error for each override that no report has a parameter for.
+pub(super) fn stray_overrides(overrides: &[(Snippet, Snippet)], outlines: &[&Outline]) -> Vec<Diagnostic> {
+    if overrides.is_empty() || outlines.iter().any(|outline| !outline.errors.is_empty()) {
+        return Vec::new();
+    }
+    let parameters: Vec<_> = outlines.iter().flat_map(|outline| outline.overridable()).collect();
+    let is_known = |typed| parameters.iter().any(|(model, line)| addresses(typed, *model, &line.name.text));
+    let stray = |typed: &Snippet| {
+        let spelt = canonical(typed.text.trim());
+        let (owner, name) = spelt.rsplit_once('.').map_or((None, spelt.as_str()), |(owner, name)| (Some(owner), name));
+        let error = Diagnostic::mistake(format!("there is no parameter `{}`", typed.text)).at(typed.span);
+        let is_defined =
+            |outline: &&Outline| outline.line(name).is_some() || outline.models().any(|model| model.defines(name));
+        let mut known: Vec<String> = parameters
+            .iter()
+            .map(|(model, line)| qualified(model.filter(|_| owner.is_some()), &line.name.text))
+            .collect();
+        known.sort();
+        known.dedup();
+        match owner {
+            Some(_) if known.iter().any(|known| known == name) => {
+                error.hint(format!("`{name}` belongs to the report, not to a model: write `{name}`"))
+            }
+            None if outlines.iter().any(is_defined) => {
+                error.hint(format!("`{name}` is a state or follows from other names; override one of those"))
+            }
+            _ => error.suggest(&spelt, known),
+        }
+    };
+    overrides.iter().map(|(typed, _)| typed).filter(|typed| !is_known(typed)).map(stray).collect()
+}

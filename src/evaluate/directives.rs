@@ -1,0 +1,228 @@
+//! Runs directives, and answers what they and their models ask.
+
+use std::sync::Arc;
+
+use super::Progress;
+use super::binding::Binding;
+use super::frame::Frame;
+use super::memo::Work;
+use super::outline::{Content, Meaning, qualified};
+use super::trace::Question;
+use crate::cache::Key;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::directive::{Computed, Context, Options, Output};
+use crate::exhibit::Exhibit;
+use crate::expr::{self, Expr, Term};
+use crate::model::{Blueprint, Choice, Definition, Model, Surroundings};
+use crate::source::Snippet;
+use crate::source::csv::Sheet;
+use crate::source::yaml::Node;
+use crate::value::{Number, Value};
+
+/// The steps that computing a directive counts for, which bounds how often one task can do so.
+const DIRECTIVE_STEPS: usize = 10_000;
+const MODEL_STEPS: usize = 1_000;
+
+impl<'a> Frame<'a> {
+    pub(super) fn output(&self, index: usize, replaced: &[(Snippet, Node)]) -> Result<Output> {
+        let block = &self.outline().blocks[index];
+        let Content::Computed { kind, options, .. } = block.content.as_ref().map_err(Clone::clone)? else {
+            let error = Diagnostic::mistake(format!("`{}` computes nothing of its own", block.name.text));
+            return Err(error.hint("name a directive other than `let` or `claims`"));
+        };
+        let mut options = options.only(|key| replaced.iter().all(|(other, _)| other.text != key));
+        let known = [kind.options, kind.drawing_options].concat();
+        options.entries.extend(Options::from_entries(replaced, options.span, &known)?.entries);
+        let computing = options.only(|key| kind.options.contains(&key));
+        let work = Work {
+            key: Key::of(&("compute", kind.name, computing.fingerprint())),
+            place: index,
+            is_worth_storing: !block.is_model || self.is_at_top(),
+        };
+        let compute = |frame: &Frame| {
+            frame.spend(if block.is_model { MODEL_STEPS } else { DIRECTIVE_STEPS })?;
+            (frame.engine.settings.progress)(Progress::Computing {
+                report: frame.engine.name,
+                directive: &block.name.text,
+            });
+            let mut computed = frame.inside_directive(&block.name, || (kind.compute)(&computing, frame))?;
+            frame.note(|trace| trace.add_method(&computed.method));
+            frame.note(|trace| trace.add_warnings(&computed.warnings));
+            if frame.depends_on(Binding::has_slope) {
+                mark_missing_slopes(&mut computed.value);
+            }
+            Ok(computed)
+        };
+        let computed: Arc<Computed> = self.remembered(&work, compute).map_err(|error| error.at(options.span))?;
+        Ok(Output { kind, options, computed })
+    }
+
+    pub(super) fn exhibits(&self, index: usize, replaced: &[(Snippet, Node)]) -> Result<Arc<Vec<Exhibit>>> {
+        let block = &self.outline().blocks[index];
+        let (kind, options) = match block.content.as_ref().map_err(Clone::clone)? {
+            Content::Computed { kind, options, .. } => (kind, options),
+            _ => return Ok(Arc::default()),
+        };
+        let changes = Options { entries: replaced.to_vec(), span: options.span }.fingerprint();
+        let work = Work {
+            key: Key::of(&("show", kind.name, options.fingerprint(), changes)),
+            place: index,
+            is_worth_storing: true,
+        };
+        // Drawing a directive may use its value, so drawing is a step of its own on the trail.
+        let drawing = Snippet::new(block.name.text.clone(), options.span);
+        self.remembered(&work, |frame| {
+            let output = frame.output(index, replaced)?;
+            frame.spend(MODEL_STEPS)?;
+            let shown = frame.inside_directive(&drawing, || (kind.show)(&output.options, &output.computed, frame));
+            shown.map_err(|error| error.at(options.span))
+        })
+    }
+
+    fn block_named(&self, name: &Snippet) -> Result<usize> {
+        let spelt = expr::name::canonical(name.text.trim());
+        match self.ask_meaning(&spelt) {
+            Some(&Meaning::Block(index)) => Ok(index),
+            Some(Meaning::Broken(error)) => Err(error.clone()),
+            _ => {
+                let named = self.outline().blocks.iter().filter(|block| block.is_named).map(|block| &block.name.text);
+                let error = Diagnostic::mistake(format!("there is no directive named `{}`", name.text)).at(name.span);
+                let error = error.suggest(&spelt, named);
+                Err(if error.hints.is_empty() {
+                    error.hint("name one in its heading, as in `{bifurcation diagram}`")
+                } else {
+                    error
+                })
+            }
+        }
+    }
+
+    pub(super) fn output_named(&self, name: &Snippet, replaced: &[(Snippet, Node)]) -> Result<Output> {
+        self.output(self.block_named(name)?, replaced).map_err(|error| error.at(name.span))
+    }
+
+    fn only_model(&self, place: &Snippet) -> Result<usize> {
+        self.ask(Question::Models);
+        let blocks = &self.outline().blocks;
+        let models: Vec<usize> = (0..blocks.len()).filter(|&index| blocks[index].is_model).collect();
+        let missing = Diagnostic::mistake("the option `model` is missing").at(place.span);
+        match models[..] {
+            [only] => self.block_named(&blocks[only].name),
+            [first, ..] => {
+                Err(missing.hint(format!("this report has several; write `model: {}`", blocks[first].name.text)))
+            }
+            [] => Err(missing.hint("this report has no `{model name}` block yet")),
+        }
+    }
+}
+
+/// A number that a directive gave no slope must not pass for a constant.
+fn mark_missing_slopes(value: &mut Value) {
+    match value {
+        Value::Number(number) => drop(number.slope.get_or_insert_with(|| Box::new((f64::NAN, f64::NAN)))),
+        Value::List(items) => items.iter_mut().for_each(mark_missing_slopes),
+        Value::Record(record) => record.0.iter_mut().for_each(|(_, value)| mark_missing_slopes(value)),
+        Value::Table(table) => table.rows.iter_mut().flatten().for_each(mark_missing_slopes),
+        Value::Text(_) | Value::Bool(_) | Value::Unknown(_) => {}
+    }
+}
+
+impl Context for Frame<'_> {
+    fn evaluate(&self, expression: &Expr, names: &[(String, Value)]) -> Result<Value> {
+        self.bound_to(names, |frame| frame.value(expression))
+    }
+
+    fn formula(&self, expression: &Expr, free: &[(String, Number)]) -> Result<Option<Term>> {
+        let binding = |(name, value): &(String, Number)| Binding {
+            formula: Some(Term::symbol(name)),
+            ..Binding::new(None, name, value.clone().into())
+        };
+        self.bound(&free.iter().map(binding).collect::<Vec<_>>(), |frame| frame.formula(expression))
+    }
+
+    fn derivative(&self, expression: &Expr, by: &Expr, at: &[(String, Value)]) -> Result<Number> {
+        self.bound_to(at, |frame| frame.derivative(expression, by)).map_err(|error| error.at(expression.span))
+    }
+
+    fn parameters_of(&self, expression: &Expr, at: &[(String, Value)]) -> Result<Vec<String>> {
+        self.bound_to(at, |frame| {
+            let (value, trace) = frame.apart(|| frame.value(expression));
+            frame.note(|outer| outer.absorb(&trace));
+            let all = frame.outline().overridable();
+            let used = all.iter().filter(|(model, line)| trace.given().any(|asked| asked == (*model, &line.name.text)));
+            value.map(|_| used.map(|(model, line)| qualified(*model, &line.name.text)).collect())
+        })
+    }
+
+    fn require_name(&self, name: &Snippet) -> Result<()> {
+        self.variable(&expr::parse(name)?, true).map(drop)
+    }
+
+    fn blueprint(&self, model: &Snippet) -> Result<&Blueprint> {
+        let index = if model.text.is_empty() { self.only_model(model)? } else { self.block_named(model)? };
+        let block = &self.outline().blocks[index];
+        block.content.as_ref().map_err(Clone::clone)?;
+        block.blueprint().ok_or_else(|| {
+            let error = Diagnostic::mistake(format!("`{}` is not a model", model.text)).at(model.span);
+            error.suggest(&model.text, self.outline().models().map(|model| &model.name.text))
+        })
+    }
+
+    fn instantiate(&self, choice: &Choice) -> Result<Model> {
+        let blueprint = self.blueprint(&choice.model)?;
+        let choice = Choice { model: Snippet::new(blueprint.name.text.clone(), choice.model.span), ..choice.clone() };
+        Model::new(blueprint, &choice, self)
+    }
+
+    fn term_of(&self, model: &Model, expression: &Expr, reserved: &[&str]) -> Result<Term> {
+        model.term(expression, reserved, self.blueprint(&model.choice.model)?, self)
+    }
+
+    fn output_with(&self, name: &Snippet, replaced: &[(Snippet, Node)]) -> Result<Output> {
+        let output = self.output_named(name, replaced)?;
+        Ok(Output { options: output.options.only(|key| output.kind.options.contains(&key)), ..output })
+    }
+
+    fn redraw(&self, name: &Snippet, replaced: &[(Snippet, Node)]) -> Result<Vec<Exhibit>> {
+        let index = self.block_named(name)?;
+        self.ask(Question::Drawing(self.outline().blocks[index].name.text.clone()));
+        Ok(self.exhibits(index, replaced).map_err(|error| error.at(name.span))?.to_vec())
+    }
+
+    fn sheet(&self, path: &Snippet) -> Result<Sheet> {
+        self.ask(Question::File(path.text.clone()));
+        self.engine.sources.sheet(path)
+    }
+
+    fn tex(&self, name: &str) -> String {
+        self.ask(Question::Symbols);
+        self.outline().symbols.get(name).cloned().unwrap_or_else(|| expr::name::to_tex(name))
+    }
+}
+
+impl Surroundings for Frame<'_> {
+    fn given(&self, model: Option<&str>, name: &str) -> Result<Option<(Number, Option<Term>)>> {
+        let given = |binding: &Binding| Ok((binding.value.clone().into_number()?, binding.formula.clone()));
+        self.ask_binding(model, name).map(given).transpose()
+    }
+
+    fn definition(&self, name: &str) -> Option<&Definition> {
+        if let Meaning::Line(line) = self.ask_meaning(name)? { Some(line) } else { None }
+    }
+
+    fn number(&self, expression: &Expr) -> Result<Number> {
+        self.fixed(|frame| frame.number(expression))
+    }
+
+    fn unknown(&self, name: &str, mut known: Vec<String>) -> Diagnostic {
+        if let Some(Meaning::Broken(error)) = self.outline().meaning(name) {
+            return error.clone();
+        }
+        known.extend(self.outline().names().filter(|name| self.outline().line(name).is_some()).map(str::to_string));
+        expr::unknown_name(name, &known)
+    }
+
+    fn inside(&self, definition: &Definition, work: &mut dyn FnMut() -> Result<Term>) -> Result<Term> {
+        self.inside_definition(definition, work)
+    }
+}

@@ -1,0 +1,248 @@
+//! Expressions as formulas in some of their names, and differentiation.
+//!
+//! A binding with a formula stands for it. Whatever has no formula, such as a located point, may
+//! appear as a constant so long as it does not depend on such a binding.
+
+use rustc_hash::FxHashMap;
+
+use super::binding::Binding;
+use super::frame::Frame;
+use super::interpret::finite;
+use super::names::Found;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::directive::Context;
+use crate::directive::model::{DERIVED, closed_form};
+use crate::expr::{self, Expr, ExprKind, Scope, Term};
+use crate::model::{Blueprint, Choice};
+use crate::source::Span;
+use crate::value::{Number, Value};
+
+const NO_FORMULA: &str = "this has no formula";
+
+pub(super) fn no_formula() -> Diagnostic {
+    Diagnostic::failure(NO_FORMULA)
+}
+
+struct Formulas<'a> {
+    frame: Frame<'a>,
+    lines: FxHashMap<String, Term>,
+}
+
+impl Frame<'_> {
+    /// `None` if the expression rests on a numerical result that moves with the formulas' names.
+    pub(super) fn formula(&self, expression: &Expr) -> Result<Option<Term>> {
+        match self.lowered(expression) {
+            Err(error) if error.message == NO_FORMULA => Ok(None),
+            term => Ok(Term::without_removable_singularities(&[term?]).pop()),
+        }
+    }
+
+    fn lowered(&self, expression: &Expr) -> Result<Term> {
+        expr::lower(expression, &mut Formulas { frame: self.clone(), lines: FxHashMap::default() })
+    }
+
+    /// The value of what must not depend on the formulas' names.
+    pub(super) fn fixed<T>(&self, work: impl FnOnce(&Frame) -> Result<T>) -> Result<T> {
+        if self.bindings.iter().chain(self.locals.iter()).all(|binding| binding.formula.is_none()) {
+            return work(self);
+        }
+        let valued = self.changed(|binding| Binding { formula: None, ..binding });
+        match self.watching(|binding| binding.formula.is_some(), || work(&valued)) {
+            (_, true) => Err(no_formula()),
+            (result, false) => result,
+        }
+    }
+
+    /// The owner, name and value in one of `with`'s `name = value`.
+    pub(super) fn setting<'e>(&self, setting: &'e Expr) -> Result<(Option<&'e str>, &'e str, &'e Expr)> {
+        let Some((target, value)) = setting.as_equation() else {
+            let hint = "write `with(expression, gamma = 0.1)`";
+            return Err(Diagnostic::mistake("expected a name with its value").hint(hint).at(setting.span));
+        };
+        let (model, name) = self.variable(target, true)?;
+        Ok((model, name, value))
+    }
+
+    /// A name that is to be given a value. Unless it `must_exist`, it may be a new one.
+    pub(super) fn variable<'e>(&self, target: &'e Expr, must_exist: bool) -> Result<(Option<&'e str>, &'e str)> {
+        let Some((owner, name)) = target.as_qualified_name() else {
+            let hint = "write a name such as `gamma`, or `sir.gamma` for one model's own";
+            return Err(Diagnostic::mistake("expected the name of a parameter").hint(hint).at(target.span));
+        };
+        let is_known = match owner {
+            Some(owner) => self.blueprint(&crate::source::Snippet::new(owner, target.span))?.defines(name),
+            None => {
+                !must_exist || name == crate::model::TIME || self.defines(name) || self.binding(None, name).is_some()
+            }
+        };
+        match owner {
+            _ if is_known => Ok((owner, name)),
+            Some(owner) if self.outline().line(name).is_some() => {
+                let error = Diagnostic::mistake(format!("`{name}` belongs to the report, not to `{owner}`"));
+                Err(error.hint(format!("write `{name}`")).at(target.span))
+            }
+            _ => Err(expr::unknown_name(name, &self.outline().visible().collect::<Vec<_>>()).at(target.span)),
+        }
+    }
+
+    /// Exact where the expression has a formula; else from the slopes that results carry.
+    pub(super) fn derivative(&self, expression: &Expr, by: &Expr) -> Result<Number> {
+        let valued = self.changed(|binding| Binding { formula: None, ..binding });
+        match valued.symbolic_derivative(expression, by) {
+            Err(error) if error.message == NO_FORMULA => valued.carried_derivative(expression, by),
+            term => finite(term?.as_number().cloned().ok_or_else(expr::undefined)?),
+        }
+    }
+
+    fn symbolic_derivative(&self, expression: &Expr, by: &Expr) -> Result<Term> {
+        let (model, name) = self.variable(by, false)?;
+        let (here, value) = (self.lowered(by)?, self.number(by)?);
+        let symbol = format!("{name}#{}", self.bindings.len());
+        let moving = Binding { formula: Some(Term::symbol(&symbol)), ..Binding::new(model, name, value.into()) };
+        let term = self.bound(&[moving], |inner| inner.lowered(expression))?;
+        self.spend(Term::size(std::slice::from_ref(&term)))?;
+        let derivative = Term::without_removable_singularities(&[term])[0].derivative(&symbol);
+        Ok(derivative.substitute(|name| (name == symbol).then(|| here.clone())))
+    }
+
+    fn carried_derivative(&self, expression: &Expr, by: &Expr) -> Result<Number> {
+        let (model, name) = self.variable(by, false)?;
+        let still = self.changed(|mut binding| {
+            if let Value::Number(number) = &mut binding.value {
+                number.slope = None;
+            }
+            binding
+        });
+        let moving = Binding::new(model, name, still.number(by)?.with_slope(1.0, 0.0).into());
+        let result = still.bound(&[moving], |inner| inner.number(expression))?;
+        let derivative = match result.slope.as_deref() {
+            None => Number::from(0),
+            Some(&(slope, error)) if slope.is_finite() && error.is_finite() => Number::estimate(slope, error),
+            Some(_) => {
+                return Err(Diagnostic::failure(format!("the derivative of this by `{name}` is not available")).hint(
+                    "formulas can be differentiated to any order; equilibria, their special points and `solve` once",
+                ));
+            }
+        };
+        // A second derivative of a numerical result is not known.
+        let is_nested = self.bindings.iter().chain(self.locals.iter()).any(Binding::has_slope);
+        Ok(if is_nested { derivative.with_slope(f64::NAN, f64::NAN) } else { derivative })
+    }
+}
+
+impl Formulas<'_> {
+    fn constant(&self, expression: &Expr) -> Result<Term> {
+        let is_moving = |name: &str| self.frame.local(name).is_some_and(|local| local.formula.is_some());
+        if expression.mentions(&is_moving) {
+            return Err(no_formula());
+        }
+        as_term(self.frame.fixed(|frame| frame.value(expression))?)
+    }
+
+    /// A value for a name, with its formula if that is not a constant.
+    fn binding(&mut self, model: Option<&str>, name: &str, value: &Expr) -> Result<Binding> {
+        let formula = Some(expr::lower(value, self)?).filter(|term| term.as_number().is_none());
+        Ok(Binding { formula, ..Binding::new(model, name, self.frame.value(value)?) })
+    }
+
+    fn found(&mut self, found: Found, span: Span) -> Result<Term> {
+        let frame = &self.frame;
+        match found {
+            Found::Bound(Binding { formula: Some(formula), .. }) => Ok(formula),
+            Found::Line(line) if !line.is_value() => {
+                line.arguments_for(None)?;
+                if let Some(term) = self.lines.get(&line.name.text) {
+                    return Ok(term.clone());
+                }
+                let outer = std::mem::replace(&mut self.frame.locals, [].into());
+                let term = self.frame.clone().inside_definition(line, || expr::lower(&line.body, self));
+                self.frame.locals = outer;
+                term.inspect(|term| drop(self.lines.insert(line.name.text.clone(), term.clone())))
+            }
+            Found::InModel(model, name) if !model.defines(name) && DERIVED.contains(&name) => self.derived(model, name),
+            Found::InModel(model, name) => frame.in_model(model, name, None, span, true),
+            other => as_term(frame.fixed(|frame| frame.value_of(other, span))?),
+        }
+    }
+
+    fn derived(&self, blueprint: &Blueprint, name: &str) -> Result<Term> {
+        let frame = self.frame.with_locals([]);
+        let model = frame.instantiate(&Choice { model: blueprint.name.clone(), ..Choice::default() })?;
+        let Some(term) = closed_form(&model, name).filter(|_| model.differentiating().is_none()) else {
+            return as_term(frame.fixed(|frame| frame.value_of(Found::InModel(blueprint, name), Span::default()))?);
+        };
+        frame.note(|trace| trace.add_method(crate::directive::model::METHOD));
+        Ok(term.substitute(|name| {
+            let parameter = model.parameter(name)?;
+            Some(parameter.formula.clone().unwrap_or_else(|| Term::number(parameter.value.clone())))
+        }))
+    }
+
+    fn call(&mut self, expression: &Expr, callee: &Expr, arguments: &[Expr]) -> Result<Term> {
+        let frame = self.frame.clone();
+        match (frame.find_function(callee)?, callee.as_name(), arguments) {
+            (Some(Found::Line(line)), ..) => {
+                let names = line.arguments_for(Some(arguments.len()))?;
+                let locals = names.iter().zip(arguments).map(|(name, argument)| self.binding(None, name, argument));
+                let inner = frame.with_locals(locals.collect::<Result<Vec<_>>>()?);
+                inner.inside_definition(line, || inner.lowered(&line.body))
+            }
+            (Some(Found::InModel(model, name)), ..) => {
+                let arguments = arguments.iter().map(|argument| expr::lower(argument, self)).collect::<Result<_>>()?;
+                frame.in_model(model, name, Some(arguments), callee.span, true)
+            }
+            (None, Some("with"), [inner, settings @ ..]) => {
+                let bindings = settings.iter().map(|setting| {
+                    let (model, name, value) = frame.setting(setting)?;
+                    self.binding(model, name, value)
+                });
+                frame.bound(&bindings.collect::<Result<Vec<_>>>()?, |frame| frame.lowered(inner))
+            }
+            (None, Some("diff"), [inner, by]) => match frame.symbolic_derivative(inner, by) {
+                Err(error) if error.message == NO_FORMULA => self.constant(expression),
+                term => term,
+            },
+            _ => self.constant(expression),
+        }
+    }
+}
+
+/// Only numbers and truths have formulas.
+fn as_term(value: Value) -> Result<Term> {
+    match value {
+        Value::Bool(truth) => Ok(Term::integer(truth.into())),
+        Value::Number(number) => Ok(Term::number(number)),
+        _ => Err(no_formula()),
+    }
+}
+
+impl Scope for Formulas<'_> {
+    fn name(&mut self, name: &str, span: Span) -> Result<Term> {
+        let frame = self.frame.clone();
+        let term = frame.spend(1).and_then(|()| frame.find_name(name)).and_then(|found| self.found(found, span));
+        term.map_err(|error| error.at(span))
+    }
+
+    fn defines(&self, name: &str) -> bool {
+        self.frame.defines(name) || self.frame.ask_binding(None, name).is_some()
+    }
+
+    fn other(&mut self, expression: &Expr) -> Result<Term> {
+        let frame = self.frame.clone();
+        let term = match (&expression.kind, frame.find(expression)?) {
+            (ExprKind::Call(callee, arguments), _) => self.call(expression, callee, arguments),
+            (_, Some(found)) => self.found(found, expression.span),
+            (ExprKind::Field(owner, state), None) => match frame.find(owner)? {
+                Some(Found::InModel(model, name)) if !model.defines(name) && DERIVED.contains(&name) => {
+                    match self.derived(model, &format!("{name}.{}", state.text)) {
+                        Ok(term) => Ok(term),
+                        Err(_) => self.constant(expression),
+                    }
+                }
+                _ => self.constant(expression),
+            },
+            _ => self.constant(expression),
+        };
+        term.map_err(|error| error.at(expression.span))
+    }
+}

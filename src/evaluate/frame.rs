@@ -1,0 +1,208 @@
+//! Where an expression is evaluated: in which report, for which task, with which names bound.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use super::Settings;
+use super::binding::{Binding, Owner, addresses};
+use super::memo::Memo;
+use super::outline::{Meaning, Outline};
+use super::trace::{Question, Trace};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::expr;
+use crate::model::{Definition, Trail};
+use crate::source::{Snippet, Sources};
+use crate::value::Value;
+
+/// The most operations on values in one task.
+const MOST_STEPS: usize = 20_000_000;
+
+/// One report's share of a run, common to all threads.
+pub(super) struct Engine<'a> {
+    pub name: &'a str,
+    pub outline: Outline,
+    pub sources: &'a Sources,
+    pub settings: &'a Settings<'a>,
+    pub memo: Memo,
+    overrides: Vec<Binding>,
+}
+
+/// The state of one piece of work on one thread.
+#[derive(Default)]
+pub(super) struct Task {
+    trace: RefCell<Trace>,
+    trail: RefCell<Trail>,
+    steps: Cell<usize>,
+}
+
+#[derive(Clone)]
+pub(super) struct Frame<'a> {
+    pub engine: &'a Engine<'a>,
+    task: &'a Task,
+    /// They reach into every definition and directive; a later one wins.
+    pub bindings: Rc<[Binding]>,
+    /// A function's arguments, or an item's fields: seen only by the expression at hand.
+    pub locals: Rc<[Binding]>,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(name: &'a str, outline: Outline, sources: &'a Sources, settings: &'a Settings<'a>) -> Self {
+        let mut engine = Self { name, outline, sources, settings, memo: Memo::default(), overrides: Vec::new() };
+        let (mut overrides, mut errors) = (Vec::new(), Vec::new());
+        for (model, line) in engine.outline.overridable() {
+            // `sir.gamma` wins over `gamma`.
+            let matching = settings.overrides.iter().filter(|(typed, _)| addresses(typed, model, &line.name.text));
+            let Some((_, code)) = matching.max_by_key(|(typed, _)| typed.text.contains('.')) else { continue };
+            let number = |expression| engine.task(|frame| frame.number(expression)).0;
+            match expr::parse(code).and_then(|expression| engine.task(|frame| frame.number(&expression)).0) {
+                // The report's own value overrides nothing, so its claims stay applicable.
+                Ok(value) if line.is_value() && number(&line.body).is_ok_and(|own| own == value) => {}
+                Ok(value) => overrides.push(Binding {
+                    owner: model.map_or(Owner::Report, |model| Owner::Model(model.into())),
+                    is_override: true,
+                    ..Binding::new(None, &line.name.text, value.into())
+                }),
+                Err(error) => errors.push(error),
+            }
+        }
+        engine.overrides = overrides;
+        engine.outline.errors.extend(errors);
+        engine
+    }
+
+    /// Runs a piece of work at the top of the report.
+    pub fn task<T>(&self, work: impl FnOnce(&Frame) -> T) -> (T, Trace) {
+        let task = Task::default();
+        let result =
+            work(&Frame { engine: self, task: &task, bindings: self.overrides.as_slice().into(), locals: [].into() });
+        (result, task.trace.into_inner())
+    }
+
+    pub fn is_overridden(&self, model: Option<&str>, name: &str) -> bool {
+        self.overrides.iter().any(|binding| binding.is_for(model, name))
+    }
+}
+
+impl<'a> Frame<'a> {
+    pub fn outline(&self) -> &'a Outline {
+        &self.engine.outline
+    }
+
+    pub fn note(&self, change: impl FnOnce(&mut Trace)) {
+        change(&mut self.task.trace.borrow_mut());
+    }
+
+    pub fn ask(&self, question: Question) {
+        self.task.trace.borrow_mut().questions.insert(question);
+    }
+
+    /// Runs `work` and returns its trace instead of adding it to the task's.
+    pub fn apart<T>(&self, work: impl FnOnce() -> T) -> (T, Trace) {
+        let outer = self.task.trace.take();
+        let result = work();
+        (result, self.task.trace.replace(outer))
+    }
+
+    /// Runs `work`, and tells whether it asked for a binding of this frame that passes the test.
+    pub fn watching<T>(&self, test: impl Fn(&Binding) -> bool, work: impl FnOnce() -> T) -> (T, bool) {
+        let (result, trace) = self.apart(work);
+        self.note(|outer| outer.absorb(&trace));
+        (result, self.has_asked(&trace, test))
+    }
+
+    pub fn has_asked(&self, trace: &Trace, test: impl Fn(&Binding) -> bool) -> bool {
+        trace.given().any(|(model, name)| self.binding(model, name).is_some_and(&test))
+    }
+
+    /// Whether the work so far has asked for a binding that passes the test.
+    pub fn depends_on(&self, test: impl Fn(&Binding) -> bool) -> bool {
+        self.has_asked(&self.task.trace.borrow(), test)
+    }
+
+    pub fn binding(&self, model: Option<&str>, name: &str) -> Option<&Binding> {
+        self.bindings.iter().rfind(|binding| binding.is_for(model, name))
+    }
+
+    pub fn ask_binding(&self, model: Option<&str>, name: &str) -> Option<&Binding> {
+        self.ask(Question::Given(model.map(Into::into), name.into()));
+        self.binding(model, name)
+    }
+
+    pub fn ask_meaning(&self, name: &str) -> Option<&'a Meaning> {
+        self.ask(Question::Name(name.into()));
+        self.outline().meaning(name)
+    }
+
+    pub fn local(&self, name: &str) -> Option<&Binding> {
+        self.locals.iter().rfind(|local| local.name == name)
+    }
+
+    pub fn with_locals(&self, locals: impl IntoIterator<Item = Binding>) -> Self {
+        Self { locals: locals.into_iter().collect(), ..self.clone() }
+    }
+
+    /// The frame with every binding and local changed.
+    pub fn changed(&self, change: impl Fn(Binding) -> Binding) -> Self {
+        let all = |bindings: &[Binding]| bindings.iter().cloned().map(&change).collect();
+        Self { bindings: all(&self.bindings), locals: all(&self.locals), ..self.clone() }
+    }
+
+    /// The frame as a definition or directive sees it: no locals, and values without formulas.
+    pub fn plain(&self) -> Self {
+        self.with_locals([]).changed(|binding| Binding { formula: None, ..binding })
+    }
+
+    /// Runs `work` with further bindings. What they answer is no question of the outer task.
+    pub fn bound<T>(&self, added: &[Binding], work: impl FnOnce(&Frame) -> T) -> T {
+        if added.is_empty() {
+            return work(self);
+        }
+        let is_local = |binding: &&Binding| binding.owner == Owner::Any && self.local(&binding.name).is_some();
+        let inner = Self {
+            bindings: self.bindings.iter().chain(added).cloned().collect(),
+            locals: self.locals.iter().chain(added.iter().filter(is_local)).cloned().collect(),
+            ..self.clone()
+        };
+        let (result, mut trace) = self.apart(|| work(&inner));
+        trace.questions.retain(|question| {
+            !matches!(question, Question::Given(model, name) if added.iter().any(|new| new.is_for(model.as_deref(), name)))
+        });
+        self.note(|outer| outer.absorb(&trace));
+        result
+    }
+
+    pub fn bound_to<T>(&self, names: &[(String, Value)], work: impl FnOnce(&Frame) -> T) -> T {
+        let binding = |(name, value): &(String, Value)| match name.split_once('.') {
+            Some((model, name)) => Binding::new(Some(model), name, value.clone()),
+            None => Binding::new(None, name, value.clone()),
+        };
+        self.bound(&names.iter().map(binding).collect::<Vec<_>>(), work)
+    }
+
+    pub fn inside_definition<T>(&self, definition: &Definition, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.task.trail.borrow_mut().enter_definition(definition)?;
+        self.then_leave(work())
+    }
+
+    pub fn inside_directive<T>(&self, name: &Snippet, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        /// A directive takes about as much stack as this many operations.
+        const HEIGHT: usize = 40;
+        self.task.trail.borrow_mut().enter(name, HEIGHT)?;
+        self.then_leave(work())
+    }
+
+    fn then_leave<T>(&self, result: T) -> T {
+        self.task.trail.borrow_mut().leave();
+        result
+    }
+
+    /// Counts work against the task's limit.
+    pub fn spend(&self, steps: usize) -> Result<()> {
+        self.task.steps.set(self.task.steps.get().saturating_add(steps));
+        if self.task.steps.get() <= MOST_STEPS {
+            return Ok(());
+        }
+        Err(Diagnostic::mistake("this passes the limit on work for one expression or directive")
+            .hint("use fewer searches, samples or lists inside one another"))
+    }
+}

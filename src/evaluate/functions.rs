@@ -1,0 +1,173 @@
+//! The built-in functions on values.
+
+use super::access;
+use super::binding::Binding;
+use super::frame::Frame;
+use super::interpret::{each_number, finite};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::expr::name::canonical;
+use crate::expr::{self, Arithmetic, Expr};
+use crate::source::Span;
+use crate::value::rational::{self, power_of_ten};
+use crate::value::{Format, Number, Rational, Value, leading_place};
+
+/// Each function with how it is called.
+const FUNCTIONS: [(&str, &str); 15] = [
+    ("exact", "exact(x)"),
+    ("error", "error(x)"),
+    ("round", "round(x, decimals)"),
+    ("sig", "sig(x, digits)"),
+    ("count", "count(list)"),
+    ("sum", "sum(list)"),
+    ("last", "last(list)"),
+    ("each", "each(list, expression)"),
+    ("where", "where(list, condition)"),
+    ("contains", "contains(list, item)"),
+    ("case", "case(cases, value)"),
+    ("if", "if(condition, then, otherwise)"),
+    ("with", "with(expression, name = value)"),
+    ("diff", "diff(expression, name)"),
+    ("solve", "solve(a = b, name, low, high)"),
+];
+
+/// The most digits that `round` and `sig` can be asked for.
+const MOST_DIGITS: f64 = 300.0;
+
+pub(super) fn exists(name: &str) -> bool {
+    expr::is_builtin(name) || FUNCTIONS.iter().any(|(known, _)| *known == name)
+}
+
+impl Frame<'_> {
+    pub(super) fn builtin(&self, name: &str, span: Span, arguments: &[Expr]) -> Result<Value> {
+        let items = |list: &Expr| self.value(list)?.into_items().map_err(|error| error.at(list.span));
+        let numbers = |value: &Expr, operation: &dyn Fn(Number) -> Result<Number>| {
+            each_number(self.value(value)?, operation).map_err(|error| error.at(value.span))
+        };
+        match (name, arguments) {
+            ("exact", [x]) => numbers(x, &proved),
+            ("error", [x]) => numbers(x, &|number| error_of(&number)),
+            ("round", [x]) => numbers(x, &|number| Ok(rounded(number, Format::Decimals(0)))),
+            ("round", [x, decimals]) => {
+                let format = Format::Decimals(self.digits(decimals, -MOST_DIGITS)?);
+                numbers(x, &|number| Ok(rounded(number, format)))
+            }
+            ("sig", [x, digits]) => {
+                let format = Format::Significant(self.digits(digits, 1.0)?.unsigned_abs());
+                numbers(x, &|number| Ok(rounded(number, format)))
+            }
+            ("count", [list]) => Ok(items(list)?.len().into()),
+            ("sum", [list]) => {
+                let total = items(list)?
+                    .into_iter()
+                    .try_fold(Number::from(0), |sum, item| finite(sum.plus(&item.into_number()?)));
+                total.map(Value::Number)
+            }
+            ("last", [list]) => items(list)?.pop().ok_or_else(|| Value::List(Vec::new()).instead_of("an item")),
+            ("each", [list, expression]) => {
+                let results = items(list)?.into_iter().map(|item| self.at_item(item)?.value(expression));
+                results.collect::<Result<_>>().map(Value::List)
+            }
+            ("where", [list, condition]) => {
+                let kept = |item: Value| Ok(self.at_item(item.clone())?.truth(condition)?.then_some(item));
+                items(list)?
+                    .into_iter()
+                    .filter_map(|item| kept(item).transpose())
+                    .collect::<Result<_>>()
+                    .map(Value::List)
+            }
+            ("contains", [list, item]) => {
+                let wanted = self.value(item)?;
+                let is_found = |found: bool, item: &Value| Ok(found || super::interpret::are_equal(item, &wanted)?);
+                items(list)?.iter().try_fold(false, is_found).map(Value::Bool)
+            }
+            ("case", [cases, value]) => crate::directive::case_at(self.value(cases)?, &self.number(value)?),
+            ("if", [condition, yes, no]) => self.value(if self.truth(condition)? { yes } else { no }),
+            ("with", [expression, settings @ ..]) => {
+                let binding = |setting: &Expr| {
+                    let (model, name, value) = self.setting(setting)?;
+                    Ok(Binding::new(model, name, self.value(value)?))
+                };
+                self.bound(&settings.iter().map(binding).collect::<Result<Vec<_>>>()?, |inner| inner.value(expression))
+            }
+            ("diff", [expression, by]) => self.derivative(expression, by).map(Value::Number),
+            ("solve", [equation, unknown, low, high]) => {
+                self.solve(equation, unknown, [self.number(low)?, self.number(high)?]).map(Value::Number)
+            }
+            ("min" | "max", _) => {
+                let mut all = Vec::new();
+                for argument in arguments {
+                    all.extend(match self.value(argument)? {
+                        Value::List(items) if !items.is_empty() => items,
+                        single => vec![single],
+                    });
+                }
+                let all = all.into_iter().map(Value::into_number).collect::<Result<Vec<_>>>()?;
+                expr::apply_builtin(name, &all).map(Value::Number)
+            }
+            (_, [x]) if expr::is_builtin(name) => numbers(x, &|number| finite(expr::apply_builtin(name, &[number])?)),
+            _ if expr::is_builtin(name) => {
+                let all = arguments.iter().map(|argument| self.number(argument)).collect::<Result<Vec<_>>>()?;
+                finite(expr::apply_builtin(name, &all)?).map(Value::Number)
+            }
+            _ => Err(self.bad_call(name).at(span)),
+        }
+    }
+
+    fn bad_call(&self, name: &str) -> Diagnostic {
+        if let Some((_, usage)) = FUNCTIONS.iter().find(|(known, _)| *known == name) {
+            return Diagnostic::mistake(format!("`{name}` takes other arguments")).hint(format!("write `{usage}`"));
+        }
+        let known = FUNCTIONS.iter().map(|(name, _)| *name).chain(expr::builtin_names()).map(str::to_string);
+        Diagnostic::mistake(format!("unknown function `{name}`")).suggest(name, known.chain(self.outline().visible()))
+    }
+
+    /// The frame in which an item is `item`, and a record's fields are names.
+    fn at_item(&self, item: Value) -> Result<Self> {
+        self.spend(access::size(&item) + self.locals.len())?;
+        let fields = if let Value::Record(record) = &item { record.0.as_slice() } else { &[] };
+        let fields = fields
+            .iter()
+            .map(|(name, value)| Binding::new(None, &canonical(name).replace([' ', '-'], "_"), value.clone()));
+        let locals: Vec<Binding> = self.locals.iter().cloned().chain(fields).collect();
+        Ok(self.with_locals(locals.into_iter().chain([Binding::new(None, "item", item)])))
+    }
+
+    fn digits(&self, expression: &Expr, least: f64) -> Result<i16> {
+        let count = self.number(expression)?.value;
+        if count.fract() == 0.0 && (least..=MOST_DIGITS).contains(&count) {
+            return Ok(count as i16);
+        }
+        let hint = format!("give a whole number from {least} to {MOST_DIGITS}");
+        Err(Diagnostic::mistake("this is not a number of digits").hint(hint).at(expression.span))
+    }
+}
+
+fn proved(number: Number) -> Result<Number> {
+    match number.exact {
+        Some(_) => Ok(number.formatted(Format::Fraction)),
+        None => Err(Diagnostic::failure(format!("{number} is not proved to be a fraction"))
+            .hint("it may be irrational; show its digits with `sig(x, n)`")),
+    }
+}
+
+/// The error estimate, rounded up to two digits.
+fn error_of(number: &Number) -> Result<Number> {
+    let error = rational::from_f64(number.error).ok_or_else(expr::undefined)?;
+    let unit = power_of_ten(leading_place(&error) - 1);
+    Ok(Number::exact(Rational::from((error / &unit).ceil()) * unit))
+}
+
+/// A computed number keeps its error estimate, so rounding never makes it look exact.
+fn rounded(number: Number, format: Format) -> Number {
+    let Some(value) = number.to_rational() else { return number };
+    let unit = match format {
+        Format::Significant(digits) => power_of_ten(leading_place(&value) + 1 - digits as isize),
+        Format::Decimals(decimals) => power_of_ten(-(decimals as isize)),
+        _ => return number,
+    };
+    let rounded = Number::exact(Rational::from((value / &unit).round()) * unit);
+    match number.exact {
+        Some(_) => rounded.formatted(format),
+        None => Number::estimate(rounded.value, number.error).formatted(format),
+    }
+}

@@ -1,0 +1,188 @@
+//! The independent pieces of work in a report, and how each is done.
+
+use super::frame::{Engine, Frame};
+use super::memo::Work;
+use super::outline::Content;
+use super::trace::Trace;
+use crate::cache::Key;
+use crate::diagnostic::{Diagnostic, Result, Severity};
+use crate::directive::Options;
+use crate::directive::claims::{self, Statement};
+use crate::document::{Computations, InlineKind};
+use crate::exhibit::{Claim, Exhibit, Verdict};
+use crate::expr;
+use crate::model::{Blueprint, Choice, Resolver};
+use crate::source::{Snippet, Span};
+use crate::value::Value;
+
+/// Where in the document a job's result goes.
+#[derive(Clone, Copy)]
+pub(super) enum Slot {
+    Directive(usize),
+    Inline(usize),
+}
+
+pub(super) enum Job<'a> {
+    Directive {
+        index: usize,
+        is_drawn: bool,
+    },
+    Line(&'a str),
+    Eval(usize, &'a Snippet),
+    Claim(Slot, Box<Statement>),
+    /// `{claim} id`, which repeats a claim of a list.
+    Mention(usize, Snippet),
+}
+
+pub(super) enum Outcome {
+    Directive(Option<Value>, Vec<Exhibit>),
+    Value(Value),
+    Claim(Box<Claim>),
+    Nothing,
+}
+
+/// For each condition, whether its passage shows. One inside a hidden passage is not tested.
+pub(super) fn passages(engine: &Engine, computations: &Computations, errors: &mut Vec<Diagnostic>) -> Vec<bool> {
+    let mut shown: Vec<bool> = Vec::new();
+    for condition in &computations.conditions {
+        let test = || engine.task(|frame| frame.truth(&expr::parse(&condition.test)?)).0;
+        let is_reached = condition.guard.is_none_or(|guard| shown[guard]);
+        shown.push(is_reached && test().map_err(|error| errors.push(error)) == Ok(condition.shows_when));
+    }
+    shown
+}
+
+pub(super) fn list<'a>(
+    engine: &'a Engine,
+    computations: &'a Computations,
+    passages: &[bool],
+    errors: &mut Vec<Diagnostic>,
+) -> Vec<Job<'a>> {
+    let is_reached = |guard: Option<usize>| guard.is_none_or(|guard| passages[guard]);
+    let mut jobs = Vec::new();
+    for (index, (directive, block)) in computations.directives.iter().zip(&engine.outline.blocks).enumerate() {
+        match &block.content {
+            _ if !is_reached(directive.guard) => {}
+            Ok(Content::Computed { .. }) => {
+                jobs.push(Job::Directive { index, is_drawn: directive.is_shown && engine.settings.draws });
+            }
+            Ok(Content::Let(names)) => jobs.extend(names.iter().map(|name| Job::Line(name))),
+            Ok(Content::Claims(options)) => {
+                let statements = statements(engine, options, errors);
+                jobs.extend(
+                    statements.into_iter().map(|statement| Job::Claim(Slot::Directive(index), statement.into())),
+                );
+            }
+            Err(_) => {}
+        }
+    }
+    for (index, inline) in computations.inlines.iter().enumerate().filter(|(_, inline)| is_reached(inline.guard)) {
+        jobs.push(match inline.kind {
+            InlineKind::Eval => Job::Eval(index, &inline.code),
+            InlineKind::Claim => match Statement::inline(&inline.code) {
+                Some(statement) => Job::Claim(Slot::Inline(index), statement.into()),
+                None => Job::Mention(index, inline.code.trimmed()),
+            },
+        });
+    }
+    jobs
+}
+
+fn statements(engine: &Engine, options: &Options, errors: &mut Vec<Diagnostic>) -> Vec<Statement> {
+    let read = engine.task(|frame| claims::read(options, frame)).0;
+    read.into_iter().filter_map(|statement| statement.map_err(|error| errors.push(error)).ok()).collect()
+}
+
+impl Job<'_> {
+    pub fn run(&self, engine: &Engine) -> (Result<Outcome, Vec<Diagnostic>>, Trace) {
+        engine.task(|frame| {
+            if let Job::Directive { index, .. } = self
+                && let Some(blueprint) = engine.outline.blocks[*index].blueprint()
+            {
+                frame.check_lines(blueprint)?;
+            }
+            self.outcome(frame).map_err(|error| vec![error])
+        })
+    }
+
+    fn outcome(&self, frame: &Frame) -> Result<Outcome> {
+        Ok(match self {
+            &Job::Directive { index, is_drawn } => {
+                let output = frame.output(index, &[])?;
+                let exhibits = if is_drawn { frame.exhibits(index, &[])?.to_vec() } else { Vec::new() };
+                let is_named = frame.outline().blocks[index].is_named;
+                Outcome::Directive(is_named.then(|| output.computed.value.clone()), exhibits)
+            }
+            Job::Line(name) => match frame.outline().line(name).filter(|line| line.arguments.is_none()) {
+                None => Outcome::Nothing,
+                // A line that has no value is an error only where it is used.
+                Some(line) => match frame.value_of(frame.find_name(name)?, line.name.span) {
+                    Err(error) if error.severity == Severity::Failure => Outcome::Value(Value::Unknown(error.message)),
+                    value => Outcome::Value(value?),
+                },
+            },
+            Job::Eval(_, code) => Outcome::Value(frame.known_value(&expr::parse(code)?)?),
+            Job::Claim(_, statement) => Outcome::Claim(frame.judge(statement)?.into()),
+            Job::Mention(..) => Outcome::Nothing,
+        })
+    }
+
+    /// Where its result stands in the report, and what produced it.
+    pub fn source(&self, engine: &Engine, computations: &Computations) -> (Span, String) {
+        match self {
+            Job::Directive { index, .. } => {
+                let directive = &computations.directives[*index];
+                let name = directive.name.as_ref().map_or(String::new(), |name| format!(" {}", name.text));
+                (directive.span, format!("{{{}{name}}}", directive.kind.text))
+            }
+            Job::Line(name) => {
+                (engine.outline.line(name).map(|line| line.name.span).unwrap_or_default(), name.to_string())
+            }
+            Job::Eval(_, code) => (code.span, code.text.trim().to_string()),
+            Job::Claim(_, statement) => (statement.value.span, statement.value.text.clone()),
+            Job::Mention(_, id) => (id.span, id.text.clone()),
+        }
+    }
+}
+
+impl Frame<'_> {
+    /// Lowers each line on its own, so that all the mistakes in a model are found in one run.
+    fn check_lines(&self, blueprint: &Blueprint) -> Result<(), Vec<Diagnostic>> {
+        let choice = Choice { model: blueprint.name.clone(), ..Choice::default() };
+        let mut resolver = Resolver::new(blueprint, &choice, self);
+        let mut errors: Vec<Diagnostic> =
+            blueprint.definitions.iter().filter_map(|line| resolver.line_term(line).err()).collect();
+        let others = blueprint
+            .inequalities
+            .iter()
+            .chain(&blueprint.totals)
+            .chain(blueprint.new_infections.iter().map(|new| &new.body));
+        errors.extend(others.filter_map(|expression| resolver.lower(expression).err()));
+        if errors.is_empty() { Ok(()) } else { Err(errors) }
+    }
+
+    fn judge(&self, statement: &Statement) -> Result<Claim> {
+        let mut claim = match statement.is_costly() {
+            false => statement.judge(self)?,
+            true => {
+                let work = Work {
+                    key: Key::of(&("claim", statement.fingerprint())),
+                    place: statement.value.span.start,
+                    is_worth_storing: true,
+                };
+                self.remembered(&work, |frame| statement.judge(frame))?.as_ref().clone()
+            }
+        };
+        let overridden: Vec<&str> = (self.bindings.iter())
+            .filter(|binding| self.depends_on(|asked| std::ptr::eq(asked, *binding)))
+            .map(|binding| binding.name.as_str())
+            .collect();
+        if !overridden.is_empty() {
+            let cause = format!("it depends on {}, overridden on the command line", overridden.join(", "));
+            let failure = claim.reason.take().filter(|_| claim.verdict == Verdict::Unresolved);
+            claim.reason = Some(failure.map_or(cause.clone(), |failure| format!("{cause}; {failure}")));
+            claim.verdict = Verdict::NotApplicable;
+        }
+        Ok(claim)
+    }
+}

@@ -1,0 +1,157 @@
+//! Results kept by their traces, in memory and in the cache, each computed by one thread.
+
+use std::any::Any;
+use std::collections::BTreeSet;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, ThreadId};
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::binding::Binding;
+use super::frame::Frame;
+use super::trace::{Question, Trace};
+use crate::cache::Key;
+use crate::diagnostic::Result;
+
+type Questions = BTreeSet<Question>;
+
+/// How many different sets of questions the cache keeps for one computation.
+const MOST_SHAPES: usize = 8;
+
+#[derive(Default)]
+pub(super) struct Memo {
+    state: Mutex<State>,
+    finished: Condvar,
+}
+
+#[derive(Default)]
+struct State {
+    /// For each computation, the sets of questions that it has been seen to ask.
+    shapes: FxHashMap<Key, Vec<Arc<Questions>>>,
+    /// By computation, shape and answers.
+    entries: FxHashMap<(Key, usize, Key), Entry>,
+    busy: FxHashMap<Key, ThreadId>,
+    waiting: FxHashMap<ThreadId, Key>,
+}
+
+#[derive(Clone)]
+struct Entry {
+    result: Result<Arc<dyn Any + Send + Sync>>,
+    trace: Arc<Trace>,
+}
+
+/// Names a computation.
+pub(super) struct Work {
+    /// What it is, in a way that survives edits elsewhere in the report.
+    pub key: Key,
+    /// Tells apart equal computations whose errors have different places.
+    pub place: usize,
+    pub is_worth_storing: bool,
+}
+
+/// The right to do a computation, which others wait for until it is dropped.
+struct Turn<'a>(&'a Memo, Option<Key>);
+
+impl Memo {
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Where waiting would close a circle, the thread goes ahead, and so finds the circle itself.
+    fn turn(&self, key: Key) -> Turn<'_> {
+        let (me, mut state) = (thread::current().id(), self.lock());
+        while let Some(&holder) = state.busy.get(&key) {
+            let awaited = |thread: &ThreadId| state.busy.get(state.waiting.get(thread)?).copied();
+            if std::iter::successors(Some(holder), awaited).take(state.waiting.len() + 1).any(|thread| thread == me) {
+                return Turn(self, None);
+            }
+            state.waiting.insert(me, key);
+            state = self.finished.wait(state).unwrap_or_else(PoisonError::into_inner);
+            state.waiting.remove(&me);
+        }
+        state.busy.insert(key, me);
+        Turn(self, Some(key))
+    }
+
+    fn find(&self, key: Key, frame: &Frame) -> Option<Entry> {
+        let shapes = self.lock().shapes.get(&key)?.clone();
+        let mut answered = shapes.iter().enumerate().map(|(shape, questions)| (key, shape, frame.answers(questions)));
+        answered.find_map(|address| self.lock().entries.get(&address).cloned())
+    }
+
+    fn keep(&self, key: Key, answers: Key, entry: Entry) {
+        let mut state = self.lock();
+        let shapes = state.shapes.entry(key).or_default();
+        let shape = shapes.iter().position(|known| **known == entry.trace.questions).unwrap_or_else(|| {
+            shapes.push(Arc::new(entry.trace.questions.clone()));
+            shapes.len() - 1
+        });
+        state.entries.insert((key, shape, answers), entry);
+    }
+}
+
+impl Drop for Turn<'_> {
+    fn drop(&mut self) {
+        if let Some(key) = self.1 {
+            let mut state = self.0.lock();
+            state.busy.remove(&key);
+            if !state.waiting.is_empty() {
+                self.0.finished.notify_all();
+            }
+        }
+    }
+}
+
+impl Frame<'_> {
+    /// The result of `compute`, which is run only if no result with the same answers is known.
+    pub(super) fn remembered<T>(&self, work: &Work, compute: impl FnOnce(&Frame) -> Result<T>) -> Result<Arc<T>>
+    where
+        T: Serialize + DeserializeOwned + Send + Sync + 'static,
+    {
+        let (memo, key) = (&self.engine.memo, Key::of(&(work.key, work.place)));
+        let entry = memo.find(key, self).unwrap_or_else(|| {
+            let _turn = memo.turn(Key::of(&(key, Binding::fingerprint(&self.bindings))));
+            memo.find(key, self).unwrap_or_else(|| {
+                let (result, trace) = match self.load::<T>(work) {
+                    Some((result, trace)) => (Ok(result), trace),
+                    None => {
+                        let (result, trace) = self.apart(|| compute(&self.plain()));
+                        result.iter().for_each(|result| self.store(work, result, &trace));
+                        (result, trace)
+                    }
+                };
+                let answers = self.answers(&trace.questions);
+                let entry = Entry { result: result.map(|result| Arc::new(result) as _), trace: Arc::new(trace) };
+                memo.keep(key, answers, entry.clone());
+                entry
+            })
+        });
+        self.note(|trace| trace.absorb(&entry.trace));
+        let mixed_up = |_| crate::diagnostic::Diagnostic::failure("two results share one key");
+        entry.result?.downcast().map_err(mixed_up)
+    }
+
+    fn shelf(&self, work: &Work) -> Option<Key> {
+        (work.is_worth_storing && self.engine.settings.cache.is_enabled())
+            .then(|| Key::of(&(self.engine.name, work.key)))
+    }
+
+    fn load<T: DeserializeOwned>(&self, work: &Work) -> Option<(T, Trace)> {
+        let (cache, shelf) = (self.engine.settings.cache, self.shelf(work)?);
+        let shapes: Vec<Questions> = cache.load(shelf)?;
+        shapes.iter().find_map(|questions| cache.load(Key::of(&(shelf, questions, self.answers(questions)))))
+    }
+
+    fn store<T: Serialize>(&self, work: &Work, result: &T, trace: &Trace) {
+        let (cache, Some(shelf)) = (self.engine.settings.cache, self.shelf(work)) else { return };
+        cache.store(Key::of(&(shelf, &trace.questions, self.answers(&trace.questions))), &(result, trace));
+        let mut shapes: Vec<Questions> = cache.load(shelf).unwrap_or_default();
+        if !shapes.contains(&trace.questions) {
+            shapes.insert(0, trace.questions.clone());
+            shapes.truncate(MOST_SHAPES);
+            cache.store(shelf, &shapes);
+        }
+    }
+}

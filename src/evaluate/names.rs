@@ -1,0 +1,198 @@
+//! What a name means in the report.
+//!
+//! A name is, in this order: a local, bound, one of the report's, one that a single model has,
+//! or built in.
+
+use super::binding::Binding;
+use super::frame::Frame;
+use super::memo::Work;
+use super::outline::{Content, Meaning, Outline};
+use super::trace::Question;
+use crate::cache::Key;
+use crate::diagnostic::{Diagnostic, Result, quoted};
+use crate::directive::model::DERIVED;
+use crate::expr::{self, Expr, ExprKind, Term};
+use crate::model::{Blueprint, Choice, Definition, Resolver, TIME};
+use crate::source::Span;
+use crate::value::{Record, Value};
+
+pub(super) enum Found<'a> {
+    Bound(Binding),
+    Line(&'a Definition),
+    Block(usize),
+    InModel(&'a Blueprint, &'a str),
+    Constant(Value),
+}
+
+impl<'a> Frame<'a> {
+    /// What `name` or `model.name` refers to; `None` for any other expression.
+    pub(super) fn find(&self, expression: &'a Expr) -> Result<Option<Found<'a>>> {
+        let found = match expression.as_qualified_name() {
+            Some((None, name)) => self.find_name(name).map(Some),
+            Some((Some(owner), name)) if self.local(owner).is_none() => {
+                let Some(&Meaning::Block(index)) = self.outline().meaning(owner) else { return Ok(None) };
+                self.ask_meaning(owner);
+                Ok(self.outline().blocks[index].blueprint().map(|model| Found::InModel(model, name)))
+            }
+            _ => Ok(None),
+        };
+        found.map_err(|error| error.at(expression.span))
+    }
+
+    pub(super) fn find_name(&self, name: &'a str) -> Result<Found<'a>> {
+        if let Some(binding) = self.local(name).or_else(|| self.ask_binding(None, name)) {
+            return Ok(Found::Bound(binding.clone()));
+        }
+        match self.ask_meaning(name) {
+            Some(Meaning::Line(line)) => return Ok(Found::Line(line)),
+            Some(Meaning::Block(index)) => return Ok(Found::Block(*index)),
+            Some(Meaning::Broken(error)) => return Err(error.clone()),
+            None => self.ask(Question::Models),
+        }
+        let owners: Vec<&Blueprint> = self.outline().models().filter(|model| has(model, name)).collect();
+        match (&owners[..], name) {
+            ([model], _) => {
+                self.ask_meaning(&model.name.text);
+                Ok(Found::InModel(model, name))
+            }
+            ([first, ..], _) => {
+                let models = quoted(owners.iter().map(|model| &model.name.text));
+                let error = Diagnostic::mistake(format!("each of the models {models} has its own `{name}`"));
+                Err(error.hint(format!("say which, as in `{}.{name}`", first.name.text)))
+            }
+            (_, "true" | "false") => Ok(Found::Constant(Value::Bool(name == "true"))),
+            _ => expr::constant(name).map(|number| Found::Constant(number.into())).ok_or_else(|| self.unknown(name)),
+        }
+    }
+
+    fn unknown(&self, name: &str) -> Diagnostic {
+        // The name may be in a model that could not be read.
+        let broken =
+            self.outline().blocks.iter().filter(|block| block.is_model).find_map(|block| block.content.as_ref().err());
+        let bound = self.locals.iter().chain(self.bindings.iter()).map(|binding| binding.name.clone());
+        broken
+            .cloned()
+            .unwrap_or_else(|| expr::unknown_name(name, &bound.chain(self.outline().visible()).collect::<Vec<_>>()))
+    }
+
+    /// Whether the user has given this name a meaning that can be called.
+    pub(super) fn defines(&self, name: &str) -> bool {
+        self.ask(Question::Models);
+        self.local(name).is_some()
+            || self.ask_meaning(name).is_some()
+            || self.outline().models().any(|model| model.defines(name))
+    }
+
+    pub(super) fn value_of(&self, found: Found, span: Span) -> Result<Value> {
+        match found {
+            Found::Bound(binding) => Ok(binding.value),
+            Found::Constant(value) => Ok(value),
+            Found::Line(line) => self.line_value(line),
+            Found::Block(index) => self.block_value(index),
+            Found::InModel(model, name) if !model.defines(name) && DERIVED.contains(&name) => {
+                let output = self.output_named(&model.name, &[])?;
+                super::access::field(&output.computed.value, name).map(|value| value.into_owned())
+            }
+            Found::InModel(model, name) => self.in_model(model, name, None, span, false).and_then(constant),
+        }
+    }
+
+    pub(super) fn line_value(&self, line: &Definition) -> Result<Value> {
+        line.arguments_for(None)?;
+        let evaluate = |frame: &Frame| frame.inside_definition(line, || frame.value(&line.body));
+        if line.is_value() {
+            return evaluate(&self.with_locals([]));
+        }
+        let key = Key::of(&("let", &line.name.text, &line.text));
+        let work = Work { key, place: 0, is_worth_storing: line.text.contains("solve") && self.is_at_top() };
+        Ok(self.remembered(&work, evaluate)?.as_ref().clone())
+    }
+
+    /// Whether nothing is bound but the command line's overrides.
+    pub(super) fn is_at_top(&self) -> bool {
+        self.bindings.iter().all(|binding| binding.is_override)
+    }
+
+    pub(super) fn block_value(&self, index: usize) -> Result<Value> {
+        match self.outline().blocks[index].content.as_ref().map_err(Clone::clone)? {
+            Content::Computed { .. } => Ok(self.output(index, &[])?.computed.value.clone()),
+            Content::Let(names) => {
+                let is_value = |name: &&String| self.outline().line(name).is_some_and(|line| line.arguments.is_none());
+                let field =
+                    |name: &'a String| Ok((name.clone(), self.value_of(self.find_name(name)?, Span::default())?));
+                names.iter().filter(is_value).map(field).collect::<Result<Record>>().map(Value::Record)
+            }
+            Content::Claims(_) => Err(Diagnostic::mistake("a list of claims has no value")
+                .hint("show one of them in the text with `{claim} ID`")),
+        }
+    }
+
+    /// One of a model's names, or a call of one of its functions, with values for the parameters
+    /// and for the states that are bound; or with their formulas, if `as_formula`.
+    pub(super) fn in_model(
+        &self,
+        model: &Blueprint,
+        name: &str,
+        arguments: Option<Vec<Term>>,
+        span: Span,
+        as_formula: bool,
+    ) -> Result<Term> {
+        self.spend(50)?;
+        let choice = Choice { model: model.name.clone(), ..Choice::default() };
+        let surroundings = self.with_locals([]);
+        let mut resolver = Resolver::new(model, &choice, &surroundings);
+        let term = match (arguments, model.definition(name)) {
+            (Some(arguments), Some(function)) => resolver.apply(function, arguments)?,
+            (Some(_), None) => return Err(crate::model::not_a_function(name)),
+            (None, _) => expr::Scope::name(&mut resolver, name, span)?,
+        };
+        let term = Term::without_removable_singularities(&[term]).remove(0);
+        let mut values = Vec::new();
+        for symbol in term.symbols() {
+            let (value, formula) = match resolver.parameters.iter().find(|parameter| parameter.name == symbol) {
+                Some(parameter) => (parameter.value.clone(), parameter.formula.clone()),
+                None if model.is_state(symbol) || symbol == TIME => {
+                    let binding = self.local(symbol).or_else(|| self.ask_binding(Some(&model.name.text), symbol));
+                    let binding = binding.ok_or_else(|| needs_state(name, symbol))?;
+                    (binding.value.clone().into_number()?, binding.formula.clone())
+                }
+                None => continue,
+            };
+            values.push((symbol, formula.filter(|_| as_formula).unwrap_or_else(|| Term::number(value))));
+        }
+        Ok(term.substitute(|symbol| Some(values.iter().find(|(known, _)| *known == symbol)?.1.clone())))
+    }
+
+    /// The name before the brackets of a call, if it is the user's.
+    pub(super) fn find_function(&self, callee: &'a Expr) -> Result<Option<Found<'a>>> {
+        match &callee.kind {
+            ExprKind::Name(name) if !self.defines(name) => Ok(None),
+            _ => self.find(callee),
+        }
+    }
+}
+
+fn has(model: &Blueprint, name: &str) -> bool {
+    model.defines(name) || DERIVED.contains(&name) && !model.infected.is_empty()
+}
+
+fn needs_state(name: &str, state: &str) -> Diagnostic {
+    let message = match name == state {
+        true => format!("`{state}` is a state, so it has no value of its own"),
+        false => format!("`{name}` depends on `{state}`, which has no value here"),
+    };
+    Diagnostic::mistake(message)
+        .hint(format!("give it one, as in `with({name}, {state} = 1)`, or take it from a result's `state`"))
+}
+
+pub(super) fn constant(term: Term) -> Result<Value> {
+    term.as_number().filter(|number| number.value.is_finite()).cloned().map(Value::Number).ok_or_else(expr::undefined)
+}
+
+impl Outline {
+    /// The names that an expression can use as they stand.
+    pub(super) fn visible(&self) -> impl Iterator<Item = String> {
+        let derived = self.models().any(|model| !model.infected.is_empty()).then_some(DERIVED).into_iter().flatten();
+        self.names().chain(self.models().flat_map(Blueprint::names)).chain(derived).map(str::to_string)
+    }
+}
