@@ -1,11 +1,21 @@
 //! Markdown to a tree with spans.
 
+mod bibliography;
 mod computations;
+mod labels;
+mod mask;
+mod read;
+mod resolve;
 pub mod tree;
+mod walk;
 
 pub use computations::{Computations, Condition, Directive, DirectiveBody, InlineCode, InlineKind};
+pub use labels::{duplicates, unknown_references};
+pub use read::read;
+pub use resolve::{Outcome, resolve};
 
-use crate::source::FileId;
+use crate::diagnostic::Diagnostic;
+use crate::source::{FileId, Span};
 use tree::{Block, Inline};
 
 #[derive(Clone, Debug, Default)]
@@ -19,6 +29,19 @@ pub struct Document {
     /// Once resolved, only those in use, in the order of their numbers.
     pub footnotes: Vec<Vec<Block>>,
     pub computations: Computations,
+    pub index: labels::Index,
+}
+
+/// A document as far as it could be read, with everything that was wrong in it.
+#[derive(Debug)]
+pub struct Parsed {
+    pub document: Document,
+    pub diagnostics: Vec<Diagnostic>,
+    /// The directives whose options could not be read, and were left empty.
+    pub unreadable: Vec<Span>,
+    /// False if a part that may define names or labels was lost, so that computing would only
+    /// repeat that error as unknown names.
+    pub is_whole: bool,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -1,0 +1,89 @@
+//! Labels, and what can be checked of them before anything is computed.
+
+use std::collections::BTreeMap;
+
+use super::Document;
+use super::bibliography::Entry;
+use super::tree::Counter;
+use crate::diagnostic::Diagnostic;
+use crate::source::{Snippet, Span};
+
+/// The label prefix and the word of each kind of statement, as in Quarto.
+pub const STATEMENTS: [(&str, &str); 10] = [
+    ("thm", "Theorem"),
+    ("lem", "Lemma"),
+    ("cor", "Corollary"),
+    ("prp", "Proposition"),
+    ("cnj", "Conjecture"),
+    ("def", "Definition"),
+    ("exm", "Example"),
+    ("exr", "Exercise"),
+    ("sol", "Solution"),
+    ("rem", "Remark"),
+];
+
+/// Suggestions take a look at every label, so only the first errors get one.
+const MOST_SUGGESTIONS: usize = 50;
+
+/// What a page defines and what it refers to, hidden passages included.
+#[derive(Clone, Debug, Default)]
+pub struct Index {
+    /// Each with the passage around it.
+    pub(super) labels: Vec<(Snippet, Option<usize>)>,
+    pub(super) references: Vec<Snippet>,
+    pub(super) works: BTreeMap<String, Entry>,
+    /// Footnotes that stand for another.
+    pub(super) note_aliases: BTreeMap<usize, usize>,
+}
+
+/// What a label's prefix says it names.
+pub fn counter_of(label: &str) -> Option<Counter> {
+    match label.split_once('-').filter(|(_, name)| !name.is_empty())?.0 {
+        "sec" => Some(Counter::Section),
+        "fig" => Some(Counter::Figure),
+        "tbl" => Some(Counter::Table),
+        "eq" => Some(Counter::Equation),
+        prefix => STATEMENTS.iter().find(|(known, _)| *known == prefix).map(|(_, word)| Counter::Statement(word)),
+    }
+}
+
+pub(super) fn used_twice(label: &Snippet, first: Span) -> Diagnostic {
+    let error = Diagnostic::mistake(format!("the label `{}` is used twice", label.text)).at(label.span);
+    match first == label.span {
+        true => error.hint("its file is included twice"),
+        false => error.related(first, "first used here").hint("rename one of them"),
+    }
+}
+
+/// Labels used twice outside alternative passages.
+pub fn duplicates(document: &Document) -> Vec<Diagnostic> {
+    let (mut seen, mut errors) = (BTreeMap::new(), Vec::new());
+    for (label, guard) in &document.index.labels {
+        match seen.insert(&label.text, (label.span, *guard)) {
+            Some((first, other)) if other == *guard || other.is_none() || guard.is_none() => {
+                errors.push(used_twice(label, first));
+            }
+            _ => {}
+        }
+    }
+    errors
+}
+
+/// The references of `documents` to labels that neither they nor the `neighbours` define.
+pub fn unknown_references(documents: &[&Document], neighbours: &[Document]) -> Vec<Diagnostic> {
+    let all = documents.iter().copied().chain(neighbours);
+    let known: std::collections::BTreeSet<&str> =
+        all.flat_map(|document| &document.index.labels).map(|(label, _)| label.text.as_str()).collect();
+    let references = documents.iter().flat_map(|document| &document.index.references);
+    let error = |(count, reference): (usize, &Snippet)| {
+        let error = Diagnostic::mistake(format!("unknown label `{}`", reference.text)).at(reference.span);
+        let alike = known.iter().filter(|label| counter_of(label) == counter_of(&reference.text));
+        let error = if count < MOST_SUGGESTIONS { error.suggest(&reference.text, alike) } else { error };
+        if error.hints.is_empty() {
+            error.hint("give the label to what is meant, or write `\\@` for text")
+        } else {
+            error
+        }
+    };
+    references.filter(|reference| !known.contains(reference.text.as_str())).enumerate().map(error).collect()
+}

@@ -1,0 +1,109 @@
+//! Where a formula ends, and whether a dollar sign starts one at all.
+
+use std::ops::Range;
+
+use super::lines::Line;
+use crate::document::InlineKind;
+
+const ENVIRONMENTS: [&str; 4] = ["equation", "align", "gather", "alignat"];
+/// How far to look for the end of a `\text{…}`, inside which a `$` closes nothing.
+const LONGEST_TEXT: usize = 300;
+
+/// The kind, the code and the end of the `{eval}` or `{claim}` span whose backtick is at `start`.
+pub fn inline_code(text: &str, start: usize) -> Option<(InlineKind, Range<usize>, usize)> {
+    let rest = text[start..].strip_prefix('`')?.trim_start_matches(' ');
+    let (kind, code) = match rest.strip_prefix("{eval}") {
+        Some(code) => (InlineKind::Eval, code),
+        None => (InlineKind::Claim, rest.strip_prefix("{claim}")?),
+    };
+    let from = text.len() - code.len();
+    let end = from + code.find('`')?;
+    Some((kind, from..end, end + 1))
+}
+
+/// The closing `$` of an inline formula that opens at `start`. As in Pandoc, a formula has no
+/// space just inside its dollars, and no digit follows it: so prices stay prices.
+pub fn inline_end(text: &str, start: usize) -> Option<usize> {
+    if text[start + 1..].starts_with(|c: char| c.is_whitespace() || ")],;".contains(c)) {
+        return None;
+    }
+    let end = next_dollar(text, start + 1)?;
+    let content = &text[start + 1..end];
+    let is_spaced = content.ends_with(char::is_whitespace) && !content.ends_with("\\ ");
+    let is_price = text[end + 1..].starts_with(|c: char| c.is_ascii_digit());
+    // As in `| $5 | 7$ |`.
+    let joins_cells = content.starts_with(|c: char| c.is_ascii_digit())
+        && content.contains('|')
+        && content.chars().all(|c| c.is_ascii_digit() || c.is_ascii_uppercase() || " .,|".contains(c))
+        && content.matches('|').count() == 1;
+    (!is_spaced && !is_price && !joins_cells).then_some(end)
+}
+
+/// The closing `$$` of a display formula that opens at `start` on `line`.
+pub fn display_end(text: &str, start: usize, line: Line) -> Option<usize> {
+    let mut end = next_dollar(text, start + 2)?;
+    while !text[end..].starts_with("$$") {
+        end = next_dollar(text, end + 1)?;
+    }
+    let mut has_gap = false;
+    if end > line.end {
+        for inner in std::iter::successors(line.next(&text[..end + 1]), |inner| inner.next(&text[..end + 1])) {
+            if inner.is_barrier(text) {
+                return None;
+            }
+            has_gap |= inner.is_blank();
+        }
+    }
+    if !has_gap {
+        return Some(end);
+    }
+    // Across an empty line, the `$$` must not look like the opening of the next formula.
+    let after = text[end + 2..].trim_start_matches([' ', '\t']);
+    let ends_block = match after.strip_prefix('\n') {
+        Some(next) => Line::at(next, 0).is_blank() || Line::at(next, 0).is_barrier(next),
+        None => after.is_empty() || after.starts_with("{#"),
+    };
+    (start == line.content && ends_block).then_some(end)
+}
+
+/// The end of a bare `\begin{align} … \end{align}` or the like that opens at `start`.
+pub fn environment_end(text: &str, start: usize) -> Option<usize> {
+    let rest = text[start..].strip_prefix("\\begin{")?;
+    let name = &rest[..rest.find(|c: char| !c.is_ascii_lowercase() && c != '*')?];
+    ENVIRONMENTS.contains(&name.trim_end_matches('*')).then_some(())?;
+    let (opening, closing) = (format!("\\begin{{{name}}}"), format!("\\end{{{name}}}"));
+    let mut commands = rest.match_indices('\\').map(|(at, _)| &rest[at..]);
+    let found = commands.find(|rest| rest.starts_with(&opening) || rest.starts_with(&closing))?;
+    found.strip_prefix(&closing).map(|after| text.len() - after.len())
+}
+
+/// The next `$` that is not escaped. Ordinary code, which binds more tightly, ends the search.
+fn next_dollar(text: &str, mut at: usize) -> Option<usize> {
+    let bytes = text.as_bytes();
+    loop {
+        at = match bytes.get(at)? {
+            b'$' => return Some(at),
+            b'`' => inline_code(text, at)?.2,
+            b'\\' if bytes[at..].starts_with(b"\\text{") => text_end(bytes, at + 5).unwrap_or(at + 5),
+            b'\\' => at + 2,
+            _ => at + 1,
+        };
+    }
+}
+
+/// The end of the group at `start`, if it holds whole formulas only.
+fn text_end(bytes: &[u8], start: usize) -> Option<usize> {
+    let (mut depth, mut is_maths) = (0, false);
+    for (at, byte) in bytes.iter().enumerate().skip(start).take(LONGEST_TEXT) {
+        match byte {
+            _ if at > start && bytes[at - 1] == b'\\' => {}
+            b'$' => is_maths = !is_maths,
+            b'{' => depth += 1,
+            b'}' if depth == 1 => return (!is_maths).then_some(at + 1),
+            b'}' => depth -= 1,
+            b'`' => return None,
+            _ => {}
+        }
+    }
+    None
+}

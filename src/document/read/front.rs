@@ -1,0 +1,192 @@
+//! The front matter.
+
+use super::Builder;
+use super::divisions::take_heading;
+use crate::diagnostic::{Diagnostic, Result, nearest, quoted};
+use crate::document::Author;
+use crate::document::tree::{Block, Inline};
+use crate::source::Snippet;
+use crate::source::parameters::assignment;
+use crate::source::yaml::{self, Node};
+
+pub(super) const KEYS: [&str; 13] = [
+    "title",
+    "subtitle",
+    "author",
+    "date",
+    "abstract",
+    "keywords",
+    "lang",
+    "params",
+    "symbols",
+    "bibliography",
+    "css",
+    "toc",
+    "number-sections",
+];
+
+/// Keys of Quarto, Pandoc and site generators that change nothing a report says.
+const HARMLESS_KEYS: &str = "categories citation crossref csl date-format date-modified description documentclass \
+    draft editor engine execute fontsize format geometry image jupyter knitr layout license link-citations output \
+    tags theme toc-depth toc-location toc-title";
+
+/// The lines between the `---`, if there are any, and the rest.
+pub(super) fn split(whole: &Snippet) -> Result<(Option<Snippet>, Snippet)> {
+    let text = whole.text.trim_start();
+    let start = whole.text.len() - text.len();
+    let mut lines = text.split_inclusive('\n');
+    let Some(opening) = lines.next().filter(|line| line.trim_end() == "---") else { return Ok((None, whole.clone())) };
+    // Without an entry after it, `---` is a rule.
+    let first =
+        lines.clone().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or_default();
+    if first != "---" && !first.split_once(':').is_some_and(|(key, _)| !key.trim_end().contains(' ')) {
+        return Ok((None, whole.clone()));
+    }
+    let (from, mut at) = (start + opening.len(), start + opening.len());
+    for line in lines {
+        if matches!(line.trim_end(), "---" | "...") {
+            return Ok((Some(whole.slice(from..at)), whole.slice(at + line.len()..whole.text.len())));
+        }
+        at += line.len();
+    }
+    let error = Diagnostic::mistake("the front matter is never closed").at(whole.span_of(start..start + 3));
+    Err(error.hint("end it with a line of `---`"))
+}
+
+impl Builder<'_> {
+    /// Takes in the front matter, and returns the rest of the file.
+    pub(super) fn front_matter(&mut self, whole: &Snippet) -> Snippet {
+        let (entries, body) = match split(whole) {
+            Ok((Some(lines), body)) => {
+                (yaml::parse(&lines.lines(), lines.span).and_then(|node| map("front matter", &node)), body)
+            }
+            Ok((None, body)) => return body,
+            Err(error) => (Err(error), whole.slice(0..0)),
+        };
+        self.library.is_damaged = entries.is_err();
+        let mut entries = entries.map_err(|error| self.report_loss(error)).unwrap_or_default();
+        // The abstract may cite.
+        entries.sort_by_key(|(key, _)| key.text != "bibliography");
+        for (key, value) in entries.iter().filter(|(_, value)| !value.items().is_empty()) {
+            match self.entry(key, value) {
+                Err(error) if nearest(&key.text, &["params", "parameters"]).is_some() => self.report_loss(error),
+                Err(error) => self.report(error),
+                Ok(()) => {}
+            }
+        }
+        body
+    }
+
+    fn entry(&mut self, key: &Snippet, value: &Node) -> Result<()> {
+        let text = || value.scalar(&key.text);
+        let texts = || value.items().iter().map(|item| item.scalar(&key.text));
+        let front = &mut self.parsed.document.front;
+        match key.text.as_str() {
+            "title" => self.parsed.document.front.title = self.phrase(text()?),
+            "subtitle" => self.parsed.document.front.subtitle = self.phrase(text()?),
+            "abstract" => self.parsed.document.front.summary = self.markdown(text()?),
+            "author" | "authors" => front.authors = value.items().iter().map(author).collect::<Result<_>>()?,
+            "date" => front.date = Some(date(text()?)?),
+            "lang" => front.language = Some(language(text()?)?),
+            "keywords" => {
+                for list in texts() {
+                    front.keywords.extend(list?.text.split([',', ';']).map(|word| word.trim().to_string()));
+                }
+            }
+            "css" => front.styles = texts().map(|path| self.sources.style(path?)).collect::<Result<_>>()?,
+            "toc" => front.hides_contents = !value.truth("toc")?,
+            "number-sections" => self.numbers_sections = value.truth("number-sections")?,
+            "params" => self.parsed.document.computations.parameters = assignments("params", value)?,
+            "symbols" => self.parsed.document.computations.symbols = assignments("symbols", value)?,
+            "bibliography" => {
+                for path in texts() {
+                    let file = path.and_then(|path| self.sources.text(path));
+                    file.and_then(|file| self.library.add(file)).inspect_err(|_| self.library.is_damaged = true)?;
+                }
+            }
+            other if HARMLESS_KEYS.split_whitespace().any(|harmless| harmless == other) => {}
+            other => {
+                let meant = if other == "parameters" { Some("params") } else { nearest(other, &KEYS) };
+                let Some(meant) = meant else {
+                    let warning = Diagnostic::warning(format!("the front matter's `{other}` is ignored")).at(key.span);
+                    self.report(warning.hint(format!("the keys that count are {}", quoted(KEYS))));
+                    return Ok(());
+                };
+                let error = Diagnostic::mistake(format!("unknown front matter key `{other}`")).at(key.span);
+                return Err(error.hint(format!("did you mean `{meant}`?")));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn cite(&mut self, key: &Snippet) {
+        if !self.parsed.document.index.works.contains_key(&key.text) {
+            let work = self.library.entry(&key.text, &mut self.parsed.diagnostics);
+            let work = self.accept(work).unwrap_or_default();
+            self.parsed.document.index.works.insert(key.text.clone(), work);
+        }
+    }
+
+    /// Failing a `title`, takes an opening heading that outranks all others, or the file's name.
+    pub(super) fn settle_title(&mut self) {
+        let document = &mut self.parsed.document;
+        let is_top = |block: &Block| matches!(block, Block::Heading(heading) if heading.depth == 1);
+        if document.front.title.is_empty() && document.body.iter().rposition(is_top) == Some(0) {
+            document.front.title = take_heading(&mut document.body);
+        }
+        if document.front.title.is_empty() {
+            document.front.title = vec![Inline::Text(document.name.rsplit('/').next().unwrap_or_default().into())];
+        }
+    }
+}
+
+fn map(what: &str, node: &Node) -> Result<Vec<(Snippet, Node)>> {
+    match node {
+        Node::Map(entries, _) => Ok(entries.clone()),
+        _ => Err(Diagnostic::mistake(format!("the {what} must be names with values"))
+            .at(node.span())
+            .hint("write each as `name: value`, with a space after the colon")),
+    }
+}
+
+fn assignments(key: &str, node: &Node) -> Result<Vec<(Snippet, Snippet)>> {
+    let entries = map(&format!("`{key}`"), node)?;
+    entries.iter().map(|(name, value)| assignment(name, value.scalar(&name.text)?)).collect()
+}
+
+fn field<'a>(node: &'a Node, names: &[&str]) -> Option<&'a Node> {
+    let Node::Map(entries, _) = node else { return None };
+    entries.iter().find(|(key, _)| names.contains(&key.text.as_str())).map(|(_, value)| value)
+}
+
+/// A text, or a map with a `name`, which may itself have `given` and `family`.
+fn name(node: &Node) -> Result<String> {
+    let node = field(node, &["name"]).unwrap_or(node);
+    match (field(node, &["given"]), field(node, &["family"])) {
+        (Some(given), Some(family)) => Ok(format!("{} {}", given.scalar("given")?.text, family.scalar("family")?.text)),
+        _ => Ok(node.scalar("name")?.text.clone()),
+    }
+}
+
+fn author(node: &Node) -> Result<Author> {
+    let affiliations = field(node, &["affiliation", "affiliations"]).map_or(&[][..], Node::items);
+    Ok(Author { name: name(node)?, affiliations: affiliations.iter().map(name).collect::<Result<_>>()? })
+}
+
+fn date(typed: &Snippet) -> Result<String> {
+    if ["today", "now", "last-modified"].contains(&typed.text.as_str()) {
+        let error = Diagnostic::mistake(format!("`date: {}` would make each build differ", typed.text));
+        return Err(error.at(typed.span).hint("write the date out"));
+    }
+    Ok(typed.text.clone())
+}
+
+fn language(typed: &Snippet) -> Result<String> {
+    let tag = typed.text.replace('_', "-");
+    let is_part = |part: &str| (1..=8).contains(&part.len()) && part.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    if tag.split('-').all(is_part) && tag.split('-').next().is_some_and(|first| first.len() <= 3) {
+        return Ok(tag);
+    }
+    let error = Diagnostic::mistake(format!("`{}` is not a language tag", typed.text));
+    Err(error.at(typed.span).hint("write it as `en`, `de` or `pt-BR`"))
+}

@@ -1,0 +1,226 @@
+//! Running text.
+
+use std::ops::Range;
+
+use pulldown_cmark::{Event, Tag};
+
+use super::{DEEPEST, Reader, too_deep};
+use crate::diagnostic::{Diagnostic, nearest};
+use crate::document::mask::{self, Attributes, Kind, Mark};
+use crate::document::tree::{Inline, Maths, MathsPart, Style};
+use crate::document::{InlineCode, InlineKind};
+use crate::source::Snippet;
+
+/// A run of inlines being gathered.
+#[derive(Default)]
+pub(super) struct Run {
+    pub content: Vec<Inline>,
+    /// For each open `[`, the index of its text in `content`, and its offset.
+    pub brackets: Vec<(usize, usize)>,
+}
+
+impl Run {
+    pub fn push_text(&mut self, text: &str) {
+        let is_bracket = self.brackets.last().is_some_and(|(index, _)| index + 1 == self.content.len());
+        match self.content.last_mut() {
+            _ if text.is_empty() => {}
+            Some(Inline::Text(last)) if !is_bracket => last.push_str(text),
+            _ => self.content.push(Inline::Text(text.into())),
+        }
+    }
+}
+
+/// A span or an inline note that is still open, with what was gathered before it.
+struct Open<'r> {
+    mark: &'r Mark,
+    outer: Run,
+    outer_guard: Option<usize>,
+}
+
+pub(super) fn is_inline(event: &Event) -> bool {
+    match event {
+        Event::Start(tag) => style(tag).is_some() || matches!(tag, Tag::Link { .. } | Tag::Image { .. }),
+        Event::End(_) | Event::Rule => false,
+        _ => true,
+    }
+}
+
+fn style(tag: &Tag) -> Option<Style> {
+    match tag {
+        Tag::Emphasis => Some(Style::Emphasis),
+        Tag::Strong => Some(Style::Strong),
+        Tag::Strikethrough => Some(Style::Strikethrough),
+        Tag::Superscript => Some(Style::Superscript),
+        Tag::Subscript => Some(Style::Subscript),
+        _ => None,
+    }
+}
+
+pub(super) fn trim(content: &mut Vec<Inline>) {
+    if let Some(Inline::Text(first)) = content.first_mut() {
+        *first = first.trim_start().to_string();
+    }
+    if let Some(Inline::Text(last)) = content.last_mut() {
+        last.truncate(last.trim_end().len());
+    }
+    content.retain(|inline| !matches!(inline, Inline::Text(text) if text.is_empty()));
+}
+
+impl<'r> Reader<'r, '_> {
+    /// Reads up to the next block or the end of the container, and leaves that unread.
+    pub(super) fn inlines(&mut self) -> Vec<Inline> {
+        let (mut run, mut open) = (Run::default(), Vec::new());
+        let depth = self.builder.depth;
+        self.builder.depth += 1;
+        while let Some((event, mut range)) = self.events.next_if(|(event, _)| is_inline(event)) {
+            match event {
+                Event::Text(text) if self.masked.get(range.clone()) == Some(&text) => {
+                    let masked = self.masked;
+                    while let Some((_, next)) = self.events.next_if(|(event, next)| {
+                        next.start == range.end
+                            && matches!(event, Event::Text(text) if masked.get(next.clone()) == Some(text))
+                    }) {
+                        range.end = next.end;
+                    }
+                    while let Some(mark) = self.take_mark(&range) {
+                        self.prose(range.start..mark.range.start, &mut run);
+                        self.marked(mark, &mut run, &mut open);
+                        range.start = mark.range.end;
+                    }
+                    self.prose(range, &mut run);
+                }
+                Event::Text(text) => run.push_text(&text),
+                Event::SoftBreak => run.push_text("\n"),
+                Event::HardBreak => run.content.push(Inline::LineBreak),
+                Event::TaskListMarker(is_done) => run.push_text(if is_done { "☑ " } else { "☐ " }),
+                Event::Code(code) => run.content.push(self.code_span(&code, range)),
+                Event::FootnoteReference(name) => run.content.push(self.use_note(&name)),
+                Event::InlineHtml(html) => {
+                    let typed = self.unmasked(range);
+                    let html = if html.contains(mask::FILLER) { typed } else { &html };
+                    run.content.extend((!html.starts_with("<!--")).then(|| Inline::Html(html.into())));
+                }
+                Event::Start(tag) => {
+                    match style(&tag) {
+                        Some(style) => run.content.push(Inline::Styled(style, self.inlines())),
+                        None => run.content.extend(self.link_or_image(tag, &range)),
+                    }
+                    self.events.next();
+                }
+                _ => {}
+            }
+        }
+        if let Some(first) = open.first() {
+            self.builder.guard = first.outer_guard;
+            let hint = "close any emphasis inside the brackets, and keep them within one table cell";
+            self.mistake(&first.mark.range, "this bracket does not close where it opens", hint);
+        }
+        self.builder.depth = depth;
+        run.content
+    }
+
+    fn marked(&mut self, mark: &'r Mark, run: &mut Run, open: &mut Vec<Open<'r>>) {
+        match &mark.kind {
+            Kind::OpenSpan(_) | Kind::OpenNote if self.builder.depth >= DEEPEST => {
+                self.builder.report(too_deep().at(self.span(&mark.range)));
+            }
+            Kind::OpenSpan(_) | Kind::OpenNote => {
+                open.push(Open { mark, outer: std::mem::take(run), outer_guard: self.builder.guard });
+                self.builder.depth += 1;
+                if let Kind::OpenSpan(attributes) = &mark.kind {
+                    self.open_passage(attributes, &mark.range);
+                }
+            }
+            Kind::Close => {
+                let Some(Open { mark, outer, outer_guard }) = open.pop() else { return };
+                let content = std::mem::replace(run, outer).content;
+                run.content.push(match &mark.kind {
+                    Kind::OpenSpan(attributes) => self.span_of(attributes, content, outer_guard),
+                    _ => self.inline_note(content),
+                });
+                self.builder.guard = outer_guard;
+                self.builder.depth -= 1;
+            }
+            Kind::Attributes(attributes) => {
+                if let Some(Inline::Image(image)) = run.content.last_mut() {
+                    self.apply_to_image(attributes, image);
+                }
+                self.trailing = Some(attributes);
+            }
+            _ => match self.leaf(mark) {
+                Some(inline) => run.content.push(inline),
+                None => {
+                    self.mistake(&mark.range, "this line is indented too far", "start it where the text above does")
+                }
+            },
+        }
+    }
+
+    fn span_of(&mut self, attributes: &Attributes, content: Vec<Inline>, outer_guard: Option<usize>) -> Inline {
+        let id = self.label(Some(attributes));
+        match self.builder.guard.filter(|guard| Some(*guard) != outer_guard) {
+            Some(condition) if id.is_none() => Inline::Passage { condition, content },
+            Some(condition) => {
+                Inline::Passage { condition, content: vec![Inline::Span { id, classes: Vec::new(), content }] }
+            }
+            None => Inline::Span { id, classes: self.classes(attributes), content },
+        }
+    }
+
+    /// The inline for a mark that stands by itself.
+    pub(super) fn leaf(&mut self, mark: &Mark) -> Option<Inline> {
+        Some(match &mark.kind {
+            Kind::Maths(tex) => Inline::Maths(self.maths(tex, mark.quotes)),
+            Kind::Equation(tex, attributes) => {
+                let label = self.label(Some(attributes));
+                Inline::Equation { maths: self.maths(tex, mark.quotes), label, number: None }
+            }
+            Kind::InlineCode => {
+                let (kind, code, _) = mask::inline_code(&self.origin.text, mark.range.start)?;
+                Inline::Computed(self.computed(kind, &code, mark.quotes))
+            }
+            Kind::Mistake(message, hint) => {
+                self.mistake(&mark.range, *message, *hint);
+                Inline::Text(String::new())
+            }
+            _ => return None,
+        })
+    }
+
+    pub(super) fn maths(&mut self, tex: &Range<usize>, quotes: usize) -> Maths {
+        let text = &self.origin.text[..tex.end];
+        let part = |range: Range<usize>| MathsPart::Tex(mask::without_quote_marks(&text[range], quotes));
+        let (mut parts, mut from) = (Vec::new(), tex.start);
+        for (offset, _) in text[tex.start..].match_indices('`') {
+            let at = tex.start + offset;
+            if let Some((kind, code, end)) = (at >= from).then(|| mask::inline_code(text, at)).flatten() {
+                parts.extend([part(from..at), MathsPart::Computed(self.computed(kind, &code, quotes))]);
+                from = end;
+            }
+        }
+        parts.push(part(from..tex.end));
+        Maths { parts, span: self.span(tex) }
+    }
+
+    fn computed(&mut self, kind: InlineKind, code: &Range<usize>, quotes: usize) -> usize {
+        let text = mask::without_quote_marks(self.typed(code), quotes).replace('\n', " ");
+        let code = Snippet::new(text, self.span(code)).trimmed();
+        let inlines = &mut self.builder.parsed.document.computations.inlines;
+        inlines.push(InlineCode { kind, code, guard: self.builder.guard });
+        inlines.len() - 1
+    }
+
+    fn code_span(&mut self, code: &str, range: Range<usize>) -> Inline {
+        let typed = self.unmasked(range.clone());
+        if let Some((kind, code, _)) = mask::inline_code(&self.origin.text[..range.end], range.start) {
+            return Inline::Computed(self.computed(kind, &code, 0));
+        }
+        if let Some((word, _)) = typed.strip_prefix("`{").and_then(|rest| rest.split_once("} "))
+            && let Some(meant) = nearest(word.trim(), &["eval", "claim"])
+        {
+            let warning = Diagnostic::warning("this is shown as code, not computed").at(self.span(&range));
+            self.builder.report(warning.hint(format!("did you mean `{{{meant}}}`?")));
+        }
+        Inline::Code(if code.contains(mask::FILLER) { typed.trim_matches('`') } else { code }.into())
+    }
+}

@@ -1,0 +1,177 @@
+//! What can only be settled once the computations say which passages show: numbers, references
+//! and the list of works cited.
+
+mod numbering;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Document;
+use super::bibliography::Citations;
+use super::labels::counter_of;
+use super::tree::{Block, Destination, Heading, Inline, MentionForm, Style};
+use super::walk::{self, Visitor, plain_text};
+use crate::diagnostic::{Diagnostic, Result, quoted};
+use crate::exhibit::Exhibit;
+use crate::source::Snippet;
+use numbering::Target;
+
+/// A document with what its computations gave.
+pub struct Outcome<'a> {
+    pub document: &'a mut Document,
+    /// For each condition, whether its passage shows.
+    pub passages: &'a [bool],
+    /// For each directive, what it shows.
+    pub exhibits: Vec<&'a [Exhibit]>,
+}
+
+struct Page {
+    name: String,
+    title: String,
+    targets: BTreeMap<String, Target>,
+}
+
+/// Fills in the resolved fields of every page. References may also name the labels of
+/// `neighbours`, which are pages of the project that are not being built.
+pub fn resolve(outcomes: &mut [Outcome], neighbours: &[Document]) -> Vec<Diagnostic> {
+    let mut diagnostics = Vec::new();
+    let mut pages = Vec::new();
+    let mut homes: BTreeMap<String, Vec<usize>> = BTreeMap::new();
+    for outcome in outcomes.iter_mut() {
+        let targets = numbering::number(outcome, &mut diagnostics);
+        targets.keys().for_each(|label| homes.entry(label.clone()).or_default().push(pages.len()));
+        let document = &outcome.document;
+        pages.push(Page { name: document.name.clone(), title: plain_text(&document.front.title), targets });
+    }
+    for (page, Outcome { document, .. }) in pages.iter().zip(outcomes) {
+        let mut cited = Cited::default();
+        visit(document, &mut cited);
+        let works = std::mem::take(&mut document.index.works);
+        let citations = Citations::new(works.iter().filter(|(key, _)| cited.0.contains(*key)));
+        let own_labels = document.index.labels.iter().map(|(label, _)| label.text.clone()).collect();
+        let mut linker = Linker {
+            page,
+            pages: &pages,
+            homes: &homes,
+            neighbours,
+            own_labels,
+            citations,
+            diagnostics: &mut diagnostics,
+        };
+        visit(document, &mut linker);
+        let works = linker.citations.works();
+        if !works.is_empty() {
+            add_bibliography(&mut document.body, Block::Bibliography(works));
+        }
+    }
+    diagnostics
+}
+
+fn visit(document: &mut Document, visitor: &mut dyn Visitor) {
+    walk::page(document, visitor);
+    document.footnotes.iter_mut().for_each(|note| walk::blocks(note, visitor));
+}
+
+/// Puts the list in `::: {#refs}`, else under a closing heading, else under a heading of its own.
+fn add_bibliography(body: &mut Vec<Block>, list: Block) {
+    for block in body.iter_mut() {
+        if let Block::Division { id: Some(id), content, .. } = block
+            && id.text == "refs"
+        {
+            return content.push(list);
+        }
+    }
+    if !matches!(body.last(), Some(Block::Heading(_))) {
+        let (id, content) = ("ref-list".into(), vec![Inline::Text("References".into())]);
+        body.push(Block::Heading(Heading { depth: 1, label: None, id, is_numbered: false, number: None, content }));
+    }
+    body.push(list);
+}
+
+#[derive(Default)]
+struct Cited(BTreeSet<String>);
+
+impl Visitor for Cited {
+    fn inline(&mut self, inline: &mut Inline) {
+        if let Inline::Mention { key, .. } = inline {
+            self.0.insert(key.text.clone());
+        }
+    }
+}
+
+struct Linker<'a> {
+    page: &'a Page,
+    pages: &'a [Page],
+    /// The pages that show each label.
+    homes: &'a BTreeMap<String, Vec<usize>>,
+    neighbours: &'a [Document],
+    /// Shown or not.
+    own_labels: BTreeSet<String>,
+    citations: Citations<'a>,
+    diagnostics: &'a mut Vec<Diagnostic>,
+}
+
+impl Linker<'_> {
+    fn reference(&mut self, label: &Snippet, form: MentionForm) -> Result<Vec<Inline>> {
+        let id = &label.text;
+        if let Some(target) = self.page.targets.get(id) {
+            return Ok(vec![link(Destination::Anchor(id.clone()), vec![Inline::Text(wording(target, label, form)?)])]);
+        }
+        let homes = self.homes.get(id).filter(|_| !self.own_labels.contains(id)).map_or(&[][..], Vec::as_slice);
+        let has_label = |document: &&Document| document.index.labels.iter().any(|(other, _)| other.text == *id);
+        match (homes, self.neighbours.iter().find(has_label).filter(|_| !self.own_labels.contains(id))) {
+            ([home], _) => {
+                let page = &self.pages[*home];
+                let mut content = vec![Inline::Text(wording(&page.targets[id], label, form)?)];
+                if form != MentionForm::Short {
+                    content.extend([Inline::Text(" of ".into()), emphasised(&page.title)]);
+                }
+                Ok(vec![link(Destination::Page { name: page.name.clone(), anchor: Some(id.clone()) }, content)])
+            }
+            ([], Some(neighbour)) => {
+                let warning =
+                    Diagnostic::warning(format!("`{id}` is on the page `{}`, which is left out", neighbour.name));
+                self.diagnostics
+                    .push(warning.at(label.span).hint("name the whole folder to have its number and a link"));
+                Ok(vec![emphasised(&plain_text(&neighbour.front.title))])
+            }
+            ([], None) => Err(Diagnostic::mistake(format!("what `{id}` labels is not shown"))
+                .hint("it is in a hidden passage or under `show: false`: put this reference in such a passage too")),
+            _ => {
+                let names = quoted(homes.iter().map(|home| &self.pages[*home].name));
+                Err(Diagnostic::mistake(format!("the label `{id}` is on several other pages: {names}"))
+                    .hint(format!("rename it on one, or link to one as `[text](PAGE.md#{id})`")))
+            }
+        }
+    }
+}
+
+impl Visitor for Linker<'_> {
+    fn inline(&mut self, inline: &mut Inline) {
+        let Inline::Mention { key, form, content } = inline else { return };
+        *content = match counter_of(&key.text) {
+            None => self.citations.cite(&key.text, *form),
+            Some(_) => self
+                .reference(key, *form)
+                .map_err(|error| self.diagnostics.push(error.at(key.span)))
+                .unwrap_or_default(),
+        };
+    }
+}
+
+fn wording(target: &Target, label: &Snippet, form: MentionForm) -> Result<String> {
+    match &target.number {
+        Some((_, number)) if form == MentionForm::Short => Ok(number.clone()),
+        Some((counter, number)) => Ok(format!("{}\u{A0}{number}", counter.word())),
+        None if !target.name.is_empty() => Ok(target.name.clone()),
+        None => Err(Diagnostic::mistake(format!("what `{}` labels has no number", label.text))
+            .hint("put the label right after a heading, a `$$` formula, an image or a table's `: caption`")),
+    }
+}
+
+fn link(destination: Destination, content: Vec<Inline>) -> Inline {
+    Inline::Link { destination, title: String::new(), content }
+}
+
+fn emphasised(text: &str) -> Inline {
+    Inline::Styled(Style::Emphasis, vec![Inline::Text(text.into())])
+}
