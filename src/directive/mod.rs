@@ -1,7 +1,10 @@
 //! The kinds of directive: options in, a value and exhibits out.
 
 mod context;
+pub mod drawing;
 pub mod options;
+mod rows;
+mod start;
 
 mod bifurcation;
 mod cases;
@@ -54,6 +57,31 @@ pub struct Kind {
     pub drawing_options: &'static [&'static str],
     pub compute: fn(&Options, &dyn Context) -> Result<Computed>,
     pub show: fn(&Options, &Computed, &dyn Context) -> Result<Vec<Exhibit>>,
+}
+
+impl Kind {
+    /// Every option that it takes. A `plot` hands options on to the directives that it redraws.
+    pub fn known_options(&self) -> Vec<&'static str> {
+        let kinds = KINDS.iter().filter(|kind| kind.name == self.name || self.name == plot::KIND.name);
+        let own = kinds.flat_map(|kind| kind.options.iter().chain(kind.drawing_options));
+        let draws = !["model", "equilibria", "cases", "data", "table"].contains(&self.name);
+        let mut known = Vec::new();
+        for option in own.chain(drawing::OPTIONS.iter().filter(|_| draws)) {
+            known.extend((!known.contains(option)).then_some(option));
+        }
+        known
+    }
+
+    /// What it shows, with the options that every figure takes applied.
+    pub fn exhibits(&self, options: &Options, computed: &Computed, context: &dyn Context) -> Result<Vec<Exhibit>> {
+        let mut exhibits = (self.show)(options, computed, context)?;
+        for exhibit in &mut exhibits {
+            if let Exhibit::Figure(figure) = exhibit {
+                drawing::restyle(figure, options, context)?;
+            }
+        }
+        Ok(exhibits)
+    }
 }
 
 /// What a directive computed. It is cached, so it holds no places in files.

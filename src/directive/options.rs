@@ -80,7 +80,8 @@ impl Options {
             }
             set.push(entry);
         }
-        Ok(Choice { model, set, varied: varied.iter().map(|typed| name(typed)).collect::<Result<_>>()? })
+        let varied = varied.iter().map(|typed| name(typed)).collect::<Result<_>>()?;
+        Ok(Choice { model, set, varied, keeps_totals: false })
     }
 
     /// The options as text without places: equal options give equal text.

@@ -1,15 +1,146 @@
-//! The `table` directive.
+//! The `table` directive: columns computed over rows of data or results, or rows written out.
 
-use super::{Computed, Context, Kind, Options};
+use super::options::{self, Options};
+use super::{Computed, Context, Kind, rows};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::exhibit::Exhibit;
+use crate::exhibit::{Cell, Exhibit, Grid};
+use crate::expr::{self, name};
+use crate::source::Snippet;
+use crate::source::yaml::Node;
+use crate::value::{Record, Table, Value};
 
-pub static KIND: Kind = Kind { name: "table", options: &[], drawing_options: &[], compute, show };
+pub static KIND: Kind =
+    Kind { name: "table", options: &["data", "each", "rows", "where", "columns"], drawing_options: &[], compute, show };
 
-fn compute(options: &Options, _context: &dyn Context) -> Result<Computed> {
-    Err(Diagnostic::failure("this kind of directive cannot be computed").at(options.span))
+/// A longer table is cut short on the page; its value is whole.
+const MOST_SHOWN: usize = 500;
+/// The most rows that `each` may make.
+const MOST_COMBINATIONS: usize = 10_000;
+
+fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
+    let mut sources = options.entries.iter().filter(|(key, _)| ["data", "each", "rows"].contains(&key.text.as_str()));
+    let Some((key, node)) = sources.next() else {
+        let hint = "add `data: NAME` for a table or list, `each: {p: [1, 2]}` for chosen values, or `rows`";
+        return Err(Diagnostic::mistake("this table has no rows").hint(hint).at(options.span));
+    };
+    if let Some((other, _)) = sources.next() {
+        let error = Diagnostic::mistake(format!("`{}` and `{}` both give the rows", key.text, other.text));
+        return Err(error.hint("keep one of them").at(other.span));
+    }
+    let (headings, rows) = match key.text.as_str() {
+        "rows" => written_out(node, options, context)?,
+        "each" => computed(combinations(node, context)?, options, context)?,
+        _ => computed(rows::of(options::scalar(node)?, context)?, options, context)?,
+    };
+    let (columns, headings): (Vec<String>, Vec<String>) =
+        headings.into_iter().map(|heading| (heading.name, heading.shown)).unzip();
+    Ok(Computed::new(Table { columns, rows }, "").with_detail(&headings))
 }
 
-fn show(_options: &Options, _computed: &Computed, _context: &dyn Context) -> Result<Vec<Exhibit>> {
-    Ok(Vec::new())
+struct Heading {
+    /// The column's name in the table's value.
+    name: String,
+    shown: String,
+}
+
+impl Heading {
+    /// A heading as typed. Unless it is a name, the column takes that of its expression, if that is one.
+    fn new(typed: &Snippet, code: Option<&Snippet>, context: &dyn Context) -> Self {
+        let is_name = name::is_name(&typed.text);
+        let named = if is_name { Some(typed) } else { code.filter(|code| name::is_name(&code.text)) };
+        let is_formula = is_name || code.is_some_and(|code| code.span == typed.span);
+        Self {
+            name: named.map_or(typed.text.clone(), |named| name::canonical(&named.text)),
+            shown: if is_formula { rows::heading(typed, context) } else { typed.text.clone() },
+        }
+    }
+}
+
+type Body = (Vec<Heading>, Vec<Vec<Value>>);
+
+fn computed(records: Vec<Record>, options: &Options, context: &dyn Context) -> Result<Body> {
+    let mut columns: Vec<(&Snippet, &Snippet)> = Vec::new();
+    for item in options.items("columns") {
+        match item {
+            Node::Scalar(code) => columns.push((code, code)),
+            _ => options::entries(item)?
+                .iter()
+                .try_for_each(|(key, node)| options::scalar(node).map(|code| columns.push((key, code))))?,
+        }
+    }
+    let mut fields: Vec<String> = Vec::new();
+    for name in records.iter().flat_map(Record::names) {
+        fields.extend((!fields.iter().any(|field| field == name)).then(|| name.to_string()));
+    }
+    let records = rows::filtered(records, options.scalar("where")?, context)?;
+    if columns.is_empty() {
+        let row =
+            |record: &Record| fields.iter().map(|field| record.get(field).cloned().unwrap_or("".into())).collect();
+        let headings = fields.iter().map(|field| Heading::new(&Snippet::new(field, options.span), None, context));
+        return Ok((headings.collect(), records.iter().map(row).collect()));
+    }
+    let expressions = columns.iter().map(|(_, code)| expr::parse(code)).collect::<Result<Vec<_>>>()?;
+    let row =
+        |record: &Record| expressions.iter().map(|expression| rows::evaluate(expression, record, context)).collect();
+    let headings = columns.iter().map(|(heading, code)| Heading::new(heading, Some(code), context));
+    Ok((headings.collect(), records.iter().map(row).collect::<Result<_>>()?))
+}
+
+/// A row for each combination of the values, the last name changing fastest.
+fn combinations(node: &Node, context: &dyn Context) -> Result<Vec<Record>> {
+    let mut records = vec![Record::new()];
+    for (key, values) in options::entries(node)? {
+        let (name, values) = (options::name(key)?.text, context.numbers(values)?);
+        if records.len() * values.len() > MOST_COMBINATIONS {
+            return Err(
+                Diagnostic::mistake(format!("`each` passes the limit of {MOST_COMBINATIONS} rows")).at(key.span)
+            );
+        }
+        let extended =
+            |record: &Record| values.iter().map(|value| record.clone().with(&name, value.clone())).collect::<Vec<_>>();
+        records = records.iter().flat_map(extended).collect();
+    }
+    Ok(records)
+}
+
+/// `rows` maps the text of each row's first cell to the expressions of its others.
+fn written_out(node: &Node, options: &Options, context: &dyn Context) -> Result<Body> {
+    if let Some(condition) = options.get("where") {
+        return Err(Diagnostic::mistake("`where` goes with `data` or `each`, not with `rows`").at(condition.span()));
+    }
+    options.required("columns", "[Quantity, Value]")?;
+    let headings: Vec<Heading> =
+        options.scalars("columns")?.into_iter().map(|typed| Heading::new(typed, None, context)).collect();
+    let row = |(title, cells): &(Snippet, Node)| {
+        let values = cells.items().iter().map(|cell| context.value(options::scalar(cell)?));
+        let row: Vec<Value> = [Ok(title.text.as_str().into())].into_iter().chain(values).collect::<Result<_>>()?;
+        if row.len() != headings.len() {
+            let message =
+                format!("this row has {} cells with its title, but there are {} columns", row.len(), headings.len());
+            return Err(Diagnostic::mistake(message)
+                .hint("put an expression that holds a comma in quotation marks")
+                .at(cells.span()));
+        }
+        Ok(row)
+    };
+    let rows = options::entries(node)?.iter().map(row).collect::<Result<_>>()?;
+    Ok((headings, rows))
+}
+
+fn show(_: &Options, computed: &Computed, _: &dyn Context) -> Result<Vec<Exhibit>> {
+    Ok(exhibits(computed.detail::<Vec<String>>()?.into_iter().map(Cell::Rich).collect(), &computed.value))
+}
+
+/// A table's value under these headings.
+pub fn exhibits(header: Vec<Cell>, value: &Value) -> Vec<Exhibit> {
+    let Value::Table(table) = value else { return Vec::new() };
+    let cell = |value: &Value| {
+        if let Value::Text(text) = value { Cell::Rich(text.clone()) } else { Cell::Value(value.clone()) }
+    };
+    let rows = table.rows.iter().take(MOST_SHOWN).map(|row| row.iter().map(cell).collect()).collect();
+    let note = match table.rows.len() {
+        0 => Some("The table has no rows.".into()),
+        count => (count > MOST_SHOWN).then(|| format!("These are the first {MOST_SHOWN} of {count} rows.")),
+    };
+    [Exhibit::Table(Grid { header, rows })].into_iter().chain(note.map(Exhibit::Note)).collect()
 }

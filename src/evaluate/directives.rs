@@ -31,7 +31,7 @@ impl<'a> Frame<'a> {
             return Err(error.hint("name a directive other than `let` or `claims`"));
         };
         let mut options = options.only(|key| replaced.iter().all(|(other, _)| other.text != key));
-        let known = [kind.options, kind.drawing_options].concat();
+        let known = kind.known_options();
         options.entries.extend(Options::from_entries(replaced, options.span, &known)?.entries);
         let computing = options.only(|key| kind.options.contains(&key));
         let work = Work {
@@ -74,7 +74,7 @@ impl<'a> Frame<'a> {
         self.remembered(&work, |frame| {
             let output = frame.output(index, replaced)?;
             frame.spend(MODEL_STEPS)?;
-            let shown = frame.inside_directive(&drawing, || (kind.show)(&output.options, &output.computed, frame));
+            let shown = frame.inside_directive(&drawing, || kind.exhibits(&output.options, &output.computed, frame));
             shown.map_err(|error| error.at(options.span))
         })
     }

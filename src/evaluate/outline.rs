@@ -114,7 +114,7 @@ impl Outline {
             }
             (DirectiveBody::Lines(lines), None) => Ok(Content::Let(self.add_lines(lines))),
             (DirectiveBody::Options(node), Some(kind)) => {
-                let options = checked(node, directive.span, &[kind.options, kind.drawing_options].concat())?;
+                let options = checked(node, directive.span, &kind.known_options())?;
                 Ok(Content::Computed { kind, options, blueprint: None })
             }
             (DirectiveBody::Options(list @ Node::List(..)), None) if typed.text == "claims" => {

@@ -27,7 +27,14 @@ pub fn smoothed(mut points: Vec<Point>) -> Vec<Point> {
     let mut spline = Vec::with_capacity(2 * points.len());
     for (index, &(along, length)) in chords.iter().enumerate() {
         let mirrored = |other: Point| between(other, along, 2.0);
-        let (start, end) = match (tangent(index), tangent(index + 1)) {
+        // A long chord beside a short one is a straight stretch, which a sharp bend must not make bulge.
+        let trusted =
+            |tangent: Point, neighbour: usize| between(along, tangent, (3.0 * chords[neighbour].1 / length).min(1.0));
+        let ends = (
+            tangent(index).map(|start| trusted(start, index - 1)),
+            tangent(index + 1).map(|end| trusted(end, index + 1)),
+        );
+        let (start, end) = match ends {
             (Some(start), Some(end)) => (start, end),
             (Some(start), None) => (start, mirrored(start)),
             (None, Some(end)) => (mirrored(end), end),
@@ -50,8 +57,9 @@ pub fn smoothed(mut points: Vec<Point>) -> Vec<Point> {
 /// The curve with as few points as look the same.
 pub fn thinned(points: Vec<Pixel>) -> Vec<Pixel> {
     let points = if points.is_sorted_by_key(|point| point[0]) { column_extremes(&points) } else { points };
-    let stray =
-        |from: usize, index: usize, to: usize| from_segment(points[index], points[from], points[to]) / TOLERANCE;
+    let stray = |from: usize, index: usize, to: usize| {
+        thinning::from_segment(points[index], points[from], points[to]) / TOLERANCE
+    };
     thinning::kept(points.len(), stray).into_iter().map(|index| points[index]).collect()
 }
 
@@ -66,12 +74,6 @@ fn column_extremes(points: &[Pixel]) -> Vec<Pixel> {
     }
     kept.dedup();
     kept
-}
-
-fn from_segment(point: Pixel, a: Pixel, b: Pixel) -> f64 {
-    let (dx, dy) = (b[0] - a[0], b[1] - a[1]);
-    let share = ((point[0] - a[0]) * dx + (point[1] - a[1]) * dy) / (dx * dx + dy * dy).max(f64::MIN_POSITIVE);
-    distance(point, between(a, b, share.clamp(0.0, 1.0)))
 }
 
 pub fn length(points: &[Pixel]) -> f64 {

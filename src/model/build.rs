@@ -44,7 +44,7 @@ impl Model {
             }
         }
         let mut totals = Vec::new();
-        for equation in &blueprint.totals {
+        for equation in blueprint.totals.iter().filter(|_| !choice.keeps_totals) {
             totals.extend(margins(equation, &mut resolver)?.into_iter().map(|gap| (gap, equation.span)));
         }
         for varied in &choice.varied {

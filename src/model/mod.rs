@@ -34,6 +34,8 @@ pub struct Choice {
     pub set: Vec<Definition>,
     /// The parameters that the directive will vary, by their canonical names.
     pub varied: Vec<Snippet>,
+    /// Conserved totals remove no state, and are not verified.
+    pub keeps_totals: bool,
 }
 
 /// A model whose names all have their meaning. Its terms hold only the symbols of `states` and

@@ -8,4 +8,5 @@ pub mod linear;
 pub mod newton;
 pub mod ode;
 pub mod roots;
+pub mod sampling;
 pub mod thinning;

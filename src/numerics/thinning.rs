@@ -21,3 +21,12 @@ pub fn kept(count: usize, stray: impl Fn(usize, usize, usize) -> f64) -> Vec<usi
     }
     kept
 }
+
+/// The distance of a point from the segment between `a` and `b`.
+pub fn from_segment<const N: usize>(point: [f64; N], a: [f64; N], b: [f64; N]) -> f64 {
+    let [along, to_point] = [b, point].map(|end| -> [f64; N] { std::array::from_fn(|axis| end[axis] - a[axis]) });
+    let dot = |u: [f64; N], v: [f64; N]| (0..N).map(|axis| u[axis] * v[axis]).sum::<f64>();
+    let share = (dot(to_point, along) / dot(along, along).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+    let off = std::array::from_fn(|axis| to_point[axis] - share * along[axis]);
+    dot(off, off).sqrt()
+}

@@ -1,1 +1,117 @@
+//! A model's solution in time, with error estimates.
+//!
+//! Every solution is computed twice. The second run has a tolerance a hundred times looser, and
+//! each inexact input moved by its error; the difference bounds the error of the first.
 
+mod errors;
+mod flow;
+mod record;
+mod run;
+
+pub use flow::Flow;
+
+use crate::diagnostic::Result;
+use crate::expr::{Tape, Term};
+use crate::model::{Model, System, TIME};
+use crate::numerics::ode::{Stop, Work};
+use crate::value::Number;
+
+/// The tolerances of the two runs.
+pub const TOLERANCES: [f64; 2] = [1e-12, 1e-10];
+pub const MOST_STEPS: usize = 1_000_000;
+
+/// What to solve, from t = 0.
+pub struct Problem<'a> {
+    pub model: &'a Model,
+    pub start: &'a [Number],
+    /// The parameters that change, and the times from which they have new values.
+    pub scheduled: &'a [String],
+    pub changes: &'a [Change],
+    /// The rising times at which the quantities are wanted. The last is the end.
+    pub times: &'a [f64],
+    /// Curves and extremes leave out what comes before this, which is one of `times`.
+    pub after: f64,
+    /// Terms in the states, the parameters and `t`.
+    pub quantities: &'a [Term],
+    /// Pairs of indices into `quantities`.
+    pub curves: &'a [[usize; 2]],
+}
+
+pub struct Change {
+    pub time: f64,
+    /// `None` leaves a parameter as it was.
+    pub values: Vec<Option<Number>>,
+}
+
+pub struct Solution {
+    /// The quantities at each of the times.
+    pub rows: Vec<Vec<Number>>,
+    /// The least and the greatest value of each quantity.
+    pub extremes: Vec<[Number; 2]>,
+    pub curves: Vec<Vec<[f64; 2]>>,
+    pub work: Work,
+    /// The first of the times at which the two runs would look different.
+    pub parted: Option<f64>,
+    /// The first of the times at which the solution is outside the domain.
+    pub outside: Option<f64>,
+}
+
+/// Where and why a solution ends early.
+pub struct Halt {
+    pub stop: Stop,
+    pub time: f64,
+}
+
+/// The problem compiled: its system's free parameters are the scheduled ones, the inexact ones, and `t`.
+struct Compiled<'a> {
+    problem: &'a Problem<'a>,
+    system: System,
+    start: Vec<Number>,
+    parameters: Vec<Number>,
+    /// The quantities, and then their slopes if those are wanted.
+    outputs: Tape,
+}
+
+pub fn solve(problem: &Problem) -> Result<Result<Solution, Halt>> {
+    let compiled = compile(problem)?;
+    let (fine, coarse) = rayon::join(|| run::run(&compiled, false), || run::run(&compiled, true));
+    Ok(fine.and_then(|fine| Ok(errors::compare(problem, fine, &coarse?))))
+}
+
+fn compile<'a>(problem: &'a Problem<'a>) -> Result<Compiled<'a>> {
+    let (mut model, mut start, mut outputs) =
+        (problem.model.clone(), problem.start.to_vec(), problem.quantities.to_vec());
+    if model.differentiating().is_some() || start.iter().any(|value| value.slope.is_some()) {
+        add_slopes(&mut model, &mut start, &mut outputs);
+    }
+    let is_inexact = |value: &Number| value.error > 1e-14 * value.value.abs();
+    let inexact =
+        model.parameters.iter().filter(|known| is_inexact(&known.value) && !problem.scheduled.contains(&known.name));
+    let mut free: Vec<&str> =
+        problem.scheduled.iter().chain(inexact.map(|known| &known.name)).map(String::as_str).collect();
+    free.extend(has_time(&model).then_some(TIME));
+    let parameters =
+        free.iter().map(|name| model.parameter(name).map_or(0.into(), |known| known.value.clone())).collect();
+    let system = model.system(&free)?;
+    Ok(Compiled { problem, outputs: system.tape(&outputs), system, start, parameters })
+}
+
+/// Whether `t` is the time in this model, and not a state or a parameter.
+pub fn has_time(model: &Model) -> bool {
+    model.parameter(TIME).is_none() && !model.states.iter().any(|state| state == TIME)
+}
+
+/// Adds a state s = ∂x/∂ε for each state x, with the variational equation s′ = fₓ·s + f_ε.
+fn add_slopes(model: &mut Model, start: &mut Vec<Number>, outputs: &mut Vec<Term>) {
+    let names: Vec<String> = model.states.iter().map(|state| format!("{state}#slope")).collect();
+    let moving = model.states.iter().map(String::as_str).zip(names.iter().map(Term::symbol));
+    let direction: Vec<(&str, Term)> =
+        moving.chain(model.differentiating().map(|name| (name, Term::integer(1)))).collect();
+    outputs.extend(Term::along(outputs, &direction));
+    let rates = Term::along(&model.rates, &direction);
+    model.rates.extend(rates);
+    model.states.extend(names);
+    let slope =
+        |value: &Number| value.slope.as_deref().map_or(0.into(), |&(slope, error)| Number::estimate(slope, error));
+    start.extend(start.iter().map(slope).collect::<Vec<Number>>());
+}

@@ -1,0 +1,71 @@
+//! Error estimates from the difference of two runs.
+
+use super::run::Run;
+use super::{Problem, Solution, TOLERANCES};
+use crate::value::Number;
+
+/// Runs that differ by this share of a quantity's range have parted.
+const VISIBLE: f64 = 0.03;
+/// Runs that have parted can meet by chance, so they count as parted for this many rows more.
+const MEMORY: usize = 12;
+
+pub fn compare(problem: &Problem, fine: Run, coarse: &Run) -> Solution {
+    let count = problem.quantities.len();
+    let width = fine.rows[0].len();
+    let mut parted: Option<f64> = None;
+    let mut columns: Vec<Vec<Number>> = Vec::new();
+    for output in 0..width {
+        let values: Vec<f64> = fine.rows.iter().map(|row| row[output].value).collect();
+        let gaps: Vec<f64> =
+            values.iter().zip(&coarse.rows).map(|(value, row)| (value - row[output].value).abs()).collect();
+        let range = values.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+            - values.iter().copied().fold(f64::INFINITY, f64::min);
+        let is_visible = |row: usize| gaps[row] > VISIBLE * range && gaps[row] > 1e-6 * values[row].abs();
+        if let Some(row) = (0..values.len()).find(|row| output < count && is_visible(*row)) {
+            parted = Some(parted.map_or(problem.times[row], |time| time.min(problem.times[row])));
+        }
+        let number = |row: usize| {
+            // A difference that passes through zero says nothing, but those on either side of it do.
+            let relative =
+                |other: usize| gaps.get(other).map(|gap| gap / (values[other].abs() + gap).max(f64::MIN_POSITIVE));
+            let beside = [row.wrapping_sub(1), row + 1]
+                .into_iter()
+                .filter_map(relative)
+                .fold(if row > 0 { 1.0 } else { 0.0 }, f64::min);
+            let has_parted = (row.saturating_sub(MEMORY)..=row).any(is_visible);
+            let doubts = [gaps[row], 0.1 * beside * values[row].abs(), if has_parted { range } else { 0.0 }];
+            Number::estimate(values[row], doubts.into_iter().fold(0.0, f64::max) + fine.rows[row][output].error)
+        };
+        columns.push((0..values.len()).map(number).collect());
+    }
+
+    let with_slope = |quantity: usize, number: &dyn Fn(usize) -> Number| match quantity + count < width {
+        true => number(quantity).with_slope(number(quantity + count).value, number(quantity + count).error),
+        false => number(quantity),
+    };
+    let row =
+        |row: usize| (0..count).map(|quantity| with_slope(quantity, &|output| columns[output][row].clone())).collect();
+    let extreme = |quantity: usize, end: usize| {
+        let [ours, theirs] = [&fine, coarse].map(|run| &run.extremes[quantity][end]);
+        with_slope(quantity, &|output| {
+            // A slope is read where the extreme is, and that place is known to half the digits only.
+            let relative = if output < count { 100.0 * TOLERANCES[0] } else { 1e-6 };
+            let nearest = fine.rows.iter().min_by(|a, b| {
+                (a[quantity].value - ours[quantity]).abs().total_cmp(&(b[quantity].value - ours[quantity]).abs())
+            });
+            let noise = nearest.map_or(0.0, |row| row[output].error);
+            let lost = if parted.is_some() {
+                VISIBLE * (fine.extremes[quantity][1][output] - fine.extremes[quantity][0][output]).abs()
+            } else {
+                0.0
+            };
+            Number::estimate(
+                ours[output],
+                (ours[output] - theirs[output]).abs() + relative * ours[output].abs() + noise + lost,
+            )
+        })
+    };
+    let rows = (0..fine.rows.len()).map(row).collect();
+    let extremes = (0..count).map(|quantity| [0, 1].map(|end| extreme(quantity, end))).collect();
+    Solution { rows, extremes, curves: fine.curves, work: fine.work, parted, outside: fine.outside }
+}

@@ -1,0 +1,129 @@
+//! What is kept of each step: points to draw, and the extremes so far.
+
+use super::Flow;
+use crate::expr::Tape;
+use crate::numerics::ode::Step;
+use crate::numerics::thinning;
+
+/// Each step is sampled at its start and at this many further points.
+const PARTS: usize = 6;
+/// How far a drawn chord may stray, as a share of the curve's extent.
+const TOLERANCE: f64 = 1.5e-4;
+/// A curve is thinned whenever it grows past this many points, ever more coarsely if need be.
+const MOST_POINTS: usize = 200_000;
+
+pub struct Recorder<'a> {
+    outputs: &'a Tape,
+    pairs: &'a [[usize; 2]],
+    curves: Vec<Vec<[f64; 2]>>,
+    extremes: Vec<[Vec<f64>; 2]>,
+    y: Vec<f64>,
+    /// The outputs at each sample of the step, then at one further point.
+    samples: Vec<f64>,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(outputs: &'a Tape, quantities: usize, pairs: &'a [[usize; 2]], states: usize) -> Self {
+        let width = outputs.output_count();
+        let extremes = vec![[vec![f64::INFINITY; width], vec![f64::NEG_INFINITY; width]]; quantities];
+        let (y, samples) = (vec![0.0; states], vec![0.0; (PARTS + 2) * width]);
+        Self { outputs, pairs, curves: vec![Vec::new(); pairs.len()], extremes, y, samples }
+    }
+
+    fn sample(&mut self, flow: &Flow, step: &Step, share: f64, slot: usize) -> &[f64] {
+        let width = self.outputs.output_count();
+        let values = &mut self.samples[slot * width..][..width];
+        let t = step.sample(share, &mut self.y);
+        flow.at(t, &self.y, |z| self.outputs.eval(z, values));
+        values
+    }
+
+    pub fn step(&mut self, flow: &Flow, step: &Step) {
+        let width = self.outputs.output_count();
+        for part in 0..=PARTS {
+            self.sample(flow, step, part as f64 / PARTS as f64, part);
+        }
+        for (curve, pair) in self.curves.iter_mut().zip(self.pairs) {
+            // The start is kept too: a scheduled parameter may have jumped there.
+            curve.extend(self.samples.chunks(width).take(PARTS + 1).map(|values| pair.map(|index| values[index])));
+            let mut tolerance = TOLERANCE;
+            let is_full = curve.len() > MOST_POINTS;
+            while is_full && curve.len() > MOST_POINTS / 2 && tolerance < 1e3 {
+                thin(curve, tolerance);
+                tolerance *= 4.0;
+            }
+        }
+        for quantity in 0..self.extremes.len() {
+            self.seek(flow, step, quantity, 0);
+            self.seek(flow, step, quantity, 1);
+        }
+    }
+
+    /// Updates the least (`end` 0) or the greatest (`end` 1) value of a quantity.
+    fn seek(&mut self, flow: &Flow, step: &Step, quantity: usize, end: usize) {
+        let (width, sign) = (self.outputs.output_count(), [-1.0, 1.0][end]);
+        let heights: [f64; PARTS + 1] = std::array::from_fn(|part| sign * self.samples[part * width + quantity]);
+        let best = (0..=PARTS).fold(0, |best, part| if heights[part] > heights[best] { part } else { best });
+        self.offer(quantity, end, best);
+
+        // The parabola through three samples tells whether a peak lies near the best, and might be a record.
+        let middle = best.clamp(1, PARTS - 1);
+        let [before, here, after] = [middle - 1, middle, middle + 1].map(|part| heights[part]);
+        let bend = 2.0 * here - before - after;
+        let is_peak = bend > 1e-14 * here.abs() && (after - before).abs() < 3.0 * bend;
+        if !is_peak || heights[best] + bend < sign * self.extremes[quantity][end][quantity] {
+            return;
+        }
+        let share = |part: usize| part.min(PARTS) as f64 / PARTS as f64;
+        let (mut low, mut high) = (share(best.saturating_sub(1)), share(best + 1));
+        let mut inner = (share(best), heights[best]);
+        // Golden sections, to 1e-7 of the step, which gives the height of a smooth peak to rounding.
+        for _ in 0..32 {
+            let far = if high - inner.0 > inner.0 - low { high } else { low };
+            let trial = inner.0 + 0.382 * (far - inner.0);
+            let height = sign * self.sample(flow, step, trial, PARTS + 1)[quantity];
+            self.offer(quantity, end, PARTS + 1);
+            let dropped = if height > inner.1 { std::mem::replace(&mut inner, (trial, height)).0 } else { trial };
+            if dropped < inner.0 { low = dropped } else { high = dropped }
+        }
+    }
+
+    fn offer(&mut self, quantity: usize, end: usize, slot: usize) {
+        let (width, sign) = (self.outputs.output_count(), [-1.0, 1.0][end]);
+        let (values, record) = (&self.samples[slot * width..][..width], &mut self.extremes[quantity][end]);
+        if sign * values[quantity] > sign * record[quantity] {
+            record.copy_from_slice(values);
+        }
+    }
+
+    pub fn finish(mut self) -> (Vec<[Vec<f64>; 2]>, Vec<Vec<[f64; 2]>>) {
+        self.curves.iter_mut().for_each(|curve| thin(curve, TOLERANCE));
+        (self.extremes, self.curves)
+    }
+}
+
+/// Drops the points that would not be missed on linear axes, nor on logarithmic ones.
+fn thin(curve: &mut Vec<[f64; 2]>, tolerance: f64) {
+    let logarithms: Vec<[f64; 2]> = curve.iter().map(|point| point.map(f64::ln)).collect();
+    let views = [curve.as_slice(), &logarithms].map(normalised);
+    let stray = |from: usize, index: usize, to: usize| {
+        let off = |[x, y]: [usize; 2]| {
+            let [a, point, b] = [from, index, to].map(|at| [views[x][at][0], views[y][at][1]]);
+            thinning::from_segment(point, a, b)
+        };
+        let coarse = [[0, 1], [1, 0], [1, 1]].map(off).into_iter().fold(0.0, f64::max) / 6.0;
+        let fine = off([0, 0]);
+        if fine.is_nan() { f64::INFINITY } else { fine.max(coarse) / tolerance }
+    };
+    *curve = thinning::kept(curve.len(), stray).into_iter().map(|index| curve[index]).collect();
+}
+
+/// The points in units of their extent along each axis.
+fn normalised(points: &[[f64; 2]]) -> Vec<[f64; 2]> {
+    let extent = [0, 1].map(|axis| {
+        let finite = || points.iter().map(|point| point[axis]).filter(|value| value.is_finite());
+        let (low, high) = (finite().fold(f64::INFINITY, f64::min), finite().fold(f64::NEG_INFINITY, f64::max));
+        (high - low).max(1e-9 * high.abs()).max(f64::MIN_POSITIVE)
+    });
+    points.iter().map(|point| [point[0] / extent[0], point[1] / extent[1]]).collect()
+}

@@ -1,0 +1,76 @@
+//! One run from start to end, stopping exactly at each wanted time and each change of a parameter.
+
+use super::record::Recorder;
+use super::{Compiled, Flow, Halt, MOST_STEPS, TOLERANCES, has_time};
+use crate::expr::Bounded;
+use crate::numerics::ode::{Settings, Solver, Work};
+use crate::value::Number;
+
+/// A forced model takes at least this many steps in each run, so that a short pulse is not stepped over.
+const FORCED_STEPS: [f64; 2] = [1500.0, 1100.0];
+
+pub struct Run {
+    /// The outputs at each wanted time, with the errors that the run can see by itself.
+    pub rows: Vec<Vec<Bounded>>,
+    /// For each quantity, the outputs where it is least and where it is greatest.
+    pub extremes: Vec<[Vec<f64>; 2]>,
+    pub curves: Vec<Vec<[f64; 2]>>,
+    pub work: Work,
+    pub outside: Option<f64>,
+}
+
+pub fn run(compiled: &Compiled, is_check: bool) -> Result<Run, Halt> {
+    let Compiled { problem, system, outputs, .. } = compiled;
+    let input = |number: &Number| if is_check { number.value + number.error } else { number.value };
+    let start: Vec<f64> = compiled.start.iter().map(input).collect();
+    let flow = Flow::new(system, &compiled.parameters.iter().map(input).collect::<Vec<_>>(), &start);
+    let mut flow = if has_time(problem.model) { flow.forced() } else { flow };
+
+    let until = problem.times.last().copied().unwrap_or(0.0);
+    let tolerance = TOLERANCES[usize::from(is_check)];
+    let longest_step = if problem.model.is_forced() { until / FORCED_STEPS[usize::from(is_check)] } else { until };
+    let mut solver = Solver::new(
+        &flow,
+        0.0,
+        &start,
+        Settings { tolerance, negligible: Vec::new(), longest_step, most_steps: MOST_STEPS },
+    );
+    let mut recorder =
+        Recorder::new(outputs, problem.quantities.len(), if is_check { &[] } else { problem.curves }, start.len());
+
+    let (mut rows, mut outside) = (Vec::with_capacity(problem.times.len()), None);
+    let (mut changes, mut times) = (problem.changes.iter().peekable(), problem.times.iter().peekable());
+    while let Some(&&wanted) = times.peek() {
+        let next = changes.peek().map_or(wanted, |change| wanted.min(change.time));
+        let is_shown = solver.t >= problem.after;
+        let outcome = solver.advance(&flow, next, &mut |step| {
+            if is_shown {
+                recorder.step(&flow, step);
+            }
+            true
+        });
+        outcome.map_err(|stop| Halt { stop, time: solver.t })?;
+        while let Some(change) = changes.next_if(|change| change.time <= next) {
+            let values = change.values.iter().enumerate().filter_map(|(index, value)| Some((index, value.as_ref()?)));
+            values.for_each(|(index, value)| flow.set(index, input(value)));
+        }
+        if times.next_if(|time| **time <= next).is_some() {
+            let drift = if next > 0.0 { 4.0 * tolerance } else { 0.0 };
+            let slack: Vec<f64> =
+                solver.y.iter().zip(&solver.noise).map(|(value, noise)| drift * value.abs() + 4.0 * noise).collect();
+            flow.at(next, &solver.y, |z| {
+                let errors = slack.iter().copied().chain(std::iter::repeat(0.0));
+                rows.push(outputs.eval_in(
+                    &z.iter().zip(errors).map(|(value, error)| Bounded::new(*value, error)).collect::<Vec<_>>(),
+                ));
+                if outside.is_none()
+                    && !system.contains(z, &slack.iter().map(|error| 1e4 * error + 1e-200).collect::<Vec<_>>())
+                {
+                    outside = Some(next);
+                }
+            });
+        }
+    }
+    let (extremes, curves) = recorder.finish();
+    Ok(Run { rows, extremes, curves, work: solver.work, outside })
+}

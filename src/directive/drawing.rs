@@ -1,0 +1,90 @@
+//! The options that every figure takes, whichever directive draws it.
+
+use super::Context;
+use super::options::Options;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::exhibit::Figure;
+use crate::exhibit::figure::{Content, Plot, Window};
+use crate::source::Snippet;
+use crate::source::yaml::Node;
+
+pub const OPTIONS: [&str; 9] =
+    ["title", "x_range", "y_range", "z_range", "x_label", "y_label", "z_label", "log", "zoom"];
+const AXES: [&str; 3] = ["x", "y", "z"];
+
+/// Applies those options to each panel.
+pub fn restyle(figure: &mut Figure, options: &Options, context: &dyn Context) -> Result<()> {
+    let title = options.scalar("title")?;
+    let is_alone = figure.panels.len() == 1;
+    for panel in &mut figure.panels {
+        if let Some(title) = title {
+            let own = panel.title.take().filter(|_| !is_alone).map_or(String::new(), |own| format!(", {own}"));
+            panel.title = Some(title.text.clone() + &own);
+        }
+        if let Content::Plot(plot) = &mut panel.content {
+            restyle_axes(plot, options, context)?;
+            if let Some(zoom) = options.get("zoom") {
+                plot.insets = windows(zoom, plot, context)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn restyle_axes(plot: &mut Plot, options: &Options, context: &dyn Context) -> Result<()> {
+    let logarithmic =
+        options.scalars("log")?.into_iter().map(|axis| choice(axis, &AXES)).collect::<Result<Vec<_>>>()?;
+    for (index, axis) in [&mut plot.x, &mut plot.y].into_iter().chain(&mut plot.z).enumerate() {
+        if let Some(label) = options.scalar(&format!("{}_label", AXES[index]))? {
+            axis.label.clone_from(&label.text);
+        }
+        axis.log |= logarithmic.contains(&index);
+        if let Some(node) = options.get(&format!("{}_range", AXES[index])) {
+            axis.range = Some(range(node, axis.log, context)?);
+        }
+    }
+    Ok(())
+}
+
+pub fn range(node: &Node, is_logarithmic: bool, context: &dyn Context) -> Result<[f64; 2]> {
+    let ends = context.range(node)?.map(|end| end.value);
+    if is_logarithmic && ends[0] <= 0.0 {
+        let error = Diagnostic::mistake("a logarithmic axis cannot reach zero");
+        return Err(error.hint("start its range at a positive number").at(node.span()));
+    }
+    Ok(ends)
+}
+
+fn windows(zoom: &Node, plot: &Plot, context: &dyn Context) -> Result<Vec<Window>> {
+    if matches!(zoom, Node::Scalar(flag) if flag.text.eq_ignore_ascii_case("false")) {
+        return Ok(Vec::new());
+    }
+    if plot.z.is_some() {
+        return Err(Diagnostic::mistake("a plot with three axes cannot have an inset").at(zoom.span()));
+    }
+    let window = |node: &Node| {
+        let window = Options::new(node, &AXES[..2])?;
+        let y = window.get("y").map(|node| range(node, plot.y.log, context)).transpose()?;
+        Ok(Window { x: range(window.required("x", "[0, 1]")?, plot.x.log, context)?, y })
+    };
+    zoom.items().iter().map(window).collect()
+}
+
+/// The index of a word among those that an option allows.
+pub fn choice(word: &Snippet, allowed: &[&str]) -> Result<usize> {
+    allowed.iter().position(|known| *known == word.text).ok_or_else(|| {
+        Diagnostic::mistake(format!("`{}` is not one of the choices here", word.text))
+            .suggest(&word.text, allowed)
+            .at(word.span)
+    })
+}
+
+/// The option `columns` of a figure with several panels.
+pub fn columns(options: &Options, context: &dyn Context) -> Result<Option<usize>> {
+    let Some(code) = options.scalar("columns")? else { return Ok(None) };
+    let count = context.number(code)?.value;
+    match (1..=4).find(|columns| *columns as f64 == count) {
+        None => Err(Diagnostic::mistake("a figure has 1, 2, 3 or 4 columns").at(code.span)),
+        columns => Ok(columns),
+    }
+}

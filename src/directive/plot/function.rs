@@ -1,0 +1,121 @@
+//! Layers given by formulas: a function over a range, and an implicit curve over a rectangle.
+
+use std::cell::RefCell;
+
+use crate::diagnostic::{Diagnostic, Result, Severity};
+use crate::directive::{Context, options};
+use crate::expr::{self, Arithmetic, Expr, ExprKind, Operator, Tape};
+use crate::numerics::{contour, sampling};
+use crate::source::Snippet;
+use crate::source::yaml::Node;
+use crate::value::{Number, Value};
+
+/// How often a function is sampled at first, and how often each part may then be halved: for a
+/// formula, and for an expression that needs a whole computation at each point.
+const EFFORT: [(usize, u32); 2] = [(160, 12), (16, 3)];
+
+pub struct Variable {
+    pub name: Snippet,
+    pub range: [f64; 2],
+    pub is_logarithmic: bool,
+    middle: Number,
+}
+
+impl Variable {
+    fn at(&self, share: f64) -> f64 {
+        let [low, high] = self.range;
+        if self.is_logarithmic && low > 0.0 {
+            low * (high / low).powf(share)
+        } else {
+            low * (1.0 - share) + high * share
+        }
+    }
+}
+
+/// The option `for`, which must name so many variables.
+pub fn variables(node: &Node, count: usize, context: &dyn Context) -> Result<Vec<Variable>> {
+    let entries = options::entries(node)?;
+    if entries.len() != count {
+        let (what, example) = [
+            ("a function takes one variable", "{x: [0, 1]}"),
+            ("an implicit curve takes two variables", "{x: [0, 1], y: [0, 1]}"),
+        ][count - 1];
+        return Err(Diagnostic::mistake(what).hint(format!("write `for: {example}`")).at(node.span()));
+    }
+    let variable = |(key, node): &(Snippet, Node)| {
+        let [low, high] = context.range(node)?;
+        let middle = low.plus(&high).over(&2.into());
+        Ok(Variable { name: options::name(key)?, range: [low.value, high.value], is_logarithmic: false, middle })
+    };
+    entries.iter().map(variable).collect()
+}
+
+fn compiled(expression: &Expr, variables: &[Variable], context: &dyn Context) -> Result<Option<Tape>> {
+    let free: Vec<(String, Number)> =
+        variables.iter().map(|variable| (variable.name.text.clone(), variable.middle.clone())).collect();
+    let names: Vec<&String> = free.iter().map(|(name, _)| name).collect();
+    match context.formula(expression, &free) {
+        Ok(term) => Ok(term.map(|term| Tape::new(&names, &expr::Term::without_removable_singularities(&[term])))),
+        Err(error) if error.severity == Severity::Failure => Ok(None),
+        Err(error) => Err(error),
+    }
+}
+
+/// The curve (x, y) as the variable runs over its range, broken where it is undefined or jumps.
+pub fn curve(
+    codes: [&Snippet; 2],
+    variable: &Variable,
+    log_axes: [bool; 2],
+    context: &dyn Context,
+) -> Result<Vec<[f64; 2]>> {
+    let expressions = [expr::parse(codes[0])?, expr::parse(codes[1])?];
+    let variables = std::slice::from_ref(variable);
+    let tapes = [compiled(&expressions[0], variables, context)?, compiled(&expressions[1], variables, context)?];
+    let fault: RefCell<Option<Diagnostic>> = RefCell::new(None);
+    let coordinate = |axis: usize, value: f64| {
+        if let Some(tape) = &tapes[axis] {
+            return tape.value(&[value]);
+        }
+        let names = [(variable.name.text.clone(), Value::from(Number::estimate(value, 0.0)))];
+        context
+            .evaluate(&expressions[axis], &names)
+            .and_then(Value::into_number)
+            .map(|number| number.value)
+            .unwrap_or_else(|error| {
+                let mut fault = fault.borrow_mut();
+                if fault.as_ref().is_none_or(|first| error.severity < first.severity) {
+                    *fault = Some(error.at(codes[axis].span));
+                }
+                f64::NAN
+            })
+    };
+    let (parts, halvings) = EFFORT[usize::from(tapes.iter().any(Option::is_none))];
+    let point = |share: f64| [0, 1].map(|axis| coordinate(axis, variable.at(share)));
+    let points = sampling::curve(&point, log_axes, parts, halvings);
+    // Where a result does not exist, the curve has a gap; but it must exist somewhere.
+    let is_drawn = points.iter().any(|point| point.iter().all(|value| value.is_finite()));
+    match fault.into_inner() {
+        Some(error) if error.severity == Severity::Mistake || !is_drawn => Err(error),
+        None if !is_drawn => Err(Diagnostic::failure("this is undefined over the whole range").at(codes[1].span)),
+        _ => Ok(points),
+    }
+}
+
+/// `a = b` as `a - b`; any other expression as it is.
+pub fn residual(code: &Snippet) -> Result<Expr> {
+    let expression = expr::parse(code)?;
+    let difference =
+        |(left, right): (&Expr, &Expr)| ExprKind::Binary(Operator::Subtract, left.clone().into(), right.clone().into());
+    Ok(expression.as_equation().map(difference).map_or(expression, |kind| Expr::new(kind, code.span)))
+}
+
+/// The pieces of an implicit curve, with a break after each.
+pub fn implicit(code: &Snippet, variables: &[Variable], context: &dyn Context) -> Result<Vec<[f64; 2]>> {
+    let Some(tape) = compiled(&residual(code)?, variables, context)? else {
+        let error = Diagnostic::mistake("an implicit curve needs a formula, but this rests on a numerical result");
+        return Err(error.hint("for curves of special points, use the `curves` directive").at(code.span));
+    };
+    let place = |unit: [f64; 2]| [0, 1].map(|axis| variables[axis].at(unit[axis]));
+    let pieces = contour::zero_curves(&|unit| tape.value(&place(unit)));
+    Ok(pieces.into_iter().flat_map(|piece| piece.into_iter().map(place).chain([[f64::NAN; 2]])).collect())
+}

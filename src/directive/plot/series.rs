@@ -1,0 +1,212 @@
+//! A layer's own content: where its points come from, and how they are marked.
+
+use super::function;
+use super::style::{self, Palette};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::directive::drawing::choice;
+use crate::directive::{Context, Options, options, rows};
+use crate::exhibit::figure::{Axis, Bars, Colour, Curve, Marker, Plot, Rule, Shape};
+use crate::expr;
+use crate::source::Snippet;
+use crate::source::yaml::Node;
+use crate::value::Value;
+
+const MARKS: [&str; 5] = ["line", "steps", "points", "bars", "text"];
+const SHAPES: [Shape; 5] = [Shape::Circle, Shape::Square, Shape::Triangle, Shape::Diamond, Shape::DownTriangle];
+const MOST_POINTS: usize = 20_000;
+const MOST_BARS: usize = 200;
+
+struct Series {
+    /// What is plotted, if it has a name.
+    heading: String,
+    points: Vec<[f64; 2]>,
+    /// The values along x as text, for bars.
+    categories: Vec<String>,
+}
+
+/// The layer as a plot of its own. Among others, its series are named in the legend.
+pub fn plot(layer: &Options, palette: &mut Palette, has_company: bool, context: &dyn Context) -> Result<Plot> {
+    let mut plot = Plot::default();
+    let mark = layer.scalar("mark")?.map(|word| choice(word, &MARKS).map(|index| MARKS[index])).transpose()?;
+    let series = if layer.get("for").is_some() || layer.get("curve").is_some() {
+        formulas(layer, &mut plot, context)?
+    } else if layer.get("data").is_some() || layer.get("x").is_some() && layer.get("y").is_some() {
+        listed(layer, mark == Some("bars"), &mut plot, context)?
+    } else {
+        return rules(layer, context);
+    };
+    if plot.y.label.is_empty() && series.len() <= 3 {
+        plot.y.label = series.iter().map(|series| series.heading.as_str()).collect::<Vec<_>>().join(", ");
+    }
+    let (names, texts) = (layer.scalars("name")?, layer.scalars("text")?);
+    let is_named = series.len() > 1 || has_company && texts.is_empty();
+    for (index, series) in series.into_iter().enumerate() {
+        let name = names
+            .get(index)
+            .map(|name| name.text.clone())
+            .or(is_named.then_some(series.heading))
+            .filter(|name| !name.is_empty());
+        let mark = mark.unwrap_or(if series.points.len() == 1 { "points" } else { "line" });
+        let is_note = mark == "text" || mark == "points" && !texts.is_empty() && name.is_none();
+        let order = if is_note { 0 } else { palette.take() };
+        let colour = style::colour(layer)?.unwrap_or(if is_note { Colour::Ink } else { Colour::Series(order) });
+        let limit = match mark {
+            "bars" => MOST_BARS,
+            "points" | "text" => MOST_POINTS,
+            _ => usize::MAX,
+        };
+        if series.points.len() > limit {
+            return Err(Diagnostic::mistake(format!("a layer has at most {limit} {mark}"))
+                .hint("use `mark: line`")
+                .at(layer.span));
+        }
+        match mark {
+            "bars" if series.categories.len() < series.points.len() => {
+                return Err(Diagnostic::mistake("bars need lists or `data`, not a formula").at(layer.span));
+            }
+            "bars" => plot.add(Bars {
+                name,
+                ..Bars::new(series.categories.into_iter().zip(series.points.iter().map(|point| point[1])))
+                    .colour(colour)
+            }),
+            "points" | "text" => {
+                let shape = if mark == "text" { Shape::Text } else { SHAPES[order % SHAPES.len()] };
+                for (index, point) in series.points.iter().enumerate() {
+                    let label = texts.get(index).map(|text| text.text.clone());
+                    plot.add(Marker { name: name.clone(), label, ..Marker::new(point, shape).colour(colour) });
+                }
+            }
+            _ => {
+                let points = if mark == "steps" { stepped(&series.points) } else { series.points };
+                let curve = Curve::new(points).colour(colour).line(style::line(layer)?.unwrap_or_default());
+                let label = texts.get(index).map(|text| text.text.clone());
+                plot.add(Curve { name, label, arrows: context.flag(layer, "arrows", false)?, ..curve });
+            }
+        }
+    }
+    Ok(plot)
+}
+
+/// Each value holds until the next x.
+fn stepped(points: &[[f64; 2]]) -> Vec<[f64; 2]> {
+    points.windows(2).flat_map(|pair| [pair[0], [pair[1][0], pair[0][1]]]).chain(points.last().copied()).collect()
+}
+
+fn refuse(layer: &Options, keys: &[&str], beside: &str) -> Result<()> {
+    match layer.entries.iter().find(|(key, _)| keys.contains(&key.text.as_str())) {
+        Some((key, _)) => Err(Diagnostic::mistake(format!("`{}` does not go with {beside}", key.text))
+            .hint("make it a layer of its own")
+            .at(key.span)),
+        None => Ok(()),
+    }
+}
+
+fn formulas(layer: &Options, plot: &mut Plot, context: &dyn Context) -> Result<Vec<Series>> {
+    refuse(layer, &["data", "where"], "a formula")?;
+    let logarithmic = layer.scalars("log")?;
+    let log_axes = ["x", "y"].map(|axis| logarithmic.iter().any(|named| named.text == axis));
+    let axis = |variable: &function::Variable| Axis::new(rows::heading(&variable.name, context)).range(variable.range);
+    let series =
+        |code: &Snippet, points| Series { heading: rows::heading(code, context), points, categories: Vec::new() };
+    if layer.get("curve").is_some() {
+        refuse(layer, &["x", "y"], "`curve`")?;
+        let mut variables = function::variables(layer.required("for", "{x: [0, 1], y: [0, 1]}")?, 2, context)?;
+        variables.iter_mut().zip(log_axes).for_each(|(variable, log)| variable.is_logarithmic = log);
+        (plot.x, plot.y) = (axis(&variables[0]), axis(&variables[1]));
+        return layer
+            .scalars("curve")?
+            .into_iter()
+            .map(|code| Ok(series(code, function::implicit(code, &variables, context)?)))
+            .collect();
+    }
+    let mut variable = function::variables(layer.required("for", "{x: [0, 1]}")?, 1, context)?.remove(0);
+    let x = layer.scalar("x")?.filter(|x| x.text != variable.name.text);
+    variable.is_logarithmic = log_axes[0] && x.is_none();
+    plot.x = x.map_or_else(|| axis(&variable), |x| Axis::new(rows::heading(x, context)));
+    layer.required("y", &format!("{}^2", variable.name.text))?;
+    let curve =
+        |y: &Snippet| Ok(series(y, function::curve([x.unwrap_or(&variable.name), y], &variable, log_axes, context)?));
+    layer.scalars("y")?.into_iter().map(curve).collect()
+}
+
+/// Series from the rows of `data`, or from lists.
+fn listed(layer: &Options, has_categories: bool, plot: &mut Plot, context: &dyn Context) -> Result<Vec<Series>> {
+    let (x, y) = (layer.required("x", "t")?, layer.required("y", "I")?);
+    let records = layer
+        .scalar("data")?
+        .map(|code| rows::filtered(rows::of(code, context)?, layer.scalar("where")?, context))
+        .transpose()?;
+    if records.is_none() {
+        refuse(layer, &["where"], "lists")?;
+    }
+    let column = |node: &Node| -> Result<Vec<Value>> {
+        match (&records, node) {
+            (Some(records), _) => {
+                let expression = expr::parse(options::scalar(node)?)?;
+                records.iter().map(|record| rows::evaluate(&expression, record, context)).collect()
+            }
+            (None, Node::Scalar(code)) => {
+                context.value(code).map(|value| if let Value::List(items) = value { items } else { vec![value] })
+            }
+            (None, _) => node.items().iter().map(|item| context.value(options::scalar(item)?)).collect(),
+        }
+    };
+    let xs = match x {
+        Node::List(names, _) if has_categories => {
+            names.iter().map(|name| Ok(options::scalar(name)?.text.as_str().into())).collect::<Result<_>>()?
+        }
+        _ => column(x)?,
+    };
+    let heading = |node: &Node, count: usize| match node {
+        Node::Scalar(code) if records.is_some() || count > 1 => rows::heading(code, context),
+        _ => String::new(),
+    };
+    plot.x.label = heading(x, xs.len());
+    let across: Vec<f64> = if has_categories { vec![0.0; xs.len()] } else { coordinates(&xs, x)? };
+    let categories: Vec<String> = xs.iter().filter(|_| has_categories).map(Value::to_prose).collect();
+    // A list under `y` is several series, unless its items are the numbers of one.
+    let whole = records.is_none().then(|| column(y)).transpose()?;
+    let is_one = whole.is_some_and(|values| !values.iter().any(|value| matches!(value, Value::List(_))));
+    let series = |node: &Node| {
+        let up = coordinates(&column(node)?, node)?;
+        if up.len() != across.len() {
+            let message = format!("`y` has {} values here, but `x` has {}", up.len(), across.len());
+            return Err(Diagnostic::mistake(message).at(node.span()));
+        }
+        let points = across.iter().zip(&up).map(|(x, y)| [*x, *y]).collect();
+        Ok(Series { heading: heading(node, up.len()), points, categories: categories.clone() })
+    };
+    if is_one { std::slice::from_ref(y) } else { y.items() }.iter().map(series).collect()
+}
+
+/// An empty or unknown cell is a gap.
+fn coordinates(values: &[Value], node: &Node) -> Result<Vec<f64>> {
+    let coordinate = |(row, value): (usize, &Value)| match value {
+        Value::Unknown(_) => Ok(f64::NAN),
+        Value::Text(text) if ["", "NA", "N/A", "NaN"].contains(&text.as_str()) => Ok(f64::NAN),
+        _ => value
+            .clone()
+            .into_number()
+            .map(|number| number.value)
+            .map_err(|error| error.hint(format!("row {} holds `{}`", row + 1, value.to_prose())).at(node.span())),
+    };
+    values.iter().enumerate().map(coordinate).collect()
+}
+
+/// With only `x` or only `y`, reference lines at those values.
+fn rules(layer: &Options, context: &dyn Context) -> Result<Plot> {
+    let Some((axis, node)) = ["x", "y"].into_iter().enumerate().find_map(|(axis, key)| Some((axis, layer.get(key)?)))
+    else {
+        let hint = "give `y` with `for: {x: [0, 1]}`, `data` with `x` and `y`, or `of` with a directive's name";
+        return Err(Diagnostic::mistake("there is nothing to plot here").hint(hint).at(layer.span));
+    };
+    refuse(layer, &["where", "mark", "name", "colour", "line", "arrows"], "a reference line")?;
+    let values = context
+        .numbers(node)
+        .map_err(|error| error.hint("a function needs the range of its variable, as in `for: {x: [0, 1]}`"))?;
+    let texts = layer.scalars("text")?;
+    let rule = |(index, value): (usize, &crate::value::Number)| {
+        Rule { axis, at: value.value, label: texts.get(index).map(|text| text.text.clone()) }.into()
+    };
+    Ok(Plot { layers: values.iter().enumerate().map(rule).collect(), ..Plot::default() })
+}

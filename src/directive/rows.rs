@@ -1,0 +1,89 @@
+//! Rows of data or results, and expressions evaluated in each.
+
+use super::Context;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::expr::{self, Expr};
+use crate::source::Snippet;
+use crate::value::{Format, Number, Record, Value};
+
+/// The rows of a table, the records of a list, or one record.
+pub fn records(value: Value) -> Result<Vec<Record>> {
+    match value {
+        Value::Table(table) => Ok(table.records().collect()),
+        Value::Record(record) => Ok(vec![record]),
+        Value::List(items) => items.into_iter().map(record).collect(),
+        other => record(other).map(|record| vec![record]),
+    }
+}
+
+fn record(value: Value) -> Result<Record> {
+    match value {
+        Value::Record(record) => Ok(record),
+        Value::Unknown(reason) => Err(Diagnostic::failure(reason)),
+        other => Err(Diagnostic::mistake(format!("expected a table or records here, not {}", other.description()))),
+    }
+}
+
+/// The rows that the expression gives. An item of a list that is no record is named `item`.
+pub fn of(code: &Snippet, context: &dyn Context) -> Result<Vec<Record>> {
+    let named = |item: Value| if let Value::Record(record) = item { record } else { Record::new().with("item", item) };
+    match context.value(code)? {
+        Value::List(items) => Ok(items.into_iter().map(named).collect()),
+        other => records(other).map_err(|error| error.at(code.span)),
+    }
+}
+
+/// Only the rows for which the condition holds.
+pub fn filtered(rows: Vec<Record>, condition: Option<&Snippet>, context: &dyn Context) -> Result<Vec<Record>> {
+    let Some(code) = condition else { return Ok(rows) };
+    let expression = expr::parse(code)?;
+    let mut kept = Vec::new();
+    for row in rows {
+        if evaluate(&expression, &row, context)?.into_truth().map_err(|error| error.at(code.span))? {
+            kept.push(row);
+        }
+    }
+    Ok(kept)
+}
+
+/// The expression's value, with the row's fields as names. As in a CSV header, case does not matter in them.
+pub fn evaluate(expression: &Expr, row: &Record, context: &dyn Context) -> Result<Value> {
+    if let Some(value) = expression.as_name().and_then(|name| row.get(name)) {
+        return Ok(value.clone());
+    }
+    let mut respelt = Vec::new();
+    respellings(expression, row, &mut respelt);
+    // A single letter in the other case, as `r` beside `R`, is more likely another quantity, if there is one.
+    let words = respelt.iter().filter(|(name, _)| name.chars().count() > 1);
+    let names: Vec<(String, Value)> = row.0.iter().chain(words).cloned().collect();
+    context.evaluate(expression, &names).or_else(|error| match names.len() < row.0.len() + respelt.len() {
+        true => context.evaluate(expression, &[row.0.as_slice(), &respelt].concat()).map_err(|_| error),
+        false => Err(error),
+    })
+}
+
+fn respellings(expression: &Expr, row: &Record, found: &mut Vec<(String, Value)>) {
+    if let Some(name) =
+        expression.as_name().filter(|name| row.get(name).is_none() && found.iter().all(|(seen, _)| seen != name))
+    {
+        let field = row.0.iter().find(|(field, _)| field.eq_ignore_ascii_case(name));
+        found.extend(field.map(|(_, value)| (name.to_string(), value.clone())));
+    }
+    expression.parts().into_iter().for_each(|part| respellings(part, row, found));
+}
+
+/// A heading or an axis label: a symbol or a formula as maths, and a word as text.
+pub fn heading(code: &Snippet, context: &dyn Context) -> String {
+    let Ok(expression) = expr::parse(code) else { return code.text.clone() };
+    let tex = context.expression_tex(&expression);
+    match expression.as_qualified_name() {
+        Some((_, name)) if tex.starts_with("\\mathrm") && !name.ends_with('\'') => name.replace('_', " "),
+        _ => format!("${tex}$"),
+    }
+}
+
+/// A number for a title or a legend: as it is if that is short, else rounded to so many digits.
+pub fn brief(number: &Number, digits: u16) -> Number {
+    let rounded = number.clone().formatted(Format::Significant(digits));
+    if number.to_string().len() <= rounded.to_string().len() { number.clone() } else { rounded }
+}

@@ -1,0 +1,241 @@
+//! The `simulate` directive: solutions in time from given starts.
+
+mod schedule;
+mod show;
+mod times;
+
+use rayon::prelude::*;
+
+use super::start::{self, Start};
+use super::{Computed, Context, Kind, Options};
+use crate::analysis::trajectory::{self, Halt, MOST_STEPS, Problem, Solution, TOLERANCES};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::expr::{self, Term};
+use crate::model::{Choice, Model, TIME};
+use crate::numerics::ode::Stop;
+use crate::source::Snippet;
+use crate::value::{Format, Number, Record, Table, Value};
+use schedule::Schedule;
+use times::Times;
+
+pub static KIND: Kind = Kind {
+    name: "simulate",
+    options: &["model", "set", "from", "until", "after", "at", "schedule", "x", "y"],
+    drawing_options: &[],
+    compute,
+    show: show::show,
+};
+
+/// What is reported and drawn: the states, the other expressions on the axes, and the time.
+struct Quantities {
+    terms: Vec<Term>,
+    states: usize,
+    /// The names of those that have one, with their indices.
+    named: Vec<(String, usize)>,
+    curves: Vec<[usize; 2]>,
+    /// For each state that a conserved total decides: its index, and that of what the total makes it.
+    totals: Vec<[usize; 2]>,
+}
+
+fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
+    let mut reduced = context.model(options, &[])?;
+    let schedule = options
+        .scalar("schedule")?
+        .map(|code| schedule::read(code, &reduced, context))
+        .transpose()?
+        .unwrap_or_default();
+    if !schedule.parameters.is_empty() {
+        reduced = context.model(options, &schedule.parameters.iter().collect::<Vec<_>>())?;
+    }
+    let example: Vec<String> = reduced.states.iter().take(4).map(|state| format!("{state}: 0.1")).collect();
+    let from = options.required("from", &format!("{{{}}}", example.join(", ")))?;
+    let starts = start::starts(options, &reduced, context)?;
+    if starts.is_empty() {
+        return Err(Diagnostic::mistake("`from` gives no start").at(from.span()));
+    }
+    let times = Times::read(options, context)?;
+    let run = Run { options, context, reduced: &reduced, schedule: &schedule, starts: &starts, times: &times };
+
+    // A state that is found by subtraction loses its digits when it is tiny, so all are integrated,
+    // unless the solution then drifts from a total, as it does from one that repels.
+    let has_totals = reduced.states.len() < reduced.all_states.len();
+    let whole = has_totals
+        .then(|| context.instantiate(&Choice { keeps_totals: true, ..reduced.choice.clone() }))
+        .transpose()?;
+    let kept = whole
+        .and_then(|whole| run.solve(&whole).ok())
+        .filter(|(quantities, solutions)| keeps_totals(quantities, solutions));
+    let (quantities, solutions) = kept.map_or_else(|| run.solve(&reduced), Ok)?;
+
+    let mut values: Vec<Value> = solutions.iter().map(|solution| value(solution, &quantities, &times)).collect();
+    let value = if values.len() == 1 { values.remove(0) } else { Value::List(values) };
+    let mut computed = Computed::new(value, method(&solutions));
+    warn(&mut computed, &solutions, &schedule);
+    let curves = solutions.into_iter().map(|solution| solution.curves).collect();
+    let states = reduced.all_states.into_iter().map(|(name, _)| name).collect();
+    let starts = starts.into_iter().map(|start| start.values).collect();
+    Ok(computed.with_detail(&show::Detail { states, starts, span: [times.after.value, times.until.value], curves }))
+}
+
+struct Run<'a> {
+    options: &'a Options,
+    context: &'a dyn Context,
+    reduced: &'a Model,
+    schedule: &'a Schedule,
+    starts: &'a [Start],
+    times: &'a Times,
+}
+
+impl Run<'_> {
+    fn solve(&self, model: &Model) -> Result<(Quantities, Vec<Solution>)> {
+        let quantities = self.quantities(model)?;
+        let scheduled: Vec<String> = model.choice.varied.iter().map(|name| name.text.clone()).collect();
+        let Self { schedule, times, .. } = *self;
+        let solve = |start: &Start| {
+            let problem = Problem {
+                model,
+                start: &start.independent(model),
+                scheduled: &scheduled,
+                changes: &schedule.changes,
+                times: &times.stops,
+                after: times.after.value,
+                quantities: &quantities.terms,
+                curves: &quantities.curves,
+            };
+            trajectory::solve(&problem)?.map_err(|halt| halted(&halt, model).at(start.span))
+        };
+        let solutions = self.starts.par_iter().map(solve).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
+        Ok((quantities, solutions))
+    }
+
+    fn quantities(&self, model: &Model) -> Result<Quantities> {
+        let (names, mut terms): (Vec<String>, Vec<Term>) = model.all_states.iter().cloned().unzip();
+        let count = names.len();
+        let mut named: Vec<(String, usize)> = names.into_iter().zip(0..).collect();
+        let mut place = |code: &Snippet| -> Result<usize> {
+            let expression = expr::parse(code)?;
+            if let Some((_, index)) = named.iter().find(|(name, _)| Some(name.as_str()) == expression.as_name()) {
+                return Ok(*index);
+            }
+            named.extend(expression.as_name().filter(|name| *name != TIME).map(|name| (name.to_string(), terms.len())));
+            terms.push(self.context.term_of(model, &expression, &[TIME])?);
+            Ok(terms.len() - 1)
+        };
+        let x = self.options.scalar("x")?.map(&mut place).transpose()?;
+        let mut ys = self.options.scalars("y")?.into_iter().map(place).collect::<Result<Vec<_>>>()?;
+        if ys.is_empty() {
+            ys.extend((0..count).filter(|state| Some(*state) != x));
+        }
+        if x.is_none() && !trajectory::has_time(model) {
+            let error = Diagnostic::mistake("this model gives the name `t` to something other than time");
+            return Err(error.hint("rename it, or choose the horizontal axis with `x`").at(self.options.span));
+        }
+        terms.extend(x.is_none().then(|| Term::symbol(TIME)));
+        let curves = ys.into_iter().map(|y| [x.unwrap_or(terms.len() - 1), y]).collect();
+        let mut totals = Vec::new();
+        for (index, (_, term)) in
+            self.reduced.all_states.iter().enumerate().filter(|(_, (name, _))| !self.reduced.states.contains(name))
+        {
+            totals.push([index, terms.len()]);
+            terms.extend(self.reduced.fix(
+                std::slice::from_ref(term),
+                &model.parameters.iter().map(|known| &known.name).collect::<Vec<_>>(),
+            ));
+        }
+        Ok(Quantities { terms, states: count, named, curves, totals })
+    }
+}
+
+fn keeps_totals(quantities: &Quantities, solutions: &[Solution]) -> bool {
+    solutions.iter().flat_map(|solution| &solution.rows).all(|row| {
+        let size = row[..quantities.states].iter().map(|state| state.value.abs()).fold(0.0, f64::max);
+        quantities.totals.iter().all(|&[state, rest]| (row[state].value - row[rest].value).abs() <= 1e-9 * size)
+    })
+}
+
+fn value(solution: &Solution, quantities: &Quantities, times: &Times) -> Value {
+    let record = |number: &dyn Fn(usize) -> Number| -> Record {
+        quantities.named.iter().map(|(name, index)| (name, reported(number(*index), name))).collect()
+    };
+    let table = |listed: &[Number]| {
+        let row = |time: &Number| {
+            let row = &solution.rows[times.index(time)];
+            [time.clone().into()]
+                .into_iter()
+                .chain(quantities.named.iter().map(|(name, index)| reported(row[*index].clone(), name)))
+                .collect()
+        };
+        let names = quantities.named.iter().map(|(name, _)| name.clone());
+        Table { columns: [TIME.to_string()].into_iter().chain(names).collect(), rows: listed.iter().map(row).collect() }
+    };
+    Record::new()
+        .with("final", record(&|index| solution.rows[times.index(&times.until)][index].clone()))
+        .with("min", record(&|index| solution.extremes[index][0].clone()))
+        .with("max", record(&|index| solution.extremes[index][1].clone()))
+        .with("at", table(&times.asked))
+        .with("series", table(&times.series))
+        .into()
+}
+
+/// Below this size the solver holds a state to no relative accuracy.
+const UNDERFLOW: f64 = 1e-280;
+
+fn reported(mut number: Number, name: &str) -> Value {
+    if !number.value.is_finite() {
+        return Value::Unknown(format!("`{name}` is undefined there"));
+    }
+    if number.value.abs() < UNDERFLOW {
+        (number.value, number.error) = (0.0, number.error.max(UNDERFLOW));
+    }
+    number.into()
+}
+
+fn roughly(time: f64) -> Number {
+    Number::estimate(time, 1e-9 * time).formatted(Format::Significant(6))
+}
+
+fn halted(halt: &Halt, model: &Model) -> Diagnostic {
+    let time = roughly(halt.time);
+    let name = |state: usize| model.states[state % model.states.len()].as_str();
+    let (message, hint) = match halt.stop {
+        Stop::BlowUp(state) => (
+            format!("the solution blows up at t = {time}: `{}` grows without bound", name(state)),
+            "end the simulation before then with `until`, or check the signs in the equations",
+        ),
+        Stop::Singular(state) => (
+            format!("the solution ends at t = {time}: the rate of `{}` is infinite or undefined there", name(state)),
+            "look for a division by zero, or a root or logarithm of a negative number",
+        ),
+        Stop::StepLimit | Stop::Asked => (
+            format!("the simulation reaches the limit of {MOST_STEPS} steps at t = {time}"),
+            "shorten it with `until`; a rate that jumps back and forth also takes many steps",
+        ),
+    };
+    Diagnostic::failure(message).hint(hint)
+}
+
+fn method(solutions: &[Solution]) -> String {
+    let steps: usize = solutions.iter().map(|solution| solution.work.steps).sum();
+    let stiff = match solutions.iter().map(|solution| solution.work.stiff_steps).sum::<usize>() {
+        0 => String::new(),
+        stiff => format!(", {stiff} of them by Radau IIA where stiff"),
+    };
+    let [fine, coarse] = TOLERANCES;
+    format!(
+        "Integrated by DOP853 at a relative tolerance of {fine:e} in {steps} steps{stiff}; errors from a second run at {coarse:e}."
+    )
+}
+
+fn warn(computed: &mut Computed, solutions: &[Solution], schedule: &Schedule) {
+    for column in &schedule.unused {
+        computed.warn(format!("the schedule's column `{column}` is not a parameter of the model"), "it was not used");
+    }
+    if let Some(time) = solutions.iter().find_map(|solution| solution.outside) {
+        let message = format!("the solution has left the model's domain by t = {}", roughly(time));
+        computed.warn(message, "check the equations against the model's inequalities");
+    }
+    if let Some(time) = solutions.iter().find_map(|solution| solution.parted) {
+        let message = format!("from t = {} the solution is too sensitive to be computed", roughly(time));
+        computed.warn(message, "the figure shows typical behaviour from there, and values carry few digits or none");
+    }
+}

@@ -1,0 +1,73 @@
+//! Sampling a curve until it is smooth to the eye.
+
+use super::thinning::from_segment;
+
+/// How far a chord may stray from the curve, as a share of the curve's usual extent.
+const TOLERANCE: f64 = 4e-4;
+const MOST_POINTS: usize = 20_000;
+
+type Point = [f64; 2];
+
+/// Points of the curve as its argument runs from 0 to 1: `parts` equal parts, each halved at most
+/// `halvings` times. A point of NaN stands at each jump and pole.
+pub fn curve(f: &dyn Fn(f64) -> Point, log_axes: [bool; 2], parts: usize, halvings: u32) -> Vec<Point> {
+    let first: Vec<(f64, Point)> =
+        (0..=parts).map(|part| part as f64 / parts as f64).map(|share| (share, f(share))).collect();
+    let position = |point: Point| [0, 1].map(|axis| if log_axes[axis] { point[axis].ln() } else { point[axis] });
+    let usual = [0, 1].map(|axis| {
+        let mut values: Vec<f64> =
+            first.iter().map(|(_, point)| position(*point)[axis]).filter(|value| value.is_finite()).collect();
+        values.sort_by(f64::total_cmp);
+        let ends = |trim: usize| values.get(trim).map_or([0.0; 2], |low| [*low, values[values.len() - 1 - trim]]);
+        [ends(0), ends(values.len() / 25)]
+    });
+    let extent = usual
+        .map(|[[least, most], [low, high]]| if high - low > 1e-3 * (most - least) { high - low } else { most - least });
+    let scaled = |point: Point| [0, 1].map(|axis| position(point)[axis] / extent[axis].max(f64::MIN_POSITIVE));
+    let is_defined = |point: Point| point[0].is_finite() && point[1].is_finite();
+
+    let mut points = vec![first[0].1];
+    for pair in first.windows(2) {
+        let mut pending = vec![(pair[0], pair[1], 0)];
+        while let Some((from, to, depth)) = pending.pop() {
+            let share = (from.0 + to.0) / 2.0;
+            let middle = (share, f(share));
+            let [a, m, b] = [from.1, middle.1, to.1].map(scaled);
+            let length = |a: Point, b: Point| (a[0] - b[0]).hypot(a[1] - b[1]);
+            // At a jump, the whole length lies in one half however short the part is.
+            let is_lopsided = length(a, b) > 0.02 && length(a, m).min(length(m, b)) < 0.1 * length(a, b);
+            let is_rough = match [a, m, b].map(is_defined) {
+                [true, true, true] => is_lopsided || from_segment(m, a, b) > TOLERANCE,
+                [false, false, false] => false,
+                _ => true,
+            };
+            if is_rough && depth < halvings && points.len() < MOST_POINTS {
+                pending.extend([(middle, to, depth + 1), (from, middle, depth + 1)]);
+                continue;
+            }
+            let overshoots = length(a, m).max(length(m, b)) > length(a, b).max(0.02);
+            let is_broken =
+                depth == halvings && is_defined(a) && is_defined(b) && (overshoots || is_lopsided && halvings > 8);
+            points.extend([if is_broken { [f64::NAN; 2] } else { middle.1 }, to.1]);
+        }
+    }
+    points
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn breaks(f: fn(f64) -> f64) -> Vec<f64> {
+        let points = curve(&|x| [x, f(x)], [false; 2], 160, 12);
+        points.windows(2).filter(|pair| pair[1][1].is_nan() && !pair[0][1].is_nan()).map(|pair| pair[0][0]).collect()
+    }
+
+    #[test]
+    fn jumps_and_poles_break_a_curve_but_steep_parts_do_not() {
+        for found in [breaks(|x| (x - 0.333).signum()), breaks(|x| 1.0 / (x - 0.333))] {
+            assert!(!found.is_empty() && found.iter().all(|x| (x - 0.333).abs() < 1e-5), "{found:?}");
+        }
+        assert_eq!(breaks(|x| (2000.0 * (x - 0.333)).tanh()), [0.0; 0]);
+    }
+}
