@@ -4,12 +4,17 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::metric::Metric;
+use crate::analysis::equilibria::Signature;
 use crate::numerics::continuation::Counts;
 use crate::numerics::linear::Complex;
 use crate::value::Number;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Diagram {
+    /// The values of the system's free parameters, and which of them is varied.
+    pub parameters: Vec<f64>,
+    pub vary: usize,
     pub range: (f64, f64),
     pub branches: Vec<Branch>,
     /// Fold, branch and Hopf points by rising value, mirror images included.
@@ -20,6 +25,10 @@ pub struct Diagram {
     pub scales: Vec<f64>,
     /// A point near which the equilibria are not isolated, so that they could not be drawn.
     pub continuum: Option<Vec<f64>>,
+    /// New branches were still turning up when a limit was reached.
+    pub is_cut_short: bool,
+    pub metric: Metric,
+    /// The work of the search and of the continuation together.
     pub counts: Counts,
 }
 
@@ -40,19 +49,6 @@ pub struct Sample {
     pub signature: Signature,
     /// The index in `Diagram::points` of the special point that this sample is.
     pub point: Option<usize>,
-}
-
-/// How many eigenvalues lie to the right of the imaginary axis, and how many on it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Signature {
-    pub unstable: usize,
-    pub neutral: usize,
-}
-
-impl Signature {
-    pub fn is_stable(self) -> bool {
-        self.unstable == 0 && self.neutral == 0
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,5 +1,115 @@
 //! Branches of equilibria as one parameter varies, with their fold, branch and Hopf points.
+//!
+//! A search scatters seeds over the domain and the range. The curve through each new seed is
+//! followed (`follow`), given further nodes until its special points are bracketed (`survey`), and
+//! those are refined (`locate`, `refine`). Each branch point gives seeds on the curves that cross there.
 
+mod atlas;
+mod clip;
+mod crossing;
+mod curve;
+mod describe;
 mod diagram;
+mod follow;
+mod locate;
+mod lookup;
+mod lyapunov;
+mod metric;
+mod refine;
+mod survey;
+mod tidy;
 
-pub use diagram::{Branch, Crossing, Diagram, Direction, End, Hopf, Kind, Sample, Shape, Signature, SpecialPoint};
+pub use super::equilibria::{Effort, Signature};
+pub use atlas::MOST_BRANCHES;
+pub use diagram::{Branch, Crossing, Diagram, Direction, End, Hopf, Kind, Sample, Shape, SpecialPoint};
+pub use lookup::Found;
+pub use lyapunov::lyapunov;
+
+use self::atlas::Atlas;
+use self::curve::Curve;
+use self::metric::Metric;
+use super::equilibria::{Field, Search};
+use crate::model::System;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Request<'a> {
+    /// The values of the system's free parameters. That of the varied one is not used.
+    pub parameters: &'a [f64],
+    /// Which of them is varied.
+    pub vary: usize,
+    pub range: (f64, f64),
+    pub effort: Effort,
+}
+
+impl Request<'_> {
+    fn search<'s>(&self, system: &'s System) -> Search<'s> {
+        Search::new(Field::new(system, self.parameters, Some(self.vary), self.effort), Some(self.range))
+    }
+
+    /// Follows the curves through the roots that the search has learnt, in the units that they show.
+    fn atlas<'s>(&self, search: &Search<'s>) -> Atlas<'s> {
+        let units: Vec<f64> =
+            search.starts.units.iter().zip(&search.noise).map(|(unit, noise)| unit.max(1e11 * noise)).collect();
+        let curve = Curve::new(search.field.clone(), Metric::new(&units, &search.starts.bounds), self.range);
+        let diagram = Diagram {
+            parameters: self.parameters.to_vec(),
+            vary: self.vary,
+            range: self.range,
+            scales: units,
+            ..Diagram::default()
+        };
+        let mut atlas = Atlas::new(curve, diagram);
+        for root in &search.starts.roots {
+            atlas.add(root.clone());
+        }
+        atlas
+    }
+}
+
+/// The whole diagram. The search goes on until two thirds of its starts have brought nothing new.
+pub fn trace(system: &System, request: &Request) -> Diagram {
+    let n = system.state_count();
+    let least_starts = if request.effort == Effort::Quick { 24 + 8 * n.min(12) } else { 64 + 48 * n.min(8) };
+    let mut search = request.search(system);
+    while search.attempts < least_starts / 2 || search.starts.roots.is_empty() && search.attempts < 4 * least_starts {
+        if let Some(root) = search.attempt() {
+            search.learn(&root);
+        }
+    }
+    let mut atlas = request.atlas(&search);
+    let mut wanted_starts = least_starts;
+    while search.attempts < wanted_starts && !atlas.diagram.is_cut_short {
+        if let Some(root) = search.attempt()
+            && atlas.add(root.clone())
+        {
+            search.learn(&root);
+            wanted_starts = least_starts.max(3 * search.attempts);
+        }
+    }
+    atlas.diagram.counts.factorisations += search.factorisations;
+    with_scales(atlas.finish())
+}
+
+/// The branches through the equilibria nearest these points z, and all that are joined to them.
+pub fn trace_from(system: &System, request: &Request, seeds: &[Vec<f64>]) -> Diagram {
+    let mut search = request.search(system);
+    for seed in seeds {
+        let mut z = seed.clone();
+        search.field.pin(&mut z, &search.starts.units, |z, i| z[i] == 0.0);
+        if let Some(root) = search.root_near(z) {
+            search.learn(&root);
+        }
+    }
+    with_scales(request.atlas(&search).finish())
+}
+
+/// Replaces the search's units by the states' greatest sizes on the bounded branches.
+fn with_scales(mut diagram: Diagram) -> Diagram {
+    let n = diagram.scales.len() - 1;
+    let bounded = || diagram.branches.iter().filter(|branch| !branch.ends.contains(&End::Unbounded));
+    for (i, scale) in diagram.scales[..n].iter_mut().enumerate() {
+        let greatest = bounded().flat_map(|branch| &branch.samples).map(|sample| sample.z[i].abs()).fold(0.0, f64::max);
+        *scale = if greatest > 1e-6 * *scale { greatest } else { *scale };
+    }
+    diagram
+}

@@ -1,1 +1,167 @@
+//! All the equilibria in a model's domain, from no starting guess.
 
+mod defining;
+mod field;
+mod proof;
+mod search;
+mod singular;
+mod spectrum;
+mod starts;
+
+use serde::{Deserialize, Serialize};
+
+pub use defining::{Condition, Defining, Solution, without_slope};
+pub use field::Field;
+pub use search::Search;
+pub use spectrum::{Root, Signature, sign_beyond, spectrum};
+pub use starts::Scatter;
+
+use crate::model::System;
+use crate::value::Number;
+
+/// The most equilibria that are listed.
+pub const MOST_EQUILIBRIA: usize = 1100;
+
+/// The work allowed to one search, in Jacobians factored, each weighed by (n + 8)³.
+const MOST_WORK: usize = 8_000_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    /// Fewer starts, and no exact values, Lyapunov coefficients or changes from node to focus.
+    Quick,
+    Full,
+    /// As `Full`, and every number has its slope by the system's last parameter, which is at zero.
+    Slopes,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Equilibria {
+    /// In the order of their states.
+    pub isolated: Vec<Equilibrium>,
+    /// One point of a curve or surface of equilibria, if there is one.
+    pub continuum: Option<Vec<f64>>,
+    /// New equilibria were still turning up when a limit was reached.
+    pub is_cut_short: bool,
+    pub starts: usize,
+    pub factorisations: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Equilibrium {
+    pub state: Vec<Number>,
+    /// By falling real part; empty where the rates have no derivative.
+    pub eigenvalues: Vec<Root>,
+    pub signature: Signature,
+}
+
+impl Equilibrium {
+    fn new(field: &Field, state: Vec<Number>) -> Self {
+        let nudge = Number::from(0).with_slope(1.0, 0.0);
+        let eigenvalues = spectrum(&field.linearise_in(&state, &nudge).state_jacobian()).unwrap_or_default();
+        let signature = Signature::of((0..field.n).map(|k| eigenvalues.get(k).map_or(0, Root::sign)));
+        Self { state, eigenvalues, signature }
+    }
+
+    pub fn x(&self) -> Vec<f64> {
+        self.state.iter().map(|entry| entry.value).collect()
+    }
+
+    pub fn is_stable(&self) -> bool {
+        self.signature.is_stable()
+    }
+
+    pub fn type_name(&self) -> &'static str {
+        let Signature { unstable, neutral } = self.signature;
+        let complex = self.eigenvalues.iter().filter(|root| root.is_complex()).count();
+        match (unstable, complex > 0) {
+            _ if self.eigenvalues.is_empty() => "not differentiable",
+            _ if neutral == self.state.len() && complex == neutral => "centre",
+            _ if neutral > 0 => "non-hyperbolic",
+            (0, false) => "stable node",
+            (0, true) => "stable focus",
+            (_, false) if unstable == self.state.len() => "unstable node",
+            (_, true) if unstable == self.state.len() => "unstable focus",
+            (_, false) => "saddle",
+            (_, true) => "saddle-focus",
+        }
+    }
+
+    fn is_at(&self, state: &[Number]) -> bool {
+        self.state
+            .iter()
+            .zip(state)
+            .all(|(a, b)| (a.value - b.value).abs() <= 2.0 * (a.float_error() + b.float_error()))
+    }
+}
+
+/// The equilibria at these values of the system's free parameters. The search goes on until four
+/// fifths of its starts have brought nothing new.
+pub fn find(system: &System, parameters: &[f64], effort: Effort) -> Equilibria {
+    let n = system.state_count();
+    let mut search = Search::new(Field::new(system, parameters, None, effort), None);
+    let least_starts = if effort == Effort::Quick { 24 + 8 * n.min(12) } else { 400 + 100 * n.min(6) };
+    let (mut found, mut wanted_starts) = (Equilibria::default(), least_starts);
+    while search.attempts < wanted_starts && !found.is_cut_short {
+        if let Some(x) = search.attempt()
+            && found.consider(&mut search, x)
+        {
+            wanted_starts = least_starts.max(5 * search.attempts);
+        }
+        found.is_cut_short =
+            found.isolated.len() > MOST_EQUILIBRIA || search.factorisations * (n + 8).pow(3) > MOST_WORK;
+    }
+    // Entries that agree to nine digits count as equal, so that rounding does not decide the order.
+    let key = |equilibrium: &Equilibrium| -> Vec<f32> {
+        equilibrium
+            .state
+            .iter()
+            .map(|entry| if entry.value.abs() <= entry.error { 0.0 } else { entry.value as f32 })
+            .collect()
+    };
+    found.isolated.sort_by(|a, b| (key(a), a.x()).partial_cmp(&(key(b), b.x())).unwrap_or(std::cmp::Ordering::Equal));
+    Equilibria { starts: search.attempts, factorisations: search.factorisations, ..found }
+}
+
+impl Equilibria {
+    /// Adds the root that the search has just reached, if it is a true and a new one.
+    fn consider(&mut self, search: &mut Search, x: Vec<f64>) -> bool {
+        let units = search.starts.units.clone();
+        let is_near =
+            |known: &Vec<f64>| (0..x.len()).all(|i| (known[i] - x[i]).abs() <= 1e-11 * x[i].abs() + 1e-15 * units[i]);
+        if search.starts.roots.iter().any(is_near) {
+            return false;
+        }
+        let sizes: Vec<f64> = x.iter().zip(&units).map(|(entry, unit)| entry.abs() + unit).collect();
+        let mut field = search.field.clone();
+        let mut defining = Defining { field: &mut field, condition: Condition::Equilibrium, fixed: 0, sizes };
+        let Some(mut solution) = defining.solve(x, 200) else { return false };
+        if let Some(direction) = singular::weak_direction(&mut defining, &solution) {
+            if singular::is_underflow(&mut defining, &solution) {
+                return false;
+            } else if singular::extends(search, &solution.unknowns, &direction) {
+                self.continuum.get_or_insert(solution.unknowns);
+                return false;
+            }
+            singular::bound_errors(&mut defining, &mut solution, &direction);
+        }
+        let estimates: Vec<Number> = solution
+            .unknowns
+            .iter()
+            .zip(&solution.errors)
+            .map(|(&value, &error)| Number::estimate(value, error))
+            .collect();
+        if self.isolated.iter().any(|known| known.is_at(&estimates)) || singular::is_undefined(&mut defining, &solution)
+        {
+            return false;
+        }
+        let state = defining.numbers(&solution);
+        let equilibrium = Equilibrium::new(&field, state);
+        let is_new = field.contains(&equilibrium.x(), |i| equilibrium.state[i].float_error());
+        if is_new {
+            search.field.pinned.clone_from(&field.pinned);
+            search.learn(&equilibrium.x());
+            self.isolated.push(equilibrium);
+        }
+        is_new
+    }
+}

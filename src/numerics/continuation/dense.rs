@@ -16,26 +16,19 @@ impl<E: Equations> Dense<E> {
         Self { equations, lu: Lu::new(weights.len()), weights }
     }
 
-    /// The sign and the log of the size of the last bordered determinant. Its sign changes where
-    /// another curve crosses.
-    pub fn log_determinant(&self) -> (f64, f64) {
-        let (sign, log) = self.lu.log_determinant();
-        (sign, log + self.weights.iter().map(|weight| weight.ln()).sum::<f64>())
+    /// The factors of the last bordered matrix. Its determinant changes sign where another curve crosses.
+    pub fn factors(&self) -> &Lu {
+        &self.lu
     }
 }
 
 impl<E: Equations> Problem for Dense<E> {
     fn linearise(&mut self, z: &[f64], border: &[f64], residual: &mut [f64]) -> bool {
         let n = z.len();
-        let matrix = self.lu.matrix_mut();
-        let (jacobian, last_row) = matrix.split_at_mut(n * (n - 1));
+        let (jacobian, last_row) = self.lu.matrix_mut().split_at_mut(n * (n - 1));
         self.equations.evaluate(z, residual, Some(jacobian));
         last_row.copy_from_slice(border);
-        // In weighted unknowns, so that the choice of pivots does not depend on their units.
-        for row in matrix.chunks_exact_mut(n) {
-            row.iter_mut().zip(&self.weights).for_each(|(entry, weight)| *entry /= weight);
-        }
-        all_finite(residual) && self.lu.factor()
+        all_finite(residual) && self.lu.factor_weighted(&self.weights)
     }
 
     fn residual(&mut self, z: &[f64], residual: &mut [f64]) -> bool {
@@ -45,7 +38,6 @@ impl<E: Equations> Problem for Dense<E> {
 
     fn solve(&mut self, right_side: &mut [f64]) {
         self.lu.solve(right_side);
-        right_side.iter_mut().zip(&self.weights).for_each(|(entry, weight)| *entry /= weight);
     }
 
     fn weights(&mut self, _: &[f64], weights: &mut [f64]) {

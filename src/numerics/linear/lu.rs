@@ -53,19 +53,29 @@ impl<T: Scalar> Lu<T> {
 
     /// Factors the matrix in place. False if a pivot is zero or an entry is not finite.
     pub fn factor(&mut self) -> bool {
-        self.eliminate(false)
+        self.eliminate(None, false)
+    }
+
+    /// Like `factor`, given the reciprocals of the unknowns' typical sizes. Then their units do
+    /// not sway the choice of pivots either.
+    pub fn factor_weighted(&mut self, weights: &[f64]) -> bool {
+        self.eliminate(Some(weights), false)
     }
 
     /// Factors a matrix that is meant to be singular, as in inverse iteration: a zero pivot is
     /// replaced by one of the size of the rounding errors.
     pub fn factor_singular(&mut self) -> bool {
-        self.eliminate(true)
+        self.eliminate(None, true)
     }
 
-    fn eliminate(&mut self, mend_pivots: bool) -> bool {
+    fn eliminate(&mut self, weights: Option<&[f64]>, mend_pivots: bool) -> bool {
         let n = self.n;
         for i in 0..n {
-            let size: f64 = self.entries[i * n..][..n].iter().map(|entry| entry.size()).sum();
+            let sizes = self.entries[i * n..][..n].iter().map(|entry| entry.size());
+            let size: f64 = match weights {
+                Some(weights) => sizes.zip(weights).map(|(size, weight)| size / weight).sum(),
+                None => sizes.sum(),
+            };
             if !size.is_finite() {
                 return false;
             }
@@ -134,13 +144,14 @@ impl<T: Scalar> Lu<T> {
 }
 
 impl Lu {
+    pub fn determinant_sign(&self) -> f64 {
+        let flips = (0..self.n).filter(|&k| (self.entries[k * self.n + k] < 0.0) != (self.swaps[k] != k));
+        if flips.count() % 2 == 0 { 1.0 } else { -1.0 }
+    }
+
     /// The determinant as its sign and the logarithm of its size, which cannot overflow.
     pub fn log_determinant(&self) -> (f64, f64) {
-        (0..self.n).fold((1.0, 0.0), |(sign, log), k| {
-            let pivot = self.entries[k * self.n + k];
-            let flip = (pivot < 0.0) != (self.swaps[k] != k);
-            (if flip { -sign } else { sign }, log + pivot.abs().ln())
-        })
+        (self.determinant_sign(), self.entries.iter().step_by(self.n + 1).map(|pivot| pivot.abs().ln()).sum())
     }
 
     /// |A⁻¹|·e: how far the solution of Ax = b can move when each bᵢ is off by up to eᵢ.

@@ -56,7 +56,7 @@ impl Newton {
         for _ in 0..self.most_iterations {
             equations.evaluate(z, &mut self.correction, Some(self.lu.matrix_mut()));
             self.factorisations += 1;
-            if !all_finite(&self.correction) || !self.lu.factor() {
+            if !all_finite(&self.correction) || !self.lu.factor_weighted(weights) {
                 return self.correction.iter().all(|&entry| entry == 0.0);
             }
             self.lu.solve(&mut self.correction);

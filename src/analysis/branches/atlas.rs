@@ -1,0 +1,195 @@
+//! Gathers the branches through a set of seeds, and through the branch points met on the way.
+
+use super::curve::{Curve, Node};
+use super::describe::describe;
+use super::refine::{Refined, may_be_equal};
+use super::{Branch, Diagram, Kind, Sample, SpecialPoint, clip, follow, locate, lookup, survey, tidy};
+use crate::analysis::equilibria::{Effort, Signature};
+use crate::numerics::linear::{add_scaled, weighted_distance};
+
+/// The most branches in a diagram.
+pub const MOST_BRANCHES: usize = 300;
+
+/// The work allowed to one diagram, in Jacobians factored, each weighed by (n + 8)³.
+const MOST_WORK: usize = 20_000_000_000;
+
+pub struct Atlas<'a> {
+    pub curve: Curve<'a>,
+    pub diagram: Diagram,
+    /// Branch points, each with a direction in which a curve may leave it.
+    exits: Vec<(Vec<f64>, Vec<f64>)>,
+    /// Seeds from which no step could be taken.
+    barren: Vec<Vec<f64>>,
+}
+
+impl<'a> Atlas<'a> {
+    pub fn new(curve: Curve<'a>, diagram: Diagram) -> Self {
+        Self { curve, diagram, exits: Vec::new(), barren: Vec::new() }
+    }
+
+    /// Adds the branch through an equilibrium and all that are joined to it. False if it is known.
+    pub fn add(&mut self, mut z: Vec<f64>) -> bool {
+        let before = self.diagram.branches.len();
+        self.curve.pin(&mut z);
+        if self.is_known(&z) || self.diagram.is_cut_short {
+            return false;
+        }
+        // Across the parameter's axis, unless the curve is upright.
+        let mut axes = (0..z.len()).rev().map(|axis| (0..z.len()).map(|i| f64::from(i == axis)).collect::<Vec<f64>>());
+        let start = axes.find_map(|axis| {
+            self.curve.correct(&z, &axis).filter(|point| self.curve.metric.distance(&z, &point.z) < 1e-3)
+        });
+        match start.map(|point| self.curve.node(point)) {
+            Some(start) if self.is_known(&start.z) => {}
+            Some(start) => self.add_branch(start),
+            None => self.barren.push(z),
+        }
+        while let Some((z, direction)) = self.exits.pop() {
+            for sign in [1.0, -1.0] {
+                if let Some(start) = self.step_out(&z, &direction, sign).filter(|start| !self.is_known(&start.z)) {
+                    self.add_branch(start);
+                }
+            }
+        }
+        self.diagram.branches.len() > before
+    }
+
+    fn is_known(&mut self, z: &[f64]) -> bool {
+        self.diagram.branches.iter().any(|branch| lookup::passes_through(&mut self.curve, &branch.samples, z))
+    }
+
+    /// A node of the curve that leaves a branch point in about this direction, if it is in the domain.
+    fn step_out(&mut self, from: &[f64], direction: &[f64], sign: f64) -> Option<Node> {
+        let direction: Vec<f64> = direction.iter().map(|entry| sign * entry).collect();
+        let mut strayed = None;
+        for distance in [3e-3, 2e-4, 1e-5] {
+            let mut guess = from.to_vec();
+            add_scaled(&mut guess, distance, &direction);
+            self.curve.pin(&mut guess);
+            let Some(mut point) = self.curve.correct(&guess, &direction) else { continue };
+            let offset = weighted_distance(&point.z, &guess, &self.curve.problem.weights) / distance;
+            self.curve.pin(&mut point.z);
+            if offset < 0.05 && self.curve.contains(&point.z, follow::SLACK) {
+                strayed = Some(point);
+                break;
+            } else if offset < 30.0 && self.curve.contains(&point.z, follow::SLACK) {
+                strayed.get_or_insert(point);
+            }
+        }
+        let mut point = strayed?;
+        self.curve.pin(&mut point.z);
+        self.curve.correct(&point.z, &point.tangent).map(|point| self.curve.node(point))
+    }
+
+    fn add_branch(&mut self, start: Node) {
+        let n = start.z.len() - 1;
+        let work = self.curve.counts.factorisations * (n + 8).pow(3);
+        self.diagram.is_cut_short |= self.diagram.branches.len() >= MOST_BRANCHES || work > MOST_WORK;
+        // A parameter at zero often switches a process off, and leaves a line of equilibria there.
+        let is_on_rim = start.advance_sign() == 0 && self.is_at_end_of_range(&start.z);
+        if self.diagram.is_cut_short || is_on_rim {
+            return;
+        }
+        let seed = start.z.clone();
+        let (nodes, ends) = follow::follow(&mut self.curve, start);
+        if nodes.iter().all(|node| self.curve.metric.distance(&seed, &node.z) < 1e-7) {
+            return self.barren.push(seed);
+        }
+        let (nodes, is_complete) = survey::survey(&mut self.curve, nodes);
+        self.diagram.is_cut_short |= !is_complete;
+        let mut branch = Branch { samples: self.samples(&nodes), ends };
+        if self.curve.field().effort != Effort::Quick {
+            for refined in locate::node_focus_points(&mut self.curve, &nodes) {
+                let described = self.is_inside(&refined).then(|| describe(&mut self.curve, &refined)).flatten();
+                let branches = vec![self.diagram.branches.len()];
+                self.diagram.node_focus.extend(described.map(|(point, _)| SpecialPoint { branches, ..point }));
+            }
+        }
+        clip::clip(&mut self.curve, &mut branch);
+        if branch.samples.len() > 1 {
+            self.diagram.branches.push(branch);
+        }
+    }
+
+    fn is_at_end_of_range(&self, z: &[f64]) -> bool {
+        let n = z.len() - 1;
+        (z[n] - self.curve.range.0).min(self.curve.range.1 - z[n]) < 1e-7 * self.curve.metric.size(z, n)
+    }
+
+    fn is_inside(&mut self, refined: &Refined) -> bool {
+        let (z, value) = (refined.z(), &refined.coordinates[refined.coordinates.len() - 1]);
+        let (low, high) = self.curve.range;
+        let slack = 2.0 * value.float_error();
+        (low - slack..=high + slack).contains(&value.value)
+            && self.curve.field().contains(&z, |i| 2.0 * refined.coordinates[i].float_error())
+    }
+
+    /// The nodes as samples, with the special points put in.
+    fn samples(&mut self, nodes: &[Node]) -> Vec<Sample> {
+        let plain = |node: &Node| Sample {
+            z: node.z.clone(),
+            tangent: node.tangent.clone(),
+            signature: node.signature(),
+            point: None,
+        };
+        let mut samples = Vec::with_capacity(nodes.len() + 8);
+        let mut next = 0;
+        for located in locate::special_points(&mut self.curve, nodes) {
+            let Some(index) = self.register(&located.refined) else { continue };
+            samples.extend(nodes.iter().take(located.bracket.0 + 1).skip(next).map(plain));
+            next = located.bracket.1;
+            let point = &self.diagram.points[index];
+            let critical = if matches!(point.kind, Kind::Hopf(_)) { 2 } else { 1 };
+            let signature = Signature { neutral: point.others.neutral + critical, ..point.others };
+            samples.push(Sample { z: point.z(), tangent: located.refined.tangent, signature, point: Some(index) });
+        }
+        samples.extend(nodes[next..].iter().map(plain));
+        samples
+    }
+
+    /// The index of the point in the diagram, unless it is none of the diagram's.
+    fn register(&mut self, refined: &Refined) -> Option<usize> {
+        let z = refined.z();
+        if !self.is_inside(refined) {
+            return None;
+        }
+        // A degenerate branch point is less sharp when it is met along another of its curves.
+        let is_same = |known: &SpecialPoint| match &known.kind {
+            Kind::Branch(crossing) if refined.is_crossing() || refined.is_fold() => {
+                let is_vague = !refined.is_regular || crossing.shape == super::Shape::Degenerate;
+                is_vague && self.curve.metric.distance(&z, &known.z()) < 3.0 * survey::NEAR_CROSSING
+                    || known.coordinates.iter().zip(&refined.coordinates).all(|(a, b)| may_be_equal(a, b))
+            }
+            _ => false,
+        };
+        let known = self.diagram.points.iter().position(is_same);
+        let blur = |coordinates: &[crate::value::Number]| coordinates[z.len() - 1].error;
+        if known.is_some_and(|index| {
+            refined.is_fold() || blur(&self.diagram.points[index].coordinates) <= 10.0 * blur(&refined.coordinates)
+        }) {
+            return known;
+        }
+        let (point, directions) = describe(&mut self.curve, refined)?;
+        if matches!(&point.kind, Kind::Branch(crossing) if crossing.direction.is_none()) && self.is_at_end_of_range(&z)
+        {
+            return None;
+        }
+        self.exits.extend(directions.into_iter().map(|direction| (z.clone(), direction)));
+        match known {
+            Some(index) => self.diagram.points[index] = point,
+            None => self.diagram.points.push(point),
+        }
+        known.or(Some(self.diagram.points.len() - 1))
+    }
+
+    pub fn finish(mut self) -> Diagram {
+        let barren = std::mem::take(&mut self.barren);
+        let inner: Vec<Vec<f64>> = barren.into_iter().filter(|z| !self.is_at_end_of_range(z)).collect();
+        let spread = |z: &Vec<f64>| inner.iter().filter(|other| self.curve.metric.distance(z, other) > 1e-2).count();
+        self.diagram.continuum = inner.iter().find(|z| spread(z) >= 4).cloned();
+        self.diagram.counts += self.curve.counts;
+        self.diagram.metric = self.curve.metric;
+        tidy::tidy(&mut self.diagram);
+        self.diagram
+    }
+}

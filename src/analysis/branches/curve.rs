@@ -1,0 +1,137 @@
+//! Points of a curve of equilibria, with the signals whose zeros are its special points.
+
+use super::metric::{Arc, Metric};
+use crate::analysis::equilibria::{Field, Signature, sign_beyond};
+use crate::numerics::continuation::{Counts, Dense, Point, Settings, Tracer};
+use crate::numerics::eigen::eigenvalues;
+use crate::numerics::linear::{Complex, weighted_distance};
+
+pub const SETTINGS: Settings = Settings {
+    first_step: 0.02,
+    least_step: 1e-11,
+    longest_step: 0.1,
+    turn: 0.15,
+    tolerance: 1e-9,
+    most_iterations: 8,
+    most_steps: 20_000,
+    chord: false,
+};
+
+pub struct Curve<'a> {
+    pub problem: Dense<Field<'a>>,
+    pub metric: Metric,
+    pub range: (f64, f64),
+    pub counts: Counts,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub z: Vec<f64>,
+    pub tangent: Vec<f64>,
+    /// By falling real part. Each real part is then a continuous function along the curve, and its
+    /// zeros are true crossings of the imaginary axis: a neutral saddle gives none.
+    pub spectrum: Vec<Complex>,
+    /// The parameter's share of the unit tangent. It changes sign at a fold.
+    pub advance: f64,
+    /// The sign of the Jacobian bordered by the tangent. It changes where another curve crosses.
+    pub orientation: f64,
+    /// The rounding noise of an eigenvalue near zero.
+    noise: f64,
+}
+
+impl Node {
+    /// Real part k, with its noise.
+    pub fn real_part(&self, k: usize) -> (f64, f64) {
+        self.spectrum.get(k).map_or((0.0, 0.0), |value| (value.re, self.noise + 1e-11 * value.im.abs()))
+    }
+
+    pub fn sign(&self, k: usize) -> i8 {
+        let (value, noise) = self.real_part(k);
+        sign_beyond(value, noise)
+    }
+
+    pub fn advance_sign(&self) -> i8 {
+        sign_beyond(self.advance, 1e-12)
+    }
+
+    /// The sign of the Jacobian's determinant.
+    pub fn parity(&self) -> i8 {
+        (0..self.spectrum.len()).filter(|&k| self.spectrum[k].im == 0.0).map(|k| self.sign(k)).product()
+    }
+
+    pub fn signature(&self) -> Signature {
+        Signature::of((0..self.z.len() - 1).map(|k| self.sign(k)))
+    }
+
+    pub fn reverse(&mut self) {
+        self.tangent.iter_mut().for_each(|entry| *entry = -*entry);
+        (self.advance, self.orientation) = (-self.advance, -self.orientation);
+    }
+}
+
+impl<'a> Curve<'a> {
+    pub fn new(field: Field<'a>, metric: Metric, range: (f64, f64)) -> Self {
+        let weights = vec![1.0; field.size()];
+        Self { problem: Dense::new(field, weights), metric, range, counts: Counts::default() }
+    }
+
+    pub fn field(&mut self) -> &mut Field<'a> {
+        &mut self.problem.equations
+    }
+
+    pub fn weigh(&mut self, z: &[f64]) {
+        (0..z.len()).for_each(|i| self.problem.weights[i] = self.metric.size(z, i).recip());
+    }
+
+    /// Pins the states that are zero at z and stay so, and no others.
+    pub fn pin(&mut self, z: &mut [f64]) {
+        let sizes = self.metric.sizes(z);
+        self.field().pin(z, &sizes, |z, i| z[i].abs() <= 1e-12 * sizes[i]);
+    }
+
+    /// The point of the curve near z, in the hyperplane across `direction`.
+    pub fn correct(&mut self, z: &[f64], direction: &[f64]) -> Option<Point> {
+        self.weigh(z);
+        let tracer = Tracer::start(&mut self.problem, z, direction, SETTINGS)?;
+        self.counts += tracer.counts();
+        Some(tracer.current().clone())
+    }
+
+    /// The node for the point at which the problem was last linearised.
+    pub fn node(&mut self, Point { z, tangent }: Point) -> Node {
+        let n = z.len() - 1;
+        let orientation = self.problem.factors().determinant_sign();
+        let spectrum = eigenvalues(&self.field().state_jacobian(&z)).unwrap_or_default();
+        let radius = spectrum.iter().map(|value| value.l1_norm()).fold(0.0, f64::max);
+        let advance = tangent[n] * self.problem.weights[n];
+        Node { z, tangent, spectrum, advance, orientation, noise: 4e-15 * n as f64 * radius }
+    }
+
+    pub fn arc<'n>(&self, from: &'n Node, to: &'n Node) -> Arc<'n> {
+        Arc::new(&self.metric, (&from.z, &from.tangent), (&to.z, &to.tangent))
+    }
+
+    /// The point of the curve at a share of an arc, unless Newton's method strays to another curve.
+    pub fn point_on(&mut self, arc: &Arc, share: f64) -> Option<Point> {
+        let (guess, direction) = (arc.at(share), arc.direction(share));
+        let point = self.correct(&guess, &direction)?;
+        let is_near = weighted_distance(&point.z, &guess, &arc.weights) <= 0.05 * arc.length + 1e-12;
+        (is_near && weighted_distance(&point.tangent, &direction, &arc.weights) < 0.3).then_some(point)
+    }
+
+    pub fn node_on(&mut self, arc: &Arc, share: f64) -> Option<Node> {
+        self.point_on(arc, share).map(|point| self.node(point))
+    }
+
+    /// Whether z lies in the range and the domain, if it may move by `slack` in the metric.
+    pub fn contains(&mut self, z: &[f64], slack: f64) -> bool {
+        let metric = &self.metric;
+        self.is_in_range(z, slack) && self.problem.equations.contains(z, |i| slack * metric.size(z, i))
+    }
+
+    pub fn is_in_range(&self, z: &[f64], slack: f64) -> bool {
+        let n = z.len() - 1;
+        let slack = slack * self.metric.size(z, n);
+        (self.range.0 - slack..=self.range.1 + slack).contains(&z[n])
+    }
+}

@@ -1,0 +1,78 @@
+//! What kind of special point a refined one is.
+
+use super::curve::Curve;
+use super::lyapunov::{critical_vectors, lyapunov};
+use super::refine::{Refined, Target};
+use super::{Crossing, Hopf, Kind, Shape, SpecialPoint, crossing};
+use crate::analysis::equilibria::{Effort, Field, Signature, sign_beyond, without_slope};
+use crate::numerics::eigen::eigenvalues;
+use crate::numerics::linear::Complex;
+use crate::value::Number;
+
+/// How many directions are tried at a branch point that is not simple.
+const SCATTERED_DIRECTIONS: usize = 24;
+
+/// The point, and for a branch point the directions in which curves may leave it.
+pub fn describe(curve: &mut Curve, refined: &Refined) -> Option<(SpecialPoint, Vec<Vec<f64>>)> {
+    let z = refined.z();
+    let jacobian = curve.field().state_jacobian(&z);
+    let omega = refined.frequency.value;
+    let critical = match refined.target {
+        Target::Hopf(_) => vec![Complex::new(0.0, omega), Complex::new(0.0, -omega)],
+        Target::NodeFocus(..) => Vec::new(),
+        _ => vec![Complex::ZERO],
+    };
+    let others = other_eigenvalues(&jacobian, &critical, if refined.is_regular { 1e-13 } else { 1e-8 });
+    let mut directions = Vec::new();
+    let kind = match refined.target {
+        Target::Fold => Kind::Fold,
+        Target::NodeFocus(..) => Kind::NodeFocus,
+        Target::Crossing(..) => {
+            let simple = crossing::analyse(curve, &z).filter(|_| refined.is_regular);
+            let crossing;
+            (crossing, directions) = simple.unwrap_or_else(|| {
+                (
+                    Crossing { shape: Shape::Degenerate, direction: None },
+                    crossing::null_directions(curve, &z, SCATTERED_DIRECTIONS),
+                )
+            });
+            Kind::Branch(crossing)
+        }
+        Target::Hopf(_) => {
+            let is_wanted = curve.field().effort != Effort::Quick && others.neutral == 0;
+            let lyapunov = if is_wanted { lyapunov_with_error(curve.field(), refined) } else { None };
+            Kind::Hopf(Hopf {
+                frequency: refined.frequency.clone(),
+                eigenvector: critical_vectors(&jacobian, omega)?.0,
+                lyapunov,
+            })
+        }
+    };
+    let coordinates = refined.coordinates.clone();
+    Some((SpecialPoint { kind, coordinates, others, branches: Vec::new(), mirror_of: None }, directions))
+}
+
+/// The signs of the eigenvalues that are left when those nearest the critical ones are set aside.
+fn other_eigenvalues(jacobian: &[f64], critical: &[Complex], relative_noise: f64) -> Signature {
+    let mut values = eigenvalues(jacobian).unwrap_or_default();
+    let noise = relative_noise * values.iter().map(|value| value.norm()).fold(0.0, f64::max);
+    for wanted in critical {
+        values.sort_by(|a, b| (b - wanted).norm().total_cmp(&(a - wanted).norm()));
+        values.pop();
+    }
+    Signature::of(values.iter().map(|value| sign_beyond(value.re, noise)))
+}
+
+/// Adds to the coefficient's error how far it moves within the errors of the point.
+fn lyapunov_with_error(field: &Field, refined: &Refined) -> Option<Number> {
+    let at = |shift: &dyn Fn(usize) -> f64| {
+        let moved = |(i, number): (usize, &Number)| number.value + shift(i) * number.float_error();
+        let z: Vec<f64> = refined.coordinates.iter().enumerate().map(moved).collect();
+        lyapunov(field.system, &field.widen(&z), refined.frequency.value)
+    };
+    let centre = at(&|_| 0.0)?;
+    let change = |moved: Option<Number>| moved.map_or(0.0, |moved| (moved.value - centre.value).abs());
+    let spread = change(at(&|_| 4.0)) + change(at(&|i| if i % 2 == 0 { 4.0 } else { -4.0 }));
+    let number = Number::estimate(centre.value, centre.error + spread);
+    Some(if field.effort == Effort::Slopes { without_slope(number) } else { number })
+}

@@ -1,0 +1,105 @@
+//! Follows the curve through one point, both ways, to just beyond the domain and the range.
+
+use super::End;
+use super::curve::{Curve, Node, SETTINGS};
+use super::locate;
+use crate::numerics::continuation::{Point, Settings, Stall, Tracer};
+use crate::numerics::linear::{add_scaled, weighted_dot};
+
+/// How far outside the domain, in the metric, rounding may put a point that is on its edge.
+pub const SLACK: f64 = 1e-9;
+
+/// How far a step reaches across a corner.
+const CORNER: f64 = 1e-9;
+
+/// The nodes of the curve through `start`, and why it ends. The field's pins must suit `start`.
+pub fn follow(curve: &mut Curve, start: Node) -> (Vec<Node>, [End; 2]) {
+    let (ahead, last_end) = follow_ahead(curve, start.clone());
+    if last_end == End::Closed {
+        return (ahead, [End::Closed; 2]);
+    }
+    let mut turned = start;
+    turned.reverse();
+    let (mut nodes, first_end) = follow_ahead(curve, turned);
+    nodes.reverse();
+    nodes.iter_mut().for_each(Node::reverse);
+    nodes.extend(ahead.into_iter().skip(1));
+    (nodes, [first_end, last_end])
+}
+
+fn follow_ahead(curve: &mut Curve, start: Node) -> (Vec<Node>, End) {
+    curve.weigh(&start.z);
+    let mut tracer = Tracer::leave(&mut curve.problem, &start.z, &start.tangent, SETTINGS);
+    let mut nodes = vec![start];
+    let end = loop {
+        let last = &nodes[nodes.len() - 1];
+        curve.weigh(&last.z);
+        match tracer.step(&mut curve.problem) {
+            Ok(()) => {}
+            Err(Stall::StepLimit) => break End::StepLimit,
+            Err(Stall::NoConvergence) => match round_corner(curve, last) {
+                Some(point) if tracer.resume(&mut curve.problem, &point.z, &point.tangent) => {
+                    tracer.step = 1e3 * CORNER
+                }
+                _ => break end_of_stall(curve, last),
+            },
+        }
+        let node = curve.node(tracer.current().clone());
+        if node.orientation != last.orientation && tracer.length() > 1e-7 && locate::has_jumped(curve, last, &node) {
+            tracer.retreat(0.3);
+            continue;
+        }
+        let start = &nodes[0];
+        if tracer.passes(&start.z) && weighted_dot(&start.tangent, &node.tangent, tracer.weights()) > 0.0 {
+            nodes.push(start.clone());
+            break End::Closed;
+        }
+        let end = match () {
+            _ if !curve.is_in_range(&node.z, SLACK) => Some(End::Range),
+            _ if !curve.contains(&node.z, SLACK) => Some(End::Edge),
+            _ => curve.metric.is_astray(&node.z).then_some(End::Unbounded),
+        };
+        nodes.push(node);
+        if let Some(end) = end {
+            break end;
+        }
+    };
+    curve.counts += tracer.counts();
+    (nodes, end)
+}
+
+/// Where the rates are undefined beyond the range or the domain, the curve stalls just short of it.
+fn end_of_stall(curve: &mut Curve, last: &Node) -> End {
+    let n = last.z.len() - 1;
+    let mut beyond = last.z.clone();
+    add_scaled(&mut beyond, 1e-5, &last.tangent);
+    let gap = (last.z[n] - curve.range.0).min(curve.range.1 - last.z[n]);
+    let grows =
+        |i: usize| last.tangent[i] / last.z[i] > 0.1 && last.z[i].abs() > 1e4 * curve.metric.size(&vec![0.0; n + 1], i);
+    match () {
+        _ if (0..n).any(grows) => End::Unbounded,
+        _ if gap < 1e-5 * curve.metric.size(&last.z, n) => End::Range,
+        _ if !curve.contains(&beyond, 0.0) => End::Edge,
+        _ => End::Stalled,
+    }
+}
+
+/// The first point beyond a corner, such as `abs`, `min` and `max` give a curve. The Jacobian just
+/// ahead belongs to the far side, and tells its direction up to the sign.
+fn round_corner(curve: &mut Curve, last: &Node) -> Option<Point> {
+    let ahead = |direction: &[f64], distance: f64| {
+        let mut z = last.z.clone();
+        add_scaled(&mut z, distance, direction);
+        z
+    };
+    let loose = Settings { tolerance: 1.0, ..SETTINGS };
+    let far_side = Tracer::start(&mut curve.problem, &ahead(&last.tangent, CORNER), &last.tangent, loose)?;
+    [1.0, -1.0].into_iter().find_map(|sign| {
+        let direction: Vec<f64> = far_side.current().tangent.iter().map(|entry| sign * entry).collect();
+        let guess = ahead(&direction, 10.0 * CORNER);
+        let point = curve.correct(&guess, &direction)?;
+        let agreement = |other: &[f64]| weighted_dot(&point.tangent, other, &curve.problem.weights);
+        let is_far_side = agreement(&direction) > 0.999 && agreement(&last.tangent).abs() < 0.99;
+        (is_far_side && curve.metric.distance(&guess, &point.z) < CORNER).then_some(point)
+    })
+}

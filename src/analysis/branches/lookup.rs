@@ -1,0 +1,107 @@
+//! Questions put to a finished diagram.
+
+use super::curve::Curve;
+use super::metric::Arc;
+use super::{Diagram, Sample};
+use crate::analysis::equilibria::{Effort, Field, Signature};
+use crate::model::System;
+use crate::numerics::roots;
+
+/// An equilibrium of a diagram at one value of its parameter.
+#[derive(Clone, Debug)]
+pub struct Found {
+    pub x: Vec<f64>,
+    pub signature: Signature,
+    pub branch: usize,
+    /// The special point that it is.
+    pub point: Option<usize>,
+}
+
+impl Diagram {
+    /// The equilibria at a value of the parameter. A special point is given once for each branch through it.
+    pub fn at(&self, system: &System, value: f64) -> Vec<Found> {
+        let n = system.state_count();
+        let field = Field::new(system, &self.parameters, Some(self.vary), Effort::Quick);
+        let mut curve = Curve::new(field, self.metric.clone(), self.range);
+        let offset = |sample: &Sample| {
+            let error = sample.point.map_or(0.0, |index| 4.0 * self.points[index].value().float_error());
+            Some(sample.value() - value).filter(|offset| offset.abs() > error).unwrap_or(0.0)
+        };
+        let mut found = Vec::new();
+        for (index, branch) in self.branches.iter().enumerate() {
+            let repeats = usize::from(branch.ends[0] == super::End::Closed);
+            for (place, from) in branch.samples[..branch.samples.len() - repeats].iter().enumerate() {
+                let beside = |other: Option<usize>| other.and_then(|other| branch.samples.get(other));
+                if offset(from) == 0.0 {
+                    // Beside a fold the parameter is stationary, so plain samples can share its value.
+                    let is_shadow = from.point.is_none()
+                        && [beside(place.checked_sub(1)), beside(Some(place + 1))]
+                            .iter()
+                            .flatten()
+                            .any(|other| offset(other) == 0.0);
+                    let here =
+                        Found { x: from.z[..n].to_vec(), signature: from.signature, branch: index, point: from.point };
+                    found.extend((!is_shadow).then_some(here));
+                } else if let Some(to) = beside(Some(place + 1)).filter(|to| offset(from) * offset(to) < 0.0) {
+                    let mut x = point_at(&mut curve, from, to, value);
+                    x.truncate(n);
+                    found.push(Found { x, signature: from.signature_until(to), branch: index, point: None });
+                }
+            }
+        }
+        found
+    }
+}
+
+fn point_at(curve: &mut Curve, from: &Sample, to: &Sample, value: f64) -> Vec<f64> {
+    let n = from.z.len() - 1;
+    let arc = Arc::new(&curve.metric, (&from.z, &from.tangent), (&to.z, &to.tangent));
+    curve.pin(&mut arc.at(0.5));
+    let mut at = |share| curve.point_on(&arc, share).map_or_else(|| arc.at(share), |point| point.z);
+    let share =
+        roots::bracketed(|share| Some(at(share)[n] - value), (0.0, from.z[n] - value), (1.0, to.z[n] - value), 1e-13);
+    at(share.unwrap_or(0.5))
+}
+
+impl Sample {
+    /// The signature between this sample and the next.
+    pub fn signature_until(&self, next: &Sample) -> Signature {
+        let doubt = |sample: &Sample| (sample.point.is_some(), sample.signature.neutral);
+        if doubt(next) < doubt(self) { next.signature } else { self.signature }
+    }
+}
+
+/// Whether the equilibrium z lies on the curve through these samples. The pins must suit z.
+pub fn passes_through(curve: &mut Curve, samples: &[Sample], z: &[f64]) -> bool {
+    let n = z.len() - 1;
+    let sizes = curve.metric.sizes(z);
+    samples.windows(2).any(|pair| {
+        let (from, to) = (&pair[0], &pair[1]);
+        let is_beside = |i: usize| (z[i] - from.z[i]).abs() <= (to.z[i] - from.z[i]).abs() + 0.02 * sizes[i];
+        if !is_beside(n) || !(0..n).all(is_beside) {
+            return false;
+        }
+        let arc = Arc::new(&curve.metric, (&from.z, &from.tangent), (&to.z, &to.tangent));
+        let share = arc.share_of(z);
+        let guess = arc.at(share.clamp(0.0, 1.0));
+        let distance = curve.metric.distance(z, &guess);
+        if distance <= 1e-8 || distance > 0.02 * arc.length || !(-1e-3..=1.001).contains(&share) {
+            return distance <= 1e-8;
+        }
+        // Another curve may run close by, so compare with the true point in the hyperplane through z.
+        let pinned =
+            std::mem::replace(&mut curve.field().pinned, (0..n).map(|i| from.z[i] == 0.0 && to.z[i] == 0.0).collect());
+        let point = curve.point_on(&arc, share).or_else(|| {
+            curve.field().pinned.fill(false);
+            curve.point_on(&arc, share)
+        });
+        curve.field().pinned = pinned;
+        point.is_some_and(|point| {
+            let along: f64 =
+                (0..=n).map(|i| (z[i] - point.z[i]) * point.tangent[i] * curve.problem.weights[i].powi(2)).sum();
+            let moved: Vec<f64> =
+                point.z.iter().zip(&point.tangent).map(|(entry, tangent)| entry + along * tangent).collect();
+            curve.metric.distance(z, &moved) <= 1e-7 + along * along / arc.length
+        })
+    })
+}

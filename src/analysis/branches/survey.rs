@@ -1,0 +1,91 @@
+//! Adds nodes to a curve until each of its special points is bracketed alone.
+//!
+//! A signal with values a and b at the ends of an interval is taken to stray from its chord by no
+//! more than a parabola of three times the curvature seen at those ends. The interval is halved
+//! while that leaves room for two zeros where the signs agree, or for three where they differ.
+
+use super::curve::{Curve, Node};
+
+/// The most nodes added to one curve.
+const MOST_ADDED: usize = 20_000;
+
+/// The length down to which a bracket is halved, so that Newton's method starts close by.
+const BRACKET: f64 = 2e-3;
+
+/// Nodes are kept about this far from a point where curves cross, as rounding grows towards it.
+pub const NEAR_CROSSING: f64 = 1e-4;
+
+/// The shortest interval that is halved.
+const RESOLUTION: f64 = 1e-10;
+
+/// The curve with its further nodes; `None` in the second place if the limit was reached.
+pub fn survey(curve: &mut Curve, mut nodes: Vec<Node>) -> (Vec<Node>, bool) {
+    nodes.reverse();
+    let mut done: Vec<Node> = Vec::with_capacity(2 * nodes.len());
+    let mut added = 0;
+    done.extend(nodes.pop());
+    while let (Some(from), Some(to)) = (done.last(), nodes.last()) {
+        let before = done.len().checked_sub(2).map(|index| &done[index]);
+        let after = nodes.len().checked_sub(2).map(|index| &nodes[index]);
+        let middle = (added < MOST_ADDED && needs_halving(curve, before, from, to, after)).then(|| {
+            let arc = curve.arc(from, to);
+            // Off centre, as a symmetric curve has its branch point in the very middle.
+            [0.48, 0.37, 0.66].into_iter().find_map(|share| curve.node_on(&arc, share))
+        });
+        match middle.flatten() {
+            Some(middle) => {
+                added += 1;
+                nodes.push(middle);
+                // The interval before has a new neighbour, which may show more curvature.
+                if done.len() > 1 {
+                    nodes.extend(done.pop());
+                }
+            }
+            None => done.extend(nodes.pop()),
+        }
+    }
+    (done, added < MOST_ADDED)
+}
+
+fn needs_halving(curve: &Curve, before: Option<&Node>, from: &Node, to: &Node, after: Option<&Node>) -> bool {
+    let length = curve.metric.distance(&from.z, &to.z);
+    let is_near_crossing = [before, Some(to), after].iter().flatten().any(|node| node.orientation != from.orientation);
+    if length < if is_near_crossing { NEAR_CROSSING } else { RESOLUTION } {
+        return false;
+    }
+    let n = from.z.len() - 1;
+    let neighbours =
+        [(before, from), (after, to)].map(|(outer, inner)| Some((outer?, curve.metric.distance(&inner.z, &outer?.z))));
+    let mut crossings = 0;
+    for k in 0..=n {
+        let signal = |node: &Node| if k < n { node.real_part(k) } else { (node.advance, 1e-12) };
+        let sign = |node: &Node| if k < n { node.sign(k) } else { node.advance_sign() };
+        let ((a, noise), (b, _)) = (signal(from), signal(to));
+        // How far each parabola sags below the chord, times four.
+        let sags = [(neighbours[0], a, b), (neighbours[1], b, a)].map(|(neighbour, near, far)| {
+            neighbour.map_or(0.0, |(node, gap)| {
+                let outer = signal(node).0 - near;
+                let outer = outer.signum() * (outer.abs() - noise).max(0.0);
+                3.0 * (outer / gap + (far - near) / length) * length * length / (gap + length)
+            })
+        });
+        let is_unsure = match (sign(from), sign(to)) {
+            (0, 0) => false,
+            (0, _) | (_, 0) => length > NEAR_CROSSING,
+            (first, last) if first == last => {
+                let sag = (f64::from(first) * sags[0]).max(f64::from(first) * sags[1]);
+                sag > 0.0 && sag > (a.abs().sqrt() + b.abs().sqrt()).powi(2)
+            }
+            _ => {
+                crossings += usize::from(k < n && from.spectrum[k].im >= 0.0);
+                length > BRACKET || sags[0].abs().max(sags[1].abs()) > 0.5 * (a - b).abs()
+            }
+        };
+        if is_unsure {
+            return true;
+        }
+    }
+    let is_crossed = from.orientation != to.orientation;
+    let is_crowded = crossings > 1 || is_crossed && from.advance_sign() != to.advance_sign();
+    (is_crossed || from.parity() * to.parity() < 0) && length > BRACKET || is_crowded && length > NEAR_CROSSING
+}

@@ -1,0 +1,217 @@
+//! The equations that define an equilibrium or a special point, solved with error estimates.
+//!
+//! The unknowns are z and then the auxiliary ones listed below. J is the Jacobian by the states,
+//! and an entry k of each vector is fixed to give it a length.
+//!
+//! ```text
+//! equilibrium              f = 0
+//! zero eigenvalue   v      f = 0,        Jv = 0,                       vₖ = 1
+//! crossing          w, μ   f + μeₖ = 0,  wᵀDf = 0,                     wₖ = 1
+//! imaginary pair    a,c,κ  f = 0,        Ja + c = 0,    Jc − κa = 0,   aₖ = 1, cₖ = 0
+//! double eigenvalue v,u,λ  f = 0,        Jv − λv = 0,   Ju − λu = v,   vₖ = 1, uₖ = 0
+//! ```
+//!
+//! Two curves cross where μ = 0. The pair is ±iω with κ = ω², and its eigenvector is a + ic/ω;
+//! written so, the unknowns are rational whenever z is.
+
+use super::{Effort, Field, proof};
+use crate::expr::{Arithmetic, Bounded};
+use crate::numerics::linear::{Lu, add_scaled, all_finite};
+use crate::value::Number;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Condition {
+    Equilibrium,
+    ZeroEigenvalue,
+    Crossing,
+    ImaginaryPair,
+    DoubleEigenvalue,
+}
+
+pub struct Defining<'a, 'f> {
+    pub field: &'a mut Field<'f>,
+    pub condition: Condition,
+    /// The entry k.
+    pub fixed: usize,
+    /// A typical size for each unknown.
+    pub sizes: Vec<f64>,
+}
+
+pub struct Solution {
+    pub unknowns: Vec<f64>,
+    pub errors: Vec<f64>,
+    /// The factors of the defining equations' Jacobian, unless it is singular.
+    pub factors: Option<Lu>,
+}
+
+impl Defining<'_, '_> {
+    pub fn residual<A: Arithmetic>(&self, unknowns: &[A], nudge: &A) -> Vec<A> {
+        let (n, k) = (self.field.n, self.fixed);
+        let (z, extra) = unknowns.split_at(self.field.size());
+        let linear = self.field.linearise_in(z, nudge);
+        let mut residual = linear.rates.clone();
+        let times = |factor: &A, vector: &[A]| vector.iter().map(|entry| factor.times(entry)).collect::<Vec<A>>();
+        let zeros = |count| vec![A::whole(0); count];
+        match self.condition {
+            Condition::Equilibrium => return residual,
+            Condition::ZeroEigenvalue => residual.extend(linear.add_product(extra, zeros(n))),
+            Condition::Crossing => {
+                residual[k] = residual[k].plus(&extra[n]);
+                let mut sums = zeros(z.len());
+                for (row, column, entry) in &linear.entries {
+                    sums[*column] = sums[*column].plus(&entry.times(&extra[*row]));
+                }
+                residual.extend(sums);
+            }
+            Condition::ImaginaryPair => {
+                let (a, c) = (&extra[..n], &extra[n..2 * n]);
+                residual.extend(linear.add_product(a, c.to_vec()));
+                residual.extend(linear.add_product(c, times(&extra[2 * n].negated(), a)));
+                residual.push(c[k].clone());
+            }
+            Condition::DoubleEigenvalue => {
+                let (v, u, minus_lambda) = (&extra[..n], &extra[n..2 * n], extra[2 * n].negated());
+                residual.extend(linear.add_product(v, times(&minus_lambda, v)));
+                let shifted = times(&minus_lambda, u).iter().zip(v).map(|(entry, v)| entry.minus(v)).collect();
+                residual.extend(linear.add_product(u, shifted));
+                residual.push(u[k].clone());
+            }
+        }
+        residual.push(extra[k].minus(&A::whole(1)));
+        residual
+    }
+
+    fn jacobian(&mut self, unknowns: &[f64], matrix: &mut [f64]) {
+        let (n, m, k, width) = (self.field.n, self.field.size(), self.fixed, unknowns.len());
+        let (z, extra) = unknowns.split_at(m);
+        let mut first = vec![0.0; n * m];
+        self.field.jacobian(z, m, &mut first);
+        matrix.fill(0.0);
+        let mut add = |row: usize, column: usize, entry: f64| matrix[row * width + column] += entry;
+        (0..n * m).for_each(|index| add(index / m, index % m, first[index]));
+        let vector_count = match self.condition {
+            Condition::Equilibrium | Condition::Crossing => 0,
+            Condition::ZeroEigenvalue => 1,
+            Condition::ImaginaryPair | Condition::DoubleEigenvalue => 2,
+        };
+        for block in 0..vector_count {
+            let second = self.field.jacobian_along(z, &extra[block * n..][..n]);
+            for (i, j) in (0..n).flat_map(|i| (0..m).map(move |j| (i, j))) {
+                add(n + block * n + i, j, second[i * m + j]);
+                if j < n {
+                    add(n + block * n + i, m + block * n + j, first[i * m + j]);
+                }
+            }
+        }
+        for i in 0..n {
+            let (upper, lower, last) = (n + i, 2 * n + i, width - 1);
+            let entries = match self.condition {
+                Condition::ImaginaryPair => {
+                    vec![(upper, m + n + i, 1.0), (lower, m + i, -extra[2 * n]), (lower, last, -extra[i])]
+                }
+                Condition::DoubleEigenvalue => vec![
+                    (upper, m + i, -extra[2 * n]),
+                    (upper, last, -extra[i]),
+                    (lower, m + i, -1.0),
+                    (lower, m + n + i, -extra[2 * n]),
+                    (lower, last, -extra[n + i]),
+                ],
+                _ => break,
+            };
+            entries.into_iter().for_each(|(row, column, entry)| add(row, column, entry));
+        }
+        if self.condition == Condition::Crossing {
+            add(k, width - 1, 1.0);
+            for j in 0..m {
+                let axis: Vec<f64> = (0..m).map(|other| f64::from(other == j)).collect();
+                let second = self.field.jacobian_along(z, &axis);
+                (0..n * m).for_each(|index| add(n + j, index % m, extra[index / m] * second[index]));
+                (0..n).for_each(|i| add(n + j, m + i, first[i * m + j]));
+            }
+        }
+        if vector_count == 2 {
+            add(width - 2, m + n + k, 1.0);
+        }
+        if self.condition != Condition::Equilibrium {
+            add(width - 1, m + k, 1.0);
+        }
+        for i in (0..n).filter(|&i| self.field.pinned[i]) {
+            matrix[i * width..][..width].fill(0.0);
+            (0..width).for_each(|row| matrix[row * width + i] = f64::from(row == i));
+        }
+    }
+
+    /// The residual with bounds on its rounding errors, those of the unknowns included.
+    pub fn bounded_residual(&self, unknowns: &[f64]) -> Vec<Bounded> {
+        let rounded = |(i, &value): (usize, &f64)| match self.field.pinned.get(i) {
+            Some(true) => Bounded::default(),
+            _ => Bounded::new(value, 0.5 * f64::EPSILON * (value.abs() + 1e-12 * self.sizes[i])),
+        };
+        self.residual(&unknowns.iter().enumerate().map(rounded).collect::<Vec<_>>(), &Bounded::default())
+    }
+
+    /// Newton's method, until the residual is no more than rounding can explain. The errors are
+    /// |G′⁻¹|·(|G| + rounding), and infinite where G′ is singular.
+    pub fn solve(&mut self, mut unknowns: Vec<f64>, most_iterations: usize) -> Option<Solution> {
+        let weights: Vec<f64> = self.sizes.iter().map(|size| size.recip()).collect();
+        let mut lu = Lu::new(unknowns.len());
+        for _ in 0..most_iterations {
+            let residual = self.bounded_residual(&unknowns);
+            let mut correction: Vec<f64> = residual.iter().map(|entry| entry.value).collect();
+            let bounds: Vec<f64> = residual.iter().map(|entry| entry.value.abs() + entry.error).collect();
+            if !all_finite(&bounds) {
+                return None;
+            }
+            self.jacobian(&unknowns, lu.matrix_mut());
+            let is_regular = lu.factor_weighted(&weights);
+            if residual.iter().all(|entry| entry.value.abs() <= 2.0 * entry.error) {
+                let errors = if is_regular { lu.propagate(&bounds) } else { vec![f64::INFINITY; bounds.len()] };
+                return Some(Solution { unknowns, errors, factors: is_regular.then_some(lu) });
+            } else if !is_regular {
+                return None;
+            }
+            lu.solve(&mut correction);
+            add_scaled(&mut unknowns, -1.0, &correction);
+        }
+        None
+    }
+
+    /// The unknowns as numbers: as far as the effort allows, exact where that can be proved, and with slopes.
+    pub fn numbers(&self, solution: &Solution) -> Vec<Number> {
+        let estimate = |(i, &value): (usize, &f64)| match self.field.pinned.get(i) {
+            Some(true) => Number::from(0),
+            _ => Number::estimate(value, solution.errors[i]),
+        };
+        let mut numbers: Vec<Number> = solution.unknowns.iter().enumerate().map(estimate).collect();
+        if self.field.effort != Effort::Quick {
+            numbers = proof::sharpen(self, solution, numbers);
+        }
+        if self.field.effort == Effort::Slopes { self.with_slopes(numbers, solution.factors.as_ref()) } else { numbers }
+    }
+
+    /// By the implicit function theorem, the slopes s solve G′s = −∂G/∂ε. What is left of that
+    /// equation when it is evaluated with error bounds gives their errors.
+    fn with_slopes(&self, numbers: Vec<Number>, factors: Option<&Lu>) -> Vec<Number> {
+        let Some(lu) = factors else { return numbers.into_iter().map(without_slope).collect() };
+        let nudge = Number::from(0).with_slope(1.0, 0.0);
+        let slopes_of = |numbers: &[Number]| -> Vec<(f64, f64)> {
+            self.residual(numbers, &nudge)
+                .iter()
+                .map(|entry| entry.slope.as_deref().copied().unwrap_or_default())
+                .collect()
+        };
+        let mut slopes: Vec<f64> = slopes_of(&numbers).iter().map(|(slope, _)| -slope).collect();
+        lu.solve(&mut slopes);
+        let attach = |errors: &[f64]| -> Vec<Number> {
+            (0..numbers.len()).map(|i| numbers[i].clone().with_slope(slopes[i], errors[i])).collect()
+        };
+        let left: Vec<f64> =
+            slopes_of(&attach(&vec![0.0; slopes.len()])).iter().map(|(slope, error)| slope.abs() + error).collect();
+        attach(&lu.propagate(&left))
+    }
+}
+
+/// Marks a number as one whose slope could not be computed, so that it is not taken for a constant.
+pub fn without_slope(number: Number) -> Number {
+    number.with_slope(f64::NAN, f64::INFINITY)
+}

@@ -1,0 +1,227 @@
+//! Finds zeros of a field from no starting guess.
+//!
+//! Each attempt runs Newton's method, undamped but kept within bounds. With a varied parameter
+//! there is one unknown too many, and the shortest correction is taken. That leads to the nearest
+//! curve of equilibria, however small a part of the range the curve covers.
+
+use super::Field;
+use super::starts::Starts;
+use crate::expr::Bounded;
+use crate::numerics::linear::{Lu, add_scaled, all_finite, weighted_dot};
+use crate::numerics::newton::Equations;
+
+/// Iterations of one attempt; those that shrink the correction count for a third.
+const MOST_ITERATIONS: usize = 36;
+
+/// An entry that has fallen to this share of its start, or of its unit, counts as zero.
+const NEGLIGIBLE: f64 = 1e-13;
+
+pub struct Search<'a> {
+    pub field: Field<'a>,
+    pub starts: Starts,
+    pub attempts: usize,
+    pub factorisations: usize,
+    /// For each entry, the sizes that it has in the roots, and its rounding noise there.
+    magnitudes: Vec<Vec<f64>>,
+    pub noise: Vec<f64>,
+    /// The states that are zero in some root.
+    can_vanish: Vec<bool>,
+    /// Rates that are divided by their states, which removes the roots at which those vanish.
+    per_capita: Vec<bool>,
+    lu: Lu,
+    correction: Vec<f64>,
+    tangent: Vec<f64>,
+    weights: Vec<f64>,
+    floors: Vec<f64>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(field: Field<'a>, range: Option<(f64, f64)>) -> Self {
+        let size = field.size();
+        Self {
+            starts: Starts::new(field.bounds(range)),
+            attempts: 0,
+            factorisations: 0,
+            magnitudes: vec![Vec::new(); size],
+            noise: vec![0.0; size],
+            can_vanish: vec![false; field.n],
+            per_capita: vec![false; field.n],
+            lu: Lu::new(size),
+            correction: vec![0.0; size],
+            tangent: vec![0.0; size],
+            weights: vec![0.0; size],
+            floors: vec![0.0; size],
+            field,
+        }
+    }
+
+    /// Tries the next start. Gives a root in the domain, with the field's pins set for it.
+    pub fn attempt(&mut self) -> Option<Vec<f64>> {
+        let (n, size) = (self.field.n, self.field.size());
+        let (mut z, mut vanishing) = (vec![0.0; size], vec![false; size]);
+        self.starts.draw(self.attempts, &mut z, &mut vanishing);
+        self.attempts += 1;
+        let scatter = &mut self.starts.scatter;
+        let holds_parameter = size > n && scatter.chance(0.35);
+        if holds_parameter && scatter.chance(0.6) {
+            // A branch that only just enters the range crosses one of its ends.
+            let (low, high) = self.starts.bounds[n];
+            let inset = |end: f64| 1.3e-5 * if end == 0.0 { high - low } else { end.abs().min(high - low) };
+            z[n] = *scatter.pick(&[low + inset(low), high - inset(high)]);
+        }
+        self.field.pin(&mut z, &self.starts.units, |_, i| vanishing[i]);
+        let choice = scatter.share();
+        for i in 0..n {
+            let is_wanted = choice < 0.15 && self.starts.bounds[i].0 == 0.0 || choice < 0.55 && self.can_vanish[i];
+            self.per_capita[i] = is_wanted && z[i] != 0.0;
+        }
+        let is_confined = scatter.chance(0.8);
+        self.settle(z, holds_parameter, is_confined)
+    }
+
+    /// The root in the domain that plain Newton's method reaches from z.
+    pub fn root_near(&mut self, z: Vec<f64>) -> Option<Vec<f64>> {
+        self.per_capita.fill(false);
+        self.settle(z, false, false)
+    }
+
+    fn settle(&mut self, mut z: Vec<f64>, holds_parameter: bool, is_confined: bool) -> Option<Vec<f64>> {
+        for ((floor, entry), unit) in self.floors.iter_mut().zip(&z).zip(&self.starts.units) {
+            *floor = NEGLIGIBLE * if *entry == 0.0 { *unit } else { unit.min(entry.abs()) };
+        }
+        if self.per_capita.contains(&true) {
+            self.iterate(&mut z, holds_parameter, is_confined)?;
+            self.per_capita.fill(false);
+        }
+        self.iterate(&mut z, holds_parameter, is_confined)?;
+        let units = &self.starts.units;
+        self.field.pin(&mut z, units, |z, i| z[i].abs() <= self.floors[i]);
+        let is_in_range = z.get(self.field.n).is_none_or(|value| {
+            let (low, high) = self.starts.bounds[self.field.n];
+            (low..=high).contains(value)
+        });
+        (is_in_range && self.field.contains(&z, |i| 1e-7 * z[i].abs() + 1e-12 * units[i])).then_some(z)
+    }
+
+    fn iterate(&mut self, z: &mut [f64], mut holds_parameter: bool, is_confined: bool) -> Option<()> {
+        let (n, size) = (self.field.n, z.len());
+        let (mut effort, mut at_wall, mut growing, mut before) = (0, 0, 0, f64::INFINITY);
+        self.tangent.fill(0.0);
+        while effort < 3 * MOST_ITERATIONS {
+            if self.correct(z, holds_parameter)? {
+                return Some(());
+            }
+            let relative = |i: usize| self.correction[i].abs() / (z[i].abs() + self.starts.units[i]);
+            let length = (0..size).map(relative).fold(0.0, f64::max);
+            let is_settled = |i: usize| self.correction[i].abs() <= (1e-8 * z[i].abs()).max(0.2 * self.floors[i]);
+            let is_converged = (0..size).all(is_settled) || length < 1e-9 && length > 0.95 * before;
+            let runs_off = |i: usize| z[i].abs() > self.starts.units[i] && self.correction[i] / z[i] < -0.1;
+            growing = if (0..n).any(runs_off) { growing + 1 } else { 0 };
+            let mut hits_wall = false;
+            for (i, entry) in z.iter_mut().enumerate() {
+                let (low, high) = self.starts.bounds[i];
+                let wanted = *entry - self.correction[i];
+                let wall = wanted.max(low).min(high);
+                if wall == wanted || !is_confined && i < n {
+                    *entry = wanted;
+                    continue;
+                }
+                // Reflecting a small overshoot keeps the convergence to a root on the wall fast.
+                let (gap, overshoot) = (0.1 * (*entry - wall), wall - wanted);
+                hits_wall |= overshoot.abs() > gap.abs().max(self.floors[i]);
+                holds_parameter |= i == n && at_wall > 1;
+                *entry = wall + if overshoot.abs() < gap.abs() { overshoot } else { gap };
+            }
+            at_wall = if hits_wall { at_wall + 1 } else { 0 };
+            if is_converged {
+                return Some(());
+            } else if at_wall > 7 || growing > 11 {
+                return None;
+            }
+            effort += if length < before || length > 0.3 && growing == 0 && at_wall == 0 && length < 1.02 * before {
+                1
+            } else {
+                3
+            };
+            before = length;
+        }
+        (before < 1e-7).then_some(())
+    }
+
+    /// Computes the Newton correction at z. True if z is a root to within rounding, which is how
+    /// one that is not isolated shows.
+    fn correct(&mut self, z: &[f64], holds_parameter: bool) -> Option<bool> {
+        let (n, size) = (self.field.n, z.len());
+        self.factorisations += 1;
+        for (i, weight) in self.weights.iter_mut().enumerate() {
+            *weight = 1.0 / (self.starts.units[i] + if i < n { z[i].abs() } else { 0.0 });
+        }
+        let mut is_root = true;
+        for shift in [0.0, 1e-8] {
+            let (jacobian, border) = self.lu.matrix_mut().split_at_mut(n * size);
+            self.field.evaluate(z, &mut self.correction[..n], Some(jacobian));
+            if !all_finite(&self.correction[..n]) {
+                return None;
+            }
+            for (i, row) in jacobian.chunks_exact_mut(size).enumerate() {
+                let terms = || row.iter().zip(z).map(|(entry, z)| (entry * z).abs()).sum::<f64>();
+                is_root = is_root && (self.correction[i] == 0.0 || self.correction[i].abs() <= 2e-15 * terms());
+                if self.per_capita[i] && z[i] != 0.0 {
+                    row[i] -= self.correction[i] / z[i];
+                }
+                if shift > 0.0 {
+                    let row_size: f64 = row.iter().zip(&self.weights).map(|(entry, weight)| entry.abs() / weight).sum();
+                    row[i] -= shift * if row_size > 0.0 { row_size * self.weights[i] } else { 1.0 };
+                }
+            }
+            (0..border.len()).for_each(|i| border[i] = self.tangent[i] * self.weights[i].powi(2));
+            if size > n && (holds_parameter || border.iter().all(|&entry| entry == 0.0)) {
+                (0..size).for_each(|i| border[i] = f64::from(i == n));
+            }
+            if self.lu.factor_weighted(&self.weights) {
+                self.correction[n..].fill(0.0);
+                self.lu.solve(&mut self.correction);
+                if size > n && !holds_parameter {
+                    self.shorten_correction();
+                }
+                return (is_root || all_finite(&self.correction)).then_some(is_root);
+            }
+        }
+        // An infinite derivative, as of a square root at zero, does not spoil a root.
+        is_root.then_some(true)
+    }
+
+    /// Removes the part of the correction that lies along the curve.
+    fn shorten_correction(&mut self) {
+        let n = self.field.n;
+        (0..=n).for_each(|i| self.tangent[i] = f64::from(i == n));
+        self.lu.solve(&mut self.tangent);
+        let length = weighted_dot(&self.tangent, &self.tangent, &self.weights).sqrt();
+        self.tangent.iter_mut().for_each(|entry| *entry /= length);
+        let along = weighted_dot(&self.correction, &self.tangent, &self.weights);
+        add_scaled(&mut self.correction, -along, &self.tangent);
+    }
+
+    /// Takes note of the root that the last attempt gave: later starts gather round it, and its
+    /// entries, where they stand clear of the rounding noise, tell the units.
+    pub fn learn(&mut self, z: &[f64]) {
+        let n = self.field.n;
+        let point: Vec<Bounded> = z.iter().map(|&entry| Bounded::new(entry, f64::EPSILON * entry.abs())).collect();
+        let rates = self.field.linearise_in(&point, &Bounded::default()).rates;
+        let errors: Vec<f64> = rates.iter().map(|rate| rate.error + rate.value.abs()).collect();
+        let noise = self.lu.propagate(&errors);
+        for i in 0..n {
+            self.can_vanish[i] |= self.field.pinned[i];
+            if z[i].abs() > 1e3 * noise[i].max(self.floors[i]) {
+                let magnitudes = &mut self.magnitudes[i];
+                magnitudes.insert(magnitudes.partition_point(|&size| size < z[i].abs()), z[i].abs());
+                let width = self.starts.bounds[i].1 - self.starts.bounds[i].0;
+                self.starts.units[i] =
+                    magnitudes[magnitudes.len() * 2 / 3].min(if width > 0.0 { width } else { f64::MAX });
+            } else if !self.field.pinned[i] && noise[i].is_finite() {
+                self.noise[i] = if self.noise[i] == 0.0 { noise[i] } else { self.noise[i].min(noise[i]) };
+            }
+        }
+        self.starts.roots.push(z.to_vec());
+    }
+}

@@ -1,0 +1,93 @@
+//! Roots at which the Jacobian is singular: multiple roots, continua, and false ones.
+
+use super::{Defining, Search, Solution};
+use crate::numerics::eigen::{eigenvalues, eigenvectors};
+use crate::numerics::linear::{Complex, all_finite, largest};
+use crate::numerics::newton::Equations;
+
+/// A direction in which the rates hardly change, with its left eigenvector.
+pub struct WeakDirection {
+    /// Its largest entry, relative to `sizes`, is 1.
+    right: Vec<f64>,
+    left: Vec<f64>,
+    sizes: Vec<f64>,
+}
+
+/// The direction of the smallest eigenvalue, if the root may be multiple or not isolated.
+pub fn weak_direction(defining: &mut Defining, solution: &Solution) -> Option<WeakDirection> {
+    let (x, sizes) = (&solution.unknowns, defining.sizes.clone());
+    let jacobian = defining.field.state_jacobian(x);
+    let values = eigenvalues(&jacobian)?;
+    let smallest = values.iter().copied().min_by(|a, b| a.norm().total_cmp(&b.norm()))?;
+    let vectors = eigenvectors(&jacobian, smallest.re.into())?;
+    let real = |vector: &[Complex]| -> Vec<f64> { vector.iter().map(|entry| entry.re).collect() };
+    let (mut right, left) = (real(&vectors.right), real(&vectors.left));
+    let length = largest(&right.iter().zip(&sizes).map(|(entry, size)| entry / size).collect::<Vec<_>>());
+    right.iter_mut().for_each(|entry| *entry /= length);
+
+    // In one dimension there is no other eigenvalue to compare with, so look at a neighbour's too.
+    let neighbour: Vec<f64> = x.iter().zip(&right).map(|(x, right)| x + 1e-2 * right).collect();
+    let others = eigenvalues(&defining.field.state_jacobian(&neighbour)).unwrap_or_default();
+    let radius = values.iter().chain(&others).map(|value| value.norm()).fold(0.0, f64::max);
+    let is_vague = solution.errors.iter().zip(&sizes).any(|(error, size)| *error > 1e-10 * size);
+    (is_vague || smallest.norm() <= 1e-7 * radius).then_some(WeakDirection { right, left, sizes })
+}
+
+impl WeakDirection {
+    fn moved(&self, x: &[f64], distance: f64) -> Vec<f64> {
+        x.iter().zip(&self.right).map(|(x, right)| x + distance * right).collect()
+    }
+}
+
+/// Whether there are further roots at whatever small distance one looks.
+pub fn extends(search: &mut Search, x: &[f64], direction: &WeakDirection) -> bool {
+    let mut has_root_at = |distance: f64| {
+        search.field.pinned.fill(false);
+        search.root_near(direction.moved(x, distance)).is_some_and(|root| {
+            let offsets: Vec<f64> = (0..x.len()).map(|i| (root[i] - x[i]) / direction.sizes[i] / distance).collect();
+            (0.4..2.5).contains(&largest(&offsets))
+        })
+    };
+    [1.0, -1.0].into_iter().any(|side| [1e-1, 7e-3, 3e-4].into_iter().all(|distance| has_root_at(side * distance)))
+}
+
+/// Replaces the linear error estimate, which means nothing at a multiple root, by the distance at
+/// which the rates first stand clear of their rounding errors on both sides.
+pub fn bound_errors(defining: &mut Defining, solution: &mut Solution, direction: &WeakDirection) {
+    let pinned = std::mem::replace(&mut defining.field.pinned, vec![false; direction.left.len()]);
+    let along = |distance: f64| {
+        let rates = defining.bounded_residual(&direction.moved(&solution.unknowns, distance));
+        let terms = rates.iter().zip(&direction.left);
+        terms.fold((0.0, 0.0), |sum, (rate, left)| (sum.0 + left * rate.value, sum.1 + left.abs() * rate.error))
+    };
+    let (here, _) = along(0.0);
+    let is_clear = |distance: f64| {
+        let (value, error) = along(distance);
+        value.is_nan() || value.abs() > 2.0 * (error + here.abs())
+    };
+    let mut distances = (0..22).map(|step| 1e-16 * 4f64.powi(step));
+    let reach = distances.find(|&distance| is_clear(distance) && is_clear(-distance));
+    for (i, error) in solution.errors.iter_mut().enumerate().filter(|(i, _)| !pinned[*i]) {
+        let bound =
+            |reach: f64| 2.0 * reach * direction.right[i].abs() + (4.0 * reach * reach + 1e-15) * direction.sizes[i];
+        *error = reach.map_or((4.0 * *error).min(bound(1e-3)), bound);
+    }
+    defining.field.pinned = pinned;
+}
+
+/// Whether a rate is zero only because it is too small for a float, as exp(−x²) is far out.
+pub fn is_underflow(defining: &mut Defining, solution: &Solution) -> bool {
+    let n = solution.unknowns.len();
+    let jacobian = defining.field.state_jacobian(&solution.unknowns);
+    let rates = defining.bounded_residual(&solution.unknowns);
+    (0..n).any(|i| rates[i].error > 0.0 && rates[i].error < 1e-280 && largest(&jacobian[i * n..][..n]) < 1e-280)
+}
+
+/// Whether the root is a point where the rates only tend to zero, as xy/(x + y) does at the origin.
+pub fn is_undefined(defining: &mut Defining, solution: &Solution) -> bool {
+    let is_zero = |i: usize| solution.unknowns[i].abs() <= solution.errors[i].max(1e-20 * defining.sizes[i]);
+    let x: Vec<f64> = (0..defining.sizes.len()).map(|i| if is_zero(i) { 0.0 } else { solution.unknowns[i] }).collect();
+    let mut rates = vec![0.0; x.len()];
+    defining.field.evaluate(&x, &mut rates, None);
+    !all_finite(&rates)
+}

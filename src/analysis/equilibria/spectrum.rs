@@ -1,0 +1,131 @@
+//! What the eigenvalues say about an equilibrium.
+
+use serde::{Deserialize, Serialize};
+
+use super::defining::without_slope;
+use crate::expr::{Arithmetic, Bounded, Function};
+use crate::numerics::eigen::{eigenvalues_with_errors, eigenvectors, irreducible_blocks};
+use crate::numerics::linear::Complex;
+use crate::value::Number;
+
+/// How many eigenvalues lie to the right of the imaginary axis, and how many on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Signature {
+    pub unstable: usize,
+    pub neutral: usize,
+}
+
+impl Signature {
+    /// From the signs of the real parts, with zero for one that cannot be told from zero.
+    pub fn of(signs: impl IntoIterator<Item = i8>) -> Self {
+        signs.into_iter().fold(Self::default(), |counts, sign| Self {
+            unstable: counts.unstable + usize::from(sign > 0),
+            neutral: counts.neutral + usize::from(sign == 0),
+        })
+    }
+
+    pub fn is_stable(self) -> bool {
+        self.unstable == 0 && self.neutral == 0
+    }
+}
+
+/// The sign of a value, or zero if it lies within its noise.
+pub fn sign_beyond(value: f64, noise: f64) -> i8 {
+    i8::from(value > noise) - i8::from(value < -noise)
+}
+
+/// An eigenvalue whose parts are exact where that is proved, and carry slopes if its matrix does.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Root {
+    pub re: Number,
+    pub im: Number,
+}
+
+impl Root {
+    pub fn value(&self) -> Complex {
+        Complex::new(self.re.value, self.im.value)
+    }
+
+    pub fn sign(&self) -> i8 {
+        sign_beyond(self.re.value, self.re.error)
+    }
+
+    pub fn is_complex(&self) -> bool {
+        self.im.value.abs() > self.im.error
+    }
+
+    fn real(re: Number) -> Self {
+        Self { re, im: 0.into() }
+    }
+}
+
+/// The eigenvalues of a row-major matrix, by falling real part.
+pub fn spectrum(matrix: &[Number]) -> Option<Vec<Root>> {
+    let n = matrix.len().isqrt();
+    let mut roots = Vec::with_capacity(n);
+    let is_zero = |entry: &Number| {
+        entry.value == 0.0 && entry.error == 0.0 && entry.slope.as_deref().is_none_or(|slope| slope.0 == 0.0)
+    };
+    for block in irreducible_blocks(n, |i, j| !is_zero(&matrix[i * n + j])) {
+        let entries: Vec<&Number> = block.iter().flat_map(|i| block.iter().map(move |j| &matrix[i * n + j])).collect();
+        match closed_form(&entries) {
+            Some(found) => roots.extend(found),
+            None => roots.extend(numerical(&entries)?),
+        }
+    }
+    let key = |root: &Root| [root.re.value + 0.0, root.im.value.abs(), root.im.value + 0.0];
+    roots.sort_by(|a, b| key(b).partial_cmp(&key(a)).unwrap_or(std::cmp::Ordering::Equal));
+    roots.iter().all(|root| root.value().is_finite()).then_some(roots)
+}
+
+/// For one entry, or for four exact ones whose eigenvalues have a rational real part.
+fn closed_form(entries: &[&Number]) -> Option<Vec<Root>> {
+    let [a, b, c, d] = *entries else { return (entries.len() == 1).then(|| vec![Root::real(entries[0].clone())]) };
+    let mean = a.plus(d).over(&2.into());
+    let offset = a.minus(&mean);
+    let discriminant = offset.times(&offset).plus(&b.times(c));
+    discriminant.exact.as_ref()?;
+    let root = discriminant.apply(Function::Abs).apply(Function::Sqrt);
+    if discriminant.value < 0.0 {
+        return Some(vec![Root { re: mean.clone(), im: root.negated() }, Root { re: mean, im: root }]);
+    }
+    root.exact.is_some().then(|| vec![Root::real(mean.plus(&root)), Root::real(mean.minus(&root))])
+}
+
+fn numerical(entries: &[&Number]) -> Option<Vec<Root>> {
+    let values: Vec<f64> = entries.iter().map(|entry| entry.value).collect();
+    let errors: Vec<f64> = entries.iter().map(|entry| entry.float_error()).collect();
+    let has_slopes = entries.iter().any(|entry| entry.slope.is_some());
+    let all = eigenvalues_with_errors(&values, &errors)?;
+    let roots = all.iter().map(|found| {
+        let gaps =
+            all.iter().filter(|other| !std::ptr::eq(*other, found)).map(|other| (other.value - found.value).norm());
+        let gap = gaps.fold(f64::INFINITY, f64::min);
+        // A real eigenvalue that stands alone cannot be one of a complex pair.
+        let is_real = found.value.im == 0.0 && gap > 2.0 * found.error;
+        let re = Number::estimate(found.value.re, found.error);
+        let im = if is_real { 0.into() } else { Number::estimate(found.value.im, found.error) };
+        match has_slopes.then(|| slope(entries, &values, found.value, found.error / gap)) {
+            None => Root { re, im },
+            Some(None) => Root { re: without_slope(re), im: without_slope(im) },
+            Some(Some((slope, error))) => {
+                Root { re: re.with_slope(slope.re, error), im: im.with_slope(slope.im, error) }
+            }
+        }
+    });
+    Some(roots.collect())
+}
+
+/// λ′ = wᵀA′v / wᵀv for a simple eigenvalue, whose vectors have the given relative error.
+fn slope(entries: &[&Number], values: &[f64], value: Complex, vector_error: f64) -> Option<(Complex, f64)> {
+    let n = values.len().isqrt();
+    let vectors = eigenvectors(values, value).filter(|_| vector_error < 1e-3)?;
+    let (mut sum, mut error) = (Complex::ZERO, 0.0);
+    for (k, entry) in entries.iter().enumerate() {
+        let slope = entry.slope.as_deref().map_or_else(Bounded::default, |&(slope, error)| Bounded::new(slope, error));
+        let weight = vectors.left[k / n] * vectors.right[k % n] / vectors.overlap();
+        sum += weight * slope.value;
+        error += weight.norm() * (slope.error + slope.value.abs() * (8.0 * vector_error + 1e-14));
+    }
+    Some((sum, error))
+}

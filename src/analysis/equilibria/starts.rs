@@ -1,0 +1,134 @@
+//! Where the search for equilibria starts Newton's method: a fixed sequence of scattered points.
+//!
+//! Neither a domain nor the typed numbers tell how large a state is, so the points cover the
+//! domain evenly, cover many orders of magnitude, lie on faces where states vanish, and lie
+//! round and between the roots found so far.
+
+use xxhash_rust::xxh3::xxh3_64;
+
+/// Numbers that look random and are the same in every run.
+#[derive(Default)]
+pub struct Scatter(u64);
+
+impl Scatter {
+    /// Between 0 and 1.
+    pub fn share(&mut self) -> f64 {
+        self.0 += 1;
+        ((xxh3_64(&self.0.to_le_bytes()) >> 11) as f64 + 0.5) / (1u64 << 53) as f64
+    }
+
+    /// Between −1 and 1.
+    pub fn signed(&mut self) -> f64 {
+        2.0 * self.share() - 1.0
+    }
+
+    pub fn chance(&mut self, probability: f64) -> bool {
+        self.share() < probability
+    }
+
+    pub fn pick<'a, T>(&mut self, choices: &'a [T]) -> &'a T {
+        &choices[(self.share() * choices.len() as f64) as usize % choices.len()]
+    }
+}
+
+pub struct Starts {
+    pub bounds: Vec<(f64, f64)>,
+    /// The best guess so far at the size of each entry.
+    pub units: Vec<f64>,
+    pub roots: Vec<Vec<f64>>,
+    pub scatter: Scatter,
+}
+
+impl Starts {
+    pub fn new(bounds: Vec<(f64, f64)>) -> Self {
+        let unit = |&(low, high): &(f64, f64)| {
+            [high - low, low.abs(), high.abs()].into_iter().find(|size| size.is_normal()).unwrap_or(1.0)
+        };
+        Self { units: bounds.iter().map(unit).collect(), bounds, roots: Vec::new(), scatter: Scatter::default() }
+    }
+
+    /// Writes start number `count` into z, and marks the entries that should be zero if they can stay so.
+    pub fn draw(&mut self, count: usize, z: &mut [f64], vanishing: &mut [bool]) {
+        vanishing.fill(false);
+        match count % 8 {
+            0 | 2 | 4 => self.evenly(z),
+            3 | 7 if !self.roots.is_empty() => return self.round_a_root(z, vanishing),
+            6 if self.roots.len() > 1 && count % 16 == 6 => return self.between_roots(z, vanishing),
+            _ => self.by_magnitude(z),
+        }
+        if count % 3 == 0 {
+            let share = if count == 0 { 1.0 } else { *self.scatter.pick(&[0.5, 0.5, 0.25, 0.75, 0.93]) };
+            for (vanishes, &(low, high)) in vanishing.iter_mut().zip(&self.bounds) {
+                *vanishes = low <= 0.0 && 0.0 <= high && self.scatter.chance(share);
+            }
+        }
+    }
+
+    fn evenly(&mut self, z: &mut [f64]) {
+        let reach = *self.scatter.pick(&[1.0, 3.0, 10.0]);
+        for (i, entry) in z.iter_mut().enumerate() {
+            let (low, high) = self.bounds[i];
+            let share = self.scatter.share();
+            *entry = match (high - low).is_finite() {
+                true => low + share * (high - low),
+                false => self.off_zero(i, reach * share * self.units[i]),
+            };
+        }
+    }
+
+    fn by_magnitude(&mut self, z: &mut [f64]) {
+        let decades = *self.scatter.pick(&[1.5, 3.0, 6.0, 11.0]);
+        let (common, own_share) = (self.scatter.share(), *self.scatter.pick(&[0.15, 1.0]));
+        for (i, entry) in z.iter_mut().enumerate() {
+            let share = (1.0 - own_share) * common + own_share * self.scatter.share();
+            let width = self.bounds[i].1 - self.bounds[i].0;
+            let (base, exponent) = if width.is_finite() { (width, -share) } else { (self.units[i], 2.0 * share - 1.0) };
+            *entry = self.off_zero(i, base * (decades * exponent * std::f64::consts::LN_10).exp());
+        }
+    }
+
+    /// A value at this distance from the allowed value that is nearest to zero.
+    fn off_zero(&mut self, i: usize, distance: f64) -> f64 {
+        let (low, high) = self.bounds[i];
+        let anchor = 0f64.max(low).min(high);
+        let goes_down = anchor + distance > high || anchor - distance >= low && self.scatter.chance(0.5);
+        self.inside(i, anchor, if goes_down { -distance } else { distance })
+    }
+
+    /// `from + offset`, or if that is out of bounds, a value on the way to the bound.
+    fn inside(&mut self, i: usize, from: f64, offset: f64) -> f64 {
+        let allowed = (from + offset).max(self.bounds[i].0).min(self.bounds[i].1);
+        if allowed == from + offset { allowed } else { from + self.scatter.share() * (allowed - from) }
+    }
+
+    fn round_a_root(&mut self, z: &mut [f64], vanishing: &mut [bool]) {
+        z.copy_from_slice(self.scatter.pick::<Vec<f64>>(&self.roots));
+        let radius = *self.scatter.pick(&[3.0, 1.0, 1.0, 0.3, 0.1, 1e-2, 1e-4]);
+        let moving_share = *self.scatter.pick(&[1.0, 1.0, 0.4]);
+        for i in 0..z.len() {
+            vanishing[i] = z[i] == 0.0 && self.scatter.chance(0.6);
+            let offset = radius * (z[i].abs() + self.units[i]) * self.scatter.signed();
+            if z[i] == 0.0 {
+                z[i] = self.off_zero(i, offset.abs());
+            } else if self.scatter.chance(moving_share) {
+                z[i] = self.inside(i, z[i], offset);
+            }
+        }
+    }
+
+    /// A saddle that has little basin of its own tends to lie between two neighbouring roots.
+    fn between_roots(&mut self, z: &mut [f64], vanishing: &mut [bool]) {
+        let one = self.scatter.pick(&self.roots);
+        let distance =
+            |other: &Vec<f64>| -> f64 { (0..z.len()).map(|i| (one[i] - other[i]).abs() / self.units[i]).sum() };
+        let other = match self.scatter.chance(0.5) {
+            true => self.roots.iter().filter(|other| *other != one).min_by(|a, b| distance(a).total_cmp(&distance(b))),
+            false => Some(self.scatter.pick(&self.roots)),
+        };
+        let (other, share) = (other.unwrap_or(one), 0.5 + 0.3 * self.scatter.signed());
+        for i in 0..z.len() {
+            z[i] = one[i] + share * (other[i] - one[i]);
+            vanishing[i] = z[i] == 0.0;
+        }
+    }
+}
