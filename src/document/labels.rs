@@ -70,8 +70,8 @@ pub fn duplicates(document: &Document) -> Vec<Diagnostic> {
 }
 
 /// The references of `documents` to labels that neither they nor the `neighbours` define.
-pub fn unknown_references(documents: &[&Document], neighbours: &[Document]) -> Vec<Diagnostic> {
-    let all = documents.iter().copied().chain(neighbours);
+pub fn unknown_references(documents: &[Document], neighbours: &[Document]) -> Vec<Diagnostic> {
+    let all = documents.iter().chain(neighbours);
     let known: std::collections::BTreeSet<&str> =
         all.flat_map(|document| &document.index.labels).map(|(label, _)| label.text.as_str()).collect();
     let references = documents.iter().flat_map(|document| &document.index.references);

@@ -28,16 +28,16 @@ pub fn csv(figure: &Figure) -> String {
         }
         places.push(own);
     }
-    let header: String = columns.iter().map(|label| format!(",{}", field(label))).collect();
+    let header: String = columns.iter().map(|label| format!(",{}", csv_field(label))).collect();
     let mut sheet = Sheet { text: format!("panel,series,kind,name{header}\n"), width: columns.len(), series: 0 };
     for (index, (panel, places)) in figure.panels.iter().zip(&places).enumerate() {
         let title = plain_text(panel.title.as_deref().unwrap_or_default());
-        let title = field(format!("{} {title}", letter(figure, index)).trim());
+        let title = csv_field(format!("{} {title}", letter(figure, index)).trim());
         sheet.series = 0;
         match &panel.content {
             Content::Plot(plot) => plot.layers.iter().for_each(|layer| sheet.layer(&title, layer, places)),
             Content::Graph(graph) => graph.edges.iter().for_each(|edge| {
-                let ends = edge.ends.map(|node| field(&plain_text(&graph.nodes[node].label)));
+                let ends = edge.ends.map(|node| csv_field(&plain_text(&graph.nodes[node].label)));
                 sheet.series(&title, "edge", &edge.label, places, [ends.to_vec()]);
             }),
         }
@@ -67,8 +67,9 @@ impl Sheet {
             Layer::Marker(marker) => points("point", &[marker.at]),
             Layer::Region(region) => region.rings.iter().for_each(|ring| points("outline", ring)),
             Layer::Bars(bars) => {
-                let cells =
-                    |(category, height): &(String, f64)| vec![field(&plain_text(category)), digits(*height, DIGITS)];
+                let cells = |(category, height): &(String, f64)| {
+                    vec![csv_field(&plain_text(category)), digits(*height, DIGITS)]
+                };
                 self.series(panel, "bar", name, places, bars.heights.iter().map(cells));
             }
             Layer::Rule(rule) => {
@@ -87,7 +88,7 @@ impl Sheet {
     ) {
         self.series += 1;
         let mut start = String::new();
-        let _ = write!(start, "{panel},{},{kind},{}", self.series, field(&plain_text(name)));
+        let _ = write!(start, "{panel},{},{kind},{}", self.series, csv_field(&plain_text(name)));
         for cells in rows {
             self.text.push_str(&start);
             for column in 0..self.width {
@@ -108,7 +109,7 @@ pub fn digits(value: f64, count: usize) -> String {
 }
 
 /// Text as a CSV field that a spreadsheet will not take for a formula.
-fn field(text: &str) -> String {
+pub fn csv_field(text: &str) -> String {
     let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
     match text.contains([',', ';', '"', '\t', '\n', '\r']) {
         true => format!("\"{guard}{}\"", text.replace('"', "\"\"")),

@@ -28,7 +28,7 @@ mod view;
 
 use rayon::prelude::*;
 
-pub use data::csv;
+pub use data::{csv, csv_field};
 pub use style::style;
 
 use crate::diagnostic::Result;

@@ -18,7 +18,8 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 pub use assets::media_type;
-pub use results::Results;
+pub use results::{ReportResults, Results};
+pub use tally::Tally;
 pub use write::write;
 
 use crate::cache::Cache;

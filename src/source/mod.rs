@@ -126,8 +126,8 @@ impl Sources {
     }
 
     /// What had to be guessed about the files.
-    pub fn warnings(&self) -> Vec<Diagnostic> {
-        self.state().warnings.clone()
+    pub fn take_warnings(&self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.state().warnings)
     }
 
     fn state(&self) -> MutexGuard<'_, State> {

@@ -67,6 +67,13 @@ impl Project {
         Ok(Self { root, folder: folder.to_path_buf(), pages })
     }
 
+    /// The other reports in the same folder and below it.
+    pub fn neighbours(&self) -> Vec<Page> {
+        let mut pages = Self::find(&self.folder).map(|all| all.pages).unwrap_or_default();
+        pages.retain(|page| self.pages.iter().all(|own| own.name != page.name));
+        pages
+    }
+
     pub fn configuration(&self, sources: &Sources) -> Result<Configuration> {
         let path = self.root.join(SETTINGS_FILE);
         let mut configuration = Configuration::default();

@@ -19,6 +19,10 @@ impl Span {
         Self { file, start: range.start, end: range.end }
     }
 
+    pub fn contains(self, other: Span) -> bool {
+        self.file == other.file && self.start <= other.start && other.end <= self.end
+    }
+
     /// The span from the start of this one to the end of `last`.
     pub fn to(self, last: Span) -> Self {
         Self { end: last.end.max(self.end), ..self }

@@ -1,0 +1,47 @@
+//! `foldout build`.
+
+use super::arguments::Build;
+use super::check::failure;
+use super::console::{self, Status, counted};
+use super::run::{Rendering, Run, with_reports};
+use crate::diagnostic::Diagnostic;
+use crate::evaluate::Report;
+use crate::site;
+
+pub fn run(arguments: &Build) -> Status {
+    with_reports(&arguments.path, &arguments.common, |run| {
+        let overrides = run.overrides();
+        let mut reports = run.reports(&overrides, true);
+        let rendering = Rendering { self_contained: arguments.self_contained, allow_html: arguments.allow_html };
+        let site = run.site(reports.as_deref_mut(), rendering)?;
+        let reports = reports?;
+        let mut inputs: Vec<_> = run.sources.stamps().into_keys().collect();
+        inputs.push(run.project.folder.clone());
+        run.accept(site::write(&site, &arguments.output, &inputs))?;
+        run.diagnostics.extend(failing_claims(&reports));
+        run.show_diagnostics();
+        if !arguments.common.quiet {
+            let (count, folder) = (counted(reports.len(), "report"), arguments.output.display());
+            console::tell(&format!("wrote {count} to {folder}{}", computed(run)));
+        }
+        Some(Status::Fine)
+    })
+}
+
+pub fn failing_claims(reports: &[Report]) -> impl Iterator<Item = Diagnostic> {
+    let claims = reports.iter().flat_map(|report| &report.claims).filter(|checked| checked.claim.verdict.fails());
+    claims.map(|checked| {
+        let message = format!("the claim `{}` {}", checked.claim.id, failure(&checked.claim));
+        Diagnostic::warning(message).at(checked.provenance.span)
+    })
+}
+
+/// The end of a summary, which says what the cache did not hold.
+pub fn computed(run: &Run) -> String {
+    const MOST_NAMED: usize = 6;
+    match run.computed.len() {
+        0 => String::new(),
+        1..=MOST_NAMED => format!("; computed {}", Vec::from_iter(run.computed.iter().cloned()).join(", ")),
+        count => format!("; computed {count} directives"),
+    }
+}

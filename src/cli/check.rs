@@ -1,0 +1,141 @@
+//! `foldout check`.
+
+use std::fmt::Write;
+
+use serde_json::{Value as Json, json};
+
+use super::arguments::{Check, CheckFormat};
+use super::columns::{aligned, shortened};
+use super::console::{self, Status, counted, one_line};
+use super::run::with_reports;
+use crate::evaluate::{Checked, Report};
+use crate::exhibit::{Claim, Verdict};
+use crate::site::Tally;
+use crate::source::Sources;
+use crate::typeset::escape;
+
+pub fn run(arguments: &Check) -> Status {
+    with_reports(&arguments.path, &arguments.common, |run| {
+        let overrides = run.overrides();
+        let reports = run.reports(&overrides, false)?;
+        run.show_diagnostics();
+        let printed = match arguments.format {
+            CheckFormat::Text => console::print(&text(&reports, &run.sources)),
+            CheckFormat::Json => console::print_json(&json(&reports, &run.sources)),
+            CheckFormat::Junit => console::print(&junit(&reports, &run.sources)),
+        };
+        let fails = claims(&reports).any(|checked| checked.claim.verdict.fails());
+        Some(printed.max(if fails { Status::ClaimsFail } else { Status::Fine }))
+    })
+}
+
+fn claims(reports: &[Report]) -> impl Iterator<Item = &Checked> {
+    reports.iter().flat_map(|report| &report.claims)
+}
+
+/// What is wrong with a failing claim, to follow its name.
+pub fn failure(claim: &Claim) -> String {
+    let reason = claim.reason.as_ref().map(|reason| format!("; {reason}")).unwrap_or_default();
+    if claim.verdict == Verdict::Unresolved {
+        return format!("is unresolved: claimed {}{reason}", claim.claimed);
+    }
+    let corrected = claim.corrected.as_ref().map(|corrected| format!(", corrected to {corrected}")).unwrap_or_default();
+    let digits = claim.matching_digits.map(|count| format!(" ({} in common)", counted(count, "leading digit")));
+    format!(
+        "differs: claimed {}{corrected}, computed {}{}{reason}",
+        claim.claimed,
+        claim.computed,
+        digits.unwrap_or_default()
+    )
+}
+
+fn text(reports: &[Report], sources: &Sources) -> String {
+    let is_coloured = console::is_coloured(&std::io::stdout());
+    let mut text = String::new();
+    for report in reports.iter().filter(|report| !report.claims.is_empty()) {
+        let mut rows = vec![["verdict", "claim", "claimed", "computed", "digits", "source"].map(String::from).to_vec()];
+        rows.extend(report.claims.iter().map(|Checked { claim, .. }| {
+            let (claimed, computed) = (shortened(&claim.claimed), shortened(&claim.computed.to_string()));
+            let digits = claim.matching_digits.map(|count| count.to_string()).unwrap_or_default();
+            let source = claim.source.clone().unwrap_or_default();
+            vec![claim.verdict.name().into(), shortened(&claim.id), claimed, computed, digits, source]
+        }));
+        let lines = aligned(&rows);
+        let _ = writeln!(text, "{}\n  {}", one_line(&sources.file(report.document.file).shown), lines[0]);
+        for (line, Checked { claim, .. }) in lines[1..].iter().zip(&report.claims) {
+            let (verdict, rest) = line.split_at(claim.verdict.name().len());
+            let _ = match is_coloured {
+                true => writeln!(text, "  \x1B[{}m{verdict}\x1B[0m{rest}", colour(claim.verdict)),
+                false => writeln!(text, "  {line}"),
+            };
+        }
+        text.push('\n');
+    }
+    let failing: Vec<_> = claims(reports).filter(|checked| checked.claim.verdict.fails()).collect();
+    for Checked { claim, provenance } in &failing {
+        let (file, line) = (sources.file(provenance.span.file), sources.line(provenance.span));
+        let _ = writeln!(text, "{}", one_line(&format!("{}:{line}: `{}` {}", file.shown, claim.id, failure(claim))));
+    }
+    let tally = Tally::of(claims(reports), |_| None);
+    let counts = tally.counts.iter().filter(|one| one.count > 0).map(|one| format!("{} {}", one.count, one.words()));
+    let (gap, colon) = (if failing.is_empty() { "" } else { "\n" }, if tally.total > 0 { ": " } else { "" });
+    format!("{text}{gap}{}{colon}{}\n", counted(tally.total, "claim"), counts.collect::<Vec<_>>().join(", "))
+}
+
+/// A terminal's code for it.
+fn colour(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Exact | Verdict::Agrees => "32",
+        Verdict::Erratum => "33",
+        Verdict::Differs | Verdict::Unresolved => "1;31",
+        Verdict::NotApplicable => "2",
+    }
+}
+
+fn json(reports: &[Report], sources: &Sources) -> Json {
+    let mut all = Vec::new();
+    for report in reports {
+        for Checked { claim, provenance } in &report.claims {
+            let mut entry = claim.to_json(&report.document.name);
+            entry["file"] = sources.file(provenance.span.file).name.clone().into();
+            entry["line"] = sources.line(provenance.span).into();
+            all.push(entry);
+        }
+    }
+    let counts = Tally::of(claims(reports), |_| None).counts;
+    json!({ "claims": all, "tally": counts.iter().map(|one| (one.verdict.name(), one.count)).collect::<Json>() })
+}
+
+fn junit(reports: &[Report], sources: &Sources) -> String {
+    let totals = |reports: &[Report]| {
+        let count = |verdict| claims(reports).filter(|checked| checked.claim.verdict == verdict).count();
+        let [failures, errors, skipped] = [Verdict::Differs, Verdict::Unresolved, Verdict::NotApplicable].map(count);
+        format!(r#"tests="{}" failures="{failures}" errors="{errors}" skipped="{skipped}""#, claims(reports).count())
+    };
+    let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
+    let _ = writeln!(xml, r#"<testsuites name="foldout" {}>"#, totals(reports));
+    for report in reports {
+        let name = escape(&report.document.name);
+        let _ = writeln!(xml, r#"  <testsuite name="{name}" {}>"#, totals(std::slice::from_ref(report)));
+        for Checked { claim, provenance } in &report.claims {
+            let (file, line) = (sources.file(provenance.span.file), sources.line(provenance.span));
+            let (id, file, verdict) = (escape(&claim.id), escape(&file.name), claim.verdict.name());
+            let _ = writeln!(xml, r#"    <testcase classname="{name}" name="{id}" file="{file}" line="{line}">"#);
+            let message = failure(claim);
+            let _ = match claim.verdict {
+                Verdict::Differs => {
+                    writeln!(xml, r#"      <failure type="{verdict}" message="{}"/>"#, escape(&message))
+                }
+                Verdict::Unresolved => {
+                    writeln!(xml, r#"      <error type="{verdict}" message="{}"/>"#, escape(&message))
+                }
+                Verdict::NotApplicable => writeln!(xml, r#"      <skipped message="a parameter is overridden"/>"#),
+                Verdict::Exact | Verdict::Agrees | Verdict::Erratum => Ok(()),
+            };
+            let values = format!("{verdict}: claimed {}, computed {}", claim.claimed, claim.computed);
+            let _ = writeln!(xml, "      <system-out>{}</system-out>\n    </testcase>", escape(&values));
+        }
+        xml.push_str("  </testsuite>\n");
+    }
+    xml + "</testsuites>\n"
+}

@@ -1,0 +1,164 @@
+//! What differs between two sets of results. A number moves only if it does so beyond its errors.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::snapshot::{Snapshot, Stated};
+use crate::value::{Number, Record, Value};
+
+/// A longer list or table, such as a time series, moves as a whole.
+const LONGEST_OPENED: usize = 32;
+
+pub struct Move<T> {
+    /// For a value, an expression that gives it.
+    pub name: String,
+    pub old: Option<T>,
+    pub new: Option<T>,
+}
+
+#[derive(Default)]
+pub struct Changes {
+    pub name: String,
+    /// "added" or "removed".
+    pub status: Option<&'static str>,
+    pub parameters: Vec<Move<Value>>,
+    pub values: Vec<Move<Value>>,
+    /// For each case table, the rows that move.
+    pub cases: Vec<Vec<Move<Value>>>,
+    pub claims: Vec<Move<Stated>>,
+}
+
+/// The reports in which anything moves.
+pub fn reports(old: &[Snapshot], new: &[Snapshot]) -> Vec<Changes> {
+    let [old, new] = [old, new].map(|side| side.iter().map(|report| (report.name.clone(), report)).collect::<Vec<_>>());
+    let nothing = Snapshot::default();
+    let compare = |Move { name, old, new }: Move<&&Snapshot>| {
+        let status = old.is_none().then_some("added").or(new.is_none().then_some("removed"));
+        Changes { name, status, ..report(old.unwrap_or(&&nothing), new.unwrap_or(&&nothing)) }
+    };
+    let is_still =
+        |it: &Changes| it.parameters.is_empty() && it.values.is_empty() && it.cases.is_empty() && it.claims.is_empty();
+    paired(&old, &new)
+        .into_iter()
+        .map(compare)
+        .filter(|changes| changes.status.is_some() || !is_still(changes))
+        .collect()
+}
+
+fn report(old: &Snapshot, new: &Snapshot) -> Changes {
+    let mut changes = Changes::default();
+    for pair in paired(&old.parameters, &new.parameters) {
+        changes.value(pair);
+    }
+    changes.parameters = std::mem::take(&mut changes.values);
+    for pair in paired(&old.values, &new.values) {
+        changes.value(pair);
+    }
+    // An `{eval}` may repeat a part of a value, and a model holds its parameters.
+    let mut listed: BTreeSet<String> = changes.parameters.iter().map(|change| change.name.clone()).collect();
+    changes.values.retain(|change| listed.insert(change.name.clone()));
+    let is_still = |old: &Stated, new: &Stated| {
+        (old.verdict(), old.claimed()) == (new.verdict(), new.claimed())
+            && (old.json["computed"] == new.json["computed"] || is_same(&old.computed, &new.computed))
+    };
+    let moving = paired(&old.claims, &new.claims)
+        .into_iter()
+        .filter(|pair| !pair.old.zip(pair.new).is_some_and(|(old, new)| is_still(old, new)));
+    changes.claims = moving.map(Move::cloned).collect();
+    changes
+}
+
+/// Each name once, in the new order and then what is gone.
+fn paired<'a, T>(old: &'a [(String, T)], new: &'a [(String, T)]) -> Vec<Move<&'a T>> {
+    let index = |entries: &'a [(String, T)]| entries.iter().map(|(name, it)| (name, it)).collect::<BTreeMap<_, _>>();
+    let (mut olds, mut news) = (index(old), index(new));
+    let pair = |(name, _): &(String, T)| Move { name: name.clone(), old: olds.remove(name), new: news.remove(name) };
+    new.iter().chain(old).map(pair).filter(|pair| pair.old.is_some() || pair.new.is_some()).collect()
+}
+
+impl<T: Clone> Move<&T> {
+    fn cloned(self) -> Move<T> {
+        Move { name: self.name, old: self.old.cloned(), new: self.new.cloned() }
+    }
+}
+
+impl Changes {
+    fn value(&mut self, pair: Move<&Value>) {
+        let (Some(old), Some(new)) = (pair.old, pair.new) else { return self.values.push(pair.cloned()) };
+        match (old, new, items(old).zip(items(new))) {
+            _ if is_same(old, new) => {}
+            (Value::Record(old), Value::Record(new), _) => self.record(&pair.name, old, new),
+            (.., Some((old, new))) if old.iter().chain(&new).all(is_case_row) => self.case_rows(&pair.name, &old, &new),
+            (.., Some((old, new))) if old.len().max(new.len()) <= LONGEST_OPENED => {
+                let count = old.len().max(new.len());
+                for index in 0..count {
+                    let name = if count == 1 { pair.name.clone() } else { format!("{}[{}]", pair.name, index + 1) };
+                    self.value(Move { name, old: old.get(index), new: new.get(index) });
+                }
+            }
+            _ => self.values.push(pair.cloned()),
+        }
+    }
+
+    fn record(&mut self, name: &str, old: &Record, new: &Record) {
+        for field in paired(&old.0, &new.0) {
+            if field.name != "error" && !(repeats_others(old, &field.name) && repeats_others(new, &field.name)) {
+                self.value(Move { name: format!("{name}.{}", field.name), ..field });
+            }
+        }
+    }
+
+    fn case_rows(&mut self, name: &str, old: &[Value], new: &[Value]) {
+        let pair = |index| Move { name: name.into(), old: old.get(index), new: new.get(index) };
+        let moves = |pair: &Move<&Value>| !pair.old.zip(pair.new).is_some_and(|(old, new)| is_same(old, new));
+        self.cases.push((0..old.len().max(new.len())).map(pair).filter(moves).map(Move::cloned).collect());
+    }
+}
+
+fn items(value: &Value) -> Option<Vec<Value>> {
+    match value {
+        Value::List(items) => Some(items.clone()),
+        Value::Table(table) => Some(table.records().map(Value::from).collect()),
+        _ => None,
+    }
+}
+
+fn is_case_row(item: &Value) -> bool {
+    matches!(item, Value::Record(row) if ["from", "to"].iter().all(|name| matches!(row.get(name), Some(Value::Number(_)))))
+}
+
+/// Whether the field is `points`, and the lists for each kind of point hold all of them. Those
+/// lists pair old and new better, as a point that vanishes does not shift the others.
+fn repeats_others(record: &Record, name: &str) -> bool {
+    let Some(Value::List(points)) = record.get(name).filter(|_| name == "points") else { return false };
+    let is_elsewhere = |point: &Value| {
+        record
+            .0
+            .iter()
+            .any(|(other, field)| other != name && matches!(field, Value::List(items) if items.contains(point)))
+    };
+    points.iter().all(is_elsewhere)
+}
+
+fn is_same(old: &Value, new: &Value) -> bool {
+    match (old, new) {
+        (Value::Number(old), Value::Number(new)) => is_same_number(old, new),
+        // JSON holds a fraction as text.
+        (Value::Text(old), Value::Number(new)) => new.to_json().as_str() == Some(old),
+        (Value::Unknown(_), Value::Unknown(_)) => true,
+        (Value::Record(old), Value::Record(new)) => {
+            let is_kept =
+                |(name, old): &(String, Value)| name == "error" || new.get(name).is_some_and(|new| is_same(old, new));
+            old.0.len() == new.0.len() && old.0.iter().all(is_kept)
+        }
+        _ => match items(old).zip(items(new)) {
+            Some((old, new)) => old.len() == new.len() && old.iter().zip(&new).all(|(old, new)| is_same(old, new)),
+            None => old == new,
+        },
+    }
+}
+
+fn is_same_number(old: &Number, new: &Number) -> bool {
+    let shown = |number: &Number| number.to_json().as_f64().unwrap_or(number.value);
+    // A built site does not keep the old error, which the new one then stands in for.
+    shown(old) == shown(new) || (old.value - new.value).abs() <= old.error.max(new.error) + new.error
+}

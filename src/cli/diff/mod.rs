@@ -1,0 +1,166 @@
+//! `foldout diff`.
+
+mod compare;
+mod snapshot;
+
+use std::path::Path;
+
+use serde_json::{Value as Json, json};
+
+use super::arguments::{Diff, DiffFormat};
+use super::columns::aligned;
+use super::console::{self, Status, counted, one_line};
+use super::run::{Run, with_reports};
+use crate::diagnostic::Result;
+use crate::site::Results;
+use crate::source::project::SITE_RESULTS;
+use crate::value::Value;
+use compare::{Changes, Move};
+use snapshot::{Snapshot, Stated};
+
+/// The most lines of text for the parts of one directive's value.
+const MOST_PARTS: usize = 16;
+const ABSENT: &str = "(none)";
+
+pub fn run(arguments: &Diff) -> Status {
+    with_reports(&arguments.path, &arguments.common, |run| {
+        let overrides = run.overrides();
+        let built = arguments.against.as_deref().map(|site| run.accept(read_site(run, site)));
+        let new: Vec<_> = run.reports(&overrides, false)?.into_iter().map(Snapshot::from).collect();
+        let mut old = match built {
+            Some(built) => built?,
+            None => run.reports(&[], false)?.into_iter().map(Snapshot::from).collect(),
+        };
+        // Pointed at one report, it does not count the rest of the site as removed.
+        old.retain(|old| arguments.path.is_dir() || new.iter().any(|new| new.name == old.name));
+        let changes = compare::reports(&old, &new);
+        run.show_diagnostics();
+        Some(match arguments.format {
+            DiffFormat::Text => console::print(&text(&changes)),
+            DiffFormat::Json => console::print_json(&json(&changes)),
+        })
+    })
+}
+
+fn read_site(run: &Run, site: &Path) -> Result<Vec<Snapshot>> {
+    let path = if site.is_file() { site.into() } else { site.join(SITE_RESULTS) };
+    let file = run
+        .sources
+        .open_unconfined(&path)
+        .map_err(|error| error.hint("give `--against` a folder that `foldout build` wrote"))?;
+    Ok(Results::read(&file.text)?.reports.into_iter().map(Snapshot::from).collect())
+}
+
+fn text(changes: &[Changes]) -> String {
+    let mut text = String::new();
+    for report in changes {
+        text += &format!(
+            "{}{}\n",
+            one_line(&report.name),
+            report.status.map(|status| format!(" ({status})")).unwrap_or_default()
+        );
+        let mut section = |header: &[&str], rows: Vec<Vec<String>>| {
+            if !rows.is_empty() {
+                let rows: Vec<_> =
+                    [header.iter().map(|title| title.to_string()).collect()].into_iter().chain(rows).collect();
+                text.extend(aligned(&rows).iter().map(|line| format!("  {line}\n")));
+                text.push('\n');
+            }
+        };
+        section(&["parameter", "old", "new"], report.parameters.iter().map(row).collect());
+        section(&["value", "old", "new"], value_rows(&report.values));
+        for table in &report.cases {
+            let (header, rows) = case_rows(table);
+            section(&header.iter().map(String::as_str).collect::<Vec<_>>(), rows);
+        }
+        let claim = |claim: &Move<Stated>| {
+            let side = |side: &Option<Stated>| {
+                side.as_ref().map_or([ABSENT.into(), String::new()], |one| [one.verdict(), brief(&one.computed)])
+            };
+            let claimed = claim.new.iter().chain(&claim.old).map(Stated::claimed).next().unwrap_or_default();
+            [[claim.name.clone(), super::columns::shortened(&claimed)], side(&claim.old), side(&claim.new)].concat()
+        };
+        section(&["claim", "claimed", "old", "", "new", ""], report.claims.iter().map(claim).collect());
+    }
+    let total = |count: fn(&Changes) -> usize, noun| counted(changes.iter().map(count).sum(), noun);
+    let values = total(|report| report.values.len(), "value");
+    let cases = total(|report| report.cases.iter().map(Vec::len).sum(), "case row");
+    let claims = total(|report| report.claims.len(), "claim");
+    text + &if changes.is_empty() { "nothing moves\n".into() } else { format!("{values}, {cases} and {claims} move\n") }
+}
+
+fn row(change: &Move<Value>) -> Vec<String> {
+    let side = |side: &Option<Value>| side.as_ref().map_or(ABSENT.into(), brief);
+    vec![change.name.clone(), side(&change.old), side(&change.new)]
+}
+
+fn brief(value: &Value) -> String {
+    match value {
+        Value::Record(record) if let Some(value) = record.get("value") => brief(value),
+        Value::List(items) if items.len() > 3 => counted(items.len(), "item"),
+        Value::Table(table) => counted(table.rows.len(), "row"),
+        Value::Number(_) => value.to_string(),
+        _ => super::columns::shortened(&value.to_string()),
+    }
+}
+
+/// Of a value with many moving parts, those nearest its top.
+fn value_rows(values: &[Move<Value>]) -> Vec<Vec<String>> {
+    let owner = |change: &Move<Value>| change.name.split(['.', '[']).next().unwrap_or_default().to_string();
+    let depth = |change: &Move<Value>| change.name.matches('.').count() - usize::from(change.name.ends_with(".value"));
+    let mut rows = Vec::new();
+    for parts in values.chunk_by(|left, right| owner(left) == owner(right)) {
+        let mut shown: Vec<usize> = (0..parts.len()).collect();
+        shown.sort_by_key(|index| depth(&parts[*index]));
+        shown.truncate(MOST_PARTS);
+        shown.sort_unstable();
+        rows.extend(shown.iter().map(|index| row(&parts[*index])));
+        if parts.len() > shown.len() {
+            rows.push(vec![format!("… {} more in {}", parts.len() - shown.len(), owner(&parts[0]))]);
+        }
+    }
+    rows
+}
+
+/// Each row that moves, as it was above how it is.
+fn case_rows(table: &[Move<Value>]) -> (Vec<String>, Vec<Vec<String>>) {
+    let mut header = vec![table[0].name.clone()];
+    let mut rows = Vec::new();
+    for (sign, side) in table.iter().flat_map(|change| [("old", &change.old), ("new", &change.new)]) {
+        let Some(Value::Record(record)) = side else { continue };
+        if rows.is_empty() {
+            header.extend(
+                record
+                    .0
+                    .iter()
+                    .filter(|(_, field)| !matches!(field, Value::List(_) | Value::Record(_)))
+                    .map(|(name, _)| name.clone()),
+            );
+        }
+        let cells = header[1..].iter().map(|name| record.get(name).map(brief).unwrap_or_default());
+        rows.push([sign.to_string()].into_iter().chain(cells).collect());
+    }
+    (header, rows)
+}
+
+fn json(changes: &[Changes]) -> Json {
+    let entry = |report: &Changes, change: &Move<Value>| {
+        let [old, new] = [&change.old, &change.new].map(|side| side.as_ref().map(Value::to_json));
+        json!({ "report": report.name, "name": change.name, "old": old, "new": new })
+    };
+    let list = |part: fn(&Changes) -> Vec<&Move<Value>>| -> Json {
+        changes.iter().flat_map(|report| part(report).into_iter().map(|change| entry(report, change))).collect()
+    };
+    let claims = changes.iter().flat_map(|report| {
+        report.claims.iter().map(|change| {
+            let [old, new] = [&change.old, &change.new].map(|side| side.as_ref().map(|stated| &stated.json));
+            json!({ "report": report.name, "id": change.name, "old": old, "new": new })
+        })
+    });
+    json!({
+        "parameters": list(|report| report.parameters.iter().collect()),
+        "values": list(|report| report.values.iter().collect()),
+        "cases": list(|report| report.cases.iter().flatten().collect()),
+        "claims": claims.collect::<Json>(),
+    })
+}

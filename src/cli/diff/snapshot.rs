@@ -1,0 +1,98 @@
+//! A report's results, from a run or from a built site.
+
+use serde_json::{Map, Value as Json};
+
+use crate::evaluate::{Inline, Report};
+use crate::site::ReportResults;
+use crate::value::{Number, Value};
+
+#[derive(Default)]
+pub struct Snapshot {
+    pub name: String,
+    pub parameters: Vec<(String, Value)>,
+    /// Of directives and `let` lines by name, and of `{eval}` spans by their expression.
+    pub values: Vec<(String, Value)>,
+    pub claims: Vec<(String, Stated)>,
+}
+
+/// A claim with its verdict.
+#[derive(Clone)]
+pub struct Stated {
+    pub json: Json,
+    pub computed: Value,
+}
+
+impl Stated {
+    pub fn verdict(&self) -> String {
+        text(&self.json, "verdict")
+    }
+
+    pub fn claimed(&self) -> String {
+        text(&self.json, "claimed")
+    }
+}
+
+impl From<Report> for Snapshot {
+    fn from(report: Report) -> Self {
+        let name = report.document.name;
+        let expressions = report.inlines.into_iter().flatten().filter_map(|inline| match inline {
+            Inline::Value(value, provenance) => Some((provenance.expression, value)),
+            Inline::Claim(_) => None,
+        });
+        let claims = report.claims.into_iter().map(|checked| checked.claim);
+        Self {
+            parameters: report
+                .parameters
+                .into_iter()
+                .map(|parameter| (parameter.name, parameter.value.into()))
+                .collect(),
+            values: report.values.0.into_iter().chain(expressions).collect(),
+            claims: claims
+                .map(|claim| (claim.id.clone(), Stated { json: claim.to_json(&name), computed: claim.computed }))
+                .collect(),
+            name,
+        }
+    }
+}
+
+impl From<ReportResults> for Snapshot {
+    fn from(results: ReportResults) -> Self {
+        let stated = |json: Json| {
+            (text(&json, "id"), Stated { computed: value(&json["computed"], json["error"].as_f64()), json })
+        };
+        Self {
+            name: results.name,
+            parameters: fields(&results.parameters),
+            values: [fields(&results.values), fields(&results.expressions)].concat(),
+            claims: results.claims.into_iter().map(stated).collect(),
+        }
+    }
+}
+
+fn text(json: &Json, key: &str) -> String {
+    json[key].as_str().unwrap_or_default().into()
+}
+
+fn fields(object: &Map<String, Json>) -> Vec<(String, Value)> {
+    let error = |name: &str| object.get("error").filter(|_| name == "value").and_then(Json::as_f64);
+    object.iter().map(|(name, json)| (name.clone(), value(json, error(name)))).collect()
+}
+
+/// JSON keeps no error estimates but those that are fields, so other numbers are taken as typed if
+/// they are short, and else as floats.
+fn value(json: &Json, error: Option<f64>) -> Value {
+    const LONGEST_TYPED: usize = 12;
+    match json {
+        Json::Null => Value::Unknown(String::new()),
+        Json::Bool(truth) => (*truth).into(),
+        Json::String(text) => text.as_str().into(),
+        Json::Array(items) => Value::list(items.iter().map(|item| value(item, None))),
+        Json::Object(object) => Value::Record(fields(object).into_iter().collect()),
+        Json::Number(number) => {
+            let typed =
+                Some(number.to_string()).filter(|typed| typed.len() <= LONGEST_TYPED && error.unwrap_or(0.0) == 0.0);
+            let float = || Number::estimate(number.as_f64().unwrap_or_default(), error.unwrap_or(0.0));
+            typed.and_then(|typed| Number::parse(&typed)).unwrap_or_else(float).into()
+        }
+    }
+}

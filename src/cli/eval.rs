@@ -1,0 +1,120 @@
+//! `foldout eval`.
+
+use std::collections::BTreeMap;
+
+use super::arguments::{Eval, EvalFormat};
+use super::columns::aligned;
+use super::console::{self, Status, one_line};
+use super::run::with_reports;
+use crate::diagnostic::Diagnostic;
+use crate::evaluate;
+use crate::figure::csv_field;
+use crate::value::Value;
+
+pub fn run(arguments: &Eval) -> Status {
+    if arguments.file.is_dir() {
+        return console::fail(&format!("`{}` is a folder, but `eval` takes one report", arguments.file.display()));
+    }
+    with_reports(&arguments.file, &arguments.common, |run| {
+        let overrides = run.overrides();
+        let parsed = run.accept(run.read(&run.project.pages[0]))?;
+        run.diagnostics.extend(parsed.diagnostics.into_iter().filter(Diagnostic::is_error));
+        if run.has_failed() {
+            return None;
+        }
+        let code = run.sources.argument("command line", &arguments.expression);
+        let result = run.with_settings(&overrides, false, |sources, settings| {
+            evaluate::expression(&parsed.document, &code, sources, settings)
+        });
+        let (value, warnings) = result.map_err(|errors| run.diagnostics.extend(errors)).ok()?;
+        run.diagnostics.extend(warnings);
+        run.show_diagnostics();
+        Some(match arguments.format {
+            EvalFormat::Text => console::print(&text(&value)),
+            EvalFormat::Json => console::print_json(&value.to_json()),
+            EvalFormat::Csv => console::print(&csv(&value)),
+        })
+    })
+}
+
+fn text(value: &Value) -> String {
+    let is_record = |item: &Value| matches!(item, Value::Record(_));
+    let lines = match value {
+        Value::Record(record) if !record.0.is_empty() => {
+            // An empty first row keeps the first field from being taken for a header.
+            let fields = record.0.iter().map(|(name, field)| vec![name.clone(), field.to_string()]);
+            aligned(&[Vec::new(), Vec::new()].into_iter().chain(fields).collect::<Vec<_>>()).split_off(2)
+        }
+        Value::List(items) if !items.iter().any(is_record) && !items.is_empty() => {
+            items.iter().map(|item| one_line(&item.to_string())).collect()
+        }
+        Value::List(items) if items.is_empty() => vec![value.to_string()],
+        Value::List(_) | Value::Table(_) => aligned(&grid(value, false, &str::to_string, &Value::to_string)),
+        _ => vec![one_line(&value.to_string())],
+    };
+    lines.into_iter().map(|line| line + "\n").collect()
+}
+
+fn csv(value: &Value) -> String {
+    let cell = |value: &Value| match value {
+        // As in JSON: every digit of the float, unless a format asked for fewer.
+        Value::Number(number) => number.to_json().to_string().replace('"', ""),
+        Value::Unknown(_) => String::new(),
+        other => csv_field(&other.to_string()),
+    };
+    grid(value, true, &csv_field, &cell).iter().map(|row| row.join(",") + "\n").collect()
+}
+
+/// A header and a row for each item, with a column for each field, however deep it lies.
+fn grid(
+    value: &Value,
+    opens_lists: bool,
+    title: &dyn Fn(&str) -> String,
+    cell: &dyn Fn(&Value) -> String,
+) -> Vec<Vec<String>> {
+    let (mut header, items) = match value {
+        Value::List(items) => (Vec::new(), items.clone()),
+        Value::Table(table) => (table.columns.clone(), table.records().map(Value::from).collect()),
+        single => (Vec::new(), vec![single.clone()]),
+    };
+    let mut columns: BTreeMap<String, usize> = header.iter().cloned().zip(0..).collect();
+    let mut rows = Vec::new();
+    for item in &items {
+        let mut row = Vec::new();
+        leaves("", item, opens_lists, &mut |path, leaf| {
+            let path = if path.is_empty() { "value" } else { path };
+            let column = *columns.entry(path.into()).or_insert_with(|| {
+                header.push(path.into());
+                header.len() - 1
+            });
+            row.resize(row.len().max(column + 1), String::new());
+            row[column] = cell(leaf);
+        });
+        rows.push(row);
+    }
+    if header.is_empty() {
+        return Vec::new();
+    }
+    rows.iter_mut().for_each(|row| row.resize(header.len(), String::new()));
+    rows.insert(0, header.iter().map(|name| title(name)).collect());
+    rows
+}
+
+fn leaves(path: &str, value: &Value, opens_lists: bool, visit: &mut dyn FnMut(&str, &Value)) {
+    match value {
+        Value::Record(record) => {
+            for (name, field) in &record.0 {
+                leaves(
+                    &if path.is_empty() { name.clone() } else { format!("{path}.{name}") },
+                    field,
+                    opens_lists,
+                    visit,
+                );
+            }
+        }
+        Value::List(items) if opens_lists => {
+            (1..).zip(items).for_each(|(index, item)| leaves(&format!("{path}[{index}]"), item, opens_lists, visit));
+        }
+        leaf => visit(path, leaf),
+    }
+}

@@ -1,0 +1,58 @@
+//! A progress bar, for work that takes long enough to need one.
+
+use std::collections::BTreeSet;
+use std::io::IsTerminal;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, PoisonError};
+use std::thread;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use super::console::one_line;
+use crate::evaluate::Progress;
+
+const DELAY: Duration = Duration::from_millis(300);
+const TICK: Duration = Duration::from_millis(100);
+
+/// Runs the work, and also returns the directives that it had to compute.
+pub fn watch<T>(is_quiet: bool, work: impl FnOnce(&(dyn Fn(Progress) + Sync)) -> T) -> (T, BTreeSet<String>) {
+    let bar = (!is_quiet && std::io::stderr().is_terminal()).then(ProgressBar::hidden);
+    let computed = Mutex::new(BTreeSet::new());
+    let listen = |progress: Progress| match (progress, &bar) {
+        (Progress::Computing { report, directive }, _) => {
+            let name = one_line(&format!("{report}: {directive}"));
+            bar.iter().for_each(|bar| bar.set_message(name.clone()));
+            computed.lock().unwrap_or_else(PoisonError::into_inner).insert(name);
+        }
+        (Progress::Finished { total, .. }, Some(bar)) => {
+            bar.set_length(total as u64);
+            bar.inc(1);
+        }
+        (Progress::Finished { .. }, None) => {}
+    };
+    let result = thread::scope(|scope| {
+        let (_running, ended) = mpsc::channel::<()>();
+        if let Some(bar) = &bar {
+            let _ = thread::Builder::new().spawn_scoped(scope, move || draw(bar, &ended));
+        }
+        work(&listen)
+    });
+    (result, computed.into_inner().unwrap_or_else(PoisonError::into_inner))
+}
+
+fn draw(bar: &ProgressBar, ended: &mpsc::Receiver<()>) {
+    let goes_on = |wait| ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
+    if !goes_on(DELAY) {
+        return;
+    }
+    if let Ok(style) = ProgressStyle::with_template("{spinner} [{bar:24}] {pos}/{len} {wide_msg}") {
+        bar.set_style(style.progress_chars("=> "));
+    }
+    bar.set_draw_target(ProgressDrawTarget::stderr());
+    bar.tick();
+    while goes_on(TICK) {
+        bar.tick();
+    }
+    bar.finish_and_clear();
+}

@@ -1,0 +1,143 @@
+//! `foldout serve`: the site from memory, rebuilt when a file or a control changes.
+
+mod http;
+mod preview;
+
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::arguments::Serve;
+use super::build::{computed, failing_claims};
+use super::console::{self, Status, counted};
+use super::run::{Rendering, Run, layered};
+use crate::evaluate::{self, Report};
+use crate::expr::name::canonical;
+use crate::source::parameters::Assignment;
+use crate::source::project::Project;
+use crate::source::{Sources, Stamp, stamp};
+use preview::{Build, Control, Preview, Tuning};
+
+/// Files are polled, which sees every way of saving, on every kind of disk, and only those that
+/// the build read: so nothing that foldout writes can start a loop.
+const POLL: Duration = Duration::from_millis(80);
+/// New and removed reports are looked for at every so many polls.
+const POLLS_PER_LISTING: usize = 5;
+/// How long the files must rest, as an editor may save in several steps.
+const SETTLE: Duration = Duration::from_millis(40);
+
+/// The state of the files that a build read.
+#[derive(Default, PartialEq)]
+struct Watched {
+    project: Option<Project>,
+    stamps: BTreeMap<PathBuf, Stamp>,
+}
+
+pub fn run(arguments: &Serve) -> Status {
+    let preview = Arc::new(Preview::default());
+    let listening = Run::open(&arguments.path, &arguments.common).and_then(|_| http::listen(arguments.port, &preview));
+    match listening {
+        Ok(port) => console::print(&format!("http://127.0.0.1:{port}/\n")),
+        Err(error) => return console::report(&Sources::default(), vec![error]),
+    };
+    let mut is_edit = true;
+    loop {
+        let (tuning, mut watched) = (preview.tuning(), Watched::default());
+        let build = catch_unwind(AssertUnwindSafe(|| build(arguments, &tuning, &mut watched)));
+        let failure = |_| Build { errors: console::INTERNAL_ERROR.into(), ..Build::default() };
+        preview.publish(build.unwrap_or_else(failure), tuning, is_edit);
+        is_edit = watched.wait(arguments, &preview);
+    }
+}
+
+impl Watched {
+    /// Waits for a control or a file to change, and says whether it was a file.
+    fn wait(mut self, arguments: &Serve, preview: &Preview) -> bool {
+        for poll in 1.. {
+            let is_tuned = preview.wait_for_tuning(POLL);
+            if self.refresh(arguments, poll % POLLS_PER_LISTING == 0) {
+                break;
+            } else if is_tuned {
+                return false;
+            }
+        }
+        loop {
+            thread::sleep(SETTLE);
+            if !self.refresh(arguments, true) {
+                return true;
+            }
+        }
+    }
+
+    /// Says whether anything has changed since the last look.
+    fn refresh(&mut self, arguments: &Serve, lists_reports: bool) -> bool {
+        let project = if lists_reports { Project::find(&arguments.path).ok() } else { self.project.clone() };
+        let now = Self { project, stamps: self.stamps.keys().map(|path| (path.clone(), stamp(path))).collect() };
+        std::mem::replace(self, now) != *self
+    }
+}
+
+fn build(arguments: &Serve, tuning: &Tuning, watched: &mut Watched) -> Build {
+    let start = Instant::now();
+    let mut run = match Run::open(&arguments.path, &arguments.common) {
+        Ok(run) => run,
+        Err(error) => {
+            console::report(&Sources::default(), vec![error.clone()]);
+            return Build { errors: Sources::default().render(&error, false), ..Build::default() };
+        }
+    };
+    let pages = run.project.pages.iter().map(|page| (page.path.clone(), stamp(&page.path)));
+    *watched = Watched { project: Some(run.project.clone()), stamps: pages.collect() };
+    let overrides = run.overrides();
+    let mut reports = run.reports(&overrides, true);
+    let controls = reports.as_deref().map(|reports| reports.iter().map(controls).collect());
+    for report in reports.iter_mut().flatten() {
+        if let Some(values) = tuning.get(&report.document.name) {
+            retune(&mut run, report, &overrides, values);
+        }
+    }
+    let rendering = Rendering { allow_html: arguments.allow_html, ..Rendering::default() };
+    let site = run.site(reports.as_deref_mut(), rendering);
+    watched.stamps.extend(run.sources.stamps());
+    let errors = run.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).cloned().collect();
+    let errors = console::rendered(&run.sources, errors, false);
+    let reports = reports.unwrap_or_default();
+    run.diagnostics.extend(failing_claims(&reports));
+    run.show_diagnostics();
+    if site.is_some() && !arguments.common.quiet {
+        let (count, time) = (counted(reports.len(), "report"), start.elapsed().as_secs_f64());
+        console::tell(&format!("built {count} in {time:.2} s{}", computed(&run)));
+    }
+    Build { site, errors, controls }
+}
+
+fn controls(report: &Report) -> (String, Vec<Control>) {
+    let control = |parameter: &evaluate::Parameter| Control {
+        name: parameter.name.clone(),
+        text: parameter.value.to_string(),
+        value: parameter.value.value,
+        is_overridden: parameter.is_overridden,
+    };
+    (report.document.name.clone(), report.parameters.iter().map(control).collect())
+}
+
+/// Computes one report again under its controls. Other reports that share a name stay as they are.
+fn retune(run: &mut Run, report: &mut Report, overrides: &[Assignment], values: &BTreeMap<String, String>) {
+    let is_its_own = |(name, _): &&Assignment| {
+        let name = canonical(&name.text);
+        report.parameters.iter().any(|own| own.name == name || own.name.ends_with(&format!(".{name}")))
+    };
+    let flags: Vec<String> = values.iter().map(|(name, value)| format!("{name}={value}")).collect();
+    let overrides = layered(overrides.iter().filter(is_its_own).cloned().collect(), run.flags(&flags));
+    let documents = vec![report.document.clone()];
+    match run.with_settings(&overrides, true, |sources, settings| evaluate::reports(documents, sources, settings)) {
+        Ok(mut tuned) => {
+            *report = tuned.remove(0);
+            run.diagnostics.append(&mut report.warnings);
+        }
+        Err(errors) => run.diagnostics.extend(errors),
+    }
+}
