@@ -21,7 +21,7 @@ impl Diagram {
     /// The equilibria at a value of the parameter. A special point is given once for each branch through it.
     pub fn at(&self, system: &System, value: f64) -> Vec<Found> {
         let n = system.state_count();
-        let field = Field::new(system, &self.parameters, Some(self.vary), Effort::Quick);
+        let field = Field::new(system, &self.parameters[..system.width() - n], Some(self.vary), Effort::Quick);
         let mut curve = Curve::new(field, self.metric.clone(), self.range);
         let offset = |sample: &Sample| {
             let error = sample.point.map_or(0.0, |index| 4.0 * self.points[index].value().float_error());
@@ -50,6 +50,12 @@ impl Diagram {
             }
         }
         found
+    }
+
+    /// Evenly spaced points z after one sample and up to the next, by cubic interpolation.
+    pub fn between(&self, from: &Sample, to: &Sample, count: usize) -> Vec<Vec<f64>> {
+        let arc = Arc::new(&self.metric, (&from.z, &from.tangent), (&to.z, &to.tangent));
+        (1..count).map(|step| arc.at(step as f64 / count as f64)).chain([to.z.clone()]).collect()
     }
 }
 

@@ -16,6 +16,7 @@ pub use search::Search;
 pub use spectrum::{Root, Signature, sign_beyond, spectrum};
 pub use starts::Scatter;
 
+use crate::expr::Term;
 use crate::model::System;
 use crate::value::Number;
 
@@ -99,7 +100,14 @@ impl Equilibrium {
 pub fn find(system: &System, parameters: &[f64], effort: Effort) -> Equilibria {
     let n = system.state_count();
     let mut search = Search::new(Field::new(system, parameters, None, effort), None);
-    let least_starts = if effort == Effort::Quick { 24 + 8 * n.min(12) } else { 400 + 100 * n.min(6) };
+    let is_linear = !Term::symbols_of(system.jacobian_terms())
+        .iter()
+        .any(|name| system.variables[..n].iter().any(|state| state == name));
+    let least_starts = match effort {
+        _ if is_linear => 8,
+        Effort::Quick => 24 + 8 * n.min(12),
+        Effort::Full | Effort::Slopes => 400 + 100 * n.min(6),
+    };
     let (mut found, mut wanted_starts) = (Equilibria::default(), least_starts);
     while search.attempts < wanted_starts && !found.is_cut_short {
         if let Some(x) = search.attempt()

@@ -1,15 +1,106 @@
-//! The `bifurcation` directive.
+//! The `bifurcation` directive: equilibria and cycles against one parameter.
 
+mod axis;
+mod drawing;
+mod points;
+
+use serde::{Deserialize, Serialize};
+
+pub use axis::Quantity;
+pub use drawing::branch_layers;
+
+use self::points::Points;
+use super::equilibria::{NARROW_THE_DOMAIN, not_isolated, place, prepare, searched};
 use super::{Computed, Context, Kind, Options};
+use crate::analysis::branches::{self, Diagram, End, Request};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::exhibit::Exhibit;
+use crate::model::{Model, System};
+use crate::value::Number;
 
-pub static KIND: Kind = Kind { name: "bifurcation", options: &[], drawing_options: &[], compute, show };
+pub static KIND: Kind = Kind {
+    name: "bifurcation",
+    options: &["model", "set", "vary", "range", "cycles", "symbols"],
+    drawing_options: &["x", "y", "columns"],
+    compute,
+    show: drawing::show,
+};
 
-fn compute(options: &Options, _context: &dyn Context) -> Result<Computed> {
-    Err(Diagnostic::failure("this kind of directive cannot be computed").at(options.span))
+const METHOD: &str =
+    "Pseudo-arclength continuation of equilibria; special points by Newton's method on their defining equations.";
+
+/// What `show` and other directives need beyond the value.
+#[derive(Serialize, Deserialize)]
+pub struct Detail {
+    pub range: [Number; 2],
+    pub diagram: Diagram,
+    /// The kind, value and symbol of each entry of `points`.
+    pub marks: Vec<Mark>,
 }
 
-fn show(_options: &Options, _computed: &Computed, _context: &dyn Context) -> Result<Vec<Exhibit>> {
-    Ok(Vec::new())
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Mark {
+    pub kind: String,
+    pub value: Number,
+    /// Such as `HB`.
+    pub symbol: String,
+    /// Counts from 1 among the points that share the symbol; `None` if it is the only one.
+    pub index: Option<usize>,
+}
+
+/// The directive's model. Its `choice.varied[0]` is the varied parameter.
+pub fn model(options: &Options, context: &dyn Context) -> Result<Model> {
+    context.model(options, &[options.required_scalar("vary", "beta")?])
+}
+
+fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
+    let model = model(options, context)?;
+    let range = context.range(options.required("range", "[0, 1]")?)?;
+    let (system, effort) = prepare(&model).map_err(|error| error.at(options.span))?;
+    let varied = &model.choice.varied[0];
+    if !system.rate_terms.iter().any(|rate| rate.mentions(&varied.text)) {
+        return Err(Diagnostic::mistake(format!("the equations do not depend on `{}`", varied.text))
+            .hint("vary a parameter that stands in a rate, or tie one to it with `set`")
+            .at(varied.span));
+    }
+    let request = Request { parameters: system.nominal(), vary: 0, range: (range[0].value, range[1].value), effort };
+    let diagram = branches::trace(&system, &request);
+    if let Some(point) = &diagram.continuum {
+        return Err(not_isolated(&system, point).at(options.span));
+    } else if diagram.is_cut_short {
+        let message =
+            format!("the diagram passes the limit of {} branches, or the limit on work", branches::MOST_BRANCHES);
+        return Err(Diagnostic::failure(message).hint(NARROW_THE_DOMAIN).at(options.span));
+    }
+
+    let mut points = Points::new(&model, options)?;
+    points.add_equilibria(&diagram);
+    let (value, marks) = points.finish(&diagram);
+    let mut computed = Computed::new(value, METHOD);
+    computed.warnings = shortcomings(&diagram, &system);
+    Ok(computed.with_detail(&Detail { range, diagram, marks }))
+}
+
+/// What the reader must know about the branches, each with a hint for the author.
+fn shortcomings(diagram: &Diagram, system: &System) -> Vec<(String, String)> {
+    let mut found = Vec::new();
+    if diagram.branches.is_empty() {
+        let message =
+            format!("no equilibrium was found {}", searched(system, &vec![diagram.range.1; system.nominal().len()]));
+        found.push((message, "check the equations, the domain and the range".into()));
+    }
+    for branch in &diagram.branches {
+        for (end, sample) in branch.ends.iter().zip([&branch.samples[0], &branch.samples[branch.samples.len() - 1]]) {
+            let hint = match end {
+                End::Stalled => "the rates may jump or be undefined there; special points beyond it may be missing",
+                End::StepLimit => "it reached the limit on steps; narrow the range or the domain",
+                _ => continue,
+            };
+            found.push((
+                format!("a branch of equilibria could not be followed beyond {}", place(system, &sample.z)),
+                hint.into(),
+            ));
+        }
+    }
+    found.dedup();
+    found
 }
