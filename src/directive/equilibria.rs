@@ -78,7 +78,7 @@ pub(super) fn place(system: &System, z: &[f64]) -> String {
     system.variables.iter().zip(z).map(entry).collect::<Vec<_>>().join(", ")
 }
 
-fn rough(value: f64) -> Number {
+pub(super) fn rough(value: f64) -> Number {
     Number::parse(&format!("{value:.5e}")).unwrap_or_else(|| Number::estimate(value, 0.0))
 }
 

@@ -9,6 +9,9 @@ use crate::value::Number;
 /// The relative error that rounding and Newton's method may leave, unseen by refinement.
 const UNSEEN: f64 = 1e-12;
 
+/// Golden sections enough to find a peak's height to rounding.
+const NARROWINGS: usize = 36;
+
 /// A function of the states and then the parameter.
 pub type Quantity<'a> = &'a mut dyn FnMut(&[f64]) -> f64;
 
@@ -51,11 +54,30 @@ impl Cycle {
 
     /// The least and the greatest value along the cycle.
     pub fn extremes(&self, quantity: Quantity) -> [Number; 2] {
-        const NARROWINGS: usize = 36;
-        let [fine, coarse] = [&self.fine, &self.coarse].map(|solution| extremes(&solution.orbit, quantity, NARROWINGS));
+        let [fine, coarse] = [&self.fine, &self.coarse]
+            .map(|solution| extremes(&solution.orbit, quantity, NARROWINGS).map(|extreme| extreme.value));
         // A quantity that stays far from zero, relative to its least value, keeps relative accuracy.
         let floor = if fine[0] > 0.0 { 0.0 } else { fine[1] - fine[0] };
         [0, 1].map(|side| self.estimate(fine[side], coarse[side], 100.0 * (fine[side].abs() + floor)))
+    }
+
+    /// One point of the cycle: where the first state that varies is greatest.
+    pub fn summit(&self) -> Vec<Number> {
+        let n = self.orbit().chart.dimension();
+        let swing = |i: usize| self.orbit().state_range(i).1 - self.orbit().state_range(i).0;
+        let varying = (0..n).find(|&i| swing(i) > 1e-9 * self.orbit().state_range(i).1.abs()).unwrap_or(0);
+        let [fine, coarse] = [&self.fine, &self.coarse].map(|solution| {
+            let mut states = vec![0.0; n];
+            solution.orbit.states_at(extremes(&solution.orbit, &mut |z| z[varying], NARROWINGS)[1].place, &mut states);
+            states
+        });
+        // The place of a peak is known only to the square root of the rounding.
+        (0..n).map(|i| self.estimate(fine[i], coarse[i], if i == varying { 100.0 } else { 1e6 } * swing(i))).collect()
+    }
+
+    /// False if this is just one of many cycles that the parameter's value cannot tell apart.
+    pub fn is_identified(&self) -> bool {
+        self.slack < 1.0
     }
 
     /// The multipliers other than the trivial one, by falling modulus, each with its error.
@@ -70,13 +92,19 @@ impl Cycle {
             let rounding = 100.0 * (UNSEEN + self.slack) * (1.0 + fine.re.abs()) * value.norm();
             (value, self.caution * (value - rough).norm() + rounding + f64::MIN_POSITIVE)
         };
-        Some(fine.iter().zip(coarse).map(with_error).collect())
+        fine.iter().all(|exponent| exponent.re < 700.0).then(|| fine.iter().zip(coarse).map(with_error).collect())
     }
+}
+
+#[derive(Clone, Copy)]
+pub struct Extreme {
+    pub place: f64,
+    pub value: f64,
 }
 
 /// The least and the greatest value along an orbit. Each peak among the stored points that could
 /// be the highest is narrowed down by that many golden sections.
-pub fn extremes(orbit: &Orbit, quantity: Quantity, narrowings: usize) -> [f64; 2] {
+pub fn extremes(orbit: &Orbit, quantity: Quantity, narrowings: usize) -> [Extreme; 2] {
     let (table, n) = (orbit.table(), orbit.chart.dimension());
     let count = table.len() / (n + 1);
     let mut z = vec![orbit.parameter(); n + 1];
@@ -85,27 +113,29 @@ pub fn extremes(orbit: &Orbit, quantity: Quantity, narrowings: usize) -> [f64; 2
         quantity(&z)
     };
     let values: Vec<f64> = (0..count).map(stored).collect();
-    if values.iter().any(|value| value.is_nan()) {
-        return [f64::NAN; 2];
+    if let Some(position) = values.iter().position(|value| value.is_nan()) {
+        return [Extreme { place: orbit.place(position), value: f64::NAN }; 2];
     }
     [-1.0, 1.0].map(|sign: f64| {
         let signed = |position: usize| sign * values[position % count];
-        let mut best = (0..count).map(signed).fold(f64::NEG_INFINITY, f64::max);
+        let highest = (0..count).max_by(|&a, &b| signed(a).total_cmp(&signed(b))).unwrap_or(0);
+        let mut best = Extreme { place: orbit.place(highest), value: signed(highest) };
         for position in 1..=count {
             let (before, here, after) = (signed(position - 1), signed(position), signed(position + 1));
-            if here > before && here >= after && here + 2.0 * (2.0 * here - before - after) >= best {
+            if here > before && here >= after && here + 2.0 * (2.0 * here - before - after) >= best.value {
                 let at = |place: f64| {
                     orbit.states_at(place, &mut z);
                     sign * quantity(&z)
                 };
-                best = best.max(golden_peak(at, orbit.place(position - 1), orbit.place(position + 1), narrowings));
+                let peak = golden_peak(at, orbit.place(position - 1), orbit.place(position + 1), narrowings);
+                best = if peak.value > best.value { peak } else { best };
             }
         }
-        sign * best
+        Extreme { value: sign * best.value, ..best }
     })
 }
 
-fn golden_peak(mut f: impl FnMut(f64) -> f64, mut near: f64, mut far: f64, narrowings: usize) -> f64 {
+fn golden_peak(mut f: impl FnMut(f64) -> f64, mut near: f64, mut far: f64, narrowings: usize) -> Extreme {
     const SHARE: f64 = 0.381_966_011_250_105_1;
     let mut best = near + SHARE * (far - near);
     let mut height = f(best);
@@ -118,5 +148,5 @@ fn golden_peak(mut f: impl FnMut(f64) -> f64, mut near: f64, mut far: f64, narro
             (near, far) = (trial, near);
         }
     }
-    height
+    Extreme { place: best, value: height }
 }

@@ -1,9 +1,86 @@
 //! Families of periodic orbits against one parameter, and their special points.
+//!
+//! `search` chooses the families and `launch` finds the first cycle of each. A `walk` then takes
+//! steps (`pace`), looks for bifurcations (`crossings`) and decides where the family ends
+//! (`endings`, `limit`). Every reported cycle is refined by the `solver`.
 
 mod census;
+mod crossings;
 mod cycle;
+mod doubt;
+mod endings;
 mod family;
+mod flow;
+mod launch;
+mod limit;
+mod lookup;
+mod pace;
+mod probe;
+mod saddles;
+mod search;
+mod sketch;
+mod solver;
+mod spectrum;
+mod walk;
 
-pub use census::{Place, Sighting, Stability};
+pub use census::Stability;
 pub use cycle::{Cycle, extremes};
-pub use family::{Cause, Connection, CyclePoint, Cycles, Family, Gap, Mark, Obstacle, PointKind, Stretch};
+pub use family::{Cause, CyclePoint, Cycles, Family, Gap, PointKind};
+pub use lookup::Found;
+
+use super::branches::{self, Diagram, End, Kind, Request};
+use super::equilibria::Effort;
+use crate::model::System;
+use launch::Onset;
+use search::Search;
+
+/// All the cycles that can be reached from the diagram's equilibria. The system's only free
+/// parameter is the varied one.
+pub fn follow(system: &System, diagram: &Diagram) -> Cycles {
+    let (n, (low, high)) = (system.state_count(), diagram.range);
+    if n < 2 {
+        return Cycles { range: diagram.range, ..Cycles::default() };
+    }
+    // Many a model means nothing once its parameter changes sign, so no Hopf point is sought there.
+    let margin = (2.0 * (high - low)).max(low.abs()).max(high.abs());
+    let below = if low >= 0.0 { 0.02 * low } else { low - margin };
+    let above = if high <= 0.0 { 0.02 * high } else { high + margin };
+    let reach = (below.min(low - 0.05 * (high - low)), above.max(high + 0.05 * (high - low)));
+
+    let mut search = Search::new(system, &diagram.scales[..n], diagram.range, reach);
+    let outer = [(below, low), (high, above)].into_iter().filter_map(|range| onward(system, diagram, range));
+    for point in diagram.points.iter().cloned().chain(outer.flat_map(|outer| outer.points)) {
+        let (z, error) = (point.z(), point.value().error);
+        match point.kind {
+            Kind::Hopf(hopf) => {
+                let onset = Onset { z, error, frequency: hopf.frequency.value, eigenvector: hopf.eigenvector };
+                search.onsets.push((onset, false));
+            }
+            Kind::Fold => search.folds.push(point.coordinates),
+            _ => {}
+        }
+    }
+    search.follow_onsets();
+    search.follow_offshoots();
+    search.probe(diagram);
+    search.finish()
+}
+
+/// The branches that leave the diagram's range, continued over a neighbouring one: cycles within
+/// the range may be born outside it.
+fn onward(system: &System, diagram: &Diagram, range: (f64, f64)) -> Option<Diagram> {
+    let ends = diagram
+        .branches
+        .iter()
+        .flat_map(|branch| [branch.samples.first(), branch.samples.last()].into_iter().zip(branch.ends));
+    let seeds: Vec<Vec<f64>> = ends
+        .filter_map(|(sample, end)| {
+            sample.filter(|sample| end == End::Range && (range.0..=range.1).contains(&sample.value()))
+        })
+        .map(|sample| sample.z.clone())
+        .collect();
+    let request = Request { parameters: system.nominal(), vary: 0, range, effort: Effort::Quick };
+    let mut outer = (range.0 < range.1 && !seeds.is_empty()).then(|| branches::trace_from(system, &request, &seeds))?;
+    outer.points.retain(|point| !(diagram.range.0..=diagram.range.1).contains(&point.value().value));
+    Some(outer)
+}

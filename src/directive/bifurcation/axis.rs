@@ -17,6 +17,10 @@ pub struct Quantity {
     pub axis: Axis,
     /// With all parameters but the varied one replaced by their values.
     pub term: Term,
+    /// Whether it depends on the states, and so has extremes along a cycle.
+    pub varies_on_cycles: bool,
+    /// Whether it depends on `period`.
+    pub is_timed: bool,
     tape: Tape,
     /// With the last value of the parameter, and R0 there.
     reproduction: Option<(Evaluator, f64, f64)>,
@@ -37,6 +41,8 @@ impl Quantity {
         let is_period = is_reserved(PERIOD) && term.as_symbol().is_some();
         Ok(Self {
             axis: if is_period { Axis::new("Period") } else { Axis::maths(context.code_tex(code)?) },
+            varies_on_cycles: model.states.iter().any(|state| term.mentions(state)),
+            is_timed: is_reserved(PERIOD),
             tape: Tape::new(&names, std::slice::from_ref(&term)),
             reproduction: reproduction.map(|evaluator| (evaluator, f64::NAN, f64::NAN)),
             inputs: vec![0.0; names.len()],

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::cycle_drawing::Drawing;
 use super::{Detail, Mark, Quantity};
 use crate::analysis::branches::{Branch, Diagram, End, Kind, Sample, Signature};
 use crate::diagnostic::Result;
@@ -22,6 +23,8 @@ pub fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Re
     let varied = &model.choice.varied[0];
     let usual = Snippet::new(&model.states[model.infected.first().copied().unwrap_or(0)], options.span);
     let or = |key: &str, usual| options.scalars(key).map(|given| if given.is_empty() { vec![usual] } else { given });
+    let system = model.system(&[&varied.text])?;
+    let cycles = detail.cycles.as_ref().map(|cycles| Drawing::new(cycles, &system));
     let mut plots = Vec::new();
     for y in or("y", &usual)? {
         for x in or("x", varied)? {
@@ -33,7 +36,9 @@ pub fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Re
                 plot.x.range = Some([detail.diagram.range.0, detail.diagram.range.1]);
             }
             plot.layers = branch_layers(&detail.diagram, &mut axes);
+            plot.layers.extend(cycles.iter().flat_map(|cycles| cycles.curves(&mut axes)));
             plot.layers.extend(point_layers(&detail, &mut axes));
+            plot.layers.extend(cycles.iter().flat_map(|cycles| cycles.markers(&detail.marks, &mut axes)));
             plots.push(plot);
         }
     }
@@ -94,7 +99,7 @@ fn style(diagram: &Diagram, branch: &Branch, step: &[Sample]) -> Style {
 
 /// Whether two pieces have the same ends and enclose the same area with their chord. Two dashed
 /// lines on top of each other would look solid.
-fn coincide(a: &[[f64; 2]], b: &[[f64; 2]]) -> bool {
+pub fn coincide(a: &[[f64; 2]], b: &[[f64; 2]]) -> bool {
     let outline = |points: &[[f64; 2]]| {
         let (first, last) = (points[0], points[points.len() - 1]);
         let sweep = |pair: &[[f64; 2]]| {

@@ -1,6 +1,8 @@
 //! The `bifurcation` directive: equilibria and cycles against one parameter.
 
 mod axis;
+mod cycle_drawing;
+mod cycles;
 mod drawing;
 mod points;
 
@@ -9,17 +11,19 @@ use serde::{Deserialize, Serialize};
 pub use axis::Quantity;
 pub use drawing::branch_layers;
 
+use self::cycles::Survey;
 use self::points::Points;
 use super::equilibria::{NARROW_THE_DOMAIN, not_isolated, place, prepare, searched};
 use super::{Computed, Context, Kind, Options};
 use crate::analysis::branches::{self, Diagram, End, Request};
+use crate::analysis::cycles::Cycles;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::model::{Model, System};
-use crate::value::Number;
+use crate::value::{Number, Value};
 
 pub static KIND: Kind = Kind {
     name: "bifurcation",
-    options: &["model", "set", "vary", "range", "cycles", "symbols"],
+    options: &["model", "set", "vary", "range", "cycles", "at", "symbols"],
     drawing_options: &["x", "y", "columns"],
     compute,
     show: drawing::show,
@@ -33,6 +37,8 @@ const METHOD: &str =
 pub struct Detail {
     pub range: [Number; 2],
     pub diagram: Diagram,
+    /// `None` under `cycles: false`.
+    pub cycles: Option<Cycles>,
     /// The kind, value and symbol of each entry of `points`.
     pub marks: Vec<Mark>,
 }
@@ -55,6 +61,7 @@ pub fn model(options: &Options, context: &dyn Context) -> Result<Model> {
 fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
     let model = model(options, context)?;
     let range = context.range(options.required("range", "[0, 1]")?)?;
+    let at = cycles::requested(options, context, &range)?;
     let (system, effort) = prepare(&model).map_err(|error| error.at(options.span))?;
     let varied = &model.choice.varied[0];
     if !system.rate_terms.iter().any(|rate| rate.mentions(&varied.text)) {
@@ -74,10 +81,22 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
 
     let mut points = Points::new(&model, options)?;
     points.add_equilibria(&diagram);
-    let (value, marks) = points.finish(&diagram);
+    let survey = at.as_ref().map(|_| Survey::new(&model, &diagram)).transpose()?;
+    survey.iter().for_each(|survey| survey.add_points(&mut points));
+    let (mut value, marks) = points.finish(&diagram);
+    let fields = match survey.as_ref().zip(at) {
+        Some((survey, at)) => survey.fields(&at),
+        None => [(); 3].map(|()| Value::Unknown(cycles::NOT_FOLLOWED.into())),
+    };
+    ["families", "gaps", "cycles"].into_iter().zip(fields).for_each(|(name, field)| value.set(name, field));
+
     let mut computed = Computed::new(value, METHOD);
     computed.warnings = shortcomings(&diagram, &system);
-    Ok(computed.with_detail(&Detail { range, diagram, marks }))
+    if let Some(survey) = &survey {
+        computed.method = format!("{METHOD} {}", cycles::METHOD);
+        computed.warnings.extend(survey.shortcomings());
+    }
+    Ok(computed.with_detail(&Detail { range, diagram, cycles: survey.map(|survey| survey.cycles), marks }))
 }
 
 /// What the reader must know about the branches, each with a hint for the author.

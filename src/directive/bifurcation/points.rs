@@ -118,7 +118,7 @@ impl<'a> Points<'a> {
         };
         let mut value = Record::new().with("points", list(None));
         for (kind, _) in KINDS {
-            let unknown = || Value::Unknown("cycles were not followed, as the diagram has `cycles: false`".into());
+            let unknown = || Value::Unknown(super::cycles::NOT_FOLLOWED.into());
             value.set(kind.replace('-', "_"), if self.kinds.contains(&kind) { list(Some(kind)) } else { unknown() });
         }
         let changes = self.listed(&diagram.node_focus).into_iter();

@@ -36,6 +36,11 @@ impl Chart {
         self.dimension() * (DEGREE + 1) + 1
     }
 
+    /// The most intervals of a mesh, such that its factors take no more than 250 MB.
+    pub fn most_intervals(&self) -> usize {
+        (30_000_000 / (self.stride() * self.stride() * 4 / 3)).min(4000)
+    }
+
     /// The value of a state, given its coordinate.
     pub fn state(&self, index: usize, coordinate: f64) -> f64 {
         if self.logarithmic[index] { coordinate.max(LEAST_LOGARITHM).exp() } else { coordinate }

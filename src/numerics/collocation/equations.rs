@@ -10,7 +10,7 @@ use super::cyclic::Cyclic;
 use super::orbit::coordinate_range;
 use super::scheme::{DEGREE, SCHEME, Stages, Tableau};
 use crate::numerics::continuation::Problem;
-use crate::numerics::linear::{Lu, add_scaled, all_finite, dot};
+use crate::numerics::linear::{Lu, add_scaled, all_finite, dot, largest};
 
 /// How much a relative change of the durations counts beside a relative change of the states.
 const DURATION_WEIGHT: f64 = 0.3;
@@ -53,6 +53,8 @@ pub struct Collocation<'a> {
     /// The rest describes the last linearisation.
     pub(super) scales: Vec<f64>,
     sizes: Vec<f64>,
+    /// The states that are zero along the whole orbit.
+    absent: Vec<usize>,
     pub(super) durations: Vec<f64>,
     pub(super) rates: Vec<f64>,
     pub(super) jacobian: Vec<f64>,
@@ -76,6 +78,7 @@ impl<'a> Collocation<'a> {
             field,
             scales: vec![1.0; n],
             sizes: vec![1.0; n],
+            absent: Vec::new(),
             durations: Vec::new(),
             rates: Vec::new(),
             jacobian: Vec::new(),
@@ -231,6 +234,8 @@ impl Problem for Collocation<'_> {
     fn linearise(&mut self, z: &[f64], border: &[f64], residual: &mut [f64]) -> bool {
         let (n, stride) = (self.chart.dimension(), self.chart.stride());
         self.reference.fit(&self.chart, z, &mut self.scales, &mut self.sizes);
+        self.absent.clear();
+        self.absent.extend((0..n).filter(|&i| z[i] == 0.0 && coordinate_range(&self.chart, z, i) == (0.0, 0.0)));
         self.durations.clear();
         self.durations.extend(z.chunks_exact(stride).map(|block| block[n].exp()));
         if !(self.evaluate(z, residual, true) && self.eliminate_stages()) {
@@ -284,6 +289,17 @@ impl Problem for Collocation<'_> {
             ends[n] = solved[n];
         }
         values[last] = parameter * self.reference.parameter;
+
+        // Rounding must not bring an absent population to life.
+        for &i in &self.absent {
+            let noise = 1e-9 * largest(&self.condensed);
+            if self.condensed.chunks_exact(n + 1).all(|solved| solved[i].abs() <= noise) {
+                for block in values.chunks_exact_mut(stride) {
+                    block[i] = 0.0;
+                    block[n + 1 + i * DEGREE..][..DEGREE].fill(0.0);
+                }
+            }
+        }
     }
 
     /// A root mean square over the mesh, so that lengths do not depend on the number of intervals.

@@ -16,14 +16,16 @@ use crate::numerics::linear::{Complex, Lu, dot};
 const RESOLVED: f64 = DEGREE as f64;
 /// Past this |hλ|, Gauss's method no longer damps a decaying mode.
 const STIFF: f64 = (DEGREE * DEGREE) as f64 * 0.8;
-/// The most intervals that are added to a mesh for the sake of the multipliers alone.
-const MOST_ADDED: f64 = 120.0;
+/// A growth, in powers of e, that hides whatever errors came before it.
+const FORGETTING: f64 = 30.0;
 
 pub struct Floquet {
     /// The logarithms of the multipliers, by falling real part; `None` if this mesh cannot give them.
     pub exponents: Option<Vec<Complex>>,
     /// Into how many parts each interval must be cut for the multipliers; empty if none need be.
     pub parts: Vec<f64>,
+    /// The fewer parts that the orbit itself needs where it follows something that repels strongly.
+    pub essential_parts: Vec<f64>,
 }
 
 impl Collocation<'_> {
@@ -34,25 +36,23 @@ impl Collocation<'_> {
         if n == 2 {
             let trace = |j| [0, 4].map(|row| dot(&SCHEME.weights, self.within(&self.jacobian, row, j)));
             let exponent: f64 = (0..intervals).map(|j| self.durations[j] * (trace(j)[0] + trace(j)[1])).sum();
-            return Floquet { exponents: Some(vec![exponent.into()]), parts: Vec::new() };
+            return Floquet { exponents: Some(vec![exponent.into()]), parts: Vec::new(), essential_parts: Vec::new() };
         }
-        let (stiff, parts) = self.survey_modes();
-        let added: f64 = parts.iter().map(|parts| (parts - 1.0).max(0.0)).sum();
-        if added > MOST_ADDED || parts.iter().sum::<f64>() > 3.0 * MOST_ADDED + 0.6 * intervals as f64 {
-            return Floquet { exponents: None, parts: Vec::new() };
-        }
+        let (stiff, parts, growths) = self.survey_modes();
         let resolved = parts.iter().all(|&parts| parts < 2.5);
         let factors = resolved.then(|| self.transverse_propagators(orbit, &stiff)).flatten();
-        Floquet { exponents: factors.and_then(|factors| log_eigenvalues(&factors, n - 1, separate)), parts }
+        let exponents = factors.and_then(|factors| log_eigenvalues(&factors, n - 1, separate));
+        Floquet { exponents, parts, essential_parts: essential_parts(&growths) }
     }
 
-    /// Which intervals are stiff, and the parts that each needs to follow the modes that last.
+    /// For each interval: whether it is stiff, the parts that it needs to follow the modes that last,
+    /// and the growth of the fastest, in powers of e.
     /// Modes that decay fast need only be damped, unless there is much growth to weigh them against.
-    fn survey_modes(&self) -> (Vec<bool>, Vec<f64>) {
+    fn survey_modes(&self) -> (Vec<bool>, Vec<f64>, Vec<f64>) {
         let (n, intervals) = (self.chart.dimension(), self.durations.len());
         let (mut stiff, mut lasting, mut fastest) =
             (vec![false; intervals], vec![0.0; intervals], vec![0.0; intervals]);
-        let (mut matrix, mut growth) = (vec![0.0; n * n], 0.0);
+        let (mut matrix, mut growths) = (vec![0.0; n * n], vec![0.0; intervals]);
         for j in 0..intervals {
             // Gershgorin's discs usually show that no eigenvalue need be computed.
             let (mut size, mut reach) = (0.0f64, 0.0f64);
@@ -69,15 +69,16 @@ impl Collocation<'_> {
                 size = values.iter().map(|value| value.norm()).fold(0.0, f64::max);
                 let alive = values.iter().filter(|value| value.re > -0.25 * value.im.abs().min(2.0 * RESOLVED));
                 lasting[j] = alive.map(|value| value.norm() / RESOLVED).fold(0.0, f64::max);
-                growth += values[0].re.max(0.0) / RESOLVED;
+                growths[j] = values[0].re.max(0.0);
             }
             (stiff[j], fastest[j]) = (size > STIFF, size / RESOLVED);
         }
+        let growth = growths.iter().sum::<f64>() / RESOLVED;
         if growth > 2.0 {
             let share = (1.5 * growth / fastest.iter().sum::<f64>()).min(0.7);
             lasting.iter_mut().zip(&fastest).for_each(|(parts, fastest)| *parts = parts.max(share * fastest));
         }
-        (stiff, lasting)
+        (stiff, lasting, growths)
     }
 
     /// For each mesh point, the reflection that maps the flow onto an axis, and that axis. It is
@@ -138,4 +139,20 @@ impl Collocation<'_> {
         }
         Some(factors)
     }
+}
+
+/// A canard is tied to its parameter only if the mesh shows the repulsion where that begins and
+/// ends. For large z = hλ one interval shows a growth of 2m(m + 1)/z, so k parts show k² times that.
+fn essential_parts(growths: &[f64]) -> Vec<f64> {
+    let count = growths.len();
+    let mut parts = vec![0.0f64; count];
+    for backward in [false, true] {
+        let mut wanted = FORGETTING;
+        for j in (0..2 * count).map(|j| if backward { count - 1 - j % count } else { j % count }) {
+            let enough = (wanted * growths[j] / (2 * DEGREE * (DEGREE + 1)) as f64).sqrt();
+            parts[j] = parts[j].max(enough.min(growths[j] / RESOLVED));
+            wanted = if growths[j] < 0.5 { FORGETTING } else { (wanted - growths[j]).max(0.0) };
+        }
+    }
+    parts
 }

@@ -43,6 +43,15 @@ impl Demand {
         largest(&self.0)
     }
 
+    /// The places of a mesh that keeps every old point and only adds others.
+    pub fn splits(&self) -> Vec<f64> {
+        let within = |(j, parts): (usize, &f64)| {
+            let count = parts.round().clamp(1.0, 4.0) as usize + usize::from(*parts > 1.0);
+            (0..count).map(move |part| j as f64 + part as f64 / count as f64)
+        };
+        self.0.iter().enumerate().flat_map(within).chain([self.0.len() as f64]).collect()
+    }
+
     /// The places of the new mesh points, from 0 to the number of intervals.
     pub fn cuts(&self, orbit: &Orbit) -> Vec<f64> {
         let count = self.0.len();

@@ -25,6 +25,5 @@ mod scheme;
 
 pub use chart::{Chart, Field};
 pub use equations::{Collocation, Scales};
-pub use floquet::Floquet;
 pub use mesh::Demand;
 pub use orbit::Orbit;

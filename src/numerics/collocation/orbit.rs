@@ -82,6 +82,11 @@ impl Orbit {
         self.durations().sum()
     }
 
+    pub fn scale_time(&mut self, factor: f64) {
+        let (n, stride) = (self.chart.dimension(), self.chart.stride());
+        self.z.chunks_exact_mut(stride).for_each(|block| block[n] += factor.ln());
+    }
+
     /// The rate at which the period changes along `change`.
     pub fn period_slope(&self, change: &Orbit) -> f64 {
         self.durations().zip(change.log_durations()).map(|(duration, relative)| duration * relative).sum()

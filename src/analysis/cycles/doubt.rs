@@ -1,0 +1,102 @@
+//! Parts of a family along which the multipliers cannot be trusted, or changed inexplicably.
+//!
+//! If the parameter hardly moves meanwhile, as in a canard explosion, only the net change matters
+//! and it has a value. Otherwise the stability of those cycles is unknown.
+
+use super::family::{Cause, CyclePoint, Leg, Mark, PointKind, Stretch};
+use super::solver::{Goal, Solver};
+use super::spectrum::Signature;
+use super::walk::Walk;
+use crate::value::Number;
+
+/// A range of the parameter, relative to its size, over which doubt is passed over.
+const NARROW: f64 = 1e-4;
+
+impl Walk<'_, '_> {
+    /// Follows up the leg that was added last, in which no bifurcation was located.
+    pub fn note_doubt(&mut self) {
+        let now = self.last.signature();
+        if self.limits.is_near() || now == self.signature && self.doubt_since.is_none() {
+            return;
+        }
+        let since = *self.doubt_since.get_or_insert(self.stretch.legs.len() - 1);
+        let Some(now) = now else { return };
+        let is_narrow = self.doubt_is_narrow();
+        self.doubt_since = None;
+        match self.signature.replace(now) {
+            Some(before) if before != now && is_narrow => self.note_net_change(since, before, now),
+            before if is_narrow || before == Some(now) && since + 2 >= self.stretch.legs.len() => {
+                self.stretch.unstable = Some(now.unstable);
+            }
+            _ => {
+                self.isolate_doubt(since);
+                self.cut(self.mark(Cause::Doubt), Some(now.unstable));
+            }
+        }
+    }
+
+    /// The values of the parameter since doubt began, leaving out the legs that led in and out.
+    pub fn doubt_span(&self) -> Option<(f64, f64)> {
+        let legs = self.stretch.legs.get(self.doubt_since?..)?;
+        let inner = if legs.len() > 2 { &legs[1..legs.len() - 1] } else { legs };
+        inner.iter().map(Leg::span).reduce(|all, leg| (all.0.min(leg.0), all.1.max(leg.1)))
+    }
+
+    fn doubt_is_narrow(&self) -> bool {
+        self.doubt_span().is_none_or(|(low, high)| high - low < NARROW * self.search.solver.size(low))
+    }
+
+    /// At the end of a family, owns up to doubt that has lasted over a range worth the mention.
+    pub fn close_doubt(&mut self) {
+        if let Some(since) = self.doubt_since.filter(|_| !self.doubt_is_narrow()) {
+            self.isolate_doubt(since);
+        }
+    }
+
+    fn isolate_doubt(&mut self, since: usize) {
+        let doubtful = self.stretch.legs.split_off(since);
+        if since > 0 {
+            self.cut(Mark { value: doubtful[0].ends[0].parameter(), ..self.mark(Cause::Doubt) }, None);
+        }
+        self.stretch = Stretch { legs: doubtful, unstable: None, in_domain: self.stretch.in_domain };
+    }
+
+    /// The parameter is flattest where the multipliers cross, so the point is put in the middle
+    /// of the doubtful legs. Which of their cycles it is stays unknown.
+    fn note_net_change(&mut self, since: usize, before: Signature, after: Signature) {
+        let count = self.stretch.legs.len() - since;
+        let members = [0.5, 0.3, 0.7].map(|share| {
+            let position = share * count as f64;
+            self.stretch.legs[since + position as usize].member_at(position.fract())
+        });
+        let size = self.search.solver.size(members[0].orbit.parameter());
+        let [mut cycle, earlier, later] = members.map(|member| {
+            self.search.solver.refine(&member, Goal::Level).unwrap_or_else(|| Solver::unrefined(&member))
+        });
+        let middle = cycle.parameter(size);
+        let distances = [earlier, later].map(|other| (other.orbit().parameter() - middle.value).abs());
+        let spread =
+            if count > 3 { 2.0 * distances[0].min(distances[1]) } else { 4.0 * distances[0].max(distances[1]) };
+        let value = Number::estimate(middle.value, middle.error + spread);
+        cycle.slack = 1.0;
+
+        let changes = [
+            (PointKind::Fold, before.above_one != after.above_one),
+            (PointKind::PeriodDoubling, before.below_minus_one != after.below_minus_one),
+        ];
+        let mut kinds: Vec<PointKind> = changes.into_iter().filter(|change| change.1).map(|change| change.0).collect();
+        if kinds.is_empty() {
+            kinds.push(PointKind::Torus);
+        }
+        let rest = self.stretch.legs.split_off(since + count / 2);
+        for kind in kinds {
+            let is_doubling = kind == PointKind::PeriodDoubling;
+            let point =
+                CyclePoint { kind, value: value.clone(), cycle: cycle.clone(), in_view: self.stretch.in_domain };
+            let index = self.search.add_point(point);
+            self.branchings.extend(is_doubling.then_some((index, None)));
+            self.cut(self.search.mark_of(index), Some(after.unstable));
+        }
+        self.stretch.legs = rest;
+    }
+}

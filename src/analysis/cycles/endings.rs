@@ -1,0 +1,133 @@
+//! The ends of a family at a finite period: a Hopf point, another family, or its own beginning.
+
+use super::family::{Cause, Leg, Mark, Member, Obstacle};
+use super::launch::Onset;
+use super::walk::{Reading, Walk};
+use crate::numerics::roots;
+
+/// A family is given up when its period, or a state, has grown by this factor.
+const UNBOUNDED: f64 = 1e8;
+
+/// A place within a step where the family meets the one from which it branches.
+pub struct Junction {
+    share: f64,
+    /// The index of the point, if it is known.
+    point: Option<usize>,
+    /// Whether a shorter step should take a closer look.
+    pub is_unclear: bool,
+}
+
+impl Walk<'_, '_> {
+    /// Whether the cycle is shrinking onto an equilibrium, with the parameter going as the square
+    /// of its size.
+    pub fn check_hopf(&mut self) -> Result<(), Mark> {
+        let Member { orbit, tangent } = &self.last.member;
+        let widest = &self.search.solver.problem.reference.widest;
+        let swing = |i: usize| (orbit.coordinate_range(i).1 - orbit.coordinate_range(i).0) / widest[i];
+        let size = (0..widest.len()).map(swing).fold(0.0, f64::max);
+        let growth = if size < 0.05 { self.shape_change().1 } else { 0.0 };
+        if growth >= 0.0 {
+            return Ok(());
+        }
+        let remainder = -0.5 * tangent.parameter() / growth;
+        let (value, scales) = (orbit.parameter() + remainder, &self.search.found.scales);
+        let tolerance = 0.05 * remainder.abs() + 1e-8 * self.search.solver.size(value);
+        let is_end = |(onset, _): &&mut (Onset, bool)| {
+            let is_close = |i: usize| {
+                let (low, high) = orbit.state_range(i);
+                (onset.z[i] - 0.5 * (low + high)).abs() <= 2.0 * (high - low) + 0.01 * scales[i]
+            };
+            (onset.value() - value).abs() <= tolerance
+                && (onset.period() / orbit.period() - 1.0).abs() < 0.02
+                && (0..scales.len()).all(is_close)
+        };
+        let Some((onset, followed)) = self.search.onsets.iter_mut().find(is_end) else {
+            return if size < 1e-3 { Err(Mark { value, error: tolerance, cause: Cause::Hopf }) } else { Ok(()) };
+        };
+        *followed = true;
+        let mut end = orbit.clone();
+        for i in 0..scales.len() {
+            let coordinate = if orbit.chart.logarithmic[i] { onset.z[i].ln() } else { onset.z[i] };
+            end.values_mut(i).for_each(|value| *value = coordinate);
+        }
+        end.scale_time(onset.period() / orbit.period());
+        end.set_parameter(onset.value());
+        let velocity = tangent.z.iter().map(|entry| -entry / growth).collect();
+        self.stretch.legs.push(Leg::parabola([orbit.clone(), end], 0, velocity));
+        Err(Mark { value: onset.value(), error: onset.error, cause: Cause::Hopf })
+    }
+
+    /// Where the parameter turns although no multiplier crosses 1, the family has come to a
+    /// pitchfork or a period doubling from the side. Beyond lie only mirror images of its cycles.
+    pub fn junction(&self, leg: &Leg, reading: &Reading) -> Option<Junction> {
+        let [from, to] = [&self.last, reading].map(|reading| reading.member.tangent.parameter());
+        let size = self.search.solver.size(leg.span().0);
+        let signatures = self.last.signature().zip(reading.signature());
+        let is_fold = signatures.is_some_and(|(before, after)| before.above_one != after.above_one);
+        if from * to >= 0.0 || is_fold || leg.ends[0].chart.dimension() == 2 || self.limits.is_near() {
+            return None;
+        }
+        let slope = |share| Some(leg.member_at(share).tangent.parameter());
+        let share = roots::bracketed(slope, (0.0, from), (1.0, to), 1e-4)?;
+        let turning = leg.orbit_at(share);
+        let depth = leg.ends.iter().map(|end| (end.parameter() - turning.parameter()).abs()).fold(0.0, f64::max);
+        let point = self.search.junction(&turning, 0.1 * depth + 1e-7 * size);
+        let has_crossings = signatures.is_some_and(|(before, after)| before != after);
+        let is_sure = signatures.is_some() && depth > 1e-7 * size;
+        let is_unclear = has_crossings || point.is_none() && self.tracer.length() > 0.02;
+        let is_critical = reading.spectrum.as_ref().is_some_and(|spectrum| spectrum.margin() < 1.0);
+        (point.is_some() || is_sure && (is_unclear || is_critical)).then_some(Junction { share, point, is_unclear })
+    }
+
+    pub fn end_at(&mut self, junction: Junction, leg: &Leg) -> Mark {
+        self.stretch.legs.push(leg.part(0.0, junction.share));
+        let Some(point) = junction.point else {
+            self.last.member = leg.member_at(junction.share);
+            return self.give_up(Obstacle::Junction);
+        };
+        if let Some(position) = self.search.offshoots.iter().position(|offshoot| offshoot.point == point) {
+            self.search.offshoots.remove(position);
+        }
+        self.search.mark_of(point)
+    }
+
+    /// Whether a family that a simulation found has come round to its first cycle.
+    pub fn check_closing(&mut self, leg: &Leg) -> Result<(), Mark> {
+        let Some(Member { orbit: seed, tangent }) = self.seed.as_ref().filter(|_| self.family.marks.len() > 2) else {
+            return Ok(());
+        };
+        let (value, ends) = (seed.parameter(), leg.ends.each_ref().map(|end| end.parameter() - seed.parameter()));
+        if ends[0] * ends[1] > 0.0 || ends[1] * tangent.parameter() < 0.0 {
+            return Ok(());
+        }
+        let offset = |share| Some(leg.parameter_at(share) - value);
+        let share = roots::bracketed(offset, (0.0, ends[0]), (1.0, ends[1]), 1e-6).unwrap_or(0.5);
+        let orbit = leg.orbit_at(share);
+        let is_alike = |i: usize| {
+            let (found, known) = (orbit.state_range(i), seed.state_range(i));
+            (found.0 - known.0).abs() + (found.1 - known.1).abs()
+                <= 0.05 * (known.1 - known.0) + 1e-6 * self.search.found.scales[i]
+        };
+        if (orbit.period() / seed.period() - 1.0).abs() > 0.005 || !(0..orbit.chart.dimension()).all(is_alike) {
+            return Ok(());
+        }
+        self.stretch.legs.push(leg.part(0.0, share));
+        Err(Mark { value, error: 0.0, cause: Cause::Passage })
+    }
+
+    pub fn check_bounds(&mut self) -> Result<(), Mark> {
+        let period = self.last.member.orbit.period();
+        self.shortest_period = self.shortest_period.min(period);
+        let is_huge = |(i, scale): (usize, &f64)| {
+            let (low, high) = self.last.member.orbit.state_range(i);
+            high - low > UNBOUNDED * scale
+        };
+        if self.search.found.scales.iter().enumerate().any(is_huge) {
+            return Err(self.give_up(Obstacle::UnboundedState));
+        }
+        if period > UNBOUNDED * self.shortest_period {
+            return Err(self.give_up(Obstacle::UnboundedPeriod));
+        }
+        Ok(())
+    }
+}

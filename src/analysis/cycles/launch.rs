@@ -1,0 +1,128 @@
+//! The first cycle of a family: next to a Hopf point, or branching off another family.
+
+use std::f64::consts::TAU;
+
+use super::family::{Leg, Member};
+use super::solver::{Goal, ROUGH, Solver};
+use super::spectrum::Test;
+use crate::numerics::collocation::{Chart, Orbit};
+use crate::numerics::continuation::Problem;
+use crate::numerics::linear::{Complex, largest, weighted_distance};
+
+const FIRST_INTERVALS: usize = 6;
+const MOST_SIZES_TRIED: usize = 14;
+
+/// A Hopf point: the equilibrium and then the parameter, with Jq = iωq.
+#[derive(Clone, Debug)]
+pub struct Onset {
+    pub z: Vec<f64>,
+    pub error: f64,
+    pub frequency: f64,
+    pub eigenvector: Vec<Complex>,
+}
+
+impl Onset {
+    pub fn value(&self) -> f64 {
+        self.z[self.z.len() - 1]
+    }
+
+    pub fn period(&self) -> f64 {
+        TAU / self.frequency
+    }
+
+    /// The equilibrium as a cycle of no size, with Re(q·exp(iωt)) as its tangent.
+    pub fn member(&self, scales: &[f64]) -> Member {
+        let chart = Chart::linear(scales.len());
+        let log_durations = [(self.period() / FIRST_INTERVALS as f64).ln(); FIRST_INTERVALS];
+        let orbit =
+            Orbit::sample(chart.clone(), &log_durations, self.value(), |_, _, x| x.copy_from_slice(&self.z[..x.len()]));
+        let size = self.eigenvector.iter().zip(scales).map(|(q, scale)| q.norm() / scale).fold(0.0, f64::max);
+        let tangent = Orbit::sample(chart, &[0.0; FIRST_INTERVALS], 0.0, |interval, share, x| {
+            let phase = Complex::from_polar(0.2 / size, TAU * (interval as f64 + share) / FIRST_INTERVALS as f64);
+            for ((x, q), scale) in x.iter_mut().zip(&self.eigenvector).zip(scales) {
+                *x = if q.norm() < 1e-14 * size * scale { 0.0 } else { (q * phase).re };
+            }
+        });
+        Member { orbit, tangent }
+    }
+}
+
+impl Solver<'_> {
+    /// The cycle at a branch point, or run through twice at a period doubling, with the direction
+    /// of the other family as its tangent. The equations are singular there, so solving them for
+    /// any right side gives that direction.
+    pub fn other_direction(&mut self, member: &Member, doubled: bool) -> Option<Member> {
+        let goal = if doubled { Goal::Zero(Test::MinusOne) } else { Goal::Crossing(2e-3) };
+        let mut base = self.meet(member, goal).unwrap_or_else(|| member.clone());
+        if doubled {
+            base = Member { orbit: base.orbit.doubled(), tangent: base.tangent.doubled() };
+        }
+        self.linearise(&base).then_some(())?;
+        let (stride, half) = (base.orbit.chart.stride(), member.orbit.intervals());
+        let mut direction = vec![0.0; base.orbit.z.len()];
+        for (j, block) in direction.chunks_exact_mut(stride).enumerate() {
+            for (i, scale) in self.problem.scales().iter().enumerate() {
+                let irregular = (1.0 + (j % half * stride + i) as f64).powi(2).sin();
+                block[i] = scale * if j < half { irregular } else { -irregular };
+            }
+        }
+        self.problem.solve(&mut direction);
+        let mut tangent = base.orbit.with(direction);
+
+        // The new family may swing in states that the old one does not, so sizes are the model's own.
+        let typical = &self.problem.reference.typical;
+        let swing = |i: usize| base.orbit.state_range(i).1 - base.orbit.state_range(i).0;
+        let overall = (0..typical.len()).map(|i| swing(i) / typical[i]).fold(0.0, f64::max).min(1.0);
+        let share = |i: usize| {
+            let (low, high) = tangent.coordinate_range(i);
+            let floor = if base.orbit.chart.logarithmic[i] { 0.0 } else { 0.3 * overall * typical[i] };
+            high.max(-low) / self.problem.scales()[i].max(floor)
+        };
+        let size = (0..typical.len()).map(share).fold(0.0, f64::max);
+        tangent.z.iter_mut().for_each(|entry| *entry /= size);
+        size.is_normal().then_some(Member { orbit: base.orbit, tangent })
+    }
+
+    /// Steps off a singular point along its tangent, as far as the family stays a parabola.
+    /// Gives the first proper member and the leg that leads to it.
+    pub fn launch(&mut self, base: &Member, longest_change: f64) -> Option<(Member, Leg)> {
+        let (mut size, mut found, mut shrunk) = (0.05, None, false);
+        for _ in 0..MOST_SIZES_TRIED {
+            match self.try_launch(base, size, longest_change) {
+                Some((bend, first, leg)) if bend <= 1.0 => {
+                    found = Some((first, leg));
+                    if shrunk || bend > 0.01 {
+                        break;
+                    }
+                    size *= 8.0;
+                }
+                _ if found.is_some() => break,
+                Some((bend, ..)) => (size, shrunk) = (size * (0.7 / bend).clamp(0.1, 0.5), true),
+                None => (size, shrunk) = (0.1 * size, true),
+            }
+        }
+        found
+    }
+
+    /// Also says how far from a gentle parabola the leg is, where 1 is as far as is safe.
+    fn try_launch(&mut self, base: &Member, size: f64, longest_change: f64) -> Option<(f64, Member, Leg)> {
+        let half = self.correct(&base.advanced(0.5 * size), ROUGH)?.orbit;
+        let first = self.correct(&base.advanced(size), ROUGH)?;
+        let margin = self.spectrum(&first.orbit).map_or(0.0, |spectrum| spectrum.margin());
+        let (start, end) = (&base.orbit.z, &first.orbit.z);
+        let velocity = (0..start.len()).map(|i| 3.0 * (end[i] - start[i]) - 4.0 * (half.z[i] - start[i])).collect();
+        let leg = Leg::parabola([base.orbit.clone(), first.orbit.clone()], 1, velocity);
+        let weights = self.weights(&first.orbit);
+        let turn = weighted_distance(&leg.velocities[0], &leg.velocities[1], &weights)
+            / weighted_distance(start, end, &weights);
+
+        // The parameter moves as the first or second power of the distance, unless a fold is near.
+        let [halfway, change] = [&half, &first.orbit].map(|orbit| orbit.parameter() - base.orbit.parameter());
+        let is_clear = change.abs() > 1e-8 * self.size(base.orbit.parameter());
+        let is_irregular =
+            is_clear && (!(1.8..4.8).contains(&(change / halfway)) || change * first.tangent.parameter() < 0.0);
+        let bends =
+            [turn / 0.4, (margin / 0.2).sqrt(), (change.abs() / longest_change).sqrt(), 2.0 * f64::from(is_irregular)];
+        Some((largest(&bends), first, leg))
+    }
+}

@@ -1,0 +1,117 @@
+//! Between steps: the mesh, the coordinates, and how long the next step may be.
+
+use super::family::{Member, Obstacle};
+use super::walk::Walk;
+use crate::numerics::collocation::Orbit;
+use crate::numerics::linear::largest;
+
+/// The most intervals of a mesh while a family is followed.
+const MOST_INTERVALS: usize = 800;
+/// A positive state is held as its logarithm once its greatest value is this many times its least.
+const WIDE_RATIO: f64 = 10.0;
+
+impl Walk<'_, '_> {
+    /// Moves the last orbit to a better mesh or better coordinates, if there are any.
+    pub fn adapt(&mut self) -> Result<(), Obstacle> {
+        const MOST_ROUNDS: usize = 4;
+        let orbit = &self.last.member.orbit;
+        for (i, widest) in self.search.solver.problem.reference.widest.iter_mut().enumerate() {
+            let (low, high) = orbit.coordinate_range(i);
+            *widest = widest.max(high - low);
+            self.peaks[i] = self.peaks[i].max(orbit.chart.state(i, high));
+        }
+        self.rechart();
+        for round in 0..MOST_ROUNDS {
+            let (Member { orbit, tangent }, demand) = (&self.last.member, &self.last.demand);
+            let cuts = demand.cuts(orbit);
+            let is_wasteful = round == 0 && 10 * cuts.len() < 7 * orbit.intervals();
+            if demand.worst() < if round == 0 { 1.2 } else { 1.5 } && !is_wasteful {
+                break;
+            }
+            if cuts.len() > MOST_INTERVALS.min(orbit.chart.most_intervals() / 2) {
+                return if demand.worst() < 2.0 { Ok(()) } else { Err(Obstacle::MeshLimit) };
+            }
+            let (orbit, tangent) = orbit.remeshed(tangent, &cuts);
+            if !self.move_to(&orbit, &tangent) {
+                let (orbit, tangent) =
+                    self.last.member.orbit.remeshed(&self.last.member.tangent, &self.last.demand.splits());
+                if self.last.demand.worst() < 1.2 || !self.move_to(&orbit, &tangent) {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn move_to(&mut self, orbit: &Orbit, tangent: &Orbit) -> bool {
+        self.search.solver.prepare(orbit);
+        let converged = self.tracer.resume(&mut self.search.solver.problem, &orbit.z, &tangent.z);
+        if converged {
+            self.last = self.read(orbit);
+        }
+        converged
+    }
+
+    /// A logarithm suits a state that spans a wide range and cannot cross zero. It does not suit
+    /// one that is dying out altogether, as the family would never reach the point where it does.
+    fn rechart(&mut self) {
+        for i in 0..self.peaks.len() {
+            let orbit = &self.last.member.orbit;
+            let ((low, high), was_logarithmic) = (orbit.state_range(i), orbit.chart.logarithmic[i]);
+            let is_wide =
+                was_logarithmic || low > 0.0 && high > WIDE_RATIO * low && high > 1e-14 * self.search.found.scales[i];
+            if (is_wide && high > 1e-3 * self.peaks[i] && self.search.flow.keeps_positive(orbit, i)) == was_logarithmic
+            {
+                continue;
+            }
+            let Member { mut orbit, mut tangent } = self.last.member.clone();
+            orbit.toggle_logarithm(&mut tangent, i);
+            let widest = if was_logarithmic { 30.0 * high } else { 0.0 };
+            let before = std::mem::replace(&mut self.search.solver.problem.reference.widest[i], widest);
+            if !self.move_to(&orbit, &tangent) {
+                self.search.solver.problem.reference.widest[i] = before;
+            }
+        }
+    }
+
+    /// Shortens the next step so that it can skip nothing of interest.
+    pub fn bound_step(&mut self) {
+        let Member { orbit, tangent } = &self.last.member;
+        let (reshaping, growth) = self.shape_change();
+        let stretches: Vec<f64> = tangent.log_durations().collect();
+        let rates = [
+            reshaping / 0.4,
+            -growth / 0.6,
+            largest(&stretches) / 1.2,
+            tangent.parameter().abs() / self.search.longest_change(orbit.parameter()),
+            orbit.period_slope(tangent).abs() / self.limits.longest_lengthening(),
+            self.approach_of_multipliers().min(100.0),
+        ];
+        self.tracer.step = self.tracer.step.min(rates.into_iter().fold(0.0, f64::max).recip());
+    }
+
+    /// Along the tangent, leaving aside a shift of the whole orbit: how fast the orbit changes,
+    /// and how fast the logarithm of its size does.
+    pub fn shape_change(&self) -> (f64, f64) {
+        let Member { orbit, tangent } = &self.last.member;
+        let (mut size, mut change, mut growth) = (0.0, 0.0, 0.0);
+        let count = orbit.values(0).count() as f64;
+        for (i, weight) in self.tracer.weights()[..orbit.chart.dimension()].iter().enumerate() {
+            let [centre, drift] = [orbit, tangent].map(|source| source.values(i).sum::<f64>() / count);
+            for (value, slope) in orbit.values(i).zip(tangent.values(i)) {
+                let (value, slope) = (weight * (value - centre), weight * (slope - drift));
+                (size, change, growth) = (size + value * value, change + slope * slope, growth + value * slope);
+            }
+        }
+        (change.sqrt(), growth / size)
+    }
+
+    /// The reciprocal of a step that would carry a multiplier just over the unit circle. One that
+    /// dips across and back is so approached in ever shorter steps, and cannot be missed.
+    fn approach_of_multipliers(&self) -> f64 {
+        let (Some(now), Some((before, length))) = (&self.last.spectrum, &self.earlier) else { return 0.0 };
+        let near = now.0.iter().zip(&before.0).filter(|(now, _)| now.re.abs() < 5.0);
+        let rates = near.map(|(now, before)| (before.re - now.re) / (1.5 * length * now.re));
+        if self.last.signature().is_some() && !self.limits.is_near() { rates.fold(0.0, f64::max) } else { 0.0 }
+    }
+}

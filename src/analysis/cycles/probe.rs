@@ -1,0 +1,215 @@
+//! Looking for a cycle by simulation, where nothing that is known is stable.
+
+use super::census::Stability;
+use super::family::{Cause, Mark, Member, Obstacle};
+use super::search::Search;
+use super::solver::ROUGH;
+use super::walk::Walk;
+use crate::analysis::branches::Diagram;
+use crate::analysis::trajectory;
+use crate::numerics::collocation::{Chart, Orbit};
+use crate::numerics::linear::{weighted_distance, weighted_dot};
+use crate::numerics::ode::{self, Stop};
+
+const MOST_PROBES: usize = 8;
+/// A probe simulates in rounds of this many steps, and looks for a closed loop after each.
+const ROUNDS: [usize; 4] = [400, 800, 1600, 3200];
+const SAMPLES_PER_STEP: usize = 6;
+
+/// A simulated solution, sampled finely enough to be joined by straight lines.
+struct Track {
+    times: Vec<f64>,
+    states: Vec<Vec<f64>>,
+}
+
+enum Outcome {
+    Cycle(Member),
+    /// The solution left the domain, or came to rest.
+    Nothing,
+    Restless,
+}
+
+impl Search<'_> {
+    pub fn probe(&mut self, diagram: &Diagram) {
+        let mut tried: Vec<f64> = Vec::new();
+        while tried.len() < MOST_PROBES
+            && let Some(((from, to), start)) = self.unexplained(diagram, &tried)
+        {
+            // Off centre, as round values of a parameter are often special.
+            let value = from + 0.48 * (to - from);
+            tried.push(value);
+            match self.simulate(&start, value) {
+                Outcome::Cycle(seed) => self.follow_both_ways(&seed),
+                Outcome::Nothing => {}
+                Outcome::Restless => {
+                    let (low, high) = self.found.range;
+                    let span = (if from == low { f64::MIN } else { from }, if to == high { f64::MAX } else { to });
+                    self.note_gap(value, span, Obstacle::OtherAttractor);
+                }
+            }
+        }
+    }
+
+    /// An interval between special points that has no known attractor, and a start for a simulation there.
+    fn unexplained(&self, diagram: &Diagram, tried: &[f64]) -> Option<((f64, f64), Vec<f64>)> {
+        let (low, high) = self.found.range;
+        let marks = self.found.families.iter().flat_map(|family| &family.marks).map(|mark| mark.value);
+        let mut cuts: Vec<f64> = diagram.points.iter().map(|point| point.value().value).chain(marks).collect();
+        cuts.retain(|&cut| low < cut && cut < high);
+        cuts.extend([low, high]);
+        cuts.sort_by(f64::total_cmp);
+        cuts.windows(2).filter(|ends| ends[1] - ends[0] > 1e-6 * self.solver.size(ends[0])).find_map(|ends| {
+            let value = ends[0] + 0.48 * (ends[1] - ends[0]);
+            let has_no_stable_cycle = !self.found.census_at(value, 0.0)?.contains(&Stability::Stable);
+            if !has_no_stable_cycle || tried.iter().any(|tried| (ends[0]..ends[1]).contains(tried)) {
+                return None;
+            }
+            let equilibria = rough_equilibria(diagram, value)?;
+            Some(((ends[0], ends[1]), self.start_near(equilibria, value)?))
+        })
+    }
+
+    /// A point of the domain near the equilibrium that has the most states present, or else near the middle.
+    fn start_near(&self, mut equilibria: Vec<Vec<f64>>, value: f64) -> Option<Vec<f64>> {
+        let (system, scales) = (self.flow.system, &self.found.scales);
+        equilibria.sort_by_key(|x| x.iter().zip(scales).filter(|(x, scale)| x.abs() < 1e-9 * **scale).count());
+        let middle = |((low, high), scale): ((f64, f64), &f64)| {
+            Some(0.5 * (low + high)).filter(|middle| middle.is_finite()).unwrap_or(scale.clamp(low, high.max(low)))
+        };
+        equilibria.push(system.bounds(&[value]).into_iter().zip(scales).map(middle).collect());
+        let nudged = |x: &Vec<f64>, size: f64| {
+            let nudge =
+                |i: usize| if x[i] == 0.0 { size.abs() * scales[i] } else { size * x[i].abs().max(0.01 * scales[i]) };
+            (0..x.len()).map(|i| x[i] + nudge(i) * (1.0 + 0.5 * (i as f64).sin())).chain([value]).collect::<Vec<f64>>()
+        };
+        let mut starts = equilibria.iter().flat_map(|x| [0.05, -0.05, 1e-3].map(|size| nudged(x, size)));
+        starts.find(|z| system.contains(z, &[])).map(|z| z[..scales.len()].to_vec())
+    }
+
+    fn simulate(&mut self, start: &[f64], value: f64) -> Outcome {
+        let (system, scales) = (self.flow.system, self.found.scales.clone());
+        let field = trajectory::Flow::new(system, &[value], start);
+        let negligible = scales.iter().map(|scale| 1e-14 * scale).collect();
+        let settings = ode::Settings {
+            tolerance: 1e-7,
+            negligible,
+            longest_step: f64::INFINITY,
+            most_steps: ROUNDS.iter().sum::<usize>() * 2,
+        };
+        let mut solver = ode::Solver::new(&field, 0.0, start, settings);
+        let weights: Vec<f64> = scales.iter().map(|scale| scale.recip()).collect();
+        for (round, steps) in ROUNDS.into_iter().enumerate() {
+            let mut track = Track { times: Vec::new(), states: Vec::new() };
+            let stop = solver.advance(&field, 1e100, &mut |step| {
+                for sample in 1..=SAMPLES_PER_STEP {
+                    let mut state = vec![0.0; start.len()];
+                    track.times.push(step.sample(sample as f64 / SAMPLES_PER_STEP as f64, &mut state));
+                    track.states.push(state);
+                }
+                track.times.len() < steps * SAMPLES_PER_STEP
+            });
+            let slack: Vec<f64> = scales.iter().map(|scale| 1e-6 * scale).collect();
+            let is_gone = !system.contains(&[&solver.y[..], &[value]].concat(), &slack)
+                || weighted_distance(&solver.y, start, &weights) > 1e8;
+            let later = &track.states[track.states.len() / 2..];
+            if stop != Err(Stop::Asked)
+                || is_gone
+                || later.iter().all(|x| weighted_distance(x, &solver.y, &weights) < 1e-6)
+            {
+                return Outcome::Nothing;
+            }
+            let closeness = [0.02, 5e-3, 1e-3, 1e-3][round];
+            if let Some(seed) = track.last_loop(closeness, value).and_then(|orbit| self.stable_cycle(orbit)) {
+                return Outcome::Cycle(seed);
+            }
+        }
+        Outcome::Restless
+    }
+
+    fn stable_cycle(&mut self, mut orbit: Orbit) -> Option<Member> {
+        let mut tangent = orbit.with(vec![0.0; orbit.z.len()]);
+        tangent.set_parameter(1.0);
+        for i in 0..orbit.chart.dimension() {
+            let (low, high) = orbit.state_range(i);
+            if low > 0.0 && high > 100.0 * low && self.flow.keeps_positive(&orbit, i) {
+                orbit.toggle_logarithm(&mut tangent, i);
+            }
+        }
+        self.solver.problem.reference.widest.fill(0.0);
+        let seed = self.solver.correct(&Member { orbit, tangent }, ROUGH)?;
+        (self.solver.spectrum(&seed.orbit)?.signature()?.unstable == 0).then_some(seed)
+    }
+
+    fn follow_both_ways(&mut self, seed: &Member) {
+        let origin = Mark { value: seed.orbit.parameter(), error: 0.0, cause: Cause::Passage };
+        let Some((mut family, mut branchings)) = Walk::start(self, origin, seed, None).map(Walk::run) else { return };
+        let mut back = seed.clone();
+        back.tangent.z.iter_mut().for_each(|entry| *entry = -*entry);
+        self.solver.problem.reference.widest.fill(0.0);
+        if family.marks.last().is_some_and(|end| end.cause != Cause::Passage)
+            && let Some((mut earlier, more)) = Walk::start(self, origin, &back, None).map(Walk::run)
+        {
+            earlier.reverse();
+            earlier.marks.extend(&family.marks[1..]);
+            earlier.stretches.append(&mut family.stretches);
+            family = earlier;
+            branchings.extend(more);
+        }
+        self.adopt(family, branchings, 0);
+        self.follow_offshoots();
+    }
+}
+
+/// The equilibria at a value, interpolated along their branches; `None` if one does not repel.
+fn rough_equilibria(diagram: &Diagram, value: f64) -> Option<Vec<Vec<f64>>> {
+    let pairs = diagram.branches.iter().flat_map(|branch| branch.samples.windows(2));
+    let between = pairs.filter(|pair| (pair[0].value() <= value) != (pair[1].value() <= value)).map(|pair| {
+        let share = (value - pair[0].value()) / (pair[1].value() - pair[0].value());
+        let states = pair[0].z.iter().zip(&pair[1].z).take(pair[0].z.len() - 1);
+        pair.iter()
+            .any(|sample| sample.signature.unstable > 0)
+            .then(|| states.map(|(a, b)| a + share * (b - a)).collect())
+    });
+    between.collect()
+}
+
+impl Track {
+    /// The latest part that returns to its start, to within a share of the track's size.
+    fn last_loop(&self, closeness: f64, value: f64) -> Option<Orbit> {
+        const MOST_INTERVALS: usize = 300;
+        let (count, n) = (self.times.len(), self.states[0].len());
+        let weight = |i: usize| {
+            let values = self.states[count / 2..].iter().map(|state| state[i]);
+            let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+            (high - low).max(1e-4 * high.abs()).max(1e-100).recip()
+        };
+        let weights: Vec<f64> = (0..n).map(weight).collect();
+        let stride = |k: usize| weighted_distance(&self.states[k], &self.states[k - 1], &weights);
+        let end = (3 * count / 4..count).max_by(|&a, &b| stride(a).total_cmp(&stride(b)))?;
+        let heading: Vec<f64> =
+            self.states[end].iter().zip(&self.states[end - 1]).map(|(now, before)| now - before).collect();
+        let ahead = |k: usize| {
+            weighted_dot(&self.states[k], &heading, &weights) - weighted_dot(&self.states[end], &heading, &weights)
+        };
+        let mut state = vec![0.0; n];
+        let (first, start) = (1..end - 1).rev().filter(|&k| ahead(k - 1) < 0.0 && ahead(k) >= 0.0).find_map(|k| {
+            let time = self.times[k] - (self.times[k] - self.times[k - 1]) * ahead(k) / (ahead(k) - ahead(k - 1));
+            self.interpolate(time, &mut state);
+            (weighted_distance(&state, &self.states[end], &weights) < closeness).then_some((k, time))
+        })?;
+        let intervals = ((end - first) / SAMPLES_PER_STEP).clamp(8, MOST_INTERVALS);
+        let cut = |j: usize| if j == 0 { start } else { self.times[first + j * (end - first) / intervals] };
+        let log_durations: Vec<f64> = (0..intervals).map(|j| (cut(j + 1) - cut(j)).ln()).collect();
+        Some(Orbit::sample(Chart::linear(n), &log_durations, value, |j, share, state| {
+            self.interpolate(cut(j) + share * (cut(j + 1) - cut(j)), state);
+        }))
+    }
+
+    fn interpolate(&self, time: f64, state: &mut [f64]) {
+        let k = self.times.partition_point(|&other| other < time).clamp(1, self.times.len() - 1);
+        let share = (time - self.times[k - 1]) / (self.times[k] - self.times[k - 1]);
+        for (i, value) in state.iter_mut().enumerate() {
+            *value = self.states[k - 1][i] + share * (self.states[k][i] - self.states[k - 1][i]);
+        }
+    }
+}

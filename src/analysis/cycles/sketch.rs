@@ -1,0 +1,85 @@
+//! Orbits close enough together to draw a family with straight lines.
+
+use super::census::Stability;
+use super::family::{Cycles, Family, Leg, Member};
+use super::solver::{ROUGH, Solver};
+use crate::model::System;
+use crate::numerics::collocation::Orbit;
+use crate::numerics::linear::{weighted_distance, weighted_norm};
+use crate::numerics::roots;
+
+/// Orbits drawn for each leg: fewer when a diagram has many legs.
+const ORBITS_PER_LEG: std::ops::RangeInclusive<usize> = 2..=8;
+const WANTED_ORBITS: usize = 600;
+/// Legs that are split by a newly computed orbit, because their cubic may be visibly off.
+const MOST_SPLITS: usize = 40;
+
+impl Cycles {
+    /// Each unbroken run of orbits within the range that share their stability.
+    pub fn sketch(&self, system: &System) -> Vec<(&Family, Option<Stability>, Vec<Orbit>)> {
+        let mut solver = Solver::new(system, &self.scales, self.range);
+        let legs: usize =
+            self.families.iter().flat_map(|family| &family.stretches).map(|stretch| stretch.legs.len()).sum();
+        let count = (WANTED_ORBITS / legs.max(1)).clamp(*ORBITS_PER_LEG.start(), *ORBITS_PER_LEG.end());
+        let (mut runs, mut splits) = (Vec::new(), MOST_SPLITS);
+        for family in &self.families {
+            let values = || family.marks.iter().map(|mark| mark.value.clamp(self.range.0, self.range.1));
+            let width = values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min);
+            for stretch in family.stretches.iter().filter(|stretch| !stretch.legs.is_empty()) {
+                let (mut orbits, mut pending) = (Vec::new(), stretch.legs.iter().rev().cloned().collect::<Vec<_>>());
+                while let Some(leg) = pending.pop() {
+                    let last = leg.velocities[0].len() - 1;
+                    let change = leg.ends[1].parameter() - leg.ends[0].parameter();
+                    let cubic = (leg.velocities[0][last] + leg.velocities[1][last] - 2.0 * change).abs();
+                    if splits > 0
+                        && cubic > 0.03 * width + 1e-6 * solver.size(leg.span().0)
+                        && let Some([first, second]) = halves(&mut solver, &leg)
+                    {
+                        splits -= 1;
+                        pending.extend([second, first]);
+                    } else if let Some((from, to)) = self.shares_in_range(&leg) {
+                        let skipped = usize::from(!orbits.is_empty());
+                        orbits.extend(
+                            (skipped..=count).map(|k| leg.orbit_at(from + (to - from) * k as f64 / count as f64)),
+                        );
+                    }
+                }
+                runs.push((family, stretch.stability(), orbits));
+            }
+        }
+        runs
+    }
+
+    fn shares_in_range(&self, leg: &Leg) -> Option<(f64, f64)> {
+        let values = leg.ends.each_ref().map(Orbit::parameter);
+        let share = |end: usize| {
+            let edge = values[end].clamp(self.range.0, self.range.1);
+            let offsets = values.map(|value| value - edge);
+            match offsets[0] * offsets[1] {
+                _ if offsets[end] == 0.0 => Some(end as f64),
+                ..0.0 => roots::bracketed(
+                    |share| Some(leg.parameter_at(share) - edge),
+                    (0.0, offsets[0]),
+                    (1.0, offsets[1]),
+                    1e-9,
+                ),
+                _ => None,
+            }
+        };
+        share(0).zip(share(1))
+    }
+}
+
+fn halves(solver: &mut Solver, leg: &Leg) -> Option<[Leg; 2]> {
+    let middle = solver.correct(&leg.member_at(0.5), ROUGH)?;
+    let weights = solver.weights(&middle.orbit);
+    let unit = |mut member: Member| {
+        let length = weighted_norm(&member.tangent.z, &weights);
+        member.tangent.z.iter_mut().for_each(|entry| *entry /= length);
+        member
+    };
+    let members = [leg.member_at(0.0), middle, leg.member_at(1.0)].map(unit);
+    let between =
+        |from: &Member, to: &Member| Leg::between(from, to, weighted_distance(&from.orbit.z, &to.orbit.z, &weights));
+    Some([between(&members[0], &members[1]), between(&members[1], &members[2])])
+}

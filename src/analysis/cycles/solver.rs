@@ -1,0 +1,249 @@
+//! Correcting single orbits, and refining them until the digits stand still.
+
+use super::cycle::{Cycle, Solution};
+use super::family::Member;
+use super::flow::Flow;
+use super::spectrum::{Spectrum, Test};
+use crate::model::System;
+use crate::numerics::collocation::{Collocation, Orbit, Scales};
+use crate::numerics::continuation::{Counts, Point, Problem, Settings, Tracer};
+use crate::numerics::linear::{add_scaled, weighted_norm};
+use crate::numerics::roots;
+
+/// Newton's tolerance while a family is followed. The error left is about its square.
+pub const ROUGH: f64 = 1e-6;
+/// Refinement ends when the parameter moves by less than this share of its size.
+const SETTLED: f64 = 1e-11;
+const MOST_HALVINGS: usize = 6;
+
+pub struct Solver<'a> {
+    pub problem: Collocation<'a>,
+    pub counts: Counts,
+    range: (f64, f64),
+}
+
+/// What singles out one orbit of a family.
+#[derive(Clone, Copy, Debug)]
+pub enum Goal {
+    /// Lying level with the given orbit, as seen along the family.
+    Level,
+    Parameter(f64),
+    Zero(Test),
+    /// A multiplier is 1 where two families cross. Newton's method fails there, so the orbit is
+    /// interpolated between neighbours that lie this far apart.
+    Crossing(f64),
+}
+
+/// An orbit that meets a goal.
+struct Settled {
+    member: Member,
+    spectrum: Option<Spectrum>,
+    slack: f64,
+}
+
+impl Member {
+    pub fn of(shape: &Orbit, point: &Point) -> Self {
+        Self { orbit: shape.with(point.z.clone()), tangent: shape.with(point.tangent.clone()) }
+    }
+
+    pub fn advanced(&self, distance: f64) -> Self {
+        let mut member = self.clone();
+        add_scaled(&mut member.orbit.z, distance, &self.tangent.z);
+        member
+    }
+}
+
+pub fn settings(tolerance: f64) -> Settings {
+    Settings {
+        first_step: 0.2,
+        least_step: 1e-7,
+        longest_step: f64::INFINITY,
+        turn: 0.35,
+        tolerance,
+        most_iterations: 6,
+        most_steps: usize::MAX,
+        chord: true,
+    }
+}
+
+/// The size against which changes of the parameter near `value` are judged.
+pub fn parameter_size(value: f64, range: (f64, f64)) -> f64 {
+    value.abs().max(0.01 * (range.1 - range.0))
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(system: &'a System, scales: &[f64], range: (f64, f64)) -> Self {
+        let reference = Scales { typical: scales.to_vec(), widest: vec![0.0; scales.len()], parameter: 1.0 };
+        Self {
+            problem: Collocation::new(Box::new(Flow::new(system, scales)), reference),
+            counts: Counts::default(),
+            range,
+        }
+    }
+
+    /// Readies the equations for orbits like this one.
+    pub fn prepare(&mut self, orbit: &Orbit) {
+        self.problem.chart.clone_from(&orbit.chart);
+        self.problem.reference.parameter = self.size(orbit.parameter());
+    }
+
+    pub fn size(&self, value: f64) -> f64 {
+        parameter_size(value, self.range)
+    }
+
+    pub fn weights(&mut self, orbit: &Orbit) -> Vec<f64> {
+        self.prepare(orbit);
+        let mut weights = vec![0.0; orbit.z.len()];
+        self.problem.weights(&orbit.z, &mut weights);
+        weights
+    }
+
+    /// Moves a guess onto the family, perpendicularly to its tangent.
+    pub fn correct(&mut self, guess: &Member, tolerance: f64) -> Option<Member> {
+        self.prepare(&guess.orbit);
+        let mut tracer = Tracer::leave(&mut self.problem, &guess.orbit.z, &guess.tangent.z, settings(tolerance));
+        let converged = tracer.resume(&mut self.problem, &guess.orbit.z, &guess.tangent.z);
+        self.counts += tracer.counts();
+        converged.then(|| Member::of(&guess.orbit, tracer.current()))
+    }
+
+    /// Linearises the equations at a member without correcting it.
+    pub fn linearise(&mut self, member: &Member) -> bool {
+        let mut weights = self.weights(&member.orbit);
+        let length = weighted_norm(&member.tangent.z, &weights);
+        let border: Vec<f64> = weights.iter().zip(&member.tangent.z).map(|(w, t)| w * w * t / length).collect();
+        self.counts.factorisations += 1;
+        self.problem.linearise(&member.orbit.z, &border, &mut weights[1..])
+    }
+
+    /// The multipliers of the orbit that was corrected or linearised last.
+    pub fn spectrum(&mut self, orbit: &Orbit) -> Option<Spectrum> {
+        self.problem.floquet(orbit, false).exponents.map(Spectrum)
+    }
+
+    /// Halves the mesh again and again, meeting the goal on each, until the parameter and the
+    /// period stand still. `None` unless at least two meshes succeed.
+    pub fn refine(&mut self, member: &Member, goal: Goal) -> Option<Cycle> {
+        let fewest_halvings = if matches!(goal, Goal::Parameter(_)) { 3 } else { 1 };
+        let (mut slope, mut goal) = (None, goal);
+        let mut fine = self.settle(member, goal, &mut slope)?;
+        let (mut coarse, mut changes) = (None, [0.0; 2]);
+        for halvings in 1..=MOST_HALVINGS {
+            let (orbit, tangent) = fine.member.orbit.halved(&fine.member.tangent);
+            if let Goal::Crossing(spacing) = &mut goal {
+                *spacing *= 0.4;
+            }
+            let within_limit = orbit.intervals() <= orbit.chart.most_intervals();
+            let Some(finer) = within_limit.then(|| self.settle(&Member { orbit, tangent }, goal, &mut slope)).flatten()
+            else {
+                break;
+            };
+            let (old, new) = (&fine.member.orbit, &finer.member.orbit);
+            let of_parameter = (new.parameter() - old.parameter()).abs() / self.size(new.parameter());
+            let of_period = if matches!(goal, Goal::Level) { 0.0 } else { (new.period() / old.period() - 1.0).abs() };
+            changes = [changes[1], of_parameter.max(0.1 * of_period)];
+            coarse = Some(std::mem::replace(&mut fine, finer));
+            let is_noise = halvings >= 4 && changes[1] > 0.5 * changes[0];
+            if changes[1] <= SETTLED && halvings >= fewest_halvings || is_noise {
+                break;
+            }
+        }
+        // Rates that are not smooth converge erratically, and then the last change may be small by chance.
+        let caution = if changes[1] <= SETTLED { 2.0 } else { (0.25 * changes[0] / changes[1]).clamp(3.0, 100.0) };
+        let slack = fine.slack;
+        Some(Cycle { coarse: solution(coarse?), fine: solution(fine), caution, slack })
+    }
+
+    /// Meets the goal on the member's own mesh.
+    pub fn meet(&mut self, member: &Member, goal: Goal) -> Option<Member> {
+        self.settle(member, goal, &mut None).map(|settled| settled.member)
+    }
+
+    /// A cycle for which refinement failed, with errors to match.
+    pub fn unrefined(member: &Member) -> Cycle {
+        let solution = Solution { orbit: member.orbit.clone(), exponents: None };
+        Cycle { coarse: solution.clone(), fine: solution, caution: 1.0, slack: 1e-4 }
+    }
+
+    /// Corrects as tightly as rounding allows.
+    fn polish(&mut self, guess: &Member, with_spectrum: bool) -> Option<Settled> {
+        let attempts = if with_spectrum { [(1e-11, 0.0), (1e-8, 1e-8)] } else { [(1e-8, 0.0), (1e-5, 1e-10)] };
+        attempts.into_iter().find_map(|(tolerance, slack)| {
+            let member = self.correct(guess, tolerance)?;
+            let exponents = with_spectrum.then(|| self.problem.floquet(&member.orbit, true).exponents).flatten();
+            Some(Settled { member, spectrum: exponents.map(Spectrum), slack })
+        })
+    }
+
+    /// Meets the goal on one mesh. `slope` is that of its test along the family, kept between meshes.
+    fn settle(&mut self, guess: &Member, goal: Goal, slope: &mut Option<f64>) -> Option<Settled> {
+        const MOST_SECANTS: usize = 12;
+        let miss = |settled: &Settled| match goal {
+            Goal::Zero(test) => Some(settled.spectrum.as_ref()?.test(test)),
+            Goal::Parameter(value) => Some(settled.member.orbit.parameter() - value),
+            Goal::Level | Goal::Crossing(_) => None,
+        };
+        let mut latest = match goal {
+            Goal::Level => return self.polish(guess, false),
+            Goal::Crossing(spacing) => return self.straddle(guess, spacing),
+            _ => self.polish(guess, true)?,
+        };
+        let mut distance = 0.0;
+        for _ in 0..MOST_SECANTS {
+            if matches!(goal, Goal::Parameter(_)) {
+                *slope = Some(latest.member.tangent.parameter());
+            }
+            let before = miss(&latest)?;
+            distance = slope.map_or(1e-5, |slope| (-before / slope).clamp(-0.1, 0.1));
+            if distance.abs() < 1e-10 {
+                return Some(Settled { member: latest.member.advanced(distance), ..latest });
+            }
+            latest = self.polish(&latest.member.advanced(distance), true)?;
+            if distance.abs() > 1e-8 {
+                *slope = Some((miss(&latest)? - before) / distance);
+            }
+        }
+        (distance.abs() < 1e-6).then(|| Settled { slack: latest.slack.max(distance.abs()), ..latest })
+    }
+
+    /// Interpolates the zero of the test for a multiplier 1 between four orbits around it.
+    fn straddle(&mut self, guess: &Member, spacing: f64) -> Option<Settled> {
+        const OFFSETS: [f64; 4] = [-1.5, -0.5, 0.5, 1.5];
+        let mut centre = guess.clone();
+        let length = weighted_norm(&guess.tangent.z, &self.weights(&guess.orbit));
+        for _ in 0..4 {
+            let neighbour = |offset: f64| self.polish(&centre.advanced(offset * spacing / length), true);
+            let neighbours: Vec<Settled> = OFFSETS.into_iter().map(neighbour).collect::<Option<_>>()?;
+            let tests: Vec<f64> = neighbours
+                .iter()
+                .map(|near| Some(near.spectrum.as_ref()?.test(Test::PlusOne)))
+                .collect::<Option<_>>()?;
+            let weight = |k: usize, at: f64| {
+                (0..4).filter(|&l| l != k).map(|l| (at - OFFSETS[l]) / (OFFSETS[k] - OFFSETS[l])).product::<f64>()
+            };
+            let cubic = |at: f64| Some((0..4).map(|k| weight(k, at) * tests[k]).sum());
+            let is_between = tests[1] * tests[2] < 0.0;
+            let zero = match is_between {
+                true => roots::bracketed(cubic, (-0.5, tests[1]), (0.5, tests[2]), 1e-13)?,
+                false => (0.5 - tests[2] / (tests[2] - tests[1])).clamp(-10.0, 10.0),
+            };
+            let first = &neighbours[0].member.orbit.z;
+            centre.orbit.z.clone_from(first);
+            for (k, near) in neighbours.iter().enumerate() {
+                let (weight, offsets) =
+                    (weight(k, zero), near.member.orbit.z.iter().zip(first).map(|(z, first)| z - first));
+                centre.orbit.z.iter_mut().zip(offsets).for_each(|(z, offset)| *z += weight * offset);
+            }
+            if is_between {
+                let slack = neighbours.iter().map(|near| near.slack).fold(0.0, f64::max);
+                let exponents = self.linearise(&centre).then(|| self.problem.floquet(&centre.orbit, true).exponents);
+                return Some(Settled { member: centre, spectrum: exponents.flatten().map(Spectrum), slack });
+            }
+        }
+        None
+    }
+}
+
+fn solution(settled: Settled) -> Solution {
+    Solution { orbit: settled.member.orbit, exponents: settled.spectrum.map(|spectrum| spectrum.0) }
+}

@@ -1,0 +1,76 @@
+//! What the Floquet multipliers of a cycle say, and the functions whose zeros are its bifurcations.
+
+use std::f64::consts::PI;
+
+use crate::numerics::linear::Complex;
+
+/// A multiplier whose logarithm has a smaller real part than this may lie on either side of the
+/// unit circle, at the accuracy with which families are followed.
+const DOUBTFUL: f64 = 1e-6;
+
+/// The logarithms of the multipliers other than the trivial one, by falling real part.
+#[derive(Clone, Debug)]
+pub struct Spectrum(pub Vec<Complex>);
+
+/// What stays the same between bifurcations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Signature {
+    pub unstable: usize,
+    /// Whether an odd number of multipliers are real and above 1.
+    pub above_one: bool,
+    /// Whether an odd number of them are real and below −1.
+    pub below_minus_one: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Test {
+    /// Π (1 − μ)
+    PlusOne,
+    /// Π (1 + μ)
+    MinusOne,
+    /// log |μ| of the multiplier with this index.
+    Modulus(usize),
+}
+
+impl Spectrum {
+    /// `None` if a multiplier is too near the unit circle.
+    pub fn signature(&self) -> Option<Signature> {
+        let outside = || self.0.iter().filter(|exponent| exponent.re > 0.0);
+        let is_odd = |angle: f64| outside().filter(|exponent| exponent.im == angle).count() % 2 == 1;
+        (self.margin() > DOUBTFUL).then(|| Signature {
+            unstable: outside().count(),
+            above_one: is_odd(0.0),
+            below_minus_one: is_odd(PI),
+        })
+    }
+
+    /// How near to the unit circle the nearest multiplier is.
+    pub fn margin(&self) -> f64 {
+        self.0.iter().map(|exponent| exponent.re.abs()).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The multipliers outside the unit circle, leaving out the one nearest to it.
+    pub fn unstable_besides_critical(&self) -> usize {
+        let margin = self.margin();
+        self.0.iter().filter(|exponent| exponent.re > margin).count()
+    }
+
+    pub fn test(&self, test: Test) -> f64 {
+        let turn = match test {
+            Test::Modulus(index) => return self.0[index].re,
+            Test::PlusOne if self.0.len() == 1 => return -self.0[0].re,
+            Test::PlusOne => 0.0,
+            Test::MinusOne => PI,
+        };
+        let (mut sign, mut log) = (1.0, 0.0);
+        for exponent in &self.0 {
+            // |1 − μ| = |μ|·|1 − 1/μ| keeps a huge multiplier from overflowing.
+            let inside = Complex::new(-exponent.re.abs(), exponent.im - turn).exp();
+            log += (1.0 - inside).norm().ln() + exponent.re.max(0.0);
+            if exponent.re > 0.0 && exponent.im == turn {
+                sign = -sign;
+            }
+        }
+        sign * log.min(300.0).exp()
+    }
+}

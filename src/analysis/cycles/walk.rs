@@ -1,0 +1,243 @@
+//! Following one family from its first cycle to its end.
+
+use super::family::{Cause, Family, Leg, Mark, Member, Obstacle, Stretch};
+use super::limit::Limits;
+use super::search::Search;
+use super::solver::{ROUGH, settings};
+use super::spectrum::{Signature, Spectrum};
+use crate::numerics::collocation::{Demand, Orbit};
+use crate::numerics::continuation::{Stall, Tracer};
+use crate::numerics::roots;
+
+/// Steps tried for one family.
+const MOST_STEPS: usize = 3000;
+/// Steps taken outside the range or the domain without coming nearer.
+const MOST_STEPS_ASTRAY: usize = 40;
+/// A step is halved at most this many times in a row to make sense of it.
+const MOST_RETREATS: usize = 8;
+/// The error at the mesh points while a family is followed, relative to the size of the orbit.
+const MESH_TOLERANCE: f64 = 1e-8;
+
+/// The most intervals that are added to a mesh for the sake of the multipliers alone.
+const MOST_ADDED_INTERVALS: f64 = 100.0;
+/// A component of the unit tangent along the parameter that is surely more than an error.
+pub const CLEAR_SLOPE: f64 = 3e-8;
+
+/// What is known of the orbit at the end of a step.
+pub struct Reading {
+    pub member: Member,
+    pub spectrum: Option<Spectrum>,
+    pub demand: Demand,
+    /// The greatest demand that comes from the orbit's own accuracy.
+    coarseness: f64,
+    /// Whether the parameter stands still, as along a canard. Outside the plane the multipliers are
+    /// then a balance of huge growth against huge decay, and are not to be trusted.
+    pub stands_still: bool,
+}
+
+pub struct Walk<'s, 'a> {
+    pub search: &'s mut Search<'a>,
+    pub tracer: Tracer,
+    pub last: Reading,
+    /// The multipliers one step before `last`, and the length of that step.
+    pub earlier: Option<(Spectrum, f64)>,
+    pub family: Family,
+    /// The stretch that is being walked.
+    pub stretch: Stretch,
+    /// The latest signature that was beyond doubt.
+    pub signature: Option<Signature>,
+    /// Since when there has been doubt: an index in the stretch's legs.
+    pub doubt_since: Option<usize>,
+    /// The points at which other families branch off, each with its cycle.
+    pub branchings: Vec<(usize, Option<Member>)>,
+    pub limits: Limits,
+    /// The greatest value that each state has reached.
+    pub peaks: Vec<f64>,
+    /// Where a simulation found the family, which may come round to it again.
+    pub seed: Option<Member>,
+    pub shortest_period: f64,
+    steps_astray: usize,
+}
+
+impl Reading {
+    pub fn signature(&self) -> Option<Signature> {
+        self.spectrum.as_ref().filter(|_| !self.stands_still)?.signature()
+    }
+}
+
+impl<'s, 'a> Walk<'s, 'a> {
+    pub fn start(search: &'s mut Search<'a>, origin: Mark, first: &Member, leg: Option<Leg>) -> Option<Self> {
+        search.solver.prepare(&first.orbit);
+        let settings = crate::numerics::continuation::Settings { most_steps: MOST_STEPS, ..settings(ROUGH) };
+        let tracer = Tracer::start(&mut search.solver.problem, &first.orbit.z, &first.tangent.z, settings)?;
+        let last = read(search, &tracer, &first.orbit, MESH_TOLERANCE, false);
+        let (signature, in_domain) = (last.signature(), search.flow.contains(&first.orbit));
+        Some(Self {
+            tracer,
+            earlier: None,
+            family: Family { marks: vec![origin], stretches: Vec::new() },
+            seed: leg.is_none().then(|| first.clone()),
+            stretch: Stretch { legs: Vec::from_iter(leg), unstable: signature.map(|known| known.unstable), in_domain },
+            signature,
+            doubt_since: signature.is_none().then_some(0),
+            branchings: Vec::new(),
+            limits: Limits::default(),
+            peaks: vec![0.0; first.orbit.chart.dimension()],
+            shortest_period: first.orbit.period(),
+            steps_astray: 0,
+            last,
+            search,
+        })
+    }
+
+    pub fn run(mut self) -> (Family, Vec<(usize, Option<Member>)>) {
+        let end = loop {
+            if let Err(end) = self.advance() {
+                break end;
+            }
+        };
+        self.close_doubt();
+        self.cut(end, None);
+        self.search.solver.counts += self.tracer.counts();
+        (self.family, self.branchings)
+    }
+
+    pub fn read(&mut self, shape: &Orbit) -> Reading {
+        read(self.search, &self.tracer, shape, self.limits.mesh_tolerance(MESH_TOLERANCE), self.last.stands_still)
+    }
+
+    /// Ends the present stretch at a mark, and begins one with that many unstable multipliers.
+    pub fn cut(&mut self, mark: Mark, unstable: Option<usize>) {
+        let next = Stretch { legs: Vec::new(), unstable, in_domain: self.stretch.in_domain };
+        self.family.stretches.push(std::mem::replace(&mut self.stretch, next));
+        self.family.marks.push(mark);
+        self.doubt_since = self.doubt_since.map(|_| 0);
+    }
+
+    /// A mark at the last orbit.
+    pub fn mark(&self, cause: Cause) -> Mark {
+        let value = self.last.member.orbit.parameter();
+        Mark { value, error: 1e-7 * self.search.solver.size(value), cause }
+    }
+
+    /// Takes one step, or gives the mark at which the family ends.
+    fn advance(&mut self) -> Result<(), Mark> {
+        self.adapt().map_err(|obstacle| self.give_up(obstacle))?;
+        self.bound_step();
+        for retreats in 0.. {
+            if self.search.spent() > 1.0 {
+                return Err(self.give_up(Obstacle::WorkLimit));
+            }
+            self.search.solver.prepare(&self.last.member.orbit);
+            self.tracer.step(&mut self.search.solver.problem).map_err(|stall| {
+                self.give_up(if stall == Stall::StepLimit { Obstacle::WorkLimit } else { Obstacle::NoConvergence })
+            })?;
+            let shape = self.last.member.orbit.with(Vec::new());
+            let reading = self.read(&shape);
+            let may_retreat = retreats < MOST_RETREATS && self.tracer.length() > 1e-5;
+            let is_too_coarse = reading.coarseness > 2.2 * self.last.coarseness.max(1.0);
+            let leg = Leg::between(&Member::of(&shape, self.tracer.previous()), &reading.member, self.tracer.length());
+            let junction = self.junction(&leg, &reading);
+            let is_too_bold = is_too_coarse || junction.as_ref().is_some_and(|junction| junction.is_unclear);
+            let crossings =
+                if may_retreat && is_too_bold { None } else { self.crossings(&reading, retreats, may_retreat) };
+            let Some(crossings) = crossings else {
+                self.tracer.retreat(0.5);
+                continue;
+            };
+            let before = std::mem::replace(&mut self.last, reading);
+            let had_crossings = !crossings.is_empty();
+            if let Some(junction) = junction {
+                return Err(self.end_at(junction, &leg));
+            }
+            self.check_closing(&leg)?;
+            self.record(leg, crossings);
+            self.earlier = before.spectrum.map(|spectrum| (spectrum, self.tracer.length()));
+            self.check_domain(had_crossings)?;
+            self.check_astray(before.member.orbit.parameter())?;
+            break;
+        }
+        self.check_hopf()?;
+        self.check_limit()?;
+        self.check_bounds()
+    }
+
+    /// Ends the family short of its natural end. It may go on over the rest of the range, on the
+    /// side to which it was heading.
+    pub fn give_up(&mut self, obstacle: Obstacle) -> Mark {
+        if let Some(end) = self.best_limit() {
+            return end;
+        }
+        let mark = self.mark(Cause::Stopped(obstacle));
+        let size = self.search.solver.size(mark.value);
+        let (heading, origin) = (self.last.member.tangent.parameter() / size, self.family.marks[0].value);
+        let (from, to) = match obstacle {
+            Obstacle::Junction if self.search.excess(mark.value) > 0.0 => (mark.value, mark.value),
+            Obstacle::Junction => (f64::MIN, f64::MAX),
+            _ if heading > CLEAR_SLOPE => (mark.value, f64::MAX),
+            _ if heading < -CLEAR_SLOPE => (f64::MIN, mark.value),
+            // Around a centre, all the cycles lie at one value.
+            _ if (mark.value - origin).abs() < 1e-9 * size => (origin - 1e-9 * size, origin + 1e-9 * size),
+            _ => (f64::MIN, f64::MAX),
+        };
+        if !self.stretch.in_domain || !self.search.overlaps((from, to)) {
+            return self.mark(if self.stretch.in_domain { Cause::Range } else { Cause::Edge });
+        }
+        self.search.note_gap(mark.value, (from, to), obstacle);
+        mark
+    }
+
+    /// Cuts the last leg where the cycle crosses the edge of the domain.
+    fn check_domain(&mut self, had_crossings: bool) -> Result<(), Mark> {
+        let inside = self.search.flow.contains(&self.last.member.orbit);
+        if inside == self.stretch.in_domain {
+            return Ok(());
+        }
+        let is_branch = |mark: &Mark| self.search.is_branch_point(mark.cause);
+        if !inside && had_crossings && self.family.marks.last().is_some_and(is_branch) {
+            // A population has died out, where its cycles meet those without it.
+            self.stretch.in_domain = false;
+            return Err(self.mark(Cause::Edge));
+        }
+        let Some(leg) = self.stretch.legs.pop() else { return Ok(()) };
+        let side = |share| Some(if self.search.flow.contains(&leg.orbit_at(share)) == inside { 1.0 } else { -1.0 });
+        let share = roots::bracketed(side, (0.0, -1.0), (1.0, 1.0), 1e-5).unwrap_or(0.5);
+        let mark =
+            Mark { value: leg.parameter_at(share), error: 0.01 * (leg.span().1 - leg.span().0), cause: Cause::Edge };
+        self.stretch.legs.push(leg.part(0.0, share));
+        self.cut(mark, self.stretch.unstable);
+        self.stretch.in_domain = inside;
+        self.stretch.legs.push(leg.part(share, 1.0));
+        Ok(())
+    }
+
+    fn check_astray(&mut self, before: f64) -> Result<(), Mark> {
+        let value = self.last.member.orbit.parameter();
+        let excess = self.search.excess(value);
+        if excess == 0.0 && self.stretch.in_domain {
+            self.steps_astray = 0;
+        } else if excess >= 0.99 * self.search.excess(before) {
+            self.steps_astray += 1;
+        }
+        let is_far =
+            value < self.search.reach.0 || value > self.search.reach.1 || excess > 0.0 && !self.stretch.in_domain;
+        if is_far || self.steps_astray > MOST_STEPS_ASTRAY {
+            return Err(self.mark(if self.stretch.in_domain { Cause::Range } else { Cause::Edge }));
+        }
+        Ok(())
+    }
+}
+
+fn read(search: &mut Search, tracer: &Tracer, shape: &Orbit, tolerance: f64, stood_still: bool) -> Reading {
+    let member = Member::of(shape, tracer.current());
+    let slope = member.tangent.parameter().abs() / search.solver.size(member.orbit.parameter());
+    let stands_still =
+        shape.chart.dimension() > 2 && slope < if stood_still { 10.0 * CLEAR_SLOPE } else { CLEAR_SLOPE };
+    let problem = &mut search.solver.problem;
+    let floquet = problem.floquet(&member.orbit, false);
+    let mut demand = Demand::of(&member.orbit, problem.scales(), tolerance);
+    let coarseness = demand.worst();
+    let is_affordable = floquet.parts.iter().sum::<f64>() < MOST_ADDED_INTERVALS + 2.0 * demand.0.iter().sum::<f64>();
+    demand.include(if is_affordable && !stands_still { &floquet.parts } else { &floquet.essential_parts });
+    Reading { member, spectrum: floquet.exponents.map(Spectrum), demand, coarseness, stands_still }
+}

@@ -1,0 +1,187 @@
+//! Cycles as values: their special points, their families, and those at chosen parameter values.
+
+use super::points::Points;
+use crate::analysis::branches::Diagram;
+use crate::analysis::cycles::{self, Cause, Cycle, CyclePoint, Cycles, Family, Found, Gap, PointKind, Stability};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::directive::equilibria::{rough, state_record};
+use crate::directive::{Context, Options};
+use crate::expr::Tape;
+use crate::model::{Model, System};
+use crate::numerics::linear::Complex;
+use crate::value::{Number, Record, Value};
+
+pub const METHOD: &str = "Cycles by Gauss collocation on an adaptive mesh, with errors from halving the mesh.";
+pub const NOT_FOLLOWED: &str = "cycles were not followed, as the diagram has `cycles: false`";
+
+/// Values of the option `at`.
+const MOST_VALUES: usize = 1000;
+
+/// The cycles of a diagram, with what is needed to describe them.
+pub struct Survey<'a> {
+    model: &'a Model,
+    system: System,
+    /// Each typed state as a function of the independent ones and the parameter.
+    states: Vec<(&'a str, Tape)>,
+    pub cycles: Cycles,
+}
+
+/// What the options `cycles` and `at` ask for: `None` for no cycles, else the values of `at`.
+pub fn requested(options: &Options, context: &dyn Context, range: &[Number; 2]) -> Result<Option<Vec<Number>>> {
+    let is_wanted = context.flag(options, "cycles", true)?;
+    let Some(node) = options.get("at") else { return Ok(is_wanted.then(Vec::new)) };
+    let values = context.numbers(node)?;
+    let mistake = |message: String, hint: &str| Err(Diagnostic::mistake(message).hint(hint).at(node.span()));
+    if !is_wanted {
+        return mistake("`at` gives cycles, which are switched off".into(), "remove `cycles: false`");
+    } else if values.len() > MOST_VALUES {
+        return mistake(format!("`at` has more than {MOST_VALUES} values, which is the limit"), "ask for fewer");
+    }
+    match values.iter().find(|value| !(range[0].value..=range[1].value).contains(&value.value)) {
+        Some(value) => mistake(format!("{value} lies outside the range"), "`at` takes values of the varied parameter"),
+        None => Ok(Some(values)),
+    }
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(model: &'a Model, diagram: &Diagram) -> Result<Self> {
+        let system = model.system(&[&model.choice.varied[0].text])?;
+        let tape = |(name, term): &'a (String, _)| (name.as_str(), system.tape(std::slice::from_ref(term)));
+        Ok(Self {
+            states: model.all_states.iter().map(tape).collect(),
+            cycles: cycles::follow(&system, diagram),
+            model,
+            system,
+        })
+    }
+
+    pub fn add_points(&self, points: &mut Points) {
+        points.looked_for(&PointKind::NAMES);
+        for point in self.cycles.listed() {
+            points.add(point.kind.name(), &point.value, self.point_fields(point));
+        }
+    }
+
+    /// The fields `families`, `gaps` and `cycles` of the directive's value.
+    pub fn fields(&self, at: &[Number]) -> [Value; 3] {
+        let gap = |gap: &Gap| {
+            let [from, to, at] = [gap.from, gap.to, gap.at].map(|value| self.clamped(value, 1e-7 * value.abs()));
+            Record::new().with("from", from).with("to", to).with("at", at).with("reason", gap.obstacle.reason())
+        };
+        let at_value = |value: &Number| {
+            let mut found = self.cycles.at(&self.system, value.value, value.error);
+            found.sort_by_key(|found| found.stability);
+            found.iter().map(|found| self.cycle_record(value, found)).collect::<Vec<_>>()
+        };
+        [
+            Value::list(self.cycles.families.iter().map(|family| self.family_record(family))),
+            Value::list(self.cycles.gaps.iter().map(gap)),
+            Value::list(at.iter().flat_map(at_value)),
+        ]
+    }
+
+    /// A value of the parameter, or the end of the range beyond which it lies.
+    fn clamped(&self, value: f64, error: f64) -> Number {
+        let inside = value.clamp(self.cycles.range.0, self.cycles.range.1);
+        Number::estimate(inside, if inside == value { error } else { 0.0 })
+    }
+
+    fn point_fields(&self, point: &CyclePoint) -> Record {
+        let state =
+            |coordinates: Vec<Number>| state_record(self.model, &[coordinates, vec![point.value.clone()]].concat());
+        match &point.kind {
+            PointKind::Homoclinic { connection, state: saddle } => Record::new()
+                .with("state", state(saddle.clone()))
+                .with("type", connection.name())
+                .with("period", Value::Unknown("a homoclinic orbit has no finite period".into())),
+            _ if !point.cycle.is_identified() => {
+                let unknown = || Value::Unknown("a whole range of cycles shares this value of the parameter".into());
+                ["state", "period", "min", "max", "multipliers"].into_iter().map(|name| (name, unknown())).collect()
+            }
+            _ => self.measured(Record::new().with("state", state(point.cycle.summit())), &point.cycle),
+        }
+    }
+
+    fn measured(&self, record: Record, cycle: &Cycle) -> Record {
+        let extremes: Vec<_> =
+            self.states.iter().map(|(name, tape)| (*name, cycle.extremes(&mut |z| tape.value(z)))).collect();
+        let side =
+            |side: usize| extremes.iter().map(|(name, extremes)| (*name, extremes[side].clone())).collect::<Record>();
+        let multiplier = |(value, error): (Complex, f64)| {
+            let imaginary = if value.im == 0.0 { 0.into() } else { Number::estimate(value.im, error) };
+            Record::new().with("re", Number::estimate(value.re, error)).with("im", imaginary)
+        };
+        let multipliers = match cycle.multipliers() {
+            Some(multipliers) => Value::list(multipliers.into_iter().map(multiplier)),
+            None => Value::Unknown("the multipliers of this cycle are too extreme to be computed".into()),
+        };
+        record.with("period", cycle.period()).with("min", side(0)).with("max", side(1)).with("multipliers", multipliers)
+    }
+
+    fn cycle_record(&self, value: &Number, found: &Found) -> Record {
+        let undecided = || Value::Unknown("the multipliers do not decide whether this cycle is stable".into());
+        let record = Record::new()
+            .with("value", value.clone())
+            .with("family", found.family + 1)
+            .with("type", found.stability.map_or_else(undecided, |stability| stability.name().into()))
+            .with(
+                "stable",
+                match found.stability {
+                    None | Some(Stability::Neutral) => undecided(),
+                    Some(stability) => (stability == Stability::Stable).into(),
+                },
+            );
+        let reason = match &found.cycle {
+            _ if found.stability == Some(Stability::Homoclinic) => "a homoclinic orbit is no cycle",
+            Some(cycle) if cycle.is_identified() => return self.measured(record, cycle),
+            _ => "this cycle changes too fast with the parameter to be computed at one value",
+        };
+        ["period", "min", "max", "multipliers"]
+            .into_iter()
+            .fold(record, |record, name| record.with(name, Value::Unknown(reason.into())))
+    }
+
+    fn family_record(&self, family: &Family) -> Record {
+        let (first, last) = (&family.marks[0], &family.marks[family.marks.len() - 1]);
+        let [(start, from), (end, to)] = [first, last].map(|mark| {
+            let value = self.clamped(mark.value, mark.error);
+            let name = match mark.cause {
+                Cause::Stopped(_) => "stopped",
+                _ if value.value != mark.value => "range",
+                Cause::Point(point) => {
+                    return (self.cycles.points[point].kind.name(), self.cycles.points[point].value.clone());
+                }
+                Cause::Hopf => "hopf",
+                Cause::Range => "range",
+                Cause::Edge => "domain",
+                Cause::Passage | Cause::Doubt => "loop",
+            };
+            (name, value)
+        });
+        let obstacle = [first, last].into_iter().find_map(|mark| match mark.cause {
+            Cause::Stopped(obstacle) => Some(obstacle),
+            _ => None,
+        });
+        Record::new()
+            .with("start", start)
+            .with("from", from)
+            .with("end", end)
+            .with("to", to)
+            .with("complete", obstacle.is_none())
+            .with("reason", obstacle.map_or("", |obstacle| obstacle.reason()))
+    }
+
+    /// What the reader must know about cycles that may be missing, each with a hint for the author.
+    pub fn shortcomings(&self) -> Vec<(String, String)> {
+        let name = &self.model.choice.varied[0].text;
+        let describe = |gaps: &[Gap]| {
+            let [from, to] = [gaps[0].from, gaps[gaps.len() - 1].to].map(|end| rough(self.clamped(end, 0.0).value));
+            let place =
+                if from == to { format!("near {name} = {from}") } else { format!("between {name} = {from} and {to}") };
+            let reason = gaps[0].obstacle.reason();
+            let message = format!("there may be further cycles {place}: at {name} = {}, {reason}", rough(gaps[0].at));
+            (message, "the diagram's `gaps` lists where; `cycles: false` leaves cycles out".into())
+        };
+        self.cycles.gaps.chunk_by(|a, b| a.obstacle == b.obstacle).map(describe).collect()
+    }
+}
