@@ -20,6 +20,8 @@ mod polynomial;
 mod removable;
 mod tape;
 mod term;
+#[cfg(test)]
+mod tests;
 mod tex;
 
 pub use arithmetic::Arithmetic;
