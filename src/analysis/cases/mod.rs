@@ -1,1 +1,70 @@
+//! Cuts the range of a diagram into cases, in each of which the same kinds of equilibria and
+//! cycles exist.
 
+mod census;
+mod cuts;
+
+use serde::{Deserialize, Serialize};
+
+pub use census::{Census, Counter};
+pub use cuts::{Cut, Landmark};
+
+use crate::value::Number;
+use crate::value::rational::{self, power_of_ten};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Case {
+    pub from: Cut,
+    pub to: Cut,
+    pub includes_from: bool,
+    pub includes_to: bool,
+    /// A value of the parameter that stands for the case.
+    pub sample: Number,
+    pub census: Census,
+}
+
+impl Case {
+    pub fn is_point(&self) -> bool {
+        self.from.value == self.to.value
+    }
+}
+
+/// The cases in rising order. Neighbours that are alike are one case.
+pub fn cases(counter: &Counter, range: [Number; 2]) -> Vec<Case> {
+    let cuts = cuts::find(counter.diagram, counter.cycles, range);
+    let mut cases: Vec<Case> = Vec::new();
+    let mut add = |case: Case| match cases.last_mut().filter(|last| last.census == case.census) {
+        Some(last) => {
+            if last.is_point() {
+                last.sample = case.sample;
+            }
+            (last.to, last.includes_to) = (case.to, case.includes_to);
+        }
+        None => cases.push(case),
+    };
+    for (index, cut) in cuts.iter().enumerate() {
+        let next = cuts.get(index + 1);
+        if cut.is_case {
+            let (sample, census) = (cut.value.clone(), counter.at_cut(cut));
+            add(Case { from: cut.clone(), to: cut.clone(), includes_from: true, includes_to: true, sample, census });
+        }
+        if let Some(next) = next {
+            let sample = round_value_between(cut.value.value, next.value.value);
+            let (census, includes_to) = (counter.between(sample.value), !next.is_case && index + 2 == cuts.len());
+            add(Case { from: cut.clone(), to: next.clone(), includes_from: !cut.is_case, includes_to, sample, census });
+        }
+    }
+    cases
+}
+
+/// The decimal with the fewest digits in the middle three fifths of an interval.
+fn round_value_between(low: f64, high: f64) -> Number {
+    let (middle, reach) = (low.midpoint(high), 0.3 * (high - low));
+    let coarsest = (high - low).log10().ceil() as isize;
+    let rounded = |place: isize| {
+        let unit = power_of_ten(place);
+        Some(Number::exact(crate::value::Rational::from((rational::from_f64(middle)? / &unit).round()) * unit))
+    };
+    let mut candidates = (coarsest - 3..=coarsest).rev().filter_map(rounded);
+    candidates.find(|candidate| (candidate.value - middle).abs() <= reach).unwrap_or(Number::estimate(middle, 0.0))
+}

@@ -1,0 +1,93 @@
+//! The equilibria and cycles at one value of the parameter, by their stability.
+
+use serde::{Deserialize, Serialize};
+
+use super::cuts::{Cut, Landmark};
+use crate::analysis::branches::{Branch, Diagram, Direction, End, Found, Kind, Shape, SpecialPoint};
+use crate::analysis::cycles::{Cycles, Stability};
+use crate::model::System;
+
+/// Each list is in order, and `None` where something may be missing from it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Census {
+    pub disease_free: Option<Vec<Stability>>,
+    /// All the equilibria, in a model without an `infected` line.
+    pub others: Option<Vec<Stability>>,
+    pub cycles: Option<Vec<Stability>>,
+}
+
+pub struct Counter<'a> {
+    pub system: &'a System,
+    pub diagram: &'a Diagram,
+    pub cycles: Option<&'a Cycles>,
+    pub infected: &'a [usize],
+}
+
+impl Counter<'_> {
+    pub(super) fn between(&self, value: f64) -> Census {
+        self.census(value, value, 0.0)
+    }
+
+    /// Where an equilibrium's point and a cycle's coincide, each is asked at its own value.
+    pub(super) fn at_cut(&self, cut: &Cut) -> Census {
+        let of_cycle = cut.landmarks.iter().find_map(|landmark| match (landmark, self.cycles) {
+            (Landmark::Cycle(index), Some(cycles)) => Some(&cycles.points[*index].value),
+            _ => None,
+        });
+        let of_cycle = of_cycle.unwrap_or(&cut.value);
+        self.census(cut.value.value, of_cycle.value, of_cycle.float_error() + cut.value.float_error())
+    }
+
+    fn census(&self, value: f64, cycle_value: f64, error: f64) -> Census {
+        let found = self.diagram.at(self.system, value);
+        let group = |is_disease_free: bool| {
+            let mut members: Vec<&Found> =
+                found.iter().filter(|one| self.is_disease_free(&self.diagram.branches[one.branch]) == is_disease_free).collect();
+            // Branches that meet give their common point once each.
+            members.sort_by_key(|one| one.point);
+            members.dedup_by(|a, b| a.point.is_some() && a.point == b.point);
+            let mut stabilities: Vec<Stability> = members.into_iter().map(|one| self.stability(one)).collect();
+            stabilities.sort();
+            self.is_complete().then_some(stabilities)
+        };
+        let cycles = self.cycles.and_then(|cycles| cycles.census_at(cycle_value, error));
+        Census { disease_free: group(true), others: group(false), cycles }
+    }
+
+    fn is_complete(&self) -> bool {
+        let is_broken_off = |branch: &Branch| branch.ends.iter().any(|end| matches!(end, End::Stalled | End::StepLimit));
+        !self.diagram.is_cut_short && self.diagram.continuum.is_none() && !self.diagram.branches.iter().any(is_broken_off)
+    }
+
+    /// The whole branch decides, so that an endemic equilibrium stays one where it meets the other.
+    fn is_disease_free(&self, branch: &Branch) -> bool {
+        let is_zero = |state: usize| branch.samples.iter().all(|sample| sample.z[state].abs() <= 1e-12 * self.diagram.scales[state]);
+        !self.infected.is_empty() && self.infected.iter().all(|&state| is_zero(state))
+    }
+
+    fn stability(&self, found: &Found) -> Stability {
+        let special = found.point.map(|index| &self.diagram.points[index]);
+        let signature = special.map_or(found.signature, |point| point.others);
+        match special {
+            _ if signature.unstable > 0 => Stability::Unstable,
+            _ if signature.neutral > 0 => Stability::Neutral,
+            Some(point) => on_centre_manifold(point),
+            None => Stability::Stable,
+        }
+    }
+}
+
+/// Where all the other directions attract, the leading term of the normal form decides.
+fn on_centre_manifold(point: &SpecialPoint) -> Stability {
+    let attracts = match &point.kind {
+        Kind::Fold => return Stability::Semistable,
+        Kind::Branch(crossing) if crossing.shape == Shape::Transcritical => return Stability::Semistable,
+        Kind::Branch(crossing) if crossing.shape == Shape::Pitchfork => {
+            crossing.direction.map(|direction| direction == Direction::Forward)
+        }
+        Kind::Branch(_) => None,
+        Kind::Hopf(hopf) => hopf.is_supercritical(),
+        Kind::NodeFocus => Some(true),
+    };
+    attracts.map_or(Stability::Neutral, |attracts| if attracts { Stability::Stable } else { Stability::Unstable })
+}

@@ -1,0 +1,64 @@
+//! The values of the parameter at which the census can change.
+
+use serde::{Deserialize, Serialize};
+
+use crate::analysis::branches::{Diagram, End};
+use crate::analysis::cycles::Cycles;
+use crate::value::Number;
+
+/// How well the end of a branch is known, as a share of the range: on the domain's edge, and where
+/// it was given up on its way to infinity.
+const EDGE_ERROR: f64 = 1e-8;
+const ASYMPTOTE_ERROR: f64 = 1e-3;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Cut {
+    pub value: Number,
+    /// The special points at this value; none at an end of the range or of a branch.
+    pub landmarks: Vec<Landmark>,
+    /// Whether the census at the value itself is known. If not, the value goes with its right side.
+    pub is_case: bool,
+}
+
+/// An index in the diagram's points, or in the cycles'.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Landmark {
+    Equilibrium(usize),
+    Cycle(usize),
+}
+
+/// In rising order from one end of the range to the other. Values that their errors cannot tell
+/// apart are one cut.
+pub(super) fn find(diagram: &Diagram, cycles: Option<&Cycles>, range: [Number; 2]) -> Vec<Cut> {
+    let (low, high) = (range[0].value, range[1].value);
+    let plain = |value: Number, is_case: bool| Cut { value, landmarks: Vec::new(), is_case };
+    let special = |value: &Number, landmark| Cut { value: value.clone(), landmarks: vec![landmark], is_case: true };
+    let mut candidates: Vec<Cut> =
+        diagram.points.iter().enumerate().map(|(index, point)| special(point.value(), Landmark::Equilibrium(index))).collect();
+    let cycle_points = cycles.iter().flat_map(|cycles| cycles.points.iter().enumerate()).filter(|(_, point)| point.in_view);
+    candidates.extend(cycle_points.map(|(index, point)| special(&point.value, Landmark::Cycle(index))));
+    candidates.extend(range.map(|end| plain(end, false)));
+    for branch in &diagram.branches {
+        for (end, sample) in branch.ends.iter().zip([branch.samples.first(), branch.samples.last()]) {
+            let (share, Some(sample)) = (if *end == End::Edge { EDGE_ERROR } else { ASYMPTOTE_ERROR }, sample) else { continue };
+            if matches!(end, End::Edge | End::Unbounded) && sample.point.is_none() {
+                candidates.push(plain(Number::estimate(sample.value(), share * (high - low)), *end == End::Edge));
+            }
+        }
+    }
+    let breaks = cycles.into_iter().flat_map(Cycles::breaks);
+    candidates.extend(breaks.map(|(value, error)| plain(Number::estimate(value, error), false)));
+    let mut cuts: Vec<Cut> = Vec::new();
+    for candidate in candidates {
+        let is_same = |cut: &&mut Cut| {
+            (cut.value.value - candidate.value.value).abs() <= 2.0 * (cut.value.float_error() + candidate.value.float_error())
+        };
+        match cuts.iter_mut().find(is_same) {
+            Some(cut) => cut.landmarks.extend(candidate.landmarks),
+            None if (low..=high).contains(&candidate.value.value) => cuts.push(candidate),
+            None => {}
+        }
+    }
+    cuts.sort_by(|a, b| a.value.value.total_cmp(&b.value.value));
+    cuts
+}
