@@ -41,8 +41,10 @@ impl Counter<'_> {
     fn census(&self, value: f64, cycle_value: f64, error: f64) -> Census {
         let found = self.diagram.at(self.system, value);
         let group = |is_disease_free: bool| {
-            let mut members: Vec<&Found> =
-                found.iter().filter(|one| self.is_disease_free(&self.diagram.branches[one.branch]) == is_disease_free).collect();
+            let mut members: Vec<&Found> = found
+                .iter()
+                .filter(|one| self.is_disease_free(&self.diagram.branches[one.branch]) == is_disease_free)
+                .collect();
             // Branches that meet give their common point once each.
             members.sort_by_key(|one| one.point);
             members.dedup_by(|a, b| a.point.is_some() && a.point == b.point);
@@ -55,13 +57,18 @@ impl Counter<'_> {
     }
 
     fn is_complete(&self) -> bool {
-        let is_broken_off = |branch: &Branch| branch.ends.iter().any(|end| matches!(end, End::Stalled | End::StepLimit));
-        !self.diagram.is_cut_short && self.diagram.continuum.is_none() && !self.diagram.branches.iter().any(is_broken_off)
+        let is_broken_off =
+            |branch: &Branch| branch.ends.iter().any(|end| matches!(end, End::Stalled | End::StepLimit));
+        !self.diagram.is_cut_short
+            && self.diagram.continuum.is_none()
+            && !self.diagram.branches.iter().any(is_broken_off)
     }
 
     /// The whole branch decides, so that an endemic equilibrium stays one where it meets the other.
     fn is_disease_free(&self, branch: &Branch) -> bool {
-        let is_zero = |state: usize| branch.samples.iter().all(|sample| sample.z[state].abs() <= 1e-12 * self.diagram.scales[state]);
+        let is_zero = |state: usize| {
+            branch.samples.iter().all(|sample| sample.z[state].abs() <= 1e-12 * self.diagram.scales[state])
+        };
         !self.infected.is_empty() && self.infected.iter().all(|&state| is_zero(state))
     }
 

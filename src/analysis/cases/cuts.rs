@@ -33,14 +33,21 @@ pub(super) fn find(diagram: &Diagram, cycles: Option<&Cycles>, range: [Number; 2
     let (low, high) = (range[0].value, range[1].value);
     let plain = |value: Number, is_case: bool| Cut { value, landmarks: Vec::new(), is_case };
     let special = |value: &Number, landmark| Cut { value: value.clone(), landmarks: vec![landmark], is_case: true };
-    let mut candidates: Vec<Cut> =
-        diagram.points.iter().enumerate().map(|(index, point)| special(point.value(), Landmark::Equilibrium(index))).collect();
-    let cycle_points = cycles.iter().flat_map(|cycles| cycles.points.iter().enumerate()).filter(|(_, point)| point.in_view);
+    let mut candidates: Vec<Cut> = diagram
+        .points
+        .iter()
+        .enumerate()
+        .map(|(index, point)| special(point.value(), Landmark::Equilibrium(index)))
+        .collect();
+    let cycle_points =
+        cycles.iter().flat_map(|cycles| cycles.points.iter().enumerate()).filter(|(_, point)| point.in_view);
     candidates.extend(cycle_points.map(|(index, point)| special(&point.value, Landmark::Cycle(index))));
     candidates.extend(range.map(|end| plain(end, false)));
     for branch in &diagram.branches {
         for (end, sample) in branch.ends.iter().zip([branch.samples.first(), branch.samples.last()]) {
-            let (share, Some(sample)) = (if *end == End::Edge { EDGE_ERROR } else { ASYMPTOTE_ERROR }, sample) else { continue };
+            let (share, Some(sample)) = (if *end == End::Edge { EDGE_ERROR } else { ASYMPTOTE_ERROR }, sample) else {
+                continue;
+            };
             if matches!(end, End::Edge | End::Unbounded) && sample.point.is_none() {
                 candidates.push(plain(Number::estimate(sample.value(), share * (high - low)), *end == End::Edge));
             }
@@ -51,7 +58,8 @@ pub(super) fn find(diagram: &Diagram, cycles: Option<&Cycles>, range: [Number; 2
     let mut cuts: Vec<Cut> = Vec::new();
     for candidate in candidates {
         let is_same = |cut: &&mut Cut| {
-            (cut.value.value - candidate.value.value).abs() <= 2.0 * (cut.value.float_error() + candidate.value.float_error())
+            (cut.value.value - candidate.value.value).abs()
+                <= 2.0 * (cut.value.float_error() + candidate.value.float_error())
         };
         match cuts.iter_mut().find(is_same) {
             Some(cut) => cut.landmarks.extend(candidate.landmarks),

@@ -1,0 +1,36 @@
+//! foldout beside AUTO-07p and pandoc, and against itself on larger inputs.
+//!
+//! `cargo bench` runs every part and `cargo bench -- auto` one. The peers are Debian's `auto-07p`,
+//! `gfortran` and `pandoc`, and memory is read by its `time`; what is missing is skipped by name.
+
+mod growth;
+mod measure;
+mod peers;
+mod reports;
+
+use measure::Outcome;
+
+type Part = fn() -> Outcome;
+
+const PARTS: [(&str, Part); 5] = [
+    ("auto", peers::auto),
+    ("pandoc", peers::pandoc),
+    ("reports", reports::shipped),
+    ("size", growth::input_size),
+    ("states", growth::states),
+];
+
+fn main() -> std::process::ExitCode {
+    let chosen: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let mut status = std::process::ExitCode::SUCCESS;
+    for (name, part) in
+        PARTS.into_iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|part| part == name))
+    {
+        println!("\n{name}");
+        if let Err(error) = part() {
+            println!("  not measured: {error}");
+            status = std::process::ExitCode::FAILURE;
+        }
+    }
+    status
+}
