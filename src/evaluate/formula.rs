@@ -18,6 +18,8 @@ use crate::source::Span;
 use crate::value::{Number, Value};
 
 const NO_FORMULA: &str = "this has no formula";
+/// Marks the symbol of a name that is being differentiated by.
+const DIFFERENTIAL: char = '#';
 
 pub(super) fn no_formula() -> Diagnostic {
     Diagnostic::failure(NO_FORMULA)
@@ -97,7 +99,7 @@ impl Frame<'_> {
     fn symbolic_derivative(&self, expression: &Expr, by: &Expr) -> Result<Term> {
         let (model, name) = self.variable(by, false)?;
         let (here, value) = (self.lowered(by)?, self.number(by)?);
-        let symbol = format!("{name}#{}", self.bindings.len());
+        let symbol = format!("{name}{DIFFERENTIAL}{}", self.bindings.len());
         let moving = Binding { formula: Some(Term::symbol(&symbol)), ..Binding::new(model, name, value.into()) };
         let term = self.bound(&[moving], |inner| inner.lowered(expression))?;
         self.spend(Term::size(std::slice::from_ref(&term)))?;
@@ -168,7 +170,14 @@ impl Formulas<'_> {
     fn derived(&self, blueprint: &Blueprint, name: &str) -> Result<Term> {
         let frame = self.frame.with_locals([]);
         let model = frame.instantiate(&Choice { model: blueprint.name.clone(), ..Choice::default() })?;
-        let Some(term) = closed_form(&model, name).filter(|_| model.differentiating().is_none()) else {
+        // A form that holds only near the present values serves for derivatives, and for nothing else.
+        let formulas: Vec<Term> = model.parameters.iter().filter_map(|parameter| parameter.formula.clone()).collect();
+        let stays_near = Term::symbols_of(&formulas).iter().all(|symbol| symbol.contains(DIFFERENTIAL));
+        let closed = model.differentiating().is_none().then(|| closed_form(&model, name)).flatten();
+        let Some((term, _)) = closed.filter(|(_, holds_everywhere)| *holds_everywhere || stays_near) else {
+            if name.contains('.') {
+                return Err(no_formula());
+            }
             return as_term(frame.fixed(|frame| frame.value_of(Found::InModel(blueprint, name), Span::default()))?);
         };
         frame.note(|trace| trace.add_method(crate::directive::model::METHOD));

@@ -80,7 +80,7 @@ impl Frame<'_> {
                 let is_found = |found: bool, item: &Value| Ok(found || super::interpret::are_equal(item, &wanted)?);
                 items(list)?.iter().try_fold(false, is_found).map(Value::Bool)
             }
-            ("case", [cases, value]) => crate::directive::case_at(self.value(cases)?, &self.number(value)?),
+            ("case", [cases, value]) => crate::directive::case_at(&self.value(cases)?, &self.number(value)?),
             ("if", [condition, yes, no]) => self.value(if self.truth(condition)? { yes } else { no }),
             ("with", [expression, settings @ ..]) => {
                 let binding = |setting: &Expr| {

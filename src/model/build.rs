@@ -88,7 +88,7 @@ impl Model {
         Ok(term.substitute(|name| (name == NUDGE).then(|| Term::integer(0))))
     }
 
-    pub(super) fn state_term(&self, name: &str) -> Option<Term> {
+    pub fn state_term(&self, name: &str) -> Option<Term> {
         self.all_states.iter().find(|(state, _)| state == name).map(|(_, term)| term.clone())
     }
 

@@ -27,6 +27,13 @@ pub enum Landmark {
     Cycle(usize),
 }
 
+impl Cut {
+    /// Whether the errors cannot tell the value from the cut's.
+    pub fn is_at(&self, value: &Number) -> bool {
+        (self.value.value - value.value).abs() <= 2.0 * (self.value.float_error() + value.float_error())
+    }
+}
+
 /// In rising order from one end of the range to the other. Values that their errors cannot tell
 /// apart are one cut.
 pub(super) fn find(diagram: &Diagram, cycles: Option<&Cycles>, range: [Number; 2]) -> Vec<Cut> {
@@ -57,11 +64,7 @@ pub(super) fn find(diagram: &Diagram, cycles: Option<&Cycles>, range: [Number; 2
     candidates.extend(breaks.map(|(value, error)| plain(Number::estimate(value, error), false)));
     let mut cuts: Vec<Cut> = Vec::new();
     for candidate in candidates {
-        let is_same = |cut: &&mut Cut| {
-            (cut.value.value - candidate.value.value).abs()
-                <= 2.0 * (cut.value.float_error() + candidate.value.float_error())
-        };
-        match cuts.iter_mut().find(is_same) {
+        match cuts.iter_mut().find(|cut| cut.is_at(&candidate.value)) {
             Some(cut) => cut.landmarks.extend(candidate.landmarks),
             None if (low..=high).contains(&candidate.value.value) => cuts.push(candidate),
             None => {}

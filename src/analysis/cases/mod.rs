@@ -7,7 +7,7 @@ mod cuts;
 use serde::{Deserialize, Serialize};
 
 pub use census::{Census, Counter};
-pub use cuts::{Cut, Landmark};
+pub use cuts::Cut;
 
 use crate::value::Number;
 use crate::value::rational::{self, power_of_ten};

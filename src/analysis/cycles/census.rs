@@ -2,7 +2,7 @@
 
 use super::family::{Cause, Cycles, Family, Mark, PointKind, Stretch};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub enum Stability {
     Stable,
     Unstable,

@@ -45,7 +45,7 @@ fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Result
     let mut exhibits = equations::exhibits(&model, blueprint, context);
     exhibits.extend(parameter_table(computed, &model, blueprint, context).map(Exhibit::Table));
     if !model.infected.is_empty() {
-        exhibits.extend(reproduction::exhibits(computed, &model, context));
+        exhibits.extend(reproduction::exhibits(&model, context));
     }
     Ok(exhibits)
 }
