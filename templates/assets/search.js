@@ -11,10 +11,9 @@ addEventListener("DOMContentLoaded", () => {
 
   /** Drops case and accents, one character for one, so that places in the text stay valid. */
   const fold = (/** @type {string} */ text) =>
-    text.replace(/[A-Z\u00a0-\u1fff\u2019\u2212]/g, (letter) => {
-      const plain = { "\u00a0": " ", "\u2019": "'", "\u2212": "-" }[letter];
-      return plain ?? letter.toLowerCase().normalize(letter < "\u0500" || letter >= "\u1e00" ? "NFD" : "NFC")[0];
-    });
+    text
+      .replace(/[A-Z\u00c0-\u058f\u1e00-\u1fff]/g, (letter) => letter.toLowerCase().normalize("NFD")[0])
+      .replace(/[’−–ς]/g, (sign) => ({ "’": "'", ς: "σ" })[sign] ?? "-");
 
   const element = (/** @type {string} */ tag, /** @type {(Node | string)[]} */ ...children) => {
     const made = document.createElement(tag);
@@ -32,7 +31,9 @@ addEventListener("DOMContentLoaded", () => {
     const link = element("a", element("strong", section.heading || section.page));
     if (section.heading) link.append(element("small", section.page));
     link.append(before, element("mark", section.text.slice(start, end)), after);
-    link.href = form.dataset.root + section.url;
+    // A page that was sent by itself may have been renamed.
+    const [path, id = ""] = section.url.split("#");
+    link.href = path === form.dataset.page ? `#${id}` : form.dataset.root + section.url;
     return element("li", link);
   }
 

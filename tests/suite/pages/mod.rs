@@ -1,1 +1,61 @@
+//! The built site: its pages, its files and how they behave in a browser.
 
+mod content;
+mod interaction;
+mod layout;
+mod results;
+mod safety;
+mod writing;
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use crate::support::{Project, repository};
+
+/// The content of each file in a folder and below it, by its path from there.
+fn files_in(folder: &Path) -> BTreeMap<String, Vec<u8>> {
+    let mut files = BTreeMap::new();
+    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        let name = entry.file_name().into_string().unwrap();
+        match entry.path().is_dir() {
+            true => files.extend(files_in(&entry.path()).into_iter().map(|(at, file)| (format!("{name}/{at}"), file))),
+            false => _ = files.insert(name, fs::read(entry.path()).unwrap()),
+        }
+    }
+    files
+}
+
+/// A project of two reports that use most of what a page can hold.
+fn sample() -> Project {
+    let project = Project::empty();
+    for (name, content) in files_in(&repository().join("tests/suite/pages/sample")) {
+        project.write(name, content);
+    }
+    project
+}
+
+fn built_sample() -> Project {
+    let project = sample();
+    project.run(&["build"]).succeeds();
+    project
+}
+
+/// The page built from this report.
+fn page_of(report: &str, flags: &[&str]) -> String {
+    let project = Project::with_report(report);
+    project.run(&[&["build", "report.md"], flags].concat()).succeeds();
+    project.read("site/report.html")
+}
+
+/// Each stretch of text between `start` and the next `end`.
+fn between<'a>(text: &'a str, start: &str, end: &str) -> Vec<&'a str> {
+    text.split(start).skip(1).filter_map(|rest| Some(rest.split_once(end)?.0)).collect()
+}
+
+#[track_caller]
+fn assert_holds(text: &str, fragments: &[&str]) {
+    for fragment in fragments {
+        assert!(text.contains(fragment), "no `{fragment}` in:\n{text}");
+    }
+}
