@@ -22,8 +22,10 @@ const WIDEST_UNBROKEN_DISPLAY: f64 = 18.0;
 /// The memo starts afresh at this size, so that a long-running preview does not grow for ever.
 const MOST_REMEMBERED: usize = 20_000;
 
-/// An `amsmath` command that the parser lacks.
-const DECLARE_OPERATOR: &str = "\\def\\DeclareMathOperator#1#2{\\def#1{\\operatorname{#2}}}";
+/// Adds an `amsmath` command that the parser lacks, and lets authors define names such as `\R`,
+/// which it knows and LaTeX does not.
+const DEFINING: &str = r"\def\DeclareMathOperator#1#2{\def#1{\operatorname{#2}}}
+    \let\newcommand\providecommand \let\renewcommand\providecommand ";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Mode {
@@ -69,15 +71,13 @@ impl Parsed {
             let message = format!("this formula passes the limit of {LONGEST_FORMULA} bytes");
             return Err(TexError::new(message, "split it into several"));
         }
-        if whole.contains("\\DeclareMathOperator") {
-            whole.insert_str(0, DECLARE_OPERATOR);
+        if whole.contains("\\DeclareMathOperator") || whole.contains("newcommand") {
+            whole.insert_str(0, DEFINING);
         }
         let skipped = whole.len() - tex.len();
-        let mut nodes = Parser::new(&whole).parse().map_err(|error| TexError::from_parser(&error, tex, skipped))?;
-        // Equations are numbered by the page, so an environment must not number its own rows.
-        if let Some(starred) = without_numbers(&whole) {
-            nodes = Parser::new(&starred).parse().unwrap_or(nodes);
-        }
+        // Places in an error must be those of the text as it was typed.
+        let nodes = Parser::new(&adapted(&whole)).parse().or_else(|_| Parser::new(&whole).parse());
+        let nodes = nodes.map_err(|error| TexError::from_parser(&error, tex, skipped))?;
         let unusual = whole.chars().filter(|c| !c.is_ascii()).map(|c| (c, fallback::metrics(c))).collect();
         Ok(Self { nodes, unusual: Arc::new(unusual) })
     }
@@ -131,12 +131,16 @@ impl Formula {
     }
 }
 
-fn without_numbers(tex: &str) -> Option<String> {
-    let mut starred = None;
-    for name in ["{equation}", "{align}", "{alignat}", "{gather}"].into_iter().filter(|name| tex.contains(name)) {
-        starred = Some(starred.as_deref().unwrap_or(tex).replace(name, &name.replace('}', "*}")));
+fn adapted(tex: &str) -> String {
+    // A thin space is a macro, and a large model has enough of them to reach the limit on expansions.
+    let mut tex = if tex.matches("\\,").count() > 100 { tex.replace("\\,", "\\kern{.1667em}") } else { tex.into() };
+    // Equations are numbered by the page, so an environment must not number its own rows.
+    for name in ["{equation}", "{align}", "{alignat}", "{gather}"] {
+        if tex.contains(name) {
+            tex = tex.replace(name, &name.replace('}', "*}"));
+        }
     }
-    starred
+    tex
 }
 
 /// The style sheet turns `--w` and `--d` into the width and the drop below the baseline.
@@ -179,6 +183,12 @@ mod tests {
         let error = formula(r"\R + \gama", r"\def\R{\mathbb R}", Mode::Inline).unwrap_err();
         assert_eq!(error.range, Some(5..10));
         assert_eq!(Diagnostic::from(error).hints, [r"did you mean `\gamma`?"]);
+    }
+
+    #[test]
+    fn long_formulas_and_redefined_names_are_accepted() {
+        assert!(formula(&r"a\,b + ".repeat(600), "", Mode::Display).is_ok());
+        assert_eq!(formula(r"\R", r"\newcommand{\R}{r}", Mode::Inline).unwrap().text, "r");
     }
 
     #[test]

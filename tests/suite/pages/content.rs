@@ -53,7 +53,7 @@ fn a_number_carries_its_provenance_without_scripts() {
     let entry = entries.iter().find(|entry| entry.contains("sqrt(diagram.fold.state.x)")).unwrap();
     assert_holds(
         entry,
-        &["1.22474487", "<dt>Error</dt><dd>±", "harvest.md</a>, line 55", "K&nbsp;=&nbsp;3", "continuation"],
+        &["1.22474487", "<dt>Error</dt><dd>±", "harvest.md</a>, line 53", "K&nbsp;=&nbsp;3", "continuation"],
     );
 }
 

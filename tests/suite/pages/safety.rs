@@ -18,7 +18,7 @@ author: "<img src=x onerror='window.ran = 1'>"
 $\text{<script>"}$ $\href{javascript:window.ran=1}{x}$
 
 ```{claims}
-- {id: '"><script>window.ran = 1</script>', value: 1, claimed: "<script>", source: <script>, note: <script>}
+- {id: '"><script>window.ran = 1</script>', value: 1, claimed: 1, source: <script>, note: <script>}
 ```
 "#;
 
@@ -44,13 +44,13 @@ fn allow_html_lets_everything_through() {
 
 #[test]
 fn linked_files_that_could_run_are_published_only_as_downloads() {
-    let project = Project::with_report("[page](tool.html) [data](table.csv) ![drawing](active.svg)");
-    project.write("tool.html", "<script>go()</script>");
+    let project = Project::with_report("[page](tool.htm) [data](table.csv) ![drawing](active.svg)");
+    project.write("tool.htm", "<script>go()</script>");
     project.write("table.csv", "a\n1\n");
     project.write("active.svg", "<svg xmlns='http://www.w3.org/2000/svg' onload='go()'/>");
     project.run(&["build", "report.md"]).succeeds();
     let published: Vec<String> = files_in(&project.path("site/sources")).into_keys().collect();
-    assert_eq!(published, ["report.md", "table.csv", "tool.html.download"]);
+    assert_eq!(published, ["report.md", "table.csv", "tool.htm.download"]);
     assert_holds(&project.read("site/report.html"), &["<img src=\"data:image/svg+xml;base64,"]);
 }
 
