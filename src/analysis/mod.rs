@@ -6,6 +6,7 @@ pub mod classes;
 pub mod curves;
 pub mod cycles;
 pub mod equilibria;
+pub mod plane;
 pub mod portrait;
 pub mod reproduction;
 pub mod trajectory;

@@ -3,6 +3,7 @@
 mod context;
 pub mod drawing;
 pub mod options;
+mod plane;
 mod rows;
 mod start;
 

@@ -1,1 +1,149 @@
+//! Classifies the one-parameter diagram of an epidemic model at each point of a plane.
+//!
+//! The class is the signature: a sign for each fold of the endemic branch, from the disease-free
+//! end on, `+` where R0 > 1 and `-` where R0 < 1. It can change only where a fold meets one more
+//! condition, so the boundaries are curves that continuation can follow.
 
+mod assemble;
+mod branch;
+mod condition;
+mod example;
+mod map;
+mod network;
+mod quotient;
+mod search;
+mod sheet;
+
+use rayon::prelude::*;
+
+pub use map::{Cause, Doubt, Example, Map, Meeting, rank};
+
+use super::plane::faces::{Face, faces};
+use super::plane::geometry::{Xy, clearance};
+use super::plane::{Plane, levels, nothing_allowed};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::model::Model;
+use branch::Branch;
+use network::Arc;
+use search::Search;
+use sheet::Sheet;
+
+/// The nodes of the first grid along each side.
+const NODES: usize = 7;
+/// How often the search is repeated from places whose class no boundary accounts for.
+const ROUNDS: usize = 3;
+
+pub struct Request<'a> {
+    pub model: &'a Model,
+    pub varied: &'a str,
+    pub range: [f64; 2],
+    pub plane: &'a Plane,
+    /// Values of the plane's parameters at which to draw the diagram as well.
+    pub chosen: &'a [[f64; 2]],
+}
+
+pub fn classify(request: &Request) -> Result<Map> {
+    let mut sheet = Sheet::new(request.model, request.varied, request.range, request.plane)?;
+    let grid = levels(NODES).flat_map(|x| levels(NODES).map(move |y| [x, y]));
+    let places: Vec<Xy> = grid.filter(|place| allows(&sheet, *place)).collect();
+    if places.is_empty() {
+        return Err(nothing_allowed());
+    }
+    let from_the_middle = places.iter().cycle().skip(places.len() / 2).take(places.len());
+    if !from_the_middle.copied().any(|place| sheet.calibrate(place)) {
+        return Err(Diagnostic::failure(format!(
+            "no endemic branch leaves R0 = 1 as `{}` varies, anywhere in the plane",
+            request.varied
+        ))
+        .hint("vary a parameter that takes R0 through 1, such as a transmission rate"));
+    }
+    let (mut nodes, unclassified) = branches(&sheet, &places);
+    let mut search = Search::new(&sheet, &nodes);
+    search.run(&nodes);
+    let (mut map, mut suspects) = draw(&search, &nodes);
+    for _ in 1..ROUNDS {
+        let (known, (fresh, _)) = (search.trails.len(), branches(&sheet, &suspects));
+        search.run(&fresh);
+        nodes.extend(fresh);
+        if search.trails.len() == known {
+            break;
+        }
+        (map, suspects) = draw(&search, &nodes);
+    }
+    map.doubts.extend(suspects.first().copied().map(Doubt::Untraced));
+    map.doubts.extend(unclassified.map(Doubt::Unclassified));
+    let chosen =
+        |parameters: &[f64; 2]| Some(sheet.example(&sheet.branch(request.plane.place(parameters))?, *parameters));
+    map.chosen = request.chosen.iter().map(chosen).collect();
+    Ok(map)
+}
+
+fn allows(sheet: &Sheet, place: Xy) -> bool {
+    sheet.walls.allow(sheet.plane, &vec![0.0; sheet.varied() + 1], place)
+}
+
+/// The branches at these places, and the first place that has none.
+fn branches(sheet: &Sheet, places: &[Xy]) -> (Vec<Branch>, Option<Xy>) {
+    let found: Vec<Option<Branch>> = places.par_iter().map(|place| sheet.branch(*place)).collect();
+    let missing = found.iter().position(Option::is_none).map(|index| places[index]);
+    (found.into_iter().flatten().collect(), missing)
+}
+
+/// The map that the trails found so far give, and the places that contradict it.
+fn draw(search: &Search, nodes: &[Branch]) -> (Map, Vec<Xy>) {
+    const MOST_SUSPECTS: usize = 12;
+    let (sheet, cuts) = (search.sheet, search.cuts());
+    let mut arcs = search.arcs(&cuts);
+    let mut counts = search.counts;
+    arcs.iter().map(|arc| arc.counts).chain(nodes.iter().map(|node| node.counts)).for_each(|more| counts += more);
+    arcs.retain(|arc| !arc.sides.is_empty());
+    let (boundaries, meetings) = assemble::assemble(&arcs, &cuts, sheet.plane);
+
+    let limits = sheet.walls.limit_lines(sheet.plane, &vec![0.0; sheet.varied() + 1]);
+    let lines: Vec<Vec<Xy>> = boundaries.iter().flat_map(|boundary| &boundary.lines).chain(&limits).cloned().collect();
+    let classified = |face: Face| {
+        let signature = sheet.branch(face.centre).map(|branch| branch.signature);
+        (face, signature)
+    };
+    let regions: Vec<_> =
+        faces(&lines).into_par_iter().filter(|face| allows(sheet, face.centre)).map(classified).collect();
+
+    let mut suspects: Vec<Xy> =
+        arcs.iter().filter(|arc| arc.sides.len() > 1).flat_map(|arc| &arc.sides).map(|sides| sides[1].1).collect();
+    for (face, signature) in &regions {
+        let differs = |node: &&Branch| signature.as_ref().is_some_and(|signature| *signature != node.signature);
+        let mut strays = nodes
+            .iter()
+            .filter(differs)
+            .filter(|node| face.contains(node.place) && clearance(&face.rings, node.place) > 2e-4);
+        suspects.extend(strays.next().into_iter().flat_map(|node| [node.place, face.centre]));
+    }
+    suspects.truncate(MOST_SUSPECTS);
+    let (examples, doubts) = (examples(sheet, &regions, &arcs, nodes), unfinished(search, &arcs, &cuts));
+    (Map { examples, chosen: Vec::new(), regions, boundaries, meetings, limits, doubts, counts }, suspects)
+}
+
+fn unfinished(search: &Search, arcs: &[Arc], cuts: &[Vec<network::Cut>]) -> Vec<Doubt> {
+    let loose_ends = arcs.iter().flat_map(|arc| {
+        let is_end = [arc.cuts[0] == 0, arc.cuts[1] == cuts[arc.trail].len() - 1];
+        let sides = (0..2).filter(move |side| is_end[*side] && search.trails[arc.trail].1.ends[*side].is_failure());
+        sides.map(|side| arc.line[side * (arc.line.len() - 1)])
+    });
+    loose_ends.map(Doubt::Unfinished).collect()
+}
+
+/// A diagram for each signature: from its roomiest region, or from beside an arc if it has no room.
+fn examples(sheet: &Sheet, regions: &[(Face, Option<String>)], arcs: &[Arc], nodes: &[Branch]) -> Vec<Example> {
+    let centres = regions.iter().filter_map(|(face, signature)| Some((signature.as_ref()?, face.centre)));
+    let beside = arcs.iter().flat_map(|arc| arc.sides.as_flattened()).map(|(signature, place)| (signature, *place));
+    let mut seen: Vec<(&String, Xy)> =
+        centres.chain(beside).chain(nodes.iter().map(|node| (&node.signature, node.place))).collect();
+    seen.sort_by(|a, b| rank(a.0).cmp(&rank(b.0)));
+    seen.dedup_by(|a, b| a.0 == b.0);
+    let example = |(signature, place): (&String, Xy)| {
+        let own = regions.iter().filter(|(_, other)| other.as_ref() == Some(signature)).map(|(face, _)| face);
+        let typical = own.max_by(|a, b| a.room.total_cmp(&b.room)).and_then(|face| sheet.typical(face, signature));
+        typical.or_else(|| Some(sheet.example(&sheet.branch(place)?, sheet.plane.parameters(place))))
+    };
+    seen.into_par_iter().filter_map(example).collect()
+}

@@ -1,1 +1,114 @@
+//! The fold, branch and Hopf curves of a model in a plane of two parameters.
+//!
+//! One-parameter diagrams along a grid of lines give points of the curves, and each curve is
+//! followed from there to its ends. The pieces at which a stable equilibrium bifurcates cut the
+//! plane into regions. What is stable in each is then checked against the diagrams.
 
+mod atlas;
+mod describe;
+mod hopf;
+mod islands;
+mod search;
+mod slices;
+mod spectrum;
+mod zero;
+
+use rayon::prelude::*;
+
+pub use atlas::{Atlas, Curve, Doubt, Ending, Kind, Piece, Point, PointKind, Region};
+pub use spectrum::frequency;
+
+use super::equilibria::{self, Effort};
+use super::plane::faces::{Face, faces};
+use super::plane::geometry::{Xy, clearance, distance};
+use super::plane::{Plane, Wall, Walls};
+use crate::model::System;
+use islands::Islands;
+use search::Search;
+use slices::Slice;
+
+/// How many places where a curve seems to be missing get a cross of slices of their own.
+const FURTHER_SLICES: usize = 4;
+
+/// `system` is over the states and the two parameters of the plane.
+pub fn atlas(system: &System, plane: &Plane) -> Atlas {
+    let limits = system.limit_terms.iter().map(|term| (Wall::Limit, term.clone()));
+    let domain = system.domain_terms.iter().map(|term| (Wall::Domain, term.clone()));
+    let walls = Walls::new(&system.variables, plane, limits.chain(domain));
+    let mut slices = slices::grid(system, plane, &walls);
+    let metric = slices::metric(&slices, system.state_count(), plane);
+    let mut search = Search::new(system, plane, &walls, &metric);
+    search.run(slices.iter().flat_map(|slice| slice.seeds(plane, &walls, &metric)));
+    let mut atlas = survey(&search);
+
+    let lines = search.trails.iter().map(|(_, trail)| plane.project(&trail.points)).collect();
+    let mut suspects = Islands { system, plane, metric: &metric, lines }.find(&slices);
+    for _ in 0..FURTHER_SLICES {
+        suspects.extend(inconsistency(&slices, &atlas.regions, plane).into_iter().flatten());
+        let Some(suspect) = suspects.pop() else { break };
+        suspects.retain(|other| distance(*other, suspect) > 0.05);
+        let (known, fresh) =
+            (search.trails.len(), slices::along(&[(0, suspect[1]), (1, suspect[0])], system, plane, &walls));
+        search.run(fresh.iter().flat_map(|slice| slice.seeds(plane, &walls, &metric)));
+        slices.extend(fresh);
+        if search.trails.len() > known {
+            atlas = survey(&search);
+        }
+    }
+    atlas.doubts.extend(inconsistency(&slices, &atlas.regions, plane).map(|[_, place]| Doubt::Inconsistent(place)));
+    slices.iter().for_each(|slice| atlas.counts += slice.diagram.counts);
+    atlas
+}
+
+/// What the curves found so far make of the plane.
+fn survey(search: &Search) -> Atlas {
+    let Search { system, plane, walls, counts, .. } = *search;
+    let (curves, states) = (distinct_curves(search), vec![0.0; system.state_count()]);
+    let limits = walls.limit_lines(plane, &states);
+    let borders: Vec<Vec<Xy>> = curves.iter().flat_map(|curve| borders(curve, plane)).chain(limits.clone()).collect();
+    let allowed = faces(&borders).into_par_iter().filter(|face| walls.allow(plane, &states, face.centre));
+    let regions = allowed.map(|face| region(face, system, plane)).collect();
+    let mut points = search.points.clone();
+    points.sort_by(|a, b| plane.order(&a.coordinates, &b.coordinates));
+    Atlas { curves, points, regions, limits, doubts: search.doubts.clone(), counts }
+}
+
+/// The curves by kind and place, without those that a symmetry lays over others.
+fn distinct_curves(search: &Search) -> Vec<Curve> {
+    let (mut curves, mut lines) = (Vec::<Curve>::new(), Vec::<(Kind, Vec<Xy>)>::new());
+    for (kind, trail) in &search.trails {
+        let line = search.plane.project(&trail.points);
+        let earlier = || lines.iter().filter(|(other, _)| other == kind).map(|(_, line)| line);
+        let curve = search.describe(*kind, trail);
+        let is_mirror = |other: &Curve| {
+            let mut extremes = curve.extremes.as_flattened().iter().zip(other.extremes.as_flattened());
+            other.kind == *kind && extremes.all(|(a, b)| search.plane.coincide(a, b))
+        };
+        if !(curves.iter().any(is_mirror) && line.iter().all(|place| clearance(earlier(), *place) < 2e-4)) {
+            curves.push(curve);
+            lines.push((*kind, line));
+        }
+    }
+    curves.sort_by(|a, b| a.kind.cmp(&b.kind).then_with(|| search.plane.order(&a.extremes[0][0], &b.extremes[0][0])));
+    curves
+}
+
+fn borders<'a>(curve: &'a Curve, plane: &'a Plane) -> impl Iterator<Item = Vec<Xy>> + 'a {
+    let pieces = curve.pieces.iter().filter(|piece| piece.changes_stability);
+    pieces.map(|piece| plane.project(&curve.points[piece.span[0]..=piece.span[1]]))
+}
+
+fn region(face: Face, system: &System, plane: &Plane) -> Region {
+    let found = equilibria::find(system, &plane.parameters(face.centre), Effort::Quick);
+    let stable = found.isolated.into_iter().filter(|equilibrium| equilibrium.is_stable());
+    Region { face, stable: found.continuum.is_none().then(|| stable.map(|equilibrium| equilibrium.state).collect()) }
+}
+
+/// A region's centre, and a place well inside it at which a slice has another number of stable equilibria.
+fn inconsistency(slices: &[Slice], regions: &[Region], plane: &Plane) -> Option<[Xy; 2]> {
+    slices.iter().flat_map(|slice| slice.stable_counts(plane)).find_map(|(place, count)| {
+        let differs = |region: &&Region| region.stable.as_ref().is_some_and(|stable| stable.len() != count);
+        let mut faces = regions.iter().filter(differs).map(|region| &region.face);
+        faces.find(|face| face.contains(place) && clearance(&face.rings, place) > 0.01).map(|face| [face.centre, place])
+    })
+}

@@ -44,6 +44,11 @@ impl Evaluator {
         Some(eigenvalues(&matrix)?.first().map_or(0.0, |value| value.re))
     }
 
+    /// The uninfected states at the disease-free equilibrium of the last call.
+    pub fn uninfected(&self) -> Option<&[f64]> {
+        self.state.as_deref()
+    }
+
     fn follow(&self, mut state: Vec<f64>, parameters: &[f64]) -> Option<Vec<f64>> {
         let mut field = Field::new(&self.system, parameters, None, Effort::Quick);
         let sizes: Vec<f64> = state.iter().map(|entry| if *entry == 0.0 { 1.0 } else { entry.abs() }).collect();

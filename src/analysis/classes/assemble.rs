@@ -1,0 +1,64 @@
+//! Gathers arcs into the boundaries that a reader would name, with the points where they meet.
+
+use super::map::{Boundary, Meeting, rank};
+use super::network::{Arc, Cut};
+use crate::analysis::plane::Plane;
+use crate::analysis::plane::geometry::Xy;
+
+fn signatures(arc: &Arc) -> impl Iterator<Item = [String; 2]> {
+    arc.sides.iter().map(|sides| sides.clone().map(|(signature, _)| signature))
+}
+
+/// `arcs` are those that separate classes, in order along each trail.
+pub fn assemble(arcs: &[Arc], cuts: &[Vec<Cut>], plane: &Plane) -> (Vec<Boundary>, Vec<Meeting>) {
+    let continues = |a: &Arc, b: &Arc| {
+        let (end, start) = (&cuts[a.trail][a.cuts[1]], &cuts[b.trail][b.cuts[0]]);
+        a.trail == b.trail
+            && a.cuts[1] <= b.cuts[0]
+            && !end.is_corner
+            && !start.is_corner
+            && plane.coincide(&end.point, &start.point)
+    };
+    let is_alike =
+        |a: &Arc, b: &Arc| a.cause == b.cause && signatures(a).any(|pair| signatures(b).any(|other| other == pair));
+    let mut groups: Vec<Vec<&Arc>> = Vec::new();
+    for arc in arcs {
+        let joined =
+            groups.extract_if(.., |group| group.iter().any(|other| continues(other, arc) || is_alike(other, arc)));
+        let mut group: Vec<&Arc> = joined.flatten().chain([arc]).collect();
+        group.sort_by_key(|arc| (arc.trail, arc.cuts));
+        groups.push(group);
+    }
+    let boundary = |group: &[&Arc]| {
+        let join = |run: &[&Arc]| -> Vec<Xy> { run.iter().flat_map(|arc| arc.line.iter().copied()).collect() };
+        let mut sides: Vec<[String; 2]> = group.iter().flat_map(|arc| signatures(arc)).collect();
+        sides.sort_by(|a, b| (rank(&a[0]), rank(&a[1])).cmp(&(rank(&b[0]), rank(&b[1]))));
+        sides.dedup();
+        Boundary { cause: group[0].cause, lines: group.chunk_by(|a, b| continues(a, b)).map(join).collect(), sides }
+    };
+    let mut groups: Vec<(Boundary, Vec<&Arc>)> = groups.into_iter().map(|group| (boundary(&group), group)).collect();
+    groups.sort_by_cached_key(|(boundary, _)| (boundary.cause, boundary.sides[0][1].len(), boundary.sides[0].clone()));
+
+    let mut meetings: Vec<Meeting> = Vec::new();
+    for (index, (_, group)) in groups.iter().enumerate() {
+        for cut in group.iter().flat_map(|arc| arc.cuts.map(|cut| &cuts[arc.trail][cut])) {
+            meet(&mut meetings, index, cut, plane);
+        }
+    }
+    meetings.retain(|meeting| meeting.boundaries.len() > 1 || meeting.wall.is_some());
+    meetings.sort_by(|a, b| plane.order(&a.at, &b.at));
+    (groups.into_iter().map(|(boundary, _)| boundary).collect(), meetings)
+}
+
+/// Notes that a boundary passes through a cut. Of two computations of a point the better one is kept.
+fn meet(meetings: &mut Vec<Meeting>, boundary: usize, cut: &Cut, plane: &Plane) {
+    let at = [0, 1].map(|axis| cut.point[cut.point.len() - 2 + axis].clone());
+    let Some(meeting) = meetings.iter_mut().find(|meeting| plane.coincide(&meeting.at, &at)) else {
+        return meetings.push(Meeting { at, boundaries: vec![boundary], wall: cut.wall });
+    };
+    if meeting.boundaries.last() != Some(&boundary) {
+        meeting.boundaries.push(boundary);
+    }
+    meeting.wall = meeting.wall.or(cut.wall);
+    meeting.at.iter_mut().zip(at).filter(|(old, new)| new.error < old.error).for_each(|(old, new)| *old = new);
+}

@@ -1,0 +1,114 @@
+//! The endemic equilibria of a model, freed from the disease-free ones that they cross.
+//!
+//! Write the infected states as y = ε·v, where ε is their sum and v holds their shares. Their
+//! rates vanish with ε, so the endemic equilibria solve
+//!
+//! ```text
+//! f_u(u, ε·v) = 0,    f_y(u, ε·v)/ε = 0,    Σ v = 1
+//! ```
+//!
+//! for the uninfected states u. These equations are regular at ε = 0, where they say that R0 = 1.
+//! A change of direction there becomes an ordinary fold that passes through ε = 0.
+//!
+//! Here z holds u, v (unless there is one infected state), ε, the varied parameter and the plane's two.
+
+use super::quotient::Quotients;
+use crate::analysis::plane::{Metric, Plane, Wall, Walls};
+use crate::analysis::reproduction::Evaluator;
+use crate::diagnostic::Result;
+use crate::expr::{Tape, Term};
+use crate::model::{Model, System};
+
+const SIZE: &str = "#size";
+
+pub struct Sheet<'a> {
+    pub system: System,
+    pub walls: Walls,
+    pub plane: &'a Plane,
+    pub range: [f64; 2],
+    pub reproduction: Evaluator,
+    /// The model itself over its states and the three parameters, and z ↦ those.
+    pub original: (System, Tape),
+    /// The number of states in u.
+    pub uninfected: usize,
+    /// A typical size for u, v and ε.
+    pub units: Vec<f64>,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn new(model: &Model, varied: &str, range: [f64; 2], plane: &'a Plane) -> Result<Self> {
+        let free = [varied, &plane.names[0], &plane.names[1]];
+        let reproduction = Evaluator::new(model, &free)?;
+        let uninfected: Vec<usize> = (0..model.states.len()).filter(|state| !model.infected.contains(state)).collect();
+        let shares: Vec<String> = match model.infected.len() {
+            1 => Vec::new(),
+            count => (0..count).map(|index| format!("#share{index}")).collect(),
+        };
+        let blown_up = |terms: &[Term]| {
+            Term::substitute_all(terms, |name| {
+                let index = model.infected.iter().position(|state| model.states[*state] == name)?;
+                Some(Term::symbol(SIZE) * shares.get(index).map_or(Term::integer(1), Term::symbol))
+            })
+        };
+        let (rates, mut quotients) = (blown_up(&model.rates), Quotients::new(SIZE));
+        let total = shares.iter().map(Term::symbol).reduce(|sum, share| sum + share);
+        let infected_rates: Vec<Term> = model.infected.iter().map(|state| quotients.of(&rates[*state])).collect();
+        let margin = |term: Term| if quotients.at_zero(&term).is(0) { quotients.of(&term) } else { term };
+        let endemic = Model {
+            states: uninfected
+                .iter()
+                .map(|state| model.states[*state].clone())
+                .chain(shares.clone())
+                .chain([SIZE.into()])
+                .collect(),
+            rates: uninfected
+                .iter()
+                .map(|state| rates[*state].clone())
+                .chain(infected_rates)
+                .chain(total.map(|total| total - Term::integer(1)))
+                .collect(),
+            domain: blown_up(&model.domain).into_iter().map(margin).collect(),
+            ..model.clone()
+        };
+        let (original, system) = (model.system(&free)?, endemic.system(&free)?);
+        let unknowns: Vec<Term> = original.variables.iter().map(Term::symbol).collect();
+        let original = (original, system.tape(&blown_up(&unknowns)));
+        let (walls, units) = (walls(&system, varied, range, plane), vec![1.0; system.state_count()]);
+        Ok(Self { system, walls, plane, range, reproduction, original, uninfected: uninfected.len(), units })
+    }
+
+    /// The index of ε in z.
+    pub fn size(&self) -> usize {
+        self.system.state_count() - 1
+    }
+
+    /// The index of the varied parameter in z.
+    pub fn varied(&self) -> usize {
+        self.system.state_count()
+    }
+
+    /// Lengths near a branch that leaves the disease-free state at this value of the varied
+    /// parameter. That value, and not a generous range, sets the scale of the diagram.
+    pub fn metric(&self, threshold: f64) -> Metric {
+        let width = self.range[1] - self.range[0];
+        let unit = threshold.abs().clamp(1e-4 * width, width);
+        let mut metric = Metric::new(&[&self.units[..], &[unit]].concat(), self.plane);
+        metric.origin[self.varied()] = threshold;
+        metric
+    }
+}
+
+fn walls(system: &System, varied: &str, [low, high]: [f64; 2], plane: &Plane) -> Walls {
+    let parameter = Term::symbol(varied);
+    let own = [
+        (Wall::DiseaseFree, Term::symbol(SIZE)),
+        (Wall::Range, &parameter - Term::float(low)),
+        (Wall::Range, Term::float(high) - &parameter),
+    ];
+    let limits = system
+        .limit_terms
+        .iter()
+        .map(|term| (if term.mentions(varied) { Wall::Range } else { Wall::Limit }, term.clone()));
+    let domain = system.domain_terms.iter().map(|term| (Wall::Domain, term.clone()));
+    Walls::new(&system.variables, plane, own.into_iter().chain(limits).chain(domain))
+}

@@ -1,0 +1,126 @@
+//! What is found in a plane. Throughout, coordinates are the states and then the two parameters.
+
+use serde::{Deserialize, Serialize};
+
+use crate::analysis::plane::Wall;
+use crate::analysis::plane::faces::Face;
+use crate::analysis::plane::geometry::Xy;
+use crate::numerics::continuation::Counts;
+use crate::value::Number;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Atlas {
+    pub curves: Vec<Curve>,
+    /// By their first parameter.
+    pub points: Vec<Point>,
+    /// The largest first. They leave out what the limits on the parameters forbid.
+    pub regions: Vec<Region>,
+    /// The outlines of what the limits forbid, in the unit square.
+    pub limits: Vec<Vec<Xy>>,
+    pub doubts: Vec<Doubt>,
+    pub counts: Counts,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Kind {
+    Branch,
+    Fold,
+    Hopf,
+    /// An equilibrium crosses the wall of the domain with this index. No bifurcation.
+    Exit(usize),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Curve {
+    pub kind: Kind,
+    pub points: Vec<Vec<f64>>,
+    pub pieces: Vec<Piece>,
+    /// By their first parameter, then their second; none for a closed curve.
+    pub ends: Vec<(Ending, Vec<Number>)>,
+    /// For each parameter, the points at which it is least and greatest.
+    pub extremes: [[Vec<Number>; 2]; 2],
+}
+
+/// A stretch of a curve along which the bifurcation stays of one type.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Piece {
+    /// The indices of its first and last points.
+    pub span: [usize; 2],
+    /// Whether the other eigenvalues are stable, so that the curve bounds a region.
+    pub changes_stability: bool,
+    /// On a Hopf curve, unless the Lyapunov coefficient is zero.
+    pub is_supercritical: Option<bool>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Ending {
+    Wall(Wall),
+    BogdanovTakens,
+    /// On a branch curve.
+    Branch,
+    Unbounded,
+    Stalled,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Point {
+    pub kind: PointKind,
+    pub coordinates: Vec<Number>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum PointKind {
+    Cusp,
+    BogdanovTakens,
+    GeneralisedHopf,
+    ZeroHopf,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Region {
+    pub face: Face,
+    /// The states of the stable equilibria at the face's centre; `None` if equilibria are not isolated.
+    pub stable: Option<Vec<Vec<Number>>>,
+}
+
+/// A reason to think that something is missing, with its place in the unit square.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Doubt {
+    /// A curve was found, but not followed beyond this place.
+    Unfinished(Kind, Xy),
+    /// What is stable here is not what is stable in the rest of the region.
+    Inconsistent(Xy),
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Kind::Branch => "branch",
+            Kind::Fold => "fold",
+            Kind::Hopf => "hopf",
+            Kind::Exit(_) => "exit",
+        }
+    }
+}
+
+impl PointKind {
+    pub const ALL: [Self; 4] = [Self::Cusp, Self::BogdanovTakens, Self::GeneralisedHopf, Self::ZeroHopf];
+
+    /// The kinds of curve on which such a point can lie.
+    pub fn curves(self) -> &'static [Kind] {
+        match self {
+            Self::Cusp => &[Kind::Fold],
+            Self::GeneralisedHopf => &[Kind::Hopf],
+            Self::BogdanovTakens | Self::ZeroHopf => &[Kind::Hopf, Kind::Fold],
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cusp => "cusp",
+            Self::BogdanovTakens => "bogdanov-takens",
+            Self::GeneralisedHopf => "generalised-hopf",
+            Self::ZeroHopf => "zero-hopf",
+        }
+    }
+}

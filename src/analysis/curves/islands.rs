@@ -1,0 +1,97 @@
+//! Looks for small closed curves that pass between the slices.
+//!
+//! Near such a curve an eigenvalue comes close to the imaginary axis and turns back. From each
+//! such place on a slice, a compass search through the plane drives it further towards the axis.
+
+use super::slices::Slice;
+use super::spectrum::Spectrum;
+use crate::analysis::plane::geometry::{Xy, crossings};
+use crate::analysis::plane::{Metric, Plane};
+use crate::model::System;
+use crate::numerics::linear::square_part;
+use crate::numerics::newton::Newton;
+
+const MOST_SEARCHES: usize = 24;
+const MOST_MOVES: usize = 40;
+/// The first and the last stride of a search, as shares of the plane.
+const STRIDES: [f64; 2] = [0.06, 0.002];
+
+pub struct Islands<'a> {
+    pub system: &'a System,
+    pub plane: &'a Plane,
+    pub metric: &'a Metric,
+    /// The curves that are known.
+    pub lines: Vec<Vec<Xy>>,
+}
+
+impl Islands<'_> {
+    /// Places at which an equilibrium's stability has changed, though no known curve was crossed.
+    pub fn find(&self, slices: &[Slice]) -> Vec<Xy> {
+        let mut starts: Vec<Vec<f64>> = Vec::new();
+        for (slice, branch) in
+            slices.iter().flat_map(|slice| slice.diagram.branches.iter().map(move |branch| (slice, branch)))
+        {
+            let points: Vec<Vec<f64>> = branch.samples.iter().map(|sample| slice.lift(&sample.z, self.plane)).collect();
+            let margins: Vec<f64> = points.iter().map(|z| self.margin(z).1).collect();
+            let is_dip = |&middle: &usize| {
+                let is_plain =
+                    branch.samples[middle - 1..=middle + 1].iter().all(|sample| sample.signature.neutral == 0);
+                is_plain && margins[middle] <= margins[middle - 1] && margins[middle] < margins[middle + 1] - 1e-9
+            };
+            starts.extend((1..points.len().saturating_sub(1)).filter(is_dip).map(|middle| points[middle].clone()));
+        }
+        let stride = starts.len().div_ceil(MOST_SEARCHES).max(1);
+        starts.into_iter().step_by(stride).filter_map(|z| self.descend(z)).collect()
+    }
+
+    /// The number of unstable eigenvalues, and the log of the product of all their real parts.
+    fn margin(&self, z: &[f64]) -> (usize, f64) {
+        let mut spectrum = Spectrum::default();
+        spectrum.update(self.system, z, &[]);
+        let parts = || spectrum.others.iter().map(|value| value.re);
+        (parts().filter(|part| *part > 0.0).count(), parts().map(|part| part.abs().ln()).sum())
+    }
+
+    fn descend(&self, mut z: Vec<f64>) -> Option<Xy> {
+        let ((unstable, mut margin), mut stride) = (self.margin(&z), STRIDES[0]);
+        for _ in 0..MOST_MOVES {
+            let (here, before) = (self.plane.place(&z), margin);
+            let moves =
+                [[stride, 0.0], [-stride, 0.0], [0.0, stride], [0.0, -stride]].map(|[x, y]| [here[0] + x, here[1] + y]);
+            for place in moves.into_iter().filter(|place| place.iter().all(|share| (0.0..=1.0).contains(share))) {
+                if self.lines.iter().any(|line| !crossings(&[here, place], line).is_empty()) {
+                    return None;
+                }
+                let Some(moved) = self.equilibrium(&z, place) else { continue };
+                match self.margin(&moved) {
+                    (count, _) if count != unstable => return Some(place),
+                    (_, less) if less < margin => (z, margin) = (moved, less),
+                    _ => continue,
+                }
+                break;
+            }
+            stride *= if margin < before { 1.0 } else { 0.5 };
+            (stride >= STRIDES[1]).then_some(())?;
+        }
+        None
+    }
+
+    /// The equilibrium at a place that is close to z, within the domain.
+    fn equilibrium(&self, z: &[f64], place: Xy) -> Option<Vec<f64>> {
+        let (n, weights) = (self.system.state_count(), self.metric.weights(z));
+        let (mut moved, mut wide) = ([&z[..n], &self.plane.parameters(place)].concat(), vec![0.0; n * z.len()]);
+        let mut states = z[..n].to_vec();
+        let mut equations = |states: &[f64], residual: &mut [f64], jacobian: Option<&mut [f64]>| {
+            moved[..n].copy_from_slice(states);
+            self.system.rates(&moved, residual);
+            if let Some(jacobian) = jacobian {
+                self.system.jacobian(&moved, &mut wide);
+                jacobian.copy_from_slice(&square_part(&wide, n));
+            }
+        };
+        Newton::new(n).solve(&mut equations, &mut states, &weights[..n]).then_some(())?;
+        moved[..n].copy_from_slice(&states);
+        let slack: Vec<f64> = weights.iter().map(|weight| 1e-9 / weight).collect();
+        self.system.contains(&moved, &slack).then_some(moved)
+    }
+}

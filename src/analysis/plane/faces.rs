@@ -1,0 +1,144 @@
+//! The pieces into which curves cut the unit square.
+
+use i_overlay::core::fill_rule::FillRule;
+use i_overlay::float::slice::FloatSlice;
+use serde::{Deserialize, Serialize};
+
+use super::follow::SAG;
+use super::geometry::{Xy, between, clearance, distance, nearest};
+use crate::value::Number;
+
+/// A curve that ends this near another is taken to end on it: chords stray from their curves.
+const REACH: f64 = 2e-3;
+/// How far a joined end pokes through, so that rounding leaves no gap.
+const OVERSHOOT: f64 = 1e-7;
+/// Smaller faces cover no pixel. Most are slivers between the chords of curves that touch.
+const SMALLEST_AREA: f64 = 2e-7;
+const SCAN_LINES: usize = 15;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Face {
+    /// The outline, then the holes. Each ring ends with its first point.
+    pub rings: Vec<Vec<Xy>>,
+    pub area: f64,
+    /// A point about as far from the rings as any.
+    pub centre: Xy,
+    /// The distance from `centre` to the rings.
+    pub room: f64,
+}
+
+/// The faces of the unit square cut by the lines, the largest first.
+pub fn faces(lines: &[Vec<Xy>]) -> Vec<Face> {
+    let square = vec![[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
+    let mut cuts: Vec<Vec<Xy>> = lines.iter().filter(|line| line.len() > 1).cloned().collect();
+    cuts.extend(joints(&cuts, &closed(square.clone())));
+    let shapes = if cuts.is_empty() { vec![vec![square]] } else { square.slice_by(&cuts, FillRule::NonZero) };
+    let mut faces: Vec<Face> = shapes.into_iter().filter_map(Face::new).collect();
+    faces.sort_by(|a, b| b.area.total_cmp(&a.area));
+    faces
+}
+
+/// Short cuts from each end of a line through every other line that passes close to it.
+fn joints(lines: &[Vec<Xy>], frame: &Vec<Xy>) -> Vec<Vec<Xy>> {
+    let mut joints = Vec::new();
+    for (index, line) in lines.iter().enumerate() {
+        let others = || lines.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, line)| line);
+        for end in [line[0], line[line.len() - 1]] {
+            for foot in others().chain([frame]).filter_map(|other| nearest(other, end)) {
+                if distance(end, foot) < REACH {
+                    let [x, y] = foot;
+                    joints.push(vec![end, foot, [x + OVERSHOOT, y]]);
+                    joints.push(vec![[x - OVERSHOOT, y], foot, [x, y + OVERSHOOT]]);
+                    joints.push(vec![foot, [x, y - OVERSHOOT]]);
+                }
+            }
+        }
+    }
+    joints
+}
+
+fn closed(mut ring: Vec<Xy>) -> Vec<Xy> {
+    ring.extend(ring.first().copied());
+    ring
+}
+
+fn ring_area(ring: &[Xy]) -> f64 {
+    0.5 * ring.windows(2).map(|pair| pair[0][0] * pair[1][1] - pair[0][1] * pair[1][0]).sum::<f64>().abs()
+}
+
+impl Face {
+    fn new(rings: Vec<Vec<Xy>>) -> Option<Self> {
+        let rings: Vec<Vec<Xy>> = rings.into_iter().map(closed).collect();
+        let area = ring_area(rings.first()?) - rings[1..].iter().map(|hole| ring_area(hole)).sum::<f64>();
+        if area < SMALLEST_AREA {
+            return None;
+        }
+        let candidates: Vec<Xy> = (0..2).flat_map(|axis| chord_middles(&rings, axis)).collect();
+        let count = candidates.len() as f64;
+        let mean =
+            candidates.iter().fold([0.0; 2], |sum, point| [sum[0] + point[0] / count, sum[1] + point[1] / count]);
+        // Along a strip of even width, the pull towards the mean picks the middle.
+        let merit = |point: Xy| clearance(&rings, point) * (1.0 - 0.2 * distance(point, mean));
+        let (_, centre) = candidates.iter().map(|point| (merit(*point), *point)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some(Self { room: clearance(&rings, centre), rings, area, centre })
+    }
+
+    /// Its share of the plane, which the chords of its outline leave uncertain.
+    pub fn share(&self) -> Number {
+        let outline: f64 =
+            self.rings.iter().flat_map(|ring| ring.windows(2)).map(|pair| distance(pair[0], pair[1])).sum();
+        Number::estimate(self.area, outline * SAG)
+    }
+
+    pub fn contains(&self, point: Xy) -> bool {
+        hits(&self.rings, 1, point[1]).iter().filter(|hit| hit[0] < point[0]).count() % 2 == 1
+    }
+}
+
+/// Where the line on which coordinate `axis` equals `level` meets the rings, in order along it.
+fn hits(rings: &[Vec<Xy>], axis: usize, level: f64) -> Vec<Xy> {
+    let mut hits: Vec<Xy> = rings
+        .iter()
+        .flat_map(|ring| ring.windows(2))
+        .filter(|pair| (pair[0][axis] < level) != (pair[1][axis] < level))
+        .map(|pair| between(pair[0], pair[1], (level - pair[0][axis]) / (pair[1][axis] - pair[0][axis])))
+        .collect();
+    hits.sort_by(|a, b| a[1 - axis].total_cmp(&b[1 - axis]));
+    hits
+}
+
+fn chord_middles(rings: &[Vec<Xy>], axis: usize) -> Vec<Xy> {
+    let (low, high) =
+        rings[0].iter().fold((1.0_f64, 0.0_f64), |(low, high), point| (low.min(point[axis]), high.max(point[axis])));
+    let mut middles = Vec::new();
+    for line in 1..=SCAN_LINES {
+        let level = low + (high - low) * line as f64 / (SCAN_LINES + 1) as f64;
+        middles.extend(hits(rings, axis, level).chunks_exact(2).map(|pair| between(pair[0], pair[1], 0.5)));
+    }
+    middles
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn areas(lines: &[Vec<Xy>]) -> Vec<f64> {
+        faces(lines).iter().map(|face| (face.area * 1e3).round() / 1e3).collect()
+    }
+
+    #[test]
+    fn an_end_that_falls_just_short_still_cuts() {
+        let across = vec![[0.0, 0.25], [1.0, 0.25]];
+        assert_eq!(areas(&[across.clone(), vec![[0.2, 1.0], [0.2, 0.2501]]]), [0.6, 0.25, 0.15]);
+        assert_eq!(areas(&[across, vec![[0.2, 1.0], [0.2, 0.3]]]), [0.75, 0.25]);
+    }
+
+    #[test]
+    fn a_closed_curve_makes_a_hole() {
+        let island = vec![[0.25, 0.25], [0.75, 0.25], [0.75, 0.75], [0.25, 0.75], [0.25, 0.25]];
+        let faces = faces(&[island]);
+        assert_eq!(faces.iter().map(|face| face.rings.len()).collect::<Vec<_>>(), [2, 1]);
+        assert!(faces[1].contains([0.5, 0.5]) && !faces[0].contains([0.5, 0.5]));
+        assert!(faces.iter().all(|face| face.contains(face.centre)));
+    }
+}

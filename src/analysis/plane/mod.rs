@@ -1,0 +1,101 @@
+//! What the analyses of a plane of two parameters share: following a curve with its test
+//! functions, pinning down the points on it, and cutting the plane into regions.
+//!
+//! Throughout, `z` holds the states and then the parameters, those of the plane last.
+
+pub mod faces;
+mod follow;
+pub mod geometry;
+mod pin;
+mod singular;
+mod trail;
+mod walker;
+mod walls;
+
+use std::cmp::Ordering;
+
+use serde::{Deserialize, Serialize};
+
+pub use follow::Course;
+pub use singular::Singular;
+pub use trail::{Mark, Stop, Trail};
+pub use walker::{Definition, Metric, Test, Walker};
+pub use walls::{Wall, Walls};
+
+use crate::diagnostic::Diagnostic;
+use crate::value::Number;
+use geometry::Xy;
+
+/// A rectangle of two parameters.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Plane {
+    pub names: [String; 2],
+    pub ranges: [[Number; 2]; 2],
+}
+
+impl Plane {
+    pub fn width(&self, axis: usize) -> f64 {
+        self.ranges[axis][1].value - self.ranges[axis][0].value
+    }
+
+    pub fn range(&self, axis: usize) -> [f64; 2] {
+        [0, 1].map(|end| self.ranges[axis][end].value)
+    }
+
+    /// The place in the unit square of a point whose last two coordinates are the parameters.
+    pub fn place(&self, z: &[f64]) -> Xy {
+        [0, 1].map(|axis| (z[z.len() - 2 + axis] - self.ranges[axis][0].value) / self.width(axis))
+    }
+
+    /// A tangent as a direction in the unit square.
+    pub fn heading(&self, tangent: &[f64]) -> Xy {
+        [0, 1].map(|axis| tangent[tangent.len() - 2 + axis] / self.width(axis))
+    }
+
+    /// The parameters at a place in the unit square.
+    pub fn parameters(&self, place: Xy) -> [f64; 2] {
+        [0, 1].map(|axis| self.ranges[axis][0].value + place[axis] * self.width(axis))
+    }
+
+    pub fn project(&self, points: &[Vec<f64>]) -> Vec<Xy> {
+        points.iter().map(|z| self.place(z)).collect()
+    }
+
+    /// Whether two points have the same parameters, as far as their errors tell.
+    pub fn coincide(&self, a: &[Number], b: &[Number]) -> bool {
+        let mut pairs = a[a.len() - 2..].iter().zip(&b[b.len() - 2..]).enumerate();
+        pairs.all(|(axis, (a, b))| (a.value - b.value).abs() <= a.error + b.error + 1e-8 * self.width(axis))
+    }
+
+    /// By the first parameter and then the second, each rounded so that equal ones compare equal.
+    pub fn order(&self, a: &[Number], b: &[Number]) -> Ordering {
+        let cell = |z: &[Number]| self.place(&values(z)).map(|share| (share * 1e7 + 0.371).floor() as i64);
+        cell(a).cmp(&cell(b))
+    }
+
+    /// A place in words, for messages.
+    pub fn describe(&self, place: Xy) -> String {
+        let parameters = self.parameters(place);
+        let digits = |axis: usize| (3.0 - self.width(axis).log10().floor()).max(0.0) as usize;
+        [0, 1].map(|axis| format!("{} = {:.*}", self.names[axis], digits(axis), parameters[axis])).join(", ")
+    }
+}
+
+pub fn nothing_allowed() -> Diagnostic {
+    Diagnostic::mistake("the model's limits on its parameters leave nothing of this plane")
+        .hint("choose ranges in which the model's inequalities can hold")
+}
+
+pub fn values(numbers: &[Number]) -> Vec<f64> {
+    numbers.iter().map(|number| number.value).collect()
+}
+
+/// The levels of `count` lines across the unit square, on which curves are sought. The outer ones
+/// lie just inside the edges, where models often degenerate; the others avoid round numbers.
+pub fn levels(count: usize) -> impl Iterator<Item = f64> {
+    const INSET: f64 = 7.3e-4;
+    (0..count).map(move |index| {
+        let even = index as f64 / (count - 1) as f64;
+        INSET + (1.0 - 2.0 * INSET) * (even - 0.047 * even * (1.0 - even))
+    })
+}

@@ -1,0 +1,89 @@
+//! A curve as it was followed.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Metric, Test};
+use crate::numerics::linear::{weighted_distance, weighted_dot};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Trail {
+    pub points: Vec<Vec<f64>>,
+    /// The zeros of the tests, in order along the curve.
+    pub marks: Vec<Mark>,
+    /// Why it ends at its first and at its last point.
+    pub ends: [Stop; 2],
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Mark {
+    /// Its index among the points.
+    pub index: usize,
+    pub test: Test,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Stop {
+    /// At a wall, or where the curve ceases to mean anything.
+    At(Test),
+    /// At the target with this index.
+    Target(usize),
+    /// The last point repeats the first.
+    Closed,
+    Unbounded,
+    Stalled,
+    StepLimit,
+}
+
+impl Stop {
+    /// Whether the curve goes on, but was not followed.
+    pub fn is_failure(self) -> bool {
+        matches!(self, Stop::Stalled | Stop::StepLimit)
+    }
+}
+
+impl Trail {
+    /// Joins two trails that leave one point in opposite directions.
+    pub(super) fn join(mut back: Trail, ahead: Trail) -> Trail {
+        let middle = back.points.len() - 1;
+        back.points.reverse();
+        back.marks.reverse();
+        back.marks.iter_mut().for_each(|mark| mark.index = middle - mark.index);
+        back.points.extend(ahead.points.into_iter().skip(1));
+        back.marks.extend(ahead.marks.iter().map(|mark| Mark { index: middle + mark.index, ..*mark }));
+        Trail { ends: [back.ends[1], ahead.ends[1]], ..back }
+    }
+
+    /// The indices of the first and the last point.
+    pub fn end_indices(&self) -> [usize; 2] {
+        [0, self.points.len() - 1]
+    }
+
+    /// The point at a position, an index plus a fraction, by linear interpolation.
+    pub fn at(&self, position: f64) -> Vec<f64> {
+        let index = (position as usize).min(self.points.len() - 1);
+        let (from, to) = (&self.points[index], self.points.get(index + 1).unwrap_or(&self.points[index]));
+        from.iter().zip(to).map(|(from, to)| from + (position - index as f64) * (to - from)).collect()
+    }
+
+    /// Roughly the direction of the curve at a position.
+    pub fn heading(&self, position: f64) -> Vec<f64> {
+        let (before, after) = (self.at((position - 1.5).max(0.0)), self.at(position + 1.5));
+        after.iter().zip(before).map(|(after, before)| after - before).collect()
+    }
+
+    /// Whether z, a point of some curve of the same kind, lies on this one.
+    pub fn passes(&self, z: &[f64], metric: &Metric) -> bool {
+        let weights = metric.weights(z);
+        let is_near = |pair: &[Vec<f64>]| {
+            let (length, reach) =
+                (weighted_distance(&pair[0], &pair[1], &weights), weighted_distance(&pair[0], z, &weights));
+            if reach > length + 2.0 * super::follow::SAG {
+                return false;
+            }
+            let offset = |z: &[f64]| -> Vec<f64> { z.iter().zip(&pair[0]).map(|(z, from)| z - from).collect() };
+            let along = (weighted_dot(&offset(z), &offset(&pair[1]), &weights) / length.max(1e-300)).clamp(0.0, length);
+            (reach * reach - along * along).max(0.0).sqrt() <= (0.05 * length).min(5.0 * super::follow::SAG) + 1e-7
+        };
+        self.points.windows(2).any(is_near)
+    }
+}

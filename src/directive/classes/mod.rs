@@ -1,0 +1,134 @@
+//! The `classes` directive: a plane divided by the class of its one-parameter diagrams.
+
+mod draw;
+mod naming;
+mod value;
+
+use serde::{Deserialize, Serialize};
+
+pub use draw::class_colour;
+
+use super::{Computed, Context, Kind, Options, plane};
+use crate::analysis::classes::{self, Doubt, Map, Request};
+use crate::analysis::plane::Plane;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::exhibit::Exhibit;
+use crate::model::Model;
+use crate::source::yaml::Node;
+use naming::{Names, Naming};
+
+pub static KIND: Kind = Kind {
+    name: "classes",
+    options: &["model", "set", "vary", "range", "plane", "names", "curves", "points", "examples"],
+    drawing_options: &["view"],
+    compute,
+    show,
+};
+
+const METHOD: &str = "Signatures from the endemic branch, continued from R0 = 1; boundaries by continuation of a fold \
+    with one further condition; points refined by Newton's method, with errors from the spread of perturbed repetitions.";
+const VIEWS: [&str; 3] = ["map", "diagrams", "points"];
+
+/// A map with the names of its parts.
+#[derive(Serialize, Deserialize)]
+pub struct Chart {
+    pub plane: Plane,
+    pub map: Map,
+    pub names: Names,
+}
+
+fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
+    let (model, plane) = read(options, context)?;
+    let range = context.range(options.required("range", "[0, 10]")?)?.map(|end| end.value);
+    let naming = Naming::read(options)?;
+    let chosen = chosen(options, context)?;
+    let chart = |model: &Model, plane: &Plane| -> Result<Chart> {
+        let request = Request { model, varied: &model.choice.varied[0].text, range, plane, chosen: &chosen };
+        let map = classes::classify(&request).map_err(|error| error.at(options.span))?;
+        Ok(Chart { plane: plane.clone(), names: naming.apply(&map), map })
+    };
+    let found = chart(&model, &plane)?;
+    if let Some(missing) = found.map.chosen.iter().position(Option::is_none) {
+        return Err(Diagnostic::failure("no endemic branch could be followed from R0 = 1 at this example")
+            .hint("choose a point of a shaded region")
+            .at(options.items("examples")[missing].span()));
+    }
+    let value =
+        plane::with_slopes(value::of(&found), &model, &plane, |model, plane| Ok(value::of(&chart(model, plane)?)))?;
+    let mut computed = Computed::new(value, METHOD).with_detail(&found);
+    for message in doubts(&found) {
+        computed.warn(message, "a smaller plane around that place is searched more finely");
+    }
+    Ok(computed)
+}
+
+fn read(options: &Options, context: &dyn Context) -> Result<(Model, Plane)> {
+    let (model, plane) = plane::read(options, context, &[options.required_scalar("vary", "beta")?])?;
+    if model.infected.is_empty() {
+        return Err(Diagnostic::mistake(format!(
+            "the model `{}` does not say which states are infected",
+            model.name()
+        ))
+        .hint("classes are defined by R0; add a line such as `infected I` to the model")
+        .at(model.choice.model.span));
+    }
+    Ok((model, plane))
+}
+
+/// The points of the option `examples`.
+fn chosen(options: &Options, context: &dyn Context) -> Result<Vec<[f64; 2]>> {
+    const MOST_EXAMPLES: usize = 100;
+    let items = options.items("examples");
+    if let Some(surplus) = items.get(MOST_EXAMPLES) {
+        return Err(Diagnostic::mistake(format!("there may be at most {MOST_EXAMPLES} examples")).at(surplus.span()));
+    }
+    let point = |node: &Node| match &context.numbers(node)?[..] {
+        [x, y] if node.items().len() == 2 => Ok([x.value, y.value]),
+        _ => Err(Diagnostic::mistake("an example is a pair of values for the plane's parameters")
+            .hint("write a list of pairs, as in `examples: [[60, 0.3], [10, 0.2]]`")
+            .at(node.span())),
+    };
+    items.iter().map(point).collect()
+}
+
+fn doubts(chart: &Chart) -> Vec<String> {
+    const MOST_TOLD: usize = 3;
+    let word = |doubt: &Doubt| match *doubt {
+        Doubt::Unfinished(place) => format!("a boundary could not be followed beyond {}", chart.plane.describe(place)),
+        Doubt::Untraced(place) => {
+            format!("the class changes near {}, where no boundary was found", chart.plane.describe(place))
+        }
+        Doubt::Unclassified(place) => {
+            format!(
+                "there is no class around {}: no endemic branch could be followed from R0 = 1",
+                chart.plane.describe(place)
+            )
+        }
+    };
+    chart.map.doubts.iter().take(MOST_TOLD).map(word).collect()
+}
+
+fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Result<Vec<Exhibit>> {
+    let (chart, mut exhibits): (Chart, _) = (computed.detail()?, Vec::new());
+    let typed = options.scalars("view")?;
+    if let Some(view) = typed.iter().find(|view| !VIEWS.contains(&view.text.as_str())) {
+        return Err(Diagnostic::mistake(format!("`{}` is no view of a map", view.text))
+            .suggest(&view.text, VIEWS)
+            .at(view.span));
+    }
+    let views =
+        if typed.is_empty() { VIEWS[..2].to_vec() } else { typed.iter().map(|view| view.text.as_str()).collect() };
+    for view in views {
+        match view {
+            "map" => {
+                exhibits.push(Exhibit::Figure(draw::map(&chart, context)));
+                exhibits.extend(
+                    doubts(&chart).into_iter().map(|doubt| Exhibit::Note(format!("This map is incomplete: {doubt}."))),
+                );
+            }
+            "diagrams" => exhibits.push(Exhibit::Figure(draw::diagrams(&chart, &read(options, context)?.0, context))),
+            _ => exhibits.push(Exhibit::Table(draw::points(&chart, context))),
+        }
+    }
+    Ok(exhibits)
+}

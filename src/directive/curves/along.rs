@@ -1,0 +1,62 @@
+//! Any quantity along the curves.
+
+use super::draw::add_curves;
+use crate::analysis::curves::{Atlas, Kind, frequency};
+use crate::analysis::plane::Plane;
+use crate::analysis::reproduction::Evaluator;
+use crate::diagnostic::Result;
+use crate::directive::{Context, Options};
+use crate::exhibit::figure::{Axis, Plot};
+use crate::expr::{Tape, Term};
+use crate::model::{Model, System};
+
+/// Names that an axis may use besides the model's own.
+const RESERVED: [&str; 3] = ["R0", "frequency", "period"];
+
+pub struct Axes {
+    axes: [Axis; 2],
+    system: System,
+    /// From z and the reserved names to the two coordinates.
+    tape: Tape,
+    reproduction: Option<Evaluator>,
+}
+
+impl Axes {
+    /// `None` where the options `x` and `y` leave the plane as it is.
+    pub fn read(options: &Options, model: &Model, plane: &Plane, context: &dyn Context) -> Result<Option<Self>> {
+        let axis = |index: usize| -> Result<(Term, Axis)> {
+            let name = &plane.names[index];
+            Ok(match options.scalar(["x", "y"][index])? {
+                Some(code) => (context.term(model, code, &RESERVED)?, Axis::maths(context.code_tex(code)?)),
+                None => (Term::symbol(name), Axis::maths(context.tex(name))),
+            })
+        };
+        let ((x, x_axis), (y, y_axis)) = (axis(0)?, axis(1)?);
+        if [x.as_symbol(), y.as_symbol()] == plane.names.each_ref().map(|name| Some(name.as_str())) {
+            return Ok(None);
+        }
+        let free = plane.names.each_ref().map(String::as_str);
+        let system = model.system(&free)?;
+        let terms = system.fix(&[x, y]);
+        let is_own = |name: &str| system.variables.iter().any(|own| own == name);
+        let reserved = RESERVED.map(|name| if is_own(name) { format!("#{name}") } else { name.into() });
+        let needs_reproduction = Term::symbols_of(&terms).contains(&reserved[0].as_str());
+        let reproduction = needs_reproduction.then(|| Evaluator::new(model, &free)).transpose()?;
+        let tape = Tape::new(&[&system.variables[..], &reserved].concat(), &terms);
+        Ok(Some(Self { axes: [x_axis, y_axis], system, tape, reproduction }))
+    }
+
+    pub fn draw(self, atlas: &Atlas) -> Plot {
+        let Self { axes: [x, y], system, tape, mut reproduction } = self;
+        let mut plot = Plot::new(x, y);
+        add_curves(&mut plot, atlas, &mut |kind, z| {
+            let number =
+                reproduction.as_mut().and_then(|evaluator| evaluator.at(&z[z.len() - 2..])).unwrap_or(f64::NAN);
+            let frequency = if kind == Kind::Hopf { frequency(&system, z) } else { f64::NAN };
+            let mut point = [0.0; 2];
+            tape.eval(&[z, &[number, frequency, std::f64::consts::TAU / frequency]].concat(), &mut point);
+            point
+        });
+        plot
+    }
+}

@@ -1,0 +1,82 @@
+//! The curves, their points and the regions as layers of a plot.
+
+use super::regime::Regime;
+use crate::analysis::curves::{Atlas, Kind, Piece, PointKind};
+use crate::analysis::plane::{Plane, values};
+use crate::directive::Context;
+use crate::directive::plane::{frame, unscaled};
+use crate::exhibit::figure::{Colour, Curve, Line, Marker, Plot, Region, Shape, Weight};
+use crate::model::Model;
+
+pub fn plane(atlas: &Atlas, model: &Model, plane: &Plane, regions: bool, context: &dyn Context) -> Plot {
+    let mut plot = frame(plane, &atlas.limits, context);
+    add_curves(&mut plot, atlas, &mut |_, z| [z[z.len() - 2], z[z.len() - 1]]);
+    if regions {
+        add_regions(&mut plot, atlas, model, plane, context);
+    }
+    plot
+}
+
+/// `project` gives the coordinates in the plot of a point on a curve of some kind.
+pub fn add_curves(plot: &mut Plot, atlas: &Atlas, project: &mut dyn FnMut(Kind, &[f64]) -> [f64; 2]) {
+    for curve in &atlas.curves {
+        for piece in curve.pieces.iter().filter(|piece| piece.changes_stability || !matches!(curve.kind, Kind::Exit(_)))
+        {
+            let points: Vec<_> =
+                curve.points[piece.span[0]..=piece.span[1]].iter().map(|z| project(curve.kind, z)).collect();
+            if points.iter().any(|point| point.iter().all(|coordinate| coordinate.is_finite())) {
+                plot.add(styled(Curve::new(points), curve.kind, piece));
+            }
+        }
+    }
+    for point in &atlas.points {
+        let (label, shape) = match point.kind {
+            PointKind::Cusp => ("CP", Shape::Triangle),
+            PointKind::BogdanovTakens => ("BT", Shape::Square),
+            PointKind::GeneralisedHopf => ("GH", Shape::Circle),
+            PointKind::ZeroHopf => ("ZH", Shape::Diamond),
+        };
+        plot.add(Marker::new(project(point.kind.curves()[0], &values(&point.coordinates)), shape).label(label));
+    }
+}
+
+pub fn word(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Fold => "fold",
+        Kind::Branch => "branch point",
+        Kind::Hopf => "Hopf",
+        Kind::Exit(_) => "edge of the domain",
+    }
+}
+
+fn styled(curve: Curve, kind: Kind, piece: &Piece) -> Curve {
+    let curve = curve.colour(match kind {
+        Kind::Fold => Colour::BLUE,
+        Kind::Branch => Colour::Ink,
+        Kind::Hopf => Colour::VERMILION,
+        Kind::Exit(_) => Colour::Grey,
+    });
+    match piece.is_supercritical {
+        _ if !piece.changes_stability => curve.weight(Weight::Thin).name(format!("{}, unstable", word(kind))),
+        Some(true) => curve.name("supercritical Hopf"),
+        Some(false) => curve.line(Line::Dashed).name("subcritical Hopf"),
+        None => curve.name(word(kind)),
+    }
+}
+
+fn add_regions(plot: &mut Plot, atlas: &Atlas, model: &Model, plane: &Plane, context: &dyn Context) {
+    let known =
+        atlas.regions.iter().filter_map(|region| Some((Regime::new(region.stable.as_ref()?, model), &region.face)));
+    let mut regions: Vec<_> = known.collect();
+    regions.sort_by(|a, b| a.0.cmp(&b.0));
+    let mut spare =
+        [Colour::BLUE, Colour::Series(6), Colour::Series(7), Colour::VERMILION, Colour::Grey].into_iter().cycle();
+    for alike in regions.chunk_by(|a, b| a.0 == b.0) {
+        let regime = &alike[0].0;
+        let rings = alike.iter().flat_map(|(_, face)| &face.rings).map(|ring| unscaled(plane, ring));
+        let colour = regime.usual_colour(model).or_else(|| spare.next()).unwrap_or_default();
+        plot.add(
+            Region::new(rings).colour(colour).name(regime.name(model, &|state| format!("${}$", context.tex(state)))),
+        );
+    }
+}

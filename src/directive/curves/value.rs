@@ -1,0 +1,80 @@
+//! What the name of a `curves` directive means in expressions.
+
+use super::regime::Regime;
+use crate::analysis::curves::{Atlas, Curve, Ending, Kind, Point, PointKind, Region};
+use crate::analysis::plane::Plane;
+use crate::directive::plane::{at, wall_name};
+use crate::expr::{Tape, Term};
+use crate::model::{Model, System};
+use crate::value::{Number, Record, Value};
+
+pub const KINDS: [Kind; 3] = [Kind::Fold, Kind::Branch, Kind::Hopf];
+
+struct Writer<'a> {
+    model: &'a Model,
+    plane: &'a Plane,
+    /// From coordinates to every state that was typed.
+    states: Tape,
+}
+
+pub fn of(atlas: &Atlas, model: &Model, system: &System, plane: &Plane) -> Value {
+    let states: Vec<Term> = model.all_states.iter().map(|(_, term)| term.clone()).collect();
+    let writer = Writer { model, plane, states: system.tape(&states) };
+    let mut record = Record::new().with("points", Value::list(atlas.points.iter().map(|point| writer.point(point))));
+    for kind in PointKind::ALL {
+        let points = atlas.points.iter().filter(|point| point.kind == kind);
+        record.set(kind.name().replace('-', "_"), Value::list(points.map(|point| writer.point(point))));
+    }
+    for kind in KINDS {
+        let curves = atlas.curves.iter().filter(|curve| curve.kind == kind);
+        record.set(kind.name(), Value::list(curves.map(|curve| writer.curve(curve))));
+    }
+    record.with("regions", Value::list(atlas.regions.iter().map(|region| writer.region(region)))).into()
+}
+
+impl Writer<'_> {
+    fn spot(&self, record: Record, coordinates: &[Number]) -> Record {
+        let names = self.model.all_states.iter().map(|(name, _)| name.clone());
+        let state: Record = names.zip(self.states.eval_in(coordinates)).collect();
+        record.with("at", at(self.plane, coordinates)).with("state", state)
+    }
+
+    fn point(&self, point: &Point) -> Record {
+        self.spot(Record::new().with("kind", point.kind.name()), &point.coordinates)
+    }
+
+    fn curve(&self, curve: &Curve) -> Record {
+        let end = |(ending, coordinates): &(Ending, Vec<Number>)| {
+            let reason = match ending {
+                Ending::Wall(wall) => wall_name(*wall),
+                Ending::BogdanovTakens => PointKind::BogdanovTakens.name(),
+                Ending::Branch => Kind::Branch.name(),
+                Ending::Unbounded => "unbounded",
+                Ending::Stalled => "stalled",
+            };
+            self.spot(Record::new().with("on", reason), coordinates)
+        };
+        let extreme = |side: usize| -> Value {
+            if curve.ends.iter().any(|(ending, _)| *ending == Ending::Stalled) {
+                return Value::Unknown("the curve could not be followed to its end".into());
+            }
+            let spots = curve.extremes.iter().map(|extremes| self.spot(Record::new(), &extremes[side]));
+            self.plane.names.iter().cloned().zip(spots).collect::<Record>().into()
+        };
+        Record::new()
+            .with("closed", curve.ends.is_empty())
+            .with("ends", Value::list(curve.ends.iter().map(end)))
+            .with("min", extreme(0))
+            .with("max", extreme(1))
+    }
+
+    fn region(&self, region: &Region) -> Record {
+        let (stable, name) = match &region.stable {
+            Some(stable) => {
+                (stable.len().into(), Regime::new(stable, self.model).name(self.model, &str::to_string).into())
+            }
+            None => [(); 2].map(|()| Value::Unknown("the equilibria are not isolated".into())).into(),
+        };
+        Record::new().with("name", name).with("stable", stable).with("share", region.face.share())
+    }
+}
