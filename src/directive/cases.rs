@@ -75,7 +75,8 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
     let model = bifurcation::model(&output.options, context)?;
     let parameter = model.choice.varied[0].text.clone();
     let system = model.system(&[&parameter])?;
-    let counter = Counter { system: &system, diagram: &found.diagram, cycles: None, infected: &model.infected };
+    let counter =
+        Counter { system: &system, diagram: &found.diagram, cycles: found.cycles.as_ref(), infected: &model.infected };
     let mark = |cut: &Cut| found.marks.iter().find(|mark| !cut.landmarks.is_empty() && cut.is_at(&mark.value)).cloned();
     let row =
         |(index, case): (usize, Case)| Row { name: roman(index + 1), ends: [mark(&case.from), mark(&case.to)], case };
