@@ -133,19 +133,16 @@ impl<'a> Run<'a> {
     pub fn reports(&mut self, overrides: &[Assignment], draws: bool) -> Option<Vec<Report>> {
         let pages = self.accept(self.project.ordered(&self.configuration.order)).unwrap_or(self.project.pages.clone());
         let read: Vec<Result<Parsed>> = pages.par_iter().map(|page| self.read(page)).collect();
-        let (mut documents, mut unreadable) = (Vec::new(), Vec::new());
+        let (mut documents, mut damaged, mut unreadable) = (Vec::new(), Vec::new(), Vec::new());
         for parsed in read {
             let Some(parsed) = self.accept(parsed) else { continue };
             self.diagnostics.extend(parsed.diagnostics.into_iter().chain(document::duplicates(&parsed.document)));
             unreadable.extend(parsed.unreadable);
-            documents.extend(parsed.is_whole.then_some(parsed.document));
+            if parsed.is_whole { &mut documents } else { &mut damaged }.push(parsed.document);
         }
-        // A lost page may be the one that has the label or the parameter.
-        let is_whole = documents.len() == pages.len();
-        if is_whole {
-            self.check_references(&documents);
-        }
-        let overrides = if is_whole { overrides } else { &[] };
+        self.check_references(&documents, damaged);
+        // A lost page may be the one that has the parameter.
+        let overrides = if documents.len() == pages.len() { overrides } else { &[] };
         match self.with_settings(overrides, draws, |sources, settings| evaluate::reports(documents, sources, settings))
         {
             Ok(mut reports) => {
@@ -160,14 +157,14 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn check_references(&mut self, documents: &[Document]) {
-        let mut unknown = document::unknown_references(documents, &[]);
+    fn check_references(&mut self, documents: &[Document], damaged: Vec<Document>) {
+        let mut unknown = document::unknown_references(documents, &damaged);
         if !unknown.is_empty() {
             // They are read aside, as they are no inputs of this run.
             let aside = Sources::new(&self.project.root);
             let pages = self.project.neighbours();
             let read = |page: &Page| Some(document::read(page, &pages, &aside).ok()?.document);
-            self.neighbours = pages.iter().filter_map(read).collect();
+            self.neighbours = pages.iter().filter_map(read).chain(damaged).collect();
             unknown = document::unknown_references(documents, &self.neighbours);
         }
         self.diagnostics.extend(unknown);
@@ -215,7 +212,7 @@ impl<'a> Run<'a> {
 pub fn layered(mut lower: Vec<Assignment>, upper: Vec<Assignment>) -> Vec<Assignment> {
     let replaces = |upper: &str, lower: &str| {
         let (upper, lower) = (canonical(upper), canonical(lower));
-        upper == lower || upper.ends_with(&format!(".{lower}")) || lower.ends_with(&format!(".{upper}"))
+        upper == lower || lower.ends_with(&format!(".{upper}"))
     };
     lower.retain(|(name, _)| !upper.iter().any(|(other, _)| replaces(&other.text, &name.text)));
     lower.extend(upper);

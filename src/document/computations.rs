@@ -24,6 +24,8 @@ pub struct Directive {
     pub is_shown: bool,
     /// The innermost conditional passage around it.
     pub guard: Option<usize>,
+    /// How many inline code spans come before it, which gives the reading order across includes.
+    pub inlines_before: usize,
     /// The fence's first line.
     pub span: Span,
 }

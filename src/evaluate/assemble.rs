@@ -133,8 +133,8 @@ impl Draft<'_> {
     /// Puts the claims in reading order, gives each an id of its own, and fills the verdict tables.
     fn place_claims(&mut self, mut claims: Vec<(Slot, Option<&Snippet>, Checked)>) {
         claims.sort_by_key(|(slot, ..)| match *slot {
-            Slot::Directive(index) => self.computations.directives[index].span,
-            Slot::Inline(index) => self.computations.inlines[index].code.span,
+            Slot::Directive(index) => (self.computations.directives[index].inlines_before, index),
+            Slot::Inline(index) => (index, usize::MAX),
         });
         let mut typed: FxHashMap<&str, Span> = FxHashMap::default();
         for id in claims.iter().filter_map(|(_, id, _)| *id) {

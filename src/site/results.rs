@@ -7,7 +7,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::evaluate::{Inline, Report};
 use crate::source::Sources;
 
-pub const PATH: &str = "results.json";
+pub const PATH: &str = crate::source::project::SITE_RESULTS;
 
 /// Grows only when a field goes or changes its meaning; every earlier format stays readable.
 const FORMAT: u64 = 1;

@@ -13,8 +13,8 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::Site;
 use crate::diagnostic::{Diagnostic, Result};
+use crate::source::project::SITE_RECORD as RECORD;
 
-const RECORD: &str = ".foldout-site";
 const DRAFTS: &str = ".foldout-drafts";
 
 /// The fingerprint of each file, by its path in the site.

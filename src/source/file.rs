@@ -62,11 +62,6 @@ impl File {
         self.line_starts.get_or_init(breaks).partition_point(|start| *start <= offset) + 1
     }
 
-    /// Whether its name or a folder's starts with a dot, as those of keys and settings do.
-    pub fn is_hidden(&self) -> bool {
-        self.name.split('/').any(|part| part.starts_with('.'))
-    }
-
     /// Whether both are the same file on disk.
     pub fn is(&self, other: &File) -> bool {
         self.path.is_some() && self.path == other.path

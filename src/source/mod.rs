@@ -23,7 +23,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use file::Reach;
 
 /// The most bytes that one run reads, over all its files.
-const MOST_BYTES: usize = 512 << 20;
+const MOST_BYTES: usize = 256 << 20;
 
 /// Every file of one run. Each is read once, so a run sees one version of it. Shared between threads.
 #[derive(Debug, Default)]
@@ -151,7 +151,8 @@ impl Sources {
         let find = |folder: &Path| {
             let path = paths::follow(folder, typed, root)?;
             self.watch(&path);
-            paths::confine(&path, typed, root)
+            let real = paths::confine(&path, typed, root)?;
+            paths::refuse_hidden(&real, typed, &origin.reach.folder).map(|()| real)
         };
         // In an included file, a path that the report's folder lacks may start from the file's own.
         let own_folder = origin.path.as_deref().map_or(&**folder, paths::folder_of);

@@ -69,6 +69,15 @@ pub fn confine(path: &Path, typed: &str, root: &Path) -> Result<PathBuf> {
     }
 }
 
+/// Keys and settings are kept under names that start with a dot, and a report could publish them.
+pub fn refuse_hidden(path: &Path, typed: &str, from: &Path) -> Result<()> {
+    match relative(path, from).split('/').any(|part| part.starts_with('.') && part != "..") {
+        true => Err(Diagnostic::mistake(format!("`{typed}` is a hidden file, which a report may not read"))
+            .hint("copy it to a name and a folder that do not start with a dot")),
+        false => Ok(()),
+    }
+}
+
 fn outside(typed: &str) -> Diagnostic {
     Diagnostic::mistake(format!("`{typed}` is outside the project's root")).hint(format!(
         "the root is the nearest folder with a `{SETTINGS_FILE}`, else the report's own: \

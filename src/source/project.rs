@@ -14,6 +14,7 @@ const EXTENSIONS: [&str; 3] = ["md", "qmd", "markdown"];
 const FOREIGN_FOLDERS: [&str; 2] = ["node_modules", "target"];
 /// What a built site holds at its top. The copies of the reports in it are not reports.
 pub const SITE_RESULTS: &str = "results.json";
+pub const SITE_RECORD: &str = ".foldout-site";
 
 /// The reports that a command was pointed at.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -156,7 +157,8 @@ fn collect(folder: &Path, prefix: &str, pages: &mut Vec<Page>) -> std::io::Resul
             continue;
         }
         if entry.file_type()?.is_dir() {
-            let is_site = path.join(SITE_RESULTS).exists() && path.join("index.html").exists();
+            let holds = |name: &str| path.join(name).exists();
+            let is_site = holds(SITE_RECORD) || holds(SITE_RESULTS) && holds("index.html");
             if !is_site && !FOREIGN_FOLDERS.contains(&name.as_str()) {
                 collect(&path, &format!("{prefix}{name}/"), pages)?;
             }

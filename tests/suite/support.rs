@@ -1,5 +1,6 @@
 //! A scratch project to run the binary in.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -76,12 +77,7 @@ impl Project {
     }
 
     pub fn run(&self, arguments: &[&str]) -> Run {
-        let output = self.command(arguments).output().unwrap();
-        Run {
-            status: output.status.code().unwrap_or(-1),
-            stdout: String::from_utf8_lossy(&output.stdout).into(),
-            stderr: String::from_utf8_lossy(&output.stderr).into(),
-        }
+        Run::of(&mut self.command(arguments))
     }
 
     /// The value of an expression in the given report.
@@ -101,6 +97,15 @@ impl Project {
 }
 
 impl Run {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        Self {
+            status: output.status.code().unwrap_or(-1),
+            stdout: String::from_utf8_lossy(&output.stdout).into(),
+            stderr: String::from_utf8_lossy(&output.stderr).into(),
+        }
+    }
+
     #[track_caller]
     pub fn succeeds(self) -> Self {
         assert_eq!(self.status, 0, "{}{}", self.stdout, self.stderr);
@@ -127,4 +132,17 @@ impl Run {
 pub fn assert_close(found: f64, expected: f64, relative: f64) {
     let distance = (found - expected).abs();
     assert!(distance <= relative * expected.abs(), "found {found:e}, expected {expected:e}: off by {distance:e}");
+}
+
+/// The content of each file in a folder and below it, by its path from there.
+pub fn files_in(folder: &Path) -> BTreeMap<String, Vec<u8>> {
+    let mut files = BTreeMap::new();
+    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        let name = entry.file_name().into_string().unwrap();
+        match entry.path().is_dir() {
+            true => files.extend(files_in(&entry.path()).into_iter().map(|(at, file)| (format!("{name}/{at}"), file))),
+            false => _ = files.insert(name, fs::read(entry.path()).unwrap()),
+        }
+    }
+    files
 }

@@ -4,6 +4,7 @@
 mod entry;
 mod style;
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
@@ -16,8 +17,8 @@ pub use style::Citations;
 use crate::diagnostic::{Diagnostic, Result, nearest};
 use crate::source::{File, Span};
 
-/// The longest field, with its `@string` abbreviations written out.
-const LONGEST_FIELD: usize = 1 << 16;
+/// The most text in the entries that a page cites, with `@string` and `crossref` written out.
+const MOST_TEXT: usize = 16 << 20;
 /// Suggestions take a look at every key, so only the first unknown ones get one.
 const MOST_SUGGESTIONS: usize = 50;
 
@@ -27,6 +28,7 @@ pub struct Library {
     entries: BTreeMap<String, Vec<Place>>,
     abbreviations: BTreeMap<String, String>,
     suggestions: usize,
+    text_read: Cell<usize>,
     /// A file could not be read, so an unknown key is no news.
     pub is_damaged: bool,
 }
@@ -88,7 +90,17 @@ impl Library {
         Entry::new(&kind, &fields, place.span())
     }
 
+    fn spend(&self, length: usize, place: &Place) -> Result<()> {
+        self.text_read.set(self.text_read.get().saturating_add(length));
+        if self.text_read.get() > MOST_TEXT {
+            let message = format!("the entries cited expand beyond the limit of {} MiB", MOST_TEXT >> 20);
+            return Err(Diagnostic::mistake(message).at(place.span()));
+        }
+        Ok(())
+    }
+
     fn fields(&self, place: &Place) -> Result<Fields> {
+        self.spend(place.range.len(), place)?;
         let mut text = place.file.text[place.range.clone()].to_string();
         if let Some(opening) = text.find(['{', '(']).filter(|at| text[*at..].starts_with('(') && text.ends_with(')')) {
             text = format!("{}{{{}}}", &text[..opening], &text[opening + 1..text.len() - 1]);
@@ -105,17 +117,14 @@ impl Library {
         for pair in pairs {
             let mut value = String::new();
             for chunk in &pair.value.v {
-                value.push_str(match chunk.v {
+                let text = match chunk.v {
                     RawChunk::Normal(text) => text,
                     RawChunk::Abbreviation(name) => {
                         self.abbreviations.get(&name.to_lowercase()).map_or(name, String::as_str)
                     }
-                });
-                if value.len() > LONGEST_FIELD {
-                    let message =
-                        format!("the field `{}` is longer than the limit of {LONGEST_FIELD} bytes", pair.key.v);
-                    return Err(Diagnostic::mistake(message).at(place.span()));
-                }
+                };
+                self.spend(text.len(), place)?;
+                value.push_str(text);
             }
             fields.entry(pair.key.v.to_lowercase()).or_insert(value);
         }

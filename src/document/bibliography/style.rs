@@ -103,7 +103,8 @@ fn describe(Cited { entry, year, .. }: &Cited) -> Vec<Inline> {
 fn with_initials(name: &Name) -> String {
     let initial = |part: &str| part.chars().next().map(|first| format!("{first}."));
     let initials = |word: &str| word.split('-').filter_map(initial).collect::<Vec<_>>().join("-");
-    let words = name.given.split(|c: char| c.is_whitespace() || c == '.').filter(|word| !word.is_empty());
+    let given = name.given.replace(".-", "-");
+    let words = given.split(|c: char| c.is_whitespace() || c == '.').filter(|word| !word.is_empty());
     match words.map(initials).collect::<Vec<_>>().join("\u{A0}") {
         none if none.is_empty() => name.family.clone(),
         initials => format!("{}, {initials}", name.family),

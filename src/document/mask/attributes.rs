@@ -14,6 +14,10 @@ pub struct Attributes {
 }
 
 impl Attributes {
+    pub fn is_conditional(&self, text: &str) -> bool {
+        self.classes.iter().any(|class| text[class.clone()].starts_with("content-"))
+    }
+
     /// The list whose `{` is at `start`, and its end.
     pub fn parse(text: &str, start: usize) -> Option<(Self, usize)> {
         let text = &text[..text.floor_char_boundary(start + LONGEST)];
@@ -50,7 +54,7 @@ fn value(text: &str, start: usize) -> Option<(Range<usize>, usize)> {
         '"' | '\'' => first,
         '“' => '”',
         _ => {
-            let end = start + text[start..].find(|c: char| c.is_whitespace() || c == '}')?;
+            let end = start + text[start..].find(|c: char| c.is_whitespace() || "{}".contains(c))?;
             return Some((start..end, end));
         }
     };

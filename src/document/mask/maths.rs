@@ -45,6 +45,9 @@ pub fn display_end(text: &str, start: usize, line: Line) -> Option<usize> {
     while !text[end..].starts_with("$$") {
         end = next_dollar(text, end + 1)?;
     }
+    if text[end..].starts_with("$$$") {
+        return None;
+    }
     let mut has_gap = false;
     if end > line.end {
         for inner in std::iter::successors(line.next(&text[..end + 1]), |inner| inner.next(&text[..end + 1])) {

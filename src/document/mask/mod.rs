@@ -24,9 +24,7 @@ pub const EXTENSIONS: Options = Options::ENABLE_TABLES
     .union(Options::ENABLE_STRIKETHROUGH)
     .union(Options::ENABLE_TASKLISTS)
     .union(Options::ENABLE_SMART_PUNCTUATION)
-    .union(Options::ENABLE_GFM)
-    .union(Options::ENABLE_SUPERSCRIPT)
-    .union(Options::ENABLE_SUBSCRIPT);
+    .union(Options::ENABLE_GFM);
 
 /// How far to look for the end of a tag, an address or a shortcode.
 const LONGEST_TAG: usize = 2000;
@@ -47,6 +45,8 @@ pub enum Kind {
     Maths(Range<usize>),
     Equation(Range<usize>, Attributes),
     InlineCode,
+    /// `^2+^` or `~2~`.
+    Script,
     /// The `[` of `[text]{…}`.
     OpenSpan(Attributes),
     /// `^[`.
@@ -114,7 +114,7 @@ struct Scanner<'a> {
     line: Line,
     /// The end of the current paragraph.
     limit: usize,
-    /// The paragraph's open square brackets.
+    /// The paragraph's open `[` and `^[`.
     brackets: Vec<usize>,
 }
 
@@ -137,10 +137,9 @@ impl<'a> Scanner<'a> {
             b'<' => self.tag(at),
             b'{' => self.brace(at),
             b']' => self.closing_bracket(at),
-            b'[' => {
-                self.brackets.push(at);
-                None
-            }
+            b'[' => self.opening_bracket(at, 1),
+            b'^' if bytes.get(at + 1) == Some(&b'[') => self.opening_bracket(at, 2),
+            b'^' | b'~' => self.script(at),
             _ => None,
         };
         found.unwrap_or(at + 1)
@@ -262,6 +261,23 @@ impl<'a> Scanner<'a> {
         (is_wanted && self.ends_line(end)).then(|| self.mark(at..end, Kind::Attributes(attributes)))
     }
 
+    /// A superscript or a subscript is a few letters, digits and signs, so `x^2+y^2` and `~5-~9` are text.
+    fn script(&mut self, at: usize) -> Option<usize> {
+        let (sign, rest) = self.near(at).split_at(1);
+        let inner = rest.split(|c: char| !c.is_alphanumeric() && !"+-−.,".contains(c)).next()?;
+        let after = rest[inner.len()..].strip_prefix(sign)?;
+        let is_apart = self.typed[..at].ends_with(['[', '~', '/']);
+        let goes_on = after.starts_with(|c: char| {
+            c.is_ascii_digit() || "[({~".contains(c) || sign == "^" && c.is_alphabetic() && inner.contains(['+', '-'])
+        });
+        (!inner.is_empty() && !is_apart && !goes_on).then(|| self.mark(at..at + inner.len() + 2, Kind::Script))
+    }
+
+    fn opening_bracket(&mut self, at: usize, length: usize) -> Option<usize> {
+        self.brackets.push(at);
+        Some(at + length)
+    }
+
     fn closing_bracket(&mut self, at: usize) -> Option<usize> {
         let open = self.brackets.pop()?;
         let before = &self.typed[..open];
@@ -270,12 +286,12 @@ impl<'a> Scanner<'a> {
             let Some((attributes, after)) = Attributes::parse(self.paragraph(), end) else { return Some(end) };
             return Some(self.mark(end..after, Kind::Attributes(attributes)));
         }
-        if before.ends_with('^') && !before.ends_with("\\^") {
-            self.mark(open - 1..open + 1, Kind::OpenNote);
+        if self.typed[open..].starts_with('^') {
+            self.mark(open..open + 2, Kind::OpenNote);
             return Some(self.mark(at..at + 1, Kind::Close));
         }
         match Attributes::parse(self.paragraph(), at + 1) {
-            Some((attributes, end)) if before.ends_with([']', '!']) => {
+            Some((attributes, end)) if before.ends_with([']', '!']) && !attributes.is_conditional(self.typed) => {
                 Some(self.mark(at + 1..end, Kind::Attributes(attributes)))
             }
             Some((attributes, end)) => {

@@ -8,7 +8,7 @@ use super::Reader;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::document::labels::counter_of;
 use crate::document::tree::{Block, Caption, Counter, Inline, Maths, MathsPart};
-use crate::document::{Directive, DirectiveBody};
+use crate::document::{Computations, Directive, DirectiveBody};
 use crate::source::yaml::{self, Node};
 use crate::source::{Snippet, Span};
 
@@ -76,8 +76,16 @@ impl Reader<'_, '_> {
         if let Some(text) = text.filter(|_| is_shown) {
             caption.text = self.builder.phrase(text);
         }
-        let directives = &mut self.builder.parsed.document.computations.directives;
-        directives.push(Directive { kind, name, body, is_shown, guard: self.builder.guard, span });
+        let Computations { directives, inlines, .. } = &mut self.builder.parsed.document.computations;
+        directives.push(Directive {
+            kind,
+            name,
+            body,
+            is_shown,
+            guard: self.builder.guard,
+            inlines_before: inlines.len(),
+            span,
+        });
         Some(Block::Directive { index: directives.len() - 1, caption, captioned: None })
     }
 }

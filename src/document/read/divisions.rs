@@ -86,9 +86,6 @@ impl Reader<'_, '_> {
     fn include(&mut self, path: &Snippet) -> Result<Vec<Block>> {
         let builder = &mut *self.builder;
         let file = builder.sources.text(&Snippet::new(path.text.trim_matches(['"', '\'']), path.span))?;
-        if file.is_hidden() {
-            return Err(Diagnostic::mistake("a hidden file is never published"));
-        }
         if builder.open_files.iter().any(|open| open.is(&file)) {
             let chain: Vec<&str> = builder.open_files.iter().chain([&file]).map(|file| file.shown.as_str()).collect();
             return Err(Diagnostic::mistake(format!("`{}` includes itself", file.shown)).hint(chain.join(" → ")));

@@ -50,8 +50,6 @@ fn style(tag: &Tag) -> Option<Style> {
         Tag::Emphasis => Some(Style::Emphasis),
         Tag::Strong => Some(Style::Strong),
         Tag::Strikethrough => Some(Style::Strikethrough),
-        Tag::Superscript => Some(Style::Superscript),
-        Tag::Subscript => Some(Style::Subscript),
         _ => None,
     }
 }
@@ -102,6 +100,11 @@ impl<'r> Reader<'r, '_> {
                 }
                 Event::Start(tag) => {
                     match style(&tag) {
+                        // One tilde means "about", unless it makes a subscript.
+                        Some(Style::Strikethrough) if !self.typed(&range).starts_with("~~") => {
+                            let tilde = || [Inline::Text("~".into())];
+                            run.content.extend(tilde().into_iter().chain(self.inlines()).chain(tilde()));
+                        }
                         Some(style) => run.content.push(Inline::Styled(style, self.inlines())),
                         None => run.content.extend(self.link_or_image(tag, &range)),
                     }
@@ -141,6 +144,11 @@ impl<'r> Reader<'r, '_> {
                 self.builder.guard = outer_guard;
                 self.builder.depth -= 1;
             }
+            Kind::Attributes(attributes) if attributes.is_conditional(&self.origin.text) => {
+                let hint =
+                    "put it inside `[…]{.content-visible when=\"…\"}`, or inside a `:::` block with these attributes";
+                self.mistake(&mark.range, "a heading, link or image cannot be conditional by itself", hint);
+            }
             Kind::Attributes(attributes) => {
                 if let Some(Inline::Image(image)) = run.content.last_mut() {
                     self.apply_to_image(attributes, image);
@@ -174,6 +182,12 @@ impl<'r> Reader<'r, '_> {
             Kind::Equation(tex, attributes) => {
                 let label = self.label(Some(attributes));
                 Inline::Equation { maths: self.maths(tex, mark.quotes), label, number: None }
+            }
+            Kind::Script => {
+                let style =
+                    if self.typed(&mark.range).starts_with('^') { Style::Superscript } else { Style::Subscript };
+                let text = self.typed(&mark.range).trim_matches(['^', '~']).replace('-', "−");
+                Inline::Styled(style, vec![Inline::Text(text)])
             }
             Kind::InlineCode => {
                 let (kind, code, _) = mask::inline_code(&self.origin.text, mark.range.start)?;

@@ -93,12 +93,10 @@ impl Reader<'_, '_> {
         if path.text.ends_with(".html") {
             return as_typed;
         }
-        let problem = match self.builder.sources.bytes(&path) {
-            Ok(file) if !file.is_hidden() => return Destination::File(file.id),
-            Ok(_) => Diagnostic::mistake("a hidden file is never published").at(target.span),
-            Err(error) => error,
-        };
-        self.builder.report(Diagnostic { severity: Severity::Warning, ..problem });
+        match self.builder.sources.bytes(&path) {
+            Ok(file) => return Destination::File(file.id),
+            Err(error) => self.builder.report(Diagnostic { severity: Severity::Warning, ..error }),
+        }
         as_typed
     }
 }

@@ -133,8 +133,8 @@ impl Numberer<'_> {
         let text: String = text.to_lowercase().nfc().filter(|c| !"'’".contains(*c)).collect();
         let words = text.split(|c: char| !c.is_alphanumeric() && !is_combining_mark(c)).filter(|word| !word.is_empty());
         let mut stem = words.collect::<Vec<_>>().join("-");
-        // Footnotes and the bibliography have ids of these shapes.
-        if stem.is_empty() || stem.starts_with("fn") || stem.starts_with("ref-") {
+        // The bibliography has ids of this shape.
+        if stem.is_empty() || stem.starts_with("ref-") {
             stem = format!("section-{stem}").trim_end_matches('-').to_string();
         }
         let (repeats, mut id) = (self.repeats.entry(stem.clone()).or_default(), stem.clone());

@@ -1,0 +1,118 @@
+//! Seeded fuzzing of the parsers: any input ends in a page or in a message.
+//!
+//! `FOLDOUT_FUZZ_ROUNDS=500 cargo test --test suite fuzzing` searches further.
+
+use super::limits::build_capped;
+use super::reading;
+use crate::support::Project;
+
+/// Pieces are separated by `¦`.
+const MARKDOWN: &str = "$¦$$¦$x$¦$$y$$¦\n¦\n¦\n\n¦ ¦ ¦    ¦\t¦> ¦- ¦1. ¦# ¦|¦| a | b |\n|-|-|\n¦\n: ¦*¦**¦_¦~¦^¦~~¦`¦``¦```¦\n```\n¦\
+    `{eval} 1`¦`{eval} ¦`{claim} 1 = 1`¦\\¦\\text{¦{¦}¦[¦]¦(¦)¦![¦](a.md)¦^[¦[^a]¦\n[^a]: ¦\n[a]: b\n¦]{.a}¦{#eq-a}¦{#sec-a}¦\
+    ]{.content-hidden when=\"1 > 2\"}¦\n::: a\n¦\n::: {#thm-a}\n¦\n:::\n¦@¦@eq-a¦[@a]¦<¦>¦<div>¦<!--¦-->¦&amp;¦é¦結¦\u{A0}¦\"¦'¦--¦\
+    \n---\n¦\n=\n¦{{< include _a.md >}}¦\\begin{align}¦\\end{align}¦\n```{let}\n¦\n```{claims}\n¦#| caption: ¦a";
+const YAML: &str = "\n¦\n¦\n  ¦- ¦: ¦: ¦:¦,¦, ¦[¦]¦{¦}¦(¦)¦\"¦'¦\\¦\\u¦$¦`¦ #¦#¦|¦>¦&a ¦*a¦!¦? ¦---¦<<¦\t¦\u{A0}¦é¦ ¦title¦abstract¦\
+    params¦author¦a¦1¦`{eval} a`";
+const EXPRESSION: &str = "x¦k¦m¦m.k¦β¦1¦0¦2¦0.5¦1e308¦1e-300¦.¦,¦, ¦ ¦+¦-¦*¦/¦^¦**¦(¦(¦)¦)¦[¦]¦'¦=¦<¦<=¦==¦ and ¦not ¦\"¦−¦×¦²¦√¦e¦\
+    exp(¦log(¦sqrt(¦abs(¦min(¦if(¦with(¦diff(¦exact(¦round(¦sig(¦solve(¦count(¦each(¦sum(¦[1, 2]¦k = ¦!¦%¦\\¦{¦_";
+const MODEL: &str = "\n¦\n¦\nx' = ¦\ny' = ¦\ndx/dt = ¦\nk = ¦\nf(x) = ¦\n0 <= ¦\ninfected ¦\nnew x = ¦\nx + y = ¦x¦x¦y¦k¦t¦f(¦1¦0¦0.5¦ ¦\
+    +¦-¦*¦/¦^¦(¦)¦,¦'¦=¦<=¦>=¦#¦;¦exp(¦R0¦′¦≤¦é";
+const CSV: &str = "\n¦\n¦,¦,¦;¦\t¦|¦\"¦\"\"¦ ¦1¦0,5¦1.234¦1,234¦-¦e¦é¦=¦# ¦sep=¦id¦value¦claimed¦a";
+const BIBTEX: &str = "{¦}¦{¦}¦(¦)¦\"¦,¦=¦#¦%¦\\¦\\\"¦\\'¦\\c ¦\\emph¦$¦~¦-¦ and ¦ ¦\n¦é¦A¦van ¦}, title = {¦}, crossref = {a¦\n@string{¦@misc{a,";
+
+/// SplitMix64.
+struct Random(u64);
+
+impl Random {
+    fn below(&mut self, bound: usize) -> usize {
+        self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
+        let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+        ((mixed ^ (mixed >> 31)) % bound as u64) as usize
+    }
+
+    fn text(&mut self, pieces: &str, longest: usize) -> String {
+        let pieces: Vec<&str> = pieces.split('¦').collect();
+        (0..=self.below(longest)).map(|_| pieces[self.below(pieces.len())]).collect()
+    }
+}
+
+fn rounds() -> std::ops::Range<u64> {
+    0..std::env::var("FOLDOUT_FUZZ_ROUNDS").map_or(2, |rounds| rounds.parse().unwrap())
+}
+
+/// Builds many generated reports at once. A case is a report, and the file that it may name as `FILE`.
+#[track_caller]
+fn assert_survives(mut case: impl FnMut(&mut Random) -> (String, String)) {
+    for seed in rounds() {
+        let (project, mut random) = (Project::empty(), Random(seed));
+        let cases: Vec<_> = (0..200).map(|_| case(&mut random)).collect();
+        project.write("reports/_a.md", "included");
+        for (index, (report, file)) in cases.iter().enumerate() {
+            project.write(format!("reports/{index}.md"), report.replace("FILE", &format!("{index}.txt")));
+            project.write(format!("reports/{index}.txt"), file);
+        }
+        let fault = |path: &str| {
+            Some(build_capped(&project, path))
+                .filter(|run| !matches!(run.status, 0 | 2) || run.stderr.contains("panicked"))
+        };
+        if let Some(run) = fault("reports") {
+            let first =
+                cases.iter().enumerate().find_map(|(index, case)| Some((case, fault(&format!("reports/{index}.md"))?)));
+            panic!("seed {seed}: {:#?}", first.ok_or(run));
+        }
+    }
+}
+
+#[test]
+fn markdown() {
+    assert_survives(|random| (random.text(MARKDOWN, 30), String::new()));
+}
+
+#[test]
+fn yaml() {
+    assert_survives(|random| (format!("---\ntitle: {}\n---\n", random.text(YAML, 16)), String::new()));
+}
+
+#[test]
+fn expressions() {
+    assert_survives(|random| {
+        let spans: String = (0..20).map(|_| format!("`{{eval}} {}`\n\n", random.text(EXPRESSION, 9))).collect();
+        (format!("---\nparams: {{beta: 2}}\n---\n```{{model m}}\nk = 1\nx' = k - x\n```\n{spans}"), String::new())
+    });
+}
+
+#[test]
+fn models() {
+    assert_survives(|random| (format!("```{{model m}}\nx' = {}\n```\n", random.text(MODEL, 14)), String::new()));
+}
+
+#[test]
+fn sheets() {
+    assert_survives(|random| ("```{data}\nfile: FILE\n```\n```{claims}\nfile: FILE\n```".into(), random.text(CSV, 24)));
+}
+
+#[test]
+fn bibliographies() {
+    let report = "---\nbibliography: FILE\n---\n@a";
+    assert_survives(|random| (report.into(), format!("@misc{{a, author = {{{}}}}}", random.text(BIBTEX, 12))));
+}
+
+/// Between marks that hide nothing, each word of the text must reach the page.
+#[test]
+fn masking_drops_no_word() {
+    const MARKS: &str =
+        "$¦$¦$$¦\n¦\n\n¦ ¦ ¦\n> ¦\n- ¦\n# ¦|¦\n\n| a | b |\n|-|-|\n| ¦\n: ¦*¦~¦^¦`¦``¦[¦]¦]{.a}¦^[¦@¦`{eval} 1`¦\n=\n";
+    for seed in rounds() {
+        let mut random = Random(seed);
+        let words = ["7001", "7002", "7003", "7004"];
+        for _ in 0..20 {
+            let body: String = words.iter().map(|word| format!("{}x{word}", random.text(MARKS, 3))).collect();
+            let project = Project::with_report(&format!("---\ntitle: T\n---\n{body}"));
+            if project.run(&["build", "report.md", "--no-cache"]).status == 0 {
+                let text = reading(&project.read("site/report.html")).replace(['^', '(', ')', ' '], "");
+                assert!(words.iter().all(|word| text.contains(word)), "seed {seed}: {body:?} reads {text:?}");
+            }
+        }
+    }
+}
