@@ -32,8 +32,9 @@ fn one_run_reports_every_independent_error_once() {
     project.write(
         "reports/a.md",
         "`{eval} nothing` @fig-nope ![x](gone.png) $\\fraq{1}{2}$\n\n```{claims}\n- {id: a, value: 1, claimed: 0,5}\n```\n\n\
-         ```{data table}\nfile: [\n```\n\n`{eval} count(table)`\n\n```{model m}\nx' = 2x\n```\n",
+         ```{data table}\nfile: [\n```\n\n`{eval} count(table)`\n",
     );
+    project.write("reports/c.md", "```{model m}\nx' = 2x\n```\n");
     project.write("reports/b.md", "---\nparams: {a: 1\n---\n`{eval} a`\n");
     let expected = ["`nothing`", "`fig-nope`", "`gone.png`", "\\fraq", "claimed: 0.5", "a.md:8:", "2*x", "b.md:2:"];
     let run = project.run(&["build"]).fails_with(&expected);
