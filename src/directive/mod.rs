@@ -73,12 +73,12 @@ impl Kind {
         known
     }
 
-    /// What it shows, with the options that every figure takes applied.
+    /// What it shows, with the options that every figure takes applied, unless it computes with them.
     pub fn exhibits(&self, options: &Options, computed: &Computed, context: &dyn Context) -> Result<Vec<Exhibit>> {
         let mut exhibits = (self.show)(options, computed, context)?;
         for exhibit in &mut exhibits {
             if let Exhibit::Figure(figure) = exhibit {
-                drawing::restyle(figure, options, context)?;
+                drawing::restyle(figure, &options.only(|key| !self.options.contains(&key)), context)?;
             }
         }
         Ok(exhibits)

@@ -12,6 +12,7 @@ use crate::exhibit::{Exhibit, Figure};
 use crate::source::yaml::Node;
 use crate::source::{Snippet, Span};
 use crate::value::Record;
+pub use function::residual;
 use style::Palette;
 
 pub static KIND: Kind = Kind {

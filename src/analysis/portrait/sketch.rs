@@ -1,0 +1,146 @@
+//! Choosing the orbits of a portrait.
+//!
+//! Loops and manifolds come first. Then each new orbit starts at the point farthest from all that
+//! is drawn, until no large gap is left.
+
+use super::trace::{Extent, Tracer, distance};
+use super::{Point, Scene, Window};
+use crate::numerics::eigen::eigenvectors;
+use crate::numerics::linear::Complex;
+use crate::numerics::thinning;
+
+/// The largest gap left between orbits, in units of the axes.
+const GAP: f64 = 0.085;
+/// The most orbits chosen in the plane, and elsewhere, where they cross in the picture.
+const MOST_ORBITS: [usize; 2] = [28, 9];
+const MOST_SADDLES: usize = 24;
+
+/// Curves in the order of time.
+#[derive(Default)]
+pub struct Sketch {
+    pub orbits: Vec<Vec<Point>>,
+    pub stable_manifolds: Vec<Vec<Point>>,
+    pub unstable_manifolds: Vec<Vec<Point>>,
+}
+
+impl Sketch {
+    /// Orbits from the given starts, or else from starts of its own choice.
+    pub fn new(scene: &Scene, window: &Window, starts: &[Vec<f64>], until: Option<f64>, has_manifolds: bool) -> Self {
+        let mut tracer = Tracer::new(scene, window);
+        let mut sketch = Self::default();
+        let loops: Vec<Vec<Point>> =
+            scene.loops.iter().map(|orbit| orbit.states.iter().map(|state| scene.point(state)).collect()).collect();
+        for points in &loops {
+            tracer.ink.lift();
+            dense(points, window).for_each(|unit| _ = tracer.ink.lay(unit, 0.0));
+        }
+        if has_manifolds {
+            sketch.manifolds(&mut tracer);
+        }
+        if starts.is_empty() {
+            sketch.fill(&mut tracer, &loops, until);
+        }
+        let extent = until.map_or(Extent::Length(40.0), Extent::Time);
+        sketch.orbits.extend(starts.iter().map(|start| tracer.trace(start, false, extent)));
+        for curve in sketch.orbits.iter_mut().chain(&mut sketch.stable_manifolds).chain(&mut sketch.unstable_manifolds)
+        {
+            let units: Vec<Point> = curve.iter().map(|point| window.unit(*point)).collect();
+            let stray = |from: usize, index: usize, to: usize| {
+                thinning::from_segment(units[index], units[from], units[to]) / 2.5e-4
+            };
+            *curve = thinning::kept(curve.len(), stray).into_iter().map(|index| curve[index]).collect();
+        }
+        sketch
+    }
+
+    /// The manifolds that are curves: those of a saddle's only unstable, or only stable, eigenvalue.
+    fn manifolds(&mut self, tracer: &mut Tracer) {
+        let (scene, window) = (tracer.scene, tracer.window);
+        let n = scene.system.state_count();
+        let saddles = scene
+            .equilibria
+            .isolated
+            .iter()
+            .filter(|rest| rest.signature.neutral == 0 && (1..n).contains(&rest.signature.unstable));
+        for saddle in saddles.take(MOST_SADDLES) {
+            let (x, unstable) = (saddle.x(), saddle.signature.unstable);
+            let mut jacobian = vec![0.0; n * n];
+            scene.system.jacobian(&x, &mut jacobian);
+            for (backwards, root) in [(false, 0), (true, n - 1)]
+                .into_iter()
+                .filter(|(backwards, _)| if *backwards { n - unstable } else { unstable } == 1)
+            {
+                let Some(vectors) = eigenvectors(&jacobian, Complex::from(saddle.eigenvalues[root].re.value)) else {
+                    continue;
+                };
+                let size = vectors
+                    .right
+                    .iter()
+                    .zip(window.widths())
+                    .map(|(entry, width)| entry.re.abs() / width)
+                    .fold(0.0, f64::max);
+                for side in [1e-5 / size, -1e-5 / size] {
+                    let start: Vec<f64> = x.iter().zip(&vectors.right).map(|(x, entry)| x + side * entry.re).collect();
+                    if !scene.contains(&start) {
+                        continue;
+                    }
+                    let mut points = tracer.trace(&start, backwards, Extent::Separatrix(5.0));
+                    if backwards {
+                        points.reverse();
+                    }
+                    if backwards { &mut self.stable_manifolds } else { &mut self.unstable_manifolds }.push(points);
+                }
+            }
+        }
+    }
+
+    fn fill(&mut self, tracer: &mut Tracer, loops: &[Vec<Point>], until: Option<f64>) {
+        let (scene, window) = (tracer.scene, tracer.window);
+        let located = |state: Vec<f64>| (window.unit(scene.point(&state)), state, f64::INFINITY);
+        let mut candidates: Vec<(Point, Vec<f64>, f64)> =
+            window.scattered(scene, 500).into_iter().map(located).collect();
+        candidates.retain(|(unit, _, _)| unit.iter().all(|share| (0.0..=1.0).contains(share)));
+        let note = |candidates: &mut Vec<(Point, Vec<f64>, f64)>, curve: &[Point]| {
+            let mut last = [f64::INFINITY; 3];
+            for unit in dense(curve, window) {
+                if distance(unit, last) > GAP / 3.0 {
+                    last = unit;
+                    candidates.iter_mut().for_each(|(at, _, gap)| *gap = gap.min(distance(*at, unit)));
+                }
+            }
+        };
+        loops
+            .iter()
+            .chain(&self.stable_manifolds)
+            .chain(&self.unstable_manifolds)
+            .for_each(|curve| note(&mut candidates, curve));
+        for _ in 0..MOST_ORBITS[usize::from(!scene.is_planar())] {
+            let widest = candidates.iter().max_by(|a, b| a.2.total_cmp(&b.2));
+            let Some((_, start, _)) = widest.filter(|(_, _, gap)| *gap > GAP).cloned() else { break };
+            let ahead = tracer.trace(
+                &start,
+                false,
+                until.map_or(Extent::Sparing(if scene.is_planar() { 4.0 } else { 8.0 }), Extent::Time),
+            );
+            let mut orbit = match scene.is_planar() && until.is_none() {
+                true => tracer.trace(&start, true, Extent::Sparing(2.0)),
+                false => Vec::new(),
+            };
+            orbit.reverse();
+            orbit.extend(ahead);
+            note(&mut candidates, &orbit);
+            self.orbits.push(orbit);
+        }
+    }
+}
+
+/// Points along the curve in units of the axes, close together where it is in view.
+fn dense<'a>(curve: &'a [Point], window: &'a Window) -> impl Iterator<Item = Point> + 'a {
+    let ends = curve.iter().zip(curve.iter().skip(1).chain(curve.last()));
+    ends.flat_map(|(a, b)| {
+        let (a, b) = (window.unit(*a), window.unit(*b));
+        let parts = (distance(a, b) / 0.004).clamp(1.0, 500.0) as usize;
+        (0..parts)
+            .map(move |part| std::array::from_fn(|axis| a[axis] + (b[axis] - a[axis]) * part as f64 / parts as f64))
+    })
+}

@@ -1,0 +1,124 @@
+//! The part of the state space that a portrait shows.
+
+use super::{Point, Scene};
+
+/// A domain is shown whole if what happens in it spans this share of it.
+const MOSTLY: f64 = 0.4;
+
+#[derive(Clone, Debug)]
+pub struct Window {
+    /// A box of states, in which starts are chosen.
+    pub states: Vec<[f64; 2]>,
+    /// The ends of the two or three axes.
+    pub axes: Vec<[f64; 2]>,
+}
+
+pub fn extent(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
+    values
+        .filter(|value| value.is_finite())
+        .map(|value| [value; 2])
+        .reduce(|[low, high], [value, _]| [low.min(value), high.max(value)])
+}
+
+impl Window {
+    /// One window for the equilibria and loops of all the scenes, and for the further states.
+    pub fn around(scenes: &[&Scene], further: &[Vec<f64>], given: &[Option<[f64; 2]>]) -> Self {
+        let mut features: Vec<Vec<f64>> = further.to_vec();
+        for scene in scenes {
+            features.extend(scene.equilibria.isolated.iter().map(|equilibrium| equilibrium.x()));
+            features.extend(scene.loops.iter().flat_map(|orbit| orbit.states.iter().cloned()));
+        }
+        let has_loops = scenes.iter().any(|scene| !scene.loops.is_empty());
+        let bounds = scenes[0].system.bounds(&[]);
+        let spans: Vec<Option<[f64; 2]>> =
+            (0..bounds.len()).map(|state| extent(features.iter().map(|feature| feature[state]))).collect();
+        let widest = spans.iter().flatten().map(|[low, high]| high - low).fold(0.0, f64::max);
+        let side = |(span, &(least, most)): (&Option<[f64; 2]>, &(f64, f64))| {
+            let [low, high] = span.unwrap_or([0.0_f64.max(least).min(most); 2]);
+            let size = low.abs().max(high.abs());
+            let reach = match high - low {
+                width if width > 1e-6 * size && width > 1e-12 * widest => {
+                    width * if has_loops && least < low { 0.35 } else { 0.7 }
+                }
+                _ if size > 1e-12 * widest => size,
+                _ if (most - least).is_finite() => most - least,
+                _ if widest > 0.0 => 0.7 * widest,
+                _ => 2.0,
+            };
+            let (low, high) = ((low - reach).max(least), (high + reach).min(most));
+            match high - low {
+                width if width >= MOSTLY * (most - least) && width > 0.0 => [least, most],
+                width if width > 0.0 => [if low - least < 0.3 * width { least } else { low }, high],
+                _ => [low - 1.0, high + 1.0],
+            }
+        };
+        Self::of_states(scenes[0], spans.iter().zip(&bounds).map(side).collect(), given)
+    }
+
+    /// The window that shows a scene's loops large, if they are small on these axes.
+    pub fn magnified(scene: &Scene, whole: &[[f64; 2]]) -> Option<Self> {
+        let states = || scene.loops.iter().flat_map(|orbit| &orbit.states);
+        let share = |axis: usize| {
+            extent(states().map(|state| scene.point(state)[axis]))
+                .map(|[low, high]| (high - low) / (whole[axis][1] - whole[axis][0]))
+        };
+        let side = |state: usize| {
+            let [low, high] = extent(states().map(|point| point[state]))?;
+            let margin = 0.3 * (high - low).max(1e-9 * high.abs()).max(f64::MIN_POSITIVE);
+            Some([low - margin, high + margin])
+        };
+        let states = (0..scene.system.state_count()).map(side).collect::<Option<_>>()?;
+        (share(0)? * share(1)? < 0.12).then(|| Self::of_states(scene, states, &[None; 3]))
+    }
+
+    fn of_states(scene: &Scene, mut states: Vec<[f64; 2]>, given: &[Option<[f64; 2]>]) -> Self {
+        let count = scene.axis_terms.len();
+        for (axis, range) in given.iter().enumerate().take(count) {
+            if let Some((state, range)) = scene.state_on(axis).zip(*range) {
+                states[state] = range;
+            }
+        }
+        let mut window = Self { states, axes: Vec::new() };
+        let points: Vec<Point> = window.scattered(scene, 400).iter().map(|state| scene.point(state)).collect();
+        let ends = |axis: usize| {
+            let spanned = || extent(points.iter().map(|point| point[axis])).filter(|[low, high]| low < high);
+            given[axis]
+                .or(scene.state_on(axis).map(|state| window.states[state]))
+                .or_else(spanned)
+                .unwrap_or([0.0, 1.0])
+        };
+        window.axes = (0..count).map(ends).collect();
+        window
+    }
+
+    /// A point in units of the axes: between 0 and 1 if it is in view.
+    pub fn unit(&self, point: Point) -> Point {
+        std::array::from_fn(|axis| self.axes.get(axis).map_or(0.0, |[low, high]| (point[axis] - low) / (high - low)))
+    }
+
+    pub fn state(&self, shares: impl IntoIterator<Item = f64>) -> Vec<f64> {
+        self.states.iter().zip(shares).map(|([low, high], share)| low + share * (high - low)).collect()
+    }
+
+    pub fn widths(&self) -> impl Iterator<Item = f64> {
+        self.states.iter().map(|[low, high]| high - low)
+    }
+
+    /// Up to `count` states of the domain, evenly strewn over the box by an additive recurrence.
+    pub fn scattered(&self, scene: &Scene, count: usize) -> Vec<Vec<f64>> {
+        let n = self.states.len();
+        // The root of gⁿ⁺¹ = g + 1, whose powers are as far from rational relations as can be.
+        let root = (0..30).fold(2.0_f64, |root, _| (1.0 + root).powf(1.0 / (n + 1) as f64));
+        let state = |index: usize, shrink: f64| {
+            self.state(
+                (1..=n as i32).map(|power| shrink * (0.01 + 0.98 * (0.5 + index as f64 / root.powi(power)).fract())),
+            )
+        };
+        // In many dimensions a simplex is a vanishing corner of its box.
+        let shrinks = if n > 3 { 20 } else { 1 };
+        let inside = |index: usize| {
+            (0..shrinks).map(|step| state(index, 0.75_f64.powi(step))).find(|state| scene.contains(state))
+        };
+        (0..count).filter_map(inside).collect()
+    }
+}

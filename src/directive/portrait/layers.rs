@@ -1,0 +1,140 @@
+//! A scene as the layers of a plot.
+
+use crate::analysis::cycles::Stability;
+use crate::analysis::equilibria::Equilibrium;
+use crate::analysis::portrait::{Point, Scene, Sketch, Window, extent};
+use crate::exhibit::figure::{Axis, Colour, Content, Curve, Layer, Line, Marker, Panel, Plot, Shape, Weight};
+use crate::expr::Term;
+use crate::source::Span;
+
+/// An axis that we choose reaches this share beyond its window, to show what lies on the domain's edge.
+const PADDING: f64 = 0.03;
+
+/// What the options ask for.
+pub struct Wishes {
+    pub axes: Vec<Term>,
+    pub labels: Vec<String>,
+    pub ranges: [Option<[f64; 2]>; 3],
+    pub until: Option<f64>,
+    /// Implicit curves, each with its name.
+    pub curves: Vec<(String, Term, Span)>,
+    /// The names of the two nullclines.
+    pub nullclines: Option<[String; 2]>,
+    pub manifolds: bool,
+    pub field: bool,
+}
+
+pub fn plot(scene: &Scene, window: &Window, starts: &[Vec<f64>], wishes: &Wishes) -> Plot {
+    let axis = |index: usize| Axis::new(&wishes.labels[index]).range(window.axes[index]);
+    let mut plot = Plot { z: (window.axes.len() > 2).then(|| axis(2)), ..Plot::new(axis(0), axis(1)) };
+    // In space, `share_axes` lays these on the floor.
+    let on_floor = |points: Vec<Point>| Curve::new(points).backdrop();
+    let mut add = |curve: Curve| {
+        if curve.points.len() > 1 {
+            plot.add(curve);
+        }
+    };
+    if is_flat(window) {
+        add(on_floor(scene.edges(window)).weight(Weight::Thin));
+    }
+    let sketch = Sketch::new(scene, window, starts, wishes.until, wishes.manifolds);
+    if wishes.field && scene.is_planar() {
+        scene
+            .directions(window)
+            .into_iter()
+            .for_each(|stroke| add(Curve::new(stroke).colour(Colour::Grey).weight(Weight::Thin).arrows()));
+    }
+    // Orbits are the subject where the author chose them, or where nothing else fills the picture.
+    let is_background = starts.is_empty() && scene.is_planar() && !wishes.field;
+    for orbit in sketch.orbits {
+        add(Curve::new(orbit)
+            .colour(if is_background { Colour::Grey } else { Colour::Ink })
+            .weight(Weight::Thin)
+            .arrows());
+    }
+    for (axis, name) in wishes.nullclines.iter().flatten().enumerate().filter(|_| scene.is_planar()) {
+        add(on_floor(scene.nullcline(axis, window))
+            .colour([Colour::ORANGE, Colour::SKY][axis])
+            .line(Line::Dotted)
+            .weight(Weight::Thick)
+            .name(name));
+    }
+    for (index, (name, term, _)) in wishes.curves.iter().enumerate() {
+        let line = [Line::DashDotted, Line::Dashed, Line::Dotted][index / 2 % 3];
+        add(on_floor(scene.zeros(term, window)).colour(Colour::Series(7 - index % 2)).line(line).name(name));
+    }
+    for (curves, colour, name) in [
+        (sketch.stable_manifolds, Colour::GREEN, "stable manifold"),
+        (sketch.unstable_manifolds, Colour::PURPLE, "unstable manifold"),
+    ] {
+        curves.into_iter().for_each(|points| add(Curve::new(points).colour(colour).arrows().name(name)));
+    }
+    for orbit in &scene.loops {
+        let (colour, line, name) = match orbit.stability {
+            Some(Stability::Stable) => (Colour::BLUE, Line::Solid, "stable cycle"),
+            Some(Stability::Unstable) => (Colour::VERMILION, Line::Dashed, "unstable cycle"),
+            Some(Stability::Semistable) => (Colour::BLUE, Line::DashDotted, "semistable cycle"),
+            Some(Stability::Homoclinic) => (Colour::VERMILION, Line::Solid, "homoclinic orbit"),
+            Some(Stability::Neutral) | None => (Colour::Ink, Line::Dotted, "cycle of undecided stability"),
+        };
+        let curve = Curve::new(orbit.states.iter().map(|state| scene.point(state))).smooth().arrows();
+        add(curve.colour(colour).line(line).weight(Weight::Thick).name(name));
+    }
+    for equilibrium in &scene.equilibria.isolated {
+        let at = scene.point(&equilibrium.x());
+        if !is_flat(window) || window.unit(at).iter().all(|share| (-PADDING..=1.0 + PADDING).contains(share)) {
+            plot.add(marker(equilibrium, at));
+        }
+    }
+    plot
+}
+
+fn is_flat(window: &Window) -> bool {
+    window.axes.len() == 2
+}
+
+/// Stable is filled and unstable is hollow.
+fn marker(equilibrium: &Equilibrium, at: Point) -> Marker {
+    let name = equilibrium.type_name();
+    let shape = match name {
+        "stable node" | "unstable node" => Shape::Square,
+        "stable focus" | "unstable focus" => Shape::Circle,
+        "saddle" => Shape::Diamond,
+        "saddle-focus" => Shape::Triangle,
+        "centre" => Shape::Star,
+        "non-hyperbolic" => Shape::HalfCircle,
+        _ => Shape::Cross,
+    };
+    Marker::new(at, shape).hollow(!equilibrium.is_stable()).name(name)
+}
+
+/// Gives the panels the same axes, and returns their ends. If `is_fitted`, these hold all that is drawn.
+pub fn share_axes(panels: &mut [Panel], window: &Window, given: &[Option<[f64; 2]>], is_fitted: bool) -> Vec<[f64; 2]> {
+    let mut plots: Vec<&mut Plot> = panels
+        .iter_mut()
+        .filter_map(|panel| if let Content::Plot(plot) = &mut panel.content { Some(&mut **plot) } else { None })
+        .collect();
+    let ends = |axis: usize| {
+        let points = plots.iter().flat_map(|plot| &plot.layers).flat_map(|layer| match layer {
+            Layer::Curve(curve) if !curve.backdrop => curve.points.as_slice(),
+            Layer::Marker(marker) => std::slice::from_ref(&marker.at),
+            _ => &[],
+        });
+        let drawn = extent(points.map(|point| point[axis]).chain(window.axes[axis]));
+        let [low, high] = drawn.filter(|_| is_fitted).unwrap_or(window.axes[axis]);
+        let padding = if is_flat(window) { PADDING * (high - low) } else { 0.0 };
+        given[axis].unwrap_or([low - padding, high + padding])
+    };
+    let ends: Vec<[f64; 2]> = (0..window.axes.len()).map(ends).collect();
+    for plot in &mut plots {
+        for (axis, ends) in [&mut plot.x, &mut plot.y].into_iter().chain(&mut plot.z).zip(&ends) {
+            axis.range = Some(*ends);
+        }
+        for layer in plot.layers.iter_mut().filter(|_| !is_flat(window)) {
+            if let Layer::Curve(Curve { backdrop: true, points, .. }) = layer {
+                points.iter_mut().for_each(|point| point[2] = ends[2][0]);
+            }
+        }
+    }
+    ends
+}

@@ -1,0 +1,178 @@
+//! The `portrait` directive: phase portraits on two or three axes.
+
+mod layers;
+mod subjects;
+
+use rayon::prelude::*;
+
+use super::{Computed, Context, Kind, Options, drawing, options, rows, start};
+use crate::analysis::portrait::{Scene, Window};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::exhibit::figure::Panel;
+use crate::exhibit::{Exhibit, Figure};
+use crate::expr::Term;
+use crate::model::Model;
+use crate::source::Snippet;
+use crate::source::yaml::Node;
+use crate::value::Record;
+use layers::Wishes;
+use subjects::Subject;
+
+pub static KIND: Kind = Kind {
+    name: "portrait",
+    options: &[
+        "model",
+        "set",
+        "of",
+        "at",
+        "rows",
+        "x",
+        "y",
+        "z",
+        "x_range",
+        "y_range",
+        "z_range",
+        "from",
+        "until",
+        "curve",
+        "nullclines",
+        "manifolds",
+        "field",
+        "magnify",
+    ],
+    drawing_options: &["columns"],
+    compute,
+    show,
+};
+
+fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
+    let (model, subjects) = subjects::read(options, context)?;
+    let wishes = wishes(options, &model, context)?;
+    let starts = start::starts(options, &subjects[0].model, context)?;
+    let starts: Vec<Vec<f64>> =
+        starts.iter().map(|start| start.independent(&model).iter().map(|value| value.value).collect()).collect();
+
+    let scenes: Vec<Result<Scene>> = subjects.par_iter().map(|subject| subject.scene(&wishes.axes)).collect();
+    let mut scenes: Vec<Scene> = scenes.into_iter().collect::<Result<_>>()?;
+    check_plane(options, &scenes[0], &wishes)?;
+    let starts: Vec<Vec<f64>> = starts.iter().map(|start| scenes[0].reduce(&model, start)).collect();
+    let window = |scenes: &[Scene]| Window::around(&scenes.iter().collect::<Vec<_>>(), &starts, &wishes.ranges);
+    let first = window(&scenes);
+    scenes
+        .par_iter_mut()
+        .zip(&subjects)
+        .filter(|(_, subject)| subject.loops.is_none())
+        .for_each(|(scene, _)| scene.find_loops(&first));
+    let window = window(&scenes);
+
+    let mut panels: Vec<Panel> =
+        scenes.par_iter().map(|scene| layers::plot(scene, &window, &starts, &wishes).into()).collect();
+    let whole =
+        layers::share_axes(&mut panels, &window, &wishes.ranges, !scenes[0].is_planar() || wishes.until.is_some());
+    let magnify = context.flag(options, "magnify", options.get("of").is_some())?;
+    let magnified = |subject: &Subject| -> Result<Option<Panel>> {
+        let scene = (magnify && subject.loops.as_ref().is_none_or(|loops| !loops.is_empty()))
+            .then(|| subject.scene(&wishes.axes[..2]));
+        let Some(mut scene) = scene.transpose()? else { return Ok(None) };
+        if subject.loops.is_none() {
+            scene.find_loops(&Window::around(&[&scene], &[], &wishes.ranges));
+        }
+        Ok(Window::magnified(&scene, &whole).map(|window| layers::plot(&scene, &window, &[], &wishes).into()))
+    };
+    let magnified: Vec<Result<Option<Panel>>> = subjects.par_iter().map(magnified).collect();
+
+    let mut figure = Figure::default();
+    for ((panel, magnified), subject) in panels.into_iter().zip(magnified).zip(&subjects) {
+        figure.panels.push(Panel { title: subject.title.clone(), ..panel });
+        let title = subject.short_title.as_ref().map_or("Magnified".into(), |title| format!("{title}, magnified"));
+        figure.panels.extend(magnified?.map(|panel| Panel { title: Some(title), ..panel }));
+    }
+    let cycles = if subjects[0].loops.is_some() { "by continuation" } else { "as limits of orbits" };
+    let mut computed =
+        Computed::new(Record::new(), format!("Orbits by DOP853 or Radau IIA at a tolerance of 1e-7; cycles {cycles}."));
+    for (subject, scene) in subjects.iter().zip(&scenes) {
+        let place = subject.place.as_ref().map_or(String::new(), |place| format!(" at {place}"));
+        if subject.lacks_cycles {
+            computed.warn(
+                format!("the portrait{place} may lack a cycle"),
+                "the diagram's families of cycles are incomplete there",
+            );
+        }
+        if scene.equilibria.continuum.is_some() {
+            computed.warn(format!("the equilibria{place} are not isolated"), "only isolated equilibria are marked");
+        }
+    }
+    Ok(computed.with_detail(&figure))
+}
+
+fn wishes(options: &Options, model: &Model, context: &dyn Context) -> Result<Wishes> {
+    let mut codes = [options.scalar("x")?, options.scalar("y")?, options.scalar("z")?].map(Option::<&Snippet>::cloned);
+    let is_in_space = codes[2].is_some() || codes.iter().all(Option::is_none) && model.states.len() > 2;
+    for axis in 0..2 + usize::from(is_in_space) {
+        let is_free =
+            |state: &&String| codes.iter().flatten().all(|code| crate::expr::name::canonical(&code.text) != **state);
+        let free = model.states.iter().find(is_free).map(|state| Snippet::new(state, options.span));
+        codes[axis] = Some(codes[axis].take().or(free).ok_or_else(|| {
+            let hint = "give `x` and `y`; for a model with one state, `y: x'` plots the rate";
+            Diagnostic::mistake("a portrait needs two axes").hint(hint).at(options.span)
+        })?);
+    }
+    let codes: Vec<Snippet> = codes.into_iter().flatten().collect();
+    let axes: Vec<Term> = codes.iter().map(|code| context.term(model, code, &[])).collect::<Result<_>>()?;
+    let is_constant = |term: &Term| !model.states.iter().any(|state| term.mentions(state));
+    if let Some((code, _)) = codes.iter().zip(&axes).find(|(_, term)| is_constant(term)) {
+        return Err(Diagnostic::mistake("an axis of a portrait must depend on the states").at(code.span));
+    }
+    let range = |key: &str| options.get(key).map(|node| drawing::range(node, false, context)).transpose();
+    let until = options.scalar("until")?.map(|code| match context.number(code)?.value {
+        until if until > 0.0 => Ok(until),
+        _ => Err(Diagnostic::mistake("`until` must be positive").at(code.span)),
+    });
+
+    let mut curves = Vec::new();
+    for item in options.items("curve") {
+        let named: Vec<(String, &Snippet)> = match item {
+            Node::Scalar(code) => vec![(format!("${}$", context.code_tex(code)?), code)],
+            _ => options::entries(item)?
+                .iter()
+                .map(|(name, node)| Ok((name.text.clone(), options::scalar(node)?)))
+                .collect::<Result<_>>()?,
+        };
+        for (name, code) in named {
+            curves.push((name, context.term_of(model, &super::plot::residual(code)?, &[])?, code.span));
+        }
+    }
+    let rate = |code: &Snippet| context.code_tex(code).map(|tex| format!("$\\dot{{{tex}}} = 0$"));
+    Ok(Wishes {
+        labels: codes.iter().map(|code| rows::heading(code, context)).collect(),
+        nullclines: context
+            .flag(options, "nullclines", true)?
+            .then(|| Ok::<_, Diagnostic>([rate(&codes[0])?, rate(&codes[1])?]))
+            .transpose()?,
+        axes,
+        ranges: [range("x_range")?, range("y_range")?, range("z_range")?],
+        until: until.transpose()?,
+        curves,
+        manifolds: context.flag(options, "manifolds", true)?,
+        field: context.flag(options, "field", false)?,
+    })
+}
+
+/// What was asked for by name must be drawable.
+fn check_plane(options: &Options, scene: &Scene, wishes: &Wishes) -> Result<()> {
+    let hint = "it may depend only on two states, those that the axes `x` and `y` show";
+    if let Some((_, _, span)) = wishes.curves.iter().find(|(_, term, _)| !scene.is_in_plane(term)) {
+        return Err(Diagnostic::mistake("this is no curve in the portrait's plane").hint(hint).at(*span));
+    }
+    for (key, is_wanted) in [("nullclines", wishes.nullclines.is_some()), ("field", wishes.field)] {
+        if let Some(node) = options.get(key).filter(|_| is_wanted && !scene.is_planar()) {
+            return Err(Diagnostic::mistake(format!("`{key}` needs a system in a plane")).hint(hint).at(node.span()));
+        }
+    }
+    Ok(())
+}
+
+fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Result<Vec<Exhibit>> {
+    let figure = Figure { columns: drawing::columns(options, context)?, ..computed.detail()? };
+    Ok(vec![Exhibit::Figure(figure)])
+}
