@@ -68,6 +68,14 @@ impl Options {
         self.get(key).map_or(Ok(&[]), entries)
     }
 
+    /// An error for the first of these options that is given, as it does not go with `beside`.
+    pub fn refuse(&self, keys: &[&str], beside: &str, hint: &str) -> Result<()> {
+        let Some((key, _)) = self.entries.iter().find(|(key, _)| keys.contains(&key.text.as_str())) else {
+            return Ok(());
+        };
+        Err(Diagnostic::mistake(format!("`{}` does not go with {beside}", key.text)).hint(hint).at(key.span))
+    }
+
     /// The model named by `model`, with `set`, for a directive that varies these parameters.
     /// `model` may be left out in a report with one model.
     pub fn choice(&self, varied: &[&Snippet]) -> Result<Choice> {

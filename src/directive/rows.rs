@@ -39,7 +39,11 @@ pub fn filtered(rows: Vec<Record>, condition: Option<&Snippet>, context: &dyn Co
     let expression = expr::parse(code)?;
     let mut kept = Vec::new();
     for row in rows {
-        if evaluate(&expression, &row, context)?.into_truth().map_err(|error| error.at(code.span))? {
+        let verdict = evaluate(&expression, &row, context)?;
+        if matches!(&verdict, Value::Text(_) if is_missing(&verdict)) {
+            continue;
+        }
+        if verdict.into_truth().map_err(|error| error.at(code.span))? {
             kept.push(row);
         }
     }
@@ -56,10 +60,23 @@ pub fn evaluate(expression: &Expr, row: &Record, context: &dyn Context) -> Resul
     // A single letter in the other case, as `r` beside `R`, is more likely another quantity, if there is one.
     let words = respelt.iter().filter(|(name, _)| name.chars().count() > 1);
     let names: Vec<(String, Value)> = row.0.iter().chain(words).cloned().collect();
-    context.evaluate(expression, &names).or_else(|error| match names.len() < row.0.len() + respelt.len() {
-        true => context.evaluate(expression, &[row.0.as_slice(), &respelt].concat()).map_err(|_| error),
-        false => Err(error),
+    let all = || [row.0.as_slice(), &respelt].concat();
+    context.evaluate(expression, &names).or_else(|error| {
+        let is_needed = |field: &str| expression.mentions(&|name| name == field);
+        match all().into_iter().find(|(field, value)| is_missing(value) && is_needed(field)) {
+            Some((_, missing)) => Ok(missing),
+            None if names.len() < all().len() => context.evaluate(expression, &all()).map_err(|_| error),
+            None => Err(error),
+        }
     })
+}
+
+/// Whether a cell has no value. What is computed from it has none either.
+pub fn is_missing(value: &Value) -> bool {
+    match value {
+        Value::Text(text) => ["", "NA", "N/A", "NaN"].contains(&text.as_str()),
+        other => matches!(other, Value::Unknown(_)),
+    }
 }
 
 fn respellings(expression: &Expr, row: &Record, found: &mut Vec<(String, Value)>) {

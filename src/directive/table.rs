@@ -105,9 +105,7 @@ fn combinations(node: &Node, context: &dyn Context) -> Result<Vec<Record>> {
 
 /// `rows` maps the text of each row's first cell to the expressions of its others.
 fn written_out(node: &Node, options: &Options, context: &dyn Context) -> Result<Body> {
-    if let Some(condition) = options.get("where") {
-        return Err(Diagnostic::mistake("`where` goes with `data` or `each`, not with `rows`").at(condition.span()));
-    }
+    options.refuse(&["where"], "`rows`", "it chooses among the rows of `data` or `each`")?;
     options.required("columns", "[Quantity, Value]")?;
     let headings: Vec<Heading> =
         options.scalars("columns")?.into_iter().map(|typed| Heading::new(typed, None, context)).collect();

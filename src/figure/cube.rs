@@ -43,7 +43,10 @@ pub fn draw(canvas: &mut Canvas, plot: &Plot, scales: [Scale; 3], outer: Rect) -
         }
         canvas.stroke(&[line(0.0)[0], line(1.0)[0]], Pen::thin(Colour::Ink));
         let out = outwards[index];
-        for (place, text) in &ticks[index].labelled {
+        // The x and y axes meet at the near corner, where two numbers would run together.
+        let is_clear =
+            |place: f64| index != 1 || place > 0.08 || ticks[0].labelled.iter().all(|(place, _)| *place < 0.92);
+        for (place, text) in ticks[index].labelled.iter().filter(|(place, _)| is_clear(*place)) {
             let foot = line(*place)[0];
             canvas.stroke(&[foot, moved(foot, out, 3.0)], Pen::thin(Colour::Ink));
             canvas.text(text, Rect::beside(moved(foot, out, 5.5), out, text.size()).centre(), Colour::Ink);

@@ -8,6 +8,7 @@ use super::text::Text;
 use crate::diagnostic::Result;
 use crate::exhibit::figure::{Colour, Content, Layer, Panel};
 
+const MOST_ENTRIES: usize = 60;
 const ROW: f64 = 17.0;
 const SAMPLE: f64 = 24.0;
 const GAP: f64 = 6.0;
@@ -29,23 +30,9 @@ impl<'a> Legend<'a> {
     /// The named layers of the panels, each once.
     pub fn of(panels: &'a [Panel]) -> Self {
         let mut entries = Vec::new();
-        for panel in panels {
-            let Content::Plot(plot) = &panel.content else { continue };
-            for layer in &plot.layers {
-                let key = match layer {
-                    Layer::Curve(curve) => {
-                        Key::Line(Pen { colour: curve.colour, line: curve.line, weight: curve.weight })
-                    }
-                    Layer::Marker(mark) => {
-                        Key::Mark(Mark { shape: mark.shape, colour: mark.colour, hollow: mark.hollow })
-                    }
-                    Layer::Region(region) => Key::Patch(Paint::Tint(region.colour)),
-                    Layer::Bars(bars) => Key::Patch(Paint::Solid(bars.colour)),
-                    Layer::Rule(_) => continue,
-                };
-                if let Some(entry) = layer.name().map(|name| (name, key)).filter(|entry| !entries.contains(entry)) {
-                    entries.push(entry);
-                }
+        for entry in keyed(panels).filter_map(|(name, key)| Some((name?, key))) {
+            if !entries.contains(&entry) && entries.len() < MOST_ENTRIES {
+                entries.push(entry);
             }
         }
         entries.sort_by_key(|(_, key)| matches!(key, Key::Mark(_)) as u8 + 2 * matches!(key, Key::Patch(_)) as u8);
@@ -56,12 +43,13 @@ impl<'a> Legend<'a> {
         self.entries.is_empty()
     }
 
-    /// Whether no look has two meanings.
-    pub fn is_unambiguous(&self) -> bool {
-        self.entries
-            .iter()
-            .enumerate()
-            .all(|(index, (_, key))| self.entries[..index].iter().all(|(_, other)| other != key))
+    /// Whether one legend can serve all the panels: no look has two meanings, and no panel that
+    /// names nothing uses a look that the others name.
+    pub fn can_be_shared(panels: &[Panel]) -> bool {
+        let entries = Legend::of(panels).entries;
+        let meanings = |key: Key| entries.iter().filter(|(_, other)| *other == key).count();
+        let borrows = |panel: &[Panel]| Legend::of(panel).is_empty() && keyed(panel).any(|(_, key)| meanings(key) > 0);
+        !entries.is_empty() && entries.iter().all(|(_, key)| meanings(*key) == 1) && !panels.chunks(1).any(borrows)
     }
 
     /// One entry under another, on a canvas that just holds them.
@@ -106,6 +94,22 @@ impl<'a> Legend<'a> {
         }
         Ok(canvas)
     }
+}
+
+/// The name and look of each layer.
+fn keyed(panels: &[Panel]) -> impl Iterator<Item = (Option<&str>, Key)> {
+    let plots =
+        panels.iter().filter_map(|panel| if let Content::Plot(plot) = &panel.content { Some(plot) } else { None });
+    plots.flat_map(|plot| &plot.layers).filter_map(|layer| {
+        let key = match layer {
+            Layer::Curve(curve) => Key::Line(Pen { colour: curve.colour, line: curve.line, weight: curve.weight }),
+            Layer::Marker(mark) => Key::Mark(Mark { shape: mark.shape, colour: mark.colour, hollow: mark.hollow }),
+            Layer::Region(region) => Key::Patch(Paint::Tint(region.colour)),
+            Layer::Bars(bars) => Key::Patch(Paint::Solid(bars.colour)),
+            Layer::Rule(_) => return None,
+        };
+        Some((layer.name(), key))
+    })
 }
 
 fn entry(canvas: &mut Canvas, key: Key, text: &Text, [left, middle]: [f64; 2], sample: f64) {

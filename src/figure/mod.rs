@@ -60,7 +60,7 @@ pub fn draw(figure: &Figure) -> Result<Drawing> {
     let count = figure.panels.len();
     let columns = figure.columns.unwrap_or(if count > 4 && count != 8 { 3 } else { 2 }).min(count).clamp(1, 4);
     let legend = Legend::of(&figure.panels);
-    let is_shared = count > 1 && !legend.is_empty() && legend.is_unambiguous();
+    let is_shared = count > 1 && Legend::can_be_shared(&figure.panels);
     let [wide, narrow] = match (columns, count) {
         (1, 1) => [[620.0, 390.0], [PHONE, 290.0]],
         (1, _) => [[620.0, 250.0], [PHONE, 230.0]],

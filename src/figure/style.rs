@@ -104,7 +104,7 @@ pub fn paint_rules(themed: bool) -> String {
         ("thin", format!("stroke-width:{}", units(0.8))),
         ("thick", format!("stroke-width:{}", units(2.3))),
         ("dashed", format!("stroke-linecap:butt;{}", dashes(&[5.5, 3.5]))),
-        ("dotted", dashes(&[0.4, 3.4])),
+        ("dotted", dashes(&[0.3, 4.0])),
         ("dash-dotted", format!("stroke-linecap:butt;{}", dashes(&[8.0, 2.5, 1.6, 2.5]))),
         ("faint", "opacity:.16".into()),
         ("solid", "fill:currentColor".into()),

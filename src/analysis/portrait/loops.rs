@@ -122,13 +122,19 @@ impl Search<'_> {
     /// The cycle that the orbit from `start` settles on, if it does.
     fn limit(&self, flow: &Flow, start: &[f64]) -> Option<Loop> {
         let mut settling = solver(flow, self.window, start, TOLERANCE, 1_000);
-        follow(&mut settling, flow, None, &mut |_| true);
+        let (mut state, rests) =
+            (start.to_vec(), self.scene.equilibria.isolated.iter().map(|rest| rest.x()).collect::<Vec<_>>());
+        let is_moving = |state: &[f64]| rests.iter().all(|rest| weighted_distance(rest, state, &self.weights) > 1e-5);
+        follow(&mut settling, flow, None, &mut |step| {
+            step.sample(1.0, &mut state);
+            is_moving(&state)
+        });
         let mut normal = vec![0.0; start.len()];
         flow.rates(0.0, &settling.y, &mut normal);
         normal.iter_mut().zip(&self.weights).for_each(|(entry, weight)| *entry *= weight * weight);
         let mut turns: Vec<Vec<Vec<f64>>> = Vec::new();
         let (mut here, mut steps) = (settling.y, 0);
-        while turns.len() < MOST_TURNS && steps < 20 * STEPS_PER_TURN {
+        while is_moving(&here) && turns.len() < MOST_TURNS && steps < 20 * STEPS_PER_TURN {
             let turn = self.turn(flow, &here, &normal, 4)?;
             steps += turn.len();
             here = turn.last()?.clone();

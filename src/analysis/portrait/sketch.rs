@@ -84,7 +84,7 @@ impl Sketch {
                     if !scene.contains(&start) {
                         continue;
                     }
-                    let mut points = tracer.trace(&start, backwards, Extent::Separatrix(5.0));
+                    let mut points = tracer.trace(&start, backwards, Extent::Separatrix(3.5));
                     if backwards {
                         points.reverse();
                     }

@@ -57,7 +57,7 @@ impl Ink {
 pub enum Extent {
     /// Until it joins an earlier orbit, or has this length.
     Sparing(f64),
-    /// Likewise, but from a saddle, which may lie out of view and where orbits meet without joining.
+    /// From a saddle, which may lie out of view, until it has this length.
     Separatrix(f64),
     /// Until it has this length.
     Length(f64),
@@ -92,7 +92,7 @@ impl<'a> Tracer<'a> {
         };
         // Where hidden states differ, orbits that meet in the picture can part again.
         let is_ours = matches!(extent, Extent::Sparing(_) | Extent::Separatrix(_));
-        let may_join = is_ours && start.len() <= window.axes.len();
+        let may_join = matches!(extent, Extent::Sparing(_)) && start.len() <= window.axes.len();
         let reach = match extent {
             Extent::Time(_) => f64::INFINITY,
             Extent::Sparing(_) if scene.is_planar() => {
@@ -129,7 +129,7 @@ impl<'a> Tracer<'a> {
                 let piece = distance(before, here);
                 length += piece;
                 joined = if self.ink.lay(here, piece) { joined + piece } else { 0.0 };
-                if length > longest || may_join && joined > MERGED && length > 0.1 {
+                if length > longest || may_join && joined > MERGED && length > 0.04 {
                     return false;
                 }
             }

@@ -62,12 +62,19 @@ impl Window {
             extent(states().map(|state| scene.point(state)[axis]))
                 .map(|[low, high]| (high - low) / (whole[axis][1] - whole[axis][0]))
         };
-        let side = |state: usize| {
-            let [low, high] = extent(states().map(|point| point[state]))?;
-            let margin = 0.3 * (high - low).max(1e-9 * high.abs()).max(f64::MIN_POSITIVE);
-            Some([low - margin, high + margin])
+        let bounds = scene.system.bounds(&[]);
+        let spans =
+            (0..bounds.len()).map(|state| extent(states().map(|point| point[state]))).collect::<Option<Vec<_>>>()?;
+        let is_near = |x: &Vec<f64>| {
+            spans.iter().zip(x).all(|([low, high], x)| (2.0 * x - low - high).abs() < 2.0 * (high - low))
         };
-        let states = (0..scene.system.state_count()).map(side).collect::<Option<_>>()?;
+        let near: Vec<Vec<f64>> = scene.equilibria.isolated.iter().map(|rest| rest.x()).filter(is_near).collect();
+        let side = |state: usize| {
+            let [low, high] = extent(near.iter().map(|x| x[state]).chain(spans[state]))?;
+            let margin = 0.2 * (high - low).max(1e-9 * high.abs()).max(f64::MIN_POSITIVE);
+            Some([(low - margin).max(bounds[state].0), (high + margin).min(bounds[state].1)])
+        };
+        let states = (0..bounds.len()).map(side).collect::<Option<_>>()?;
         (share(0)? * share(1)? < 0.12).then(|| Self::of_states(scene, states, &[None; 3]))
     }
 

@@ -9,7 +9,7 @@ use crate::exhibit::figure::{Axis, Bars, Colour, Curve, Marker, Plot, Rule, Shap
 use crate::expr;
 use crate::source::Snippet;
 use crate::source::yaml::Node;
-use crate::value::Value;
+use crate::value::{Number, Value};
 
 const MARKS: [&str; 5] = ["line", "steps", "points", "bars", "text"];
 const SHAPES: [Shape; 5] = [Shape::Circle, Shape::Square, Shape::Triangle, Shape::Diamond, Shape::DownTriangle];
@@ -92,24 +92,15 @@ fn stepped(points: &[[f64; 2]]) -> Vec<[f64; 2]> {
     points.windows(2).flat_map(|pair| [pair[0], [pair[1][0], pair[0][1]]]).chain(points.last().copied()).collect()
 }
 
-fn refuse(layer: &Options, keys: &[&str], beside: &str) -> Result<()> {
-    match layer.entries.iter().find(|(key, _)| keys.contains(&key.text.as_str())) {
-        Some((key, _)) => Err(Diagnostic::mistake(format!("`{}` does not go with {beside}", key.text))
-            .hint("make it a layer of its own")
-            .at(key.span)),
-        None => Ok(()),
-    }
-}
-
 fn formulas(layer: &Options, plot: &mut Plot, context: &dyn Context) -> Result<Vec<Series>> {
-    refuse(layer, &["data", "where"], "a formula")?;
+    layer.refuse(&["data", "where"], "a formula", "leave it out, or make it part of another layer")?;
     let logarithmic = layer.scalars("log")?;
     let log_axes = ["x", "y"].map(|axis| logarithmic.iter().any(|named| named.text == axis));
     let axis = |variable: &function::Variable| Axis::new(rows::heading(&variable.name, context)).range(variable.range);
     let series =
         |code: &Snippet, points| Series { heading: rows::heading(code, context), points, categories: Vec::new() };
     if layer.get("curve").is_some() {
-        refuse(layer, &["x", "y"], "`curve`")?;
+        layer.refuse(&["x", "y"], "`curve`", "leave it out, or make it part of another layer")?;
         let mut variables = function::variables(layer.required("for", "{x: [0, 1], y: [0, 1]}")?, 2, context)?;
         variables.iter_mut().zip(log_axes).for_each(|(variable, log)| variable.is_logarithmic = log);
         (plot.x, plot.y) = (axis(&variables[0]), axis(&variables[1]));
@@ -137,7 +128,7 @@ fn listed(layer: &Options, has_categories: bool, plot: &mut Plot, context: &dyn 
         .map(|code| rows::filtered(rows::of(code, context)?, layer.scalar("where")?, context))
         .transpose()?;
     if records.is_none() {
-        refuse(layer, &["where"], "lists")?;
+        layer.refuse(&["where"], "lists", "leave it out, or make it part of another layer")?;
     }
     let column = |node: &Node| -> Result<Vec<Value>> {
         match (&records, node) {
@@ -182,8 +173,7 @@ fn listed(layer: &Options, has_categories: bool, plot: &mut Plot, context: &dyn 
 /// An empty or unknown cell is a gap.
 fn coordinates(values: &[Value], node: &Node) -> Result<Vec<f64>> {
     let coordinate = |(row, value): (usize, &Value)| match value {
-        Value::Unknown(_) => Ok(f64::NAN),
-        Value::Text(text) if ["", "NA", "N/A", "NaN"].contains(&text.as_str()) => Ok(f64::NAN),
+        _ if rows::is_missing(value) => Ok(f64::NAN),
         _ => value
             .clone()
             .into_number()
@@ -200,12 +190,16 @@ fn rules(layer: &Options, context: &dyn Context) -> Result<Plot> {
         let hint = "give `y` with `for: {x: [0, 1]}`, `data` with `x` and `y`, or `of` with a directive's name";
         return Err(Diagnostic::mistake("there is nothing to plot here").hint(hint).at(layer.span));
     };
-    refuse(layer, &["where", "mark", "name", "colour", "line", "arrows"], "a reference line")?;
+    layer.refuse(
+        &["where", "mark", "name", "colour", "line", "arrows"],
+        "a reference line",
+        "leave it out, or make it part of another layer",
+    )?;
     let values = context
         .numbers(node)
         .map_err(|error| error.hint("a function needs the range of its variable, as in `for: {x: [0, 1]}`"))?;
     let texts = layer.scalars("text")?;
-    let rule = |(index, value): (usize, &crate::value::Number)| {
+    let rule = |(index, value): (usize, &Number)| {
         Rule { axis, at: value.value, label: texts.get(index).map(|text| text.text.clone()) }.into()
     };
     Ok(Plot { layers: values.iter().enumerate().map(rule).collect(), ..Plot::default() })

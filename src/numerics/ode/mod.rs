@@ -164,7 +164,9 @@ impl Solver {
                 false => (30.0 * self.noise[state]).max(negligible).max(lenience).max(TINY),
             });
         }
-        let longest_step = self.settings.longest_step.min(remaining);
+        // Beyond its stability, DOP853 can pass its error test on a state at rest and still interpolate wildly.
+        let stable = if self.is_stiff || !radius.is_normal() { f64::INFINITY } else { 6.0 / radius };
+        let longest_step = self.settings.longest_step.min(remaining).min(stable);
         let first_step = self.step.min(longest_step);
         Leg { start: self.t, length: remaining, is_stiff: self.is_stiff, tolerance, floors, first_step, longest_step }
     }

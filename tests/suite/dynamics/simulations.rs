@@ -106,7 +106,8 @@ fn a_solution_that_ends_says_when_and_why() {
 #[test]
 fn a_bad_start_names_its_fault() {
     let fails = |from: &str, fragment| {
-        let project = simulation("S' = -S*I; I' = S*I - I; R' = I; S + I + R = 1; S >= 0", &format!("from: {from}; until: 1"));
+        let project =
+            simulation("S' = -S*I; I' = S*I - I; R' = I; S + I + R = 1; S >= 0", &format!("from: {from}; until: 1"));
         project.run(&["eval", "report.md", "run.final.S"]).fails_with(&[fragment]);
     };
     fails("{S: 0.9}", "no value for `I`, `R`");
@@ -117,7 +118,8 @@ fn a_bad_start_names_its_fault() {
 
 #[test]
 fn chaos_is_admitted() {
-    let project = simulation("x' = 10*(y - x); y' = x*(28 - z) - y; z' = x*y - 8*z/3", "from: {x: 1, y: 1, z: 1}; until: 100");
+    let project =
+        simulation("x' = 10*(y - x); y' = x*(28 - z) - y; z' = x*y - 8*z/3", "from: {x: 1, y: 1, z: 1}; until: 100");
     assert!(project.number("error(run.final.x)") > 10.0);
     assert!(project.run(&["build", "report.md"]).succeeds().stderr.contains("too sensitive"));
 }
@@ -133,6 +135,7 @@ fn values_have_derivatives_by_parameters_and_starts() {
 #[test]
 fn several_starts_give_a_list_and_one_run_can_continue_another() {
     let second = directive("simulate more", "from: run[2].final; until: 1");
-    let project = Project::with_report(&(report("x' = -x", "simulate run", "from: [{x: 1}, {x: 2}]; until: 1") + &second));
+    let project =
+        Project::with_report(&(report("x' = -x", "simulate run", "from: [{x: 1}, {x: 2}]; until: 1") + &second));
     assert_honest(&project, "more.final.x", 2.0 * (-2_f64).exp(), 1e-9);
 }
