@@ -69,7 +69,7 @@ pub fn around(plan: &Plan, page: &Page, sections: &str) -> String {
     let is_linked = !plan.is_lone_file() || page.position.is_none();
     let language = page.language.as_deref().unwrap_or("en");
     let embed = || {
-        let font_rules = fonts::embedded_css(&[page.content.as_str(), &page.provenance].concat());
+        let font_rules = fonts::embedded_page_css(&page.content);
         (within_style(&assets::style(&font_rules, plan.options)), [sections, assets::SCRIPT].concat())
     };
     let frame = Frame {

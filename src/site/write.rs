@@ -32,14 +32,16 @@ pub fn write(site: &Site, folder: &Path, inputs: &[PathBuf]) -> Result<()> {
         refuse_links(folder, own)?;
     }
     let earlier = read_record(folder);
-    let mut changed = Vec::new();
+    let (mut changed, mut current) = (Vec::new(), Record::new());
     for (name, content) in &site.files {
-        if needs_writing(folder, name, content, &earlier)? {
-            changed.push((name, content));
+        let is_changed = needs_writing(folder, name, content, &earlier)?;
+        changed.extend(is_changed.then_some((name, content)));
+        // Someone else's file stays theirs, even if it is just what the site needs.
+        if is_changed || earlier.contains_key(name) {
+            current.insert(name.clone(), fingerprint(content));
         }
     }
     changed.sort_by_key(|(name, _)| name.ends_with(".html"));
-    let current: Record = site.files.iter().map(|(name, content)| (name.clone(), fingerprint(content))).collect();
     let drafts = folder.join(DRAFTS);
     let _ = fs::remove_dir_all(&drafts);
     if changed.is_empty() && current == earlier {
@@ -110,14 +112,15 @@ fn needs_writing(folder: &Path, name: &str, content: &[u8], earlier: &Record) ->
     let path = folder.join(name);
     let Ok(found) = path.symlink_metadata() else { return Ok(true) };
     let is_comparable = found.is_file() && found.len() == content.len() as u64;
-    if is_comparable && fs::read(&path).is_ok_and(|old| old == content) {
+    let is_marker = found.is_file() && content.is_empty() && !earlier.contains_key(name);
+    if is_marker || is_comparable && fs::read(&path).is_ok_and(|old| old == content) {
         return Ok(false);
     }
     if found.is_file() && earlier.contains_key(name) {
         return Ok(true);
     }
     Err(Diagnostic::mistake(format!("`{}` is in the way, and foldout did not write it", path.display()))
-        .hint("move it, or choose another folder with `-o`"))
+        .hint(format!("move it, or choose another folder with `-o`; foldout knows its files by `{RECORD}`")))
 }
 
 /// A file that was edited since it was written now holds someone's work, and stays.

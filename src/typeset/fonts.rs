@@ -104,7 +104,24 @@ pub fn linked_css(folder: &str) -> String {
 /// CSS that embeds just the glyphs used by the formulas and labels in this markup. It holds no
 /// `<` or `&`, so it can stand in the `<style>` of an SVG file as it is.
 pub fn embedded_css(markup: &str) -> String {
-    let mut used: BTreeMap<usize, BTreeSet<char>> = BTreeMap::new();
+    embed(glyphs_in(markup))
+}
+
+/// As [`embedded_css`], for a page whose running text is set in the main font too.
+pub fn embedded_page_css(html: &str) -> String {
+    let mut used = glyphs_in(html);
+    let text: BTreeSet<char> = (' '..='~').chain(html.chars().filter(|c| !c.is_ascii())).collect();
+    for (index, _) in FONTS.iter().enumerate().filter(|(_, font)| font.name.starts_with("Main-")) {
+        used.entry(index).or_default().extend(&text);
+    }
+    embed(used)
+}
+
+/// The characters used, by the index of their font.
+type Glyphs = BTreeMap<usize, BTreeSet<char>>;
+
+fn glyphs_in(markup: &str) -> Glyphs {
+    let mut used = Glyphs::new();
     for element in markup.split("<text class=\"").skip(1) {
         let class = element.split('"').next();
         let Some(index) = FONTS.iter().position(|font| Some(font.class) == class) else { continue };
@@ -115,6 +132,10 @@ pub fn embedded_css(markup: &str) -> String {
             characters.extend(['<', '>', '"']);
         }
     }
+    used
+}
+
+fn embed(used: Glyphs) -> String {
     let mut css = String::new();
     for (index, characters) in used {
         let font = &FONTS[index];

@@ -1,9 +1,11 @@
 //! One formula: parsed, laid out and written as inline SVG.
 
-use std::fmt::Write;
+use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex};
 
-use ratex_layout::{LayoutOptions, layout_with_fallback_metrics, to_display_list, validate_layout};
+use ratex_layout::{
+    FallbackGlyphMetrics, LayoutOptions, layout_with_fallback_metrics, to_display_list, validate_layout,
+};
 use ratex_parser::{ParseNode, Parser};
 use ratex_types::display_item::DisplayList;
 use ratex_types::math_style::MathStyle;
@@ -11,9 +13,10 @@ use rustc_hash::FxHashMap;
 
 use super::draw::{Canvas, units};
 use super::{TexError, breaks, escape, fallback, spoken};
+use crate::cache::Key;
 
 /// The most bytes of TeX in one formula, with the definitions before it.
-const LONGEST_FORMULA: usize = 50_000;
+pub const LONGEST_FORMULA: usize = 50_000;
 /// The most em in any direction.
 const LARGEST_EXTENT: f64 = 5_000.0;
 /// Narrower formulas stay in one piece; in em.
@@ -21,13 +24,15 @@ const WIDEST_UNBROKEN_INLINE: f64 = 9.0;
 const WIDEST_UNBROKEN_DISPLAY: f64 = 18.0;
 /// The memo starts afresh at this size, so that a long-running preview does not grow for ever.
 const MOST_REMEMBERED: usize = 20_000;
+/// In bytes of SVG.
+const LARGEST_REMEMBERED: usize = 4_000;
 
 /// Adds an `amsmath` command that the parser lacks, and lets authors define names such as `\R`,
 /// which it knows and LaTeX does not.
 const DEFINING: &str = r"\def\DeclareMathOperator#1#2{\def#1{\operatorname{#2}}}
     \let\newcommand\providecommand \let\renewcommand\providecommand ";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
     Inline,
     Display,
@@ -44,13 +49,14 @@ pub struct Formula {
 
 /// Typesets `tex`, with the macros that the TeX in `definitions` defines.
 pub fn formula(tex: &str, definitions: &str, mode: Mode) -> Result<Arc<Formula>, TexError> {
-    static MEMO: LazyLock<Mutex<FxHashMap<(String, Mode), Arc<Formula>>>> = LazyLock::new(Mutex::default);
-    let key = ([definitions, tex].concat(), mode);
+    static MEMO: LazyLock<Mutex<FxHashMap<Key, Arc<Formula>>>> = LazyLock::new(Mutex::default);
+    let key = Key::of(&(definitions, tex, mode == Mode::Display));
     if let Some(known) = MEMO.lock().ok().and_then(|memo| memo.get(&key).cloned()) {
         return Ok(known);
     }
     let formula = Arc::new(Parsed::new(tex, definitions)?.typeset(mode)?);
-    if let Ok(mut memo) = MEMO.lock() {
+    let is_small = formula.pieces.iter().map(String::len).sum::<usize>() <= LARGEST_REMEMBERED;
+    if is_small && let Ok(mut memo) = MEMO.lock() {
         if memo.len() >= MOST_REMEMBERED {
             memo.clear();
         }
@@ -61,7 +67,7 @@ pub fn formula(tex: &str, definitions: &str, mode: Mode) -> Result<Arc<Formula>,
 
 pub(super) struct Parsed {
     nodes: Vec<ParseNode>,
-    unusual: Arc<std::collections::HashMap<char, ratex_layout::FallbackGlyphMetrics>>,
+    unusual: Arc<HashMap<char, FallbackGlyphMetrics>>,
 }
 
 impl Parsed {
@@ -122,15 +128,15 @@ impl Parsed {
 impl Formula {
     /// The pieces in one element that carries the text alternative.
     pub fn to_html(&self) -> String {
-        let mut html = String::new();
-        if !self.pieces.is_empty() {
-            let (text, pieces) = (escape(&self.text), self.pieces.join("<wbr>"));
-            let _ = write!(html, "<span class=\"math\" role=\"img\" aria-label=\"{text}\">{pieces}</span>");
+        if self.pieces.is_empty() {
+            return String::new();
         }
-        html
+        let (text, pieces) = (escape(&self.text), self.pieces.join("<wbr>"));
+        format!("<span class=\"math\" role=\"img\" aria-label=\"{text}\">{pieces}</span>")
     }
 }
 
+/// The TeX as the parser should see it.
 fn adapted(tex: &str) -> String {
     // A thin space is a macro, and a large model has enough of them to reach the limit on expansions.
     let mut tex = if tex.matches("\\,").count() > 100 { tex.replace("\\,", "\\kern{.1667em}") } else { tex.into() };

@@ -11,6 +11,8 @@ use crate::diagnostic::Result;
 /// The height of a capital and the depth of a descender in the upright font, in em.
 const TEXT_HEIGHT: f64 = 0.69;
 const TEXT_DEPTH: f64 = 0.2;
+/// The font's own space is too narrow at the size of labels.
+const WORD_SPACE: f64 = 0.31;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Segment<'a> {
@@ -73,7 +75,8 @@ pub fn label(text: &str) -> Result<Label> {
                 for c in text.chars() {
                     let is_greek = Font::upright().advance(c).is_none() && Font::italic().advance(c).is_some();
                     let font = if is_greek { Font::italic() } else { Font::upright() };
-                    label.width += canvas.glyph(c, font, [label.width, 0.0], 1.0, Color::BLACK);
+                    let advance = canvas.glyph(c, font, [label.width, 0.0], 1.0, Color::BLACK);
+                    label.width += if c.is_whitespace() { advance.max(WORD_SPACE) } else { advance };
                 }
                 let descends = text.chars().any(|c| !c.is_ascii() && c != '−' || "gjpqyQ,;()[]/_".contains(c));
                 (TEXT_HEIGHT, if descends { TEXT_DEPTH } else { 0.0 })

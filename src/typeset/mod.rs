@@ -13,5 +13,5 @@ mod subset;
 
 pub use error::TexError;
 pub use escape::escape;
-pub use formula::{Mode, formula};
+pub use formula::{LONGEST_FORMULA, Mode, formula};
 pub use label::{Label, Segment, label, plain_text, segments};

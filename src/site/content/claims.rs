@@ -121,9 +121,10 @@ impl<'a> Writer<'a> {
     }
 
     fn printed(&mut self, typed: &str, tex: &Option<String>, place: Span) {
-        match tex {
-            Some(tex) => self.generated_maths(tex, Mode::Inline, place),
-            None => put!(self, "{}", escape(&in_print(typed).map_or(typed.into(), |n| n.replace(' ', "\u{a0}")))),
+        match (tex, in_print(typed)) {
+            (Some(tex), _) => self.generated_maths(tex, Mode::Inline, place),
+            (_, Some(number)) => self.number(&number),
+            _ => put!(self, "{}", escape(typed)),
         }
     }
 

@@ -40,7 +40,10 @@ impl Drawn {
 
 impl Writer<'_> {
     pub(super) fn directive(&mut self, index: usize, caption: &Caption, captioned: Option<usize>) {
-        let Some(shown) = self.report.directives[index].as_ref().filter(|_| !self.is_unlinked) else { return };
+        let Some(shown) = self.report.directives[index].as_ref().filter(|_| !self.is_unlinked && !self.is_full())
+        else {
+            return;
+        };
         let (provenance, place) = (&shown.provenance, shown.provenance.span);
         let no_caption = Caption::default();
         for (position, exhibit) in shown.exhibits.iter().enumerate() {

@@ -19,6 +19,7 @@ impl Writer<'_> {
                     _ => "",
                 };
                 written = match inline {
+                    _ if writer.is_full() => return,
                     Inline::Text(text) => {
                         put!(writer, "{}", escape(&text[written..]));
                         0
@@ -89,9 +90,21 @@ impl Writer<'_> {
 
     pub(super) fn value(&mut self, value: &Value) {
         match value {
-            Value::Number(number) => put!(self, "{}", number.to_prose().replace(' ', "\u{a0}")),
+            Value::Number(number) => self.number(&number.to_prose()),
             Value::Unknown(reason) => put!(self, "<i title=\"{}\">unknown</i>", escape(reason)),
             _ => put!(self, "{}", escape(&value.to_prose())),
+        }
+    }
+
+    /// Writes a number as [`crate::value::Number::to_prose`] spells it.
+    pub(super) fn number(&mut self, prose: &str) {
+        const RAISED: [char; 11] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹', '⁻'];
+        let (base, raised) = prose.split_at(prose.trim_end_matches(RAISED).len());
+        self.out.extend(base.chars().map(|c| if c == ' ' { '\u{a0}' } else { c }));
+        if !raised.is_empty() {
+            let lowered = |c| char::from_digit(RAISED.iter().position(|known| *known == c)? as u32, 10);
+            let power: String = raised.chars().map(|c| lowered(c).unwrap_or('−')).collect();
+            put!(self, "<span class=\"power\" data-power=\"{power}\"><span>{raised}</span></span>");
         }
     }
 

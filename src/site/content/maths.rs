@@ -26,6 +26,7 @@ impl Writer<'_> {
         let (mut tex, mut entries, mut claims) = (String::new(), Vec::new(), Vec::new());
         for part in &maths.parts {
             match part {
+                _ if tex.len() > typeset::LONGEST_FORMULA => break,
                 MathsPart::Tex(typed) => tex.push_str(typed),
                 MathsPart::Computed(index) => match &self.report.inlines[*index] {
                     Some(Inline::Value(value, provenance)) => {
@@ -74,6 +75,9 @@ impl Writer<'_> {
 
     /// Sets TeX that a directive at `place` produced.
     pub(super) fn generated_maths(&mut self, tex: &str, mode: Mode, place: Span) {
+        if self.is_full() {
+            return;
+        }
         match formula(tex, &self.definitions, mode) {
             Ok(set) => self.out.push_str(&set.to_html()),
             Err(error) => self.site.warnings.push(error.quoting(tex).at(place)),

@@ -30,6 +30,9 @@ use crate::evaluate::{Checked, Report};
 use crate::source::{Snippet, Span};
 use crate::typeset::escape;
 
+/// The most HTML that one report may give. Macros and repeated values can multiply a small file.
+const LARGEST_PAGE: usize = 256 << 20;
+
 /// A line of the table of contents.
 pub struct Section {
     pub address: String,
@@ -47,6 +50,8 @@ pub struct Writer<'a> {
     /// The path of the page that is being written: at first the report's own.
     here: &'a str,
     out: String,
+    /// The bytes of HTML that have been captured.
+    captured: usize,
     filter: HtmlFilter,
     /// Inside a link, or in a copy of some content, there are no links and no ids.
     is_unlinked: bool,
@@ -69,6 +74,7 @@ impl<'a> Writer<'a> {
             report,
             here,
             out: String::new(),
+            captured: 0,
             filter: HtmlFilter::default(),
             is_unlinked: false,
             definitions: String::new(),
@@ -83,11 +89,17 @@ impl<'a> Writer<'a> {
     /// Goes on with what another page shows of this report.
     pub fn turn_to(&mut self, here: &'a str) {
         self.here = here;
-        self.provenance = provenance::List::default();
+        self.captured += mem::take(&mut self.provenance).size();
     }
 
     /// The files that the content links to, and each problem once.
     pub fn finish(mut self) -> Site {
+        if self.is_full() {
+            let error =
+                Diagnostic::mistake(format!("this report's page passes the limit of {} MiB", LARGEST_PAGE >> 20))
+                    .hint("show less of its data, or split it into several reports");
+            self.site.warnings.push(error.at(Span::new(self.report.document.file, 0..0)));
+        }
         self.site.warnings.sort_by(|left, right| (left.span, &left.message).cmp(&(right.span, &right.message)));
         self.site.warnings.dedup();
         self.site
@@ -96,8 +108,16 @@ impl<'a> Writer<'a> {
     /// The HTML that `write` produces.
     pub fn capture(&mut self, write: impl FnOnce(&mut Self)) -> String {
         let outer = mem::take(&mut self.out);
+        self.captured += outer.len();
         write(self);
+        self.captured += self.out.len();
+        self.captured -= outer.len();
         mem::replace(&mut self.out, outer)
+    }
+
+    /// Whether the page has passed its limit, so that nothing large may be added.
+    fn is_full(&self) -> bool {
+        self.captured + self.out.len() + self.provenance.size() > LARGEST_PAGE
     }
 
     pub fn without_links(&mut self, write: impl FnOnce(&mut Self)) {

@@ -16,6 +16,12 @@ pub struct List {
     numbers: FxHashMap<String, usize>,
 }
 
+impl List {
+    pub fn size(&self) -> usize {
+        self.html.len()
+    }
+}
+
 pub struct Entry<'a> {
     provenance: &'a Provenance,
     value: Option<&'a Value>,

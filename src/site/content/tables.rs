@@ -101,7 +101,9 @@ impl Writer<'_> {
                 }
                 _ => String::new(),
             };
-            return put!(self, "<td class=\"numeric{alignment}\"{}{padding}>{printed}</td>", optional("title", &error));
+            put!(self, "<td class=\"numeric{alignment}\"{}{padding}>", optional("title", &error));
+            self.number(printed);
+            return self.out.push_str("</td>");
         }
         let is_wordy = match cell {
             Cell::Text(text) | Cell::Value(Value::Text(text)) => text.len() > LONGEST_TERSE_TEXT,

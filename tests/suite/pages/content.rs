@@ -99,7 +99,7 @@ fn reports_may_be_named_index_and_claims() {
 #[test]
 fn maths_has_a_text_alternative_and_holds_computed_values() {
     let page = page_of("$k = `{eval} 0.002`$ and `{eval} 2.5e-12`", &[]);
-    assert_holds(&page, &["role=\"img\" aria-label=\"k = 0.002\"", "2.5\u{a0}×\u{a0}10⁻¹²"]);
+    assert_holds(&page, &["role=\"img\" aria-label=\"k = 0.002\"", "2.5\u{a0}×\u{a0}10<", "\"−12\"><span>⁻¹²<"]);
 }
 
 #[test]

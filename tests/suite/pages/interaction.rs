@@ -112,7 +112,10 @@ fn a_mailed_page_searches_and_shows_maths_by_itself() {
     project.write("mail/paper.html", project.read("site/harvest.html"));
     let (mut browser, address) = (Browser::start(), file_url(&project.path("mail/paper.html")));
     browser.open(&address);
-    assert_eq!(browser.eval("[...document.fonts].every(font => font.status == 'loaded')"), true);
+    assert_eq!(
+        browser.eval("Promise.all([...document.fonts].map(font => font.load())).then(all => all.length > 4)"),
+        true
+    );
     search(&mut browser, "branches");
     browser.click(".results a");
     browser.wait_until("location.href.endsWith('paper.html#the-fold')");

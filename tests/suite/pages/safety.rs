@@ -61,3 +61,10 @@ fn a_style_sheet_cannot_end_its_element() {
     project.run(&["build", "report.md"]).succeeds();
     assert_holds(between(&project.read("site/report.html"), "<style>", "</style>")[0], &["teal", "*/"]);
 }
+
+#[test]
+fn a_page_cannot_be_multiplied_past_its_limit() {
+    let project = Project::with_report(&"![](large.png) ".repeat(10_000));
+    project.write("large.png", vec![0; 8 << 20]);
+    project.run(&["build", "report.md", "--self-contained"]).fails_with(&["limit of 256 MiB"]);
+}

@@ -35,6 +35,18 @@ fn a_foreign_file_in_the_way_stops_the_build_before_any_change() {
 }
 
 #[test]
+fn a_marker_file_that_was_there_first_is_never_taken_over() {
+    for content in ["", "\n"] {
+        let project = Project::with_report("Text.");
+        project.write("site/.nojekyll", content);
+        project.run(&BUILD).succeeds();
+        project.run(&["build", "report.md", "--self-contained"]).succeeds();
+        assert!(!project.path("site/assets").exists());
+        assert_eq!(project.read("site/.nojekyll"), content);
+    }
+}
+
+#[test]
 fn the_output_may_not_hold_the_sources() {
     let project = Project::empty();
     project.write("reports/a.md", "Text.");
