@@ -7,24 +7,7 @@ mod results;
 mod safety;
 mod writing;
 
-use std::collections::BTreeMap;
-use std::fs;
-use std::path::Path;
-
-use crate::support::{Project, repository};
-
-/// The content of each file in a folder and below it, by its path from there.
-fn files_in(folder: &Path) -> BTreeMap<String, Vec<u8>> {
-    let mut files = BTreeMap::new();
-    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
-        let name = entry.file_name().into_string().unwrap();
-        match entry.path().is_dir() {
-            true => files.extend(files_in(&entry.path()).into_iter().map(|(at, file)| (format!("{name}/{at}"), file))),
-            false => _ = files.insert(name, fs::read(entry.path()).unwrap()),
-        }
-    }
-    files
-}
+use crate::support::{Project, files_in, repository};
 
 /// A project of two reports that use most of what a page can hold.
 fn sample() -> Project {
