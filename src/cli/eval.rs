@@ -4,12 +4,15 @@ use std::collections::BTreeMap;
 
 use super::arguments::{Eval, EvalFormat};
 use super::columns::aligned;
-use super::console::{self, Status, one_line};
+use super::console::{self, Status, counted, one_line};
 use super::run::with_reports;
 use crate::diagnostic::Diagnostic;
 use crate::evaluate;
 use crate::figure::csv_field;
 use crate::value::Value;
+
+/// Whether a list is taken apart into its items.
+type Opens = fn(&[Value]) -> bool;
 
 pub fn run(arguments: &Eval) -> Status {
     if arguments.file.is_dir() {
@@ -38,21 +41,28 @@ pub fn run(arguments: &Eval) -> Status {
 }
 
 fn text(value: &Value) -> String {
-    let is_record = |item: &Value| matches!(item, Value::Record(_));
     let lines = match value {
         Value::Record(record) if !record.0.is_empty() => {
-            // An empty first row keeps the first field from being taken for a header.
-            let fields = record.0.iter().map(|(name, field)| vec![name.clone(), field.to_string()]);
-            aligned(&[Vec::new(), Vec::new()].into_iter().chain(fields).collect::<Vec<_>>()).split_off(2)
+            let mut rows = vec![vec!["field".into(), "value".into()]];
+            leaves("", value, holds_records, &mut |path, leaf| {
+                let text =
+                    if let Value::Table(table) = leaf { counted(table.rows.len(), "row") } else { leaf.to_string() };
+                rows.push(vec![path.into(), text]);
+            });
+            aligned(&rows)
         }
-        Value::List(items) if !items.iter().any(is_record) && !items.is_empty() => {
-            items.iter().map(|item| one_line(&item.to_string())).collect()
+        Value::List(items) if holds_records(items) => {
+            aligned(&grid(value, |_| false, &str::to_string, &Value::to_string))
         }
-        Value::List(items) if items.is_empty() => vec![value.to_string()],
-        Value::List(_) | Value::Table(_) => aligned(&grid(value, false, &str::to_string, &Value::to_string)),
+        Value::Table(_) => aligned(&grid(value, |_| false, &str::to_string, &Value::to_string)),
+        Value::List(items) if !items.is_empty() => items.iter().map(|item| one_line(&item.to_string())).collect(),
         _ => vec![one_line(&value.to_string())],
     };
     lines.into_iter().map(|line| line + "\n").collect()
+}
+
+fn holds_records(items: &[Value]) -> bool {
+    items.iter().any(|item| matches!(item, Value::Record(_)))
 }
 
 fn csv(value: &Value) -> String {
@@ -62,13 +72,13 @@ fn csv(value: &Value) -> String {
         Value::Unknown(_) => String::new(),
         other => csv_field(&other.to_string()),
     };
-    grid(value, true, &csv_field, &cell).iter().map(|row| row.join(",") + "\n").collect()
+    grid(value, |_| true, &csv_field, &cell).iter().map(|row| row.join(",") + "\n").collect()
 }
 
 /// A header and a row for each item, with a column for each field, however deep it lies.
 fn grid(
     value: &Value,
-    opens_lists: bool,
+    opens: Opens,
     title: &dyn Fn(&str) -> String,
     cell: &dyn Fn(&Value) -> String,
 ) -> Vec<Vec<String>> {
@@ -81,7 +91,7 @@ fn grid(
     let mut rows = Vec::new();
     for item in &items {
         let mut row = Vec::new();
-        leaves("", item, opens_lists, &mut |path, leaf| {
+        leaves("", item, opens, &mut |path, leaf| {
             let path = if path.is_empty() { "value" } else { path };
             let column = *columns.entry(path.into()).or_insert_with(|| {
                 header.push(path.into());
@@ -100,20 +110,15 @@ fn grid(
     rows
 }
 
-fn leaves(path: &str, value: &Value, opens_lists: bool, visit: &mut dyn FnMut(&str, &Value)) {
+fn leaves(path: &str, value: &Value, opens: Opens, visit: &mut dyn FnMut(&str, &Value)) {
     match value {
         Value::Record(record) => {
             for (name, field) in &record.0 {
-                leaves(
-                    &if path.is_empty() { name.clone() } else { format!("{path}.{name}") },
-                    field,
-                    opens_lists,
-                    visit,
-                );
+                leaves(&if path.is_empty() { name.clone() } else { format!("{path}.{name}") }, field, opens, visit);
             }
         }
-        Value::List(items) if opens_lists => {
-            (1..).zip(items).for_each(|(index, item)| leaves(&format!("{path}[{index}]"), item, opens_lists, visit));
+        Value::List(items) if opens(items) => {
+            (1..).zip(items).for_each(|(index, item)| leaves(&format!("{path}[{index}]"), item, opens, visit));
         }
         leaf => visit(path, leaf),
     }

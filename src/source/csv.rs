@@ -8,6 +8,8 @@ const MOST_CELLS: usize = 2_000_000;
 const SAMPLE_ROWS: usize = 50;
 /// In order of preference: a comma may be a decimal mark, and the others are seldom anything else.
 const DELIMITERS: [u8; 4] = *b"\t;,|";
+/// Comments, and the fences of a table that was copied out of Markdown.
+const SKIPPED_STARTS: [&str; 3] = ["# ", "##", "```"];
 
 /// A CSV file's cells, trimmed, with decimal commas turned into points. Every row is as long as
 /// the header.
@@ -116,7 +118,9 @@ fn split(file: &File, start: usize, delimiter: u8, most_rows: usize) -> Result<V
         let line = text[from..to].trim_start_matches('\n');
         let line_start = start + to - line.len();
         from = to;
-        if line.starts_with("# ") || line.starts_with("##") || record.iter().all(|cell| cell.trim().is_empty()) {
+        if SKIPPED_STARTS.iter().any(|start| line.starts_with(start))
+            || record.iter().all(|cell| cell.trim().is_empty())
+        {
             continue;
         }
         cells += record.len();

@@ -1,5 +1,7 @@
 //! Numbers in a spreadsheet's spelling: decimal commas, and marks between thousands.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::Snippet;
 use crate::diagnostic::{Diagnostic, Result};
 
@@ -27,6 +29,10 @@ pub fn is_number(text: &str) -> bool {
 /// Respells every number with a decimal point and no grouping. A doubtful number follows its
 /// column, else the file, and is an error where that could be wrong.
 pub fn use_points(rows: &mut [Vec<Snippet>], delimiter: u8) -> Result<()> {
+    for cell in rows.iter_mut().flatten().filter(|cell| cell.text.contains(|c| ('０'..='９').contains(&c))) {
+        cell.text =
+            Some(cell.text.nfkc().collect::<String>()).filter(|narrow| is_number(narrow)).unwrap_or(cell.text.clone());
+    }
     let mut columns = vec![Evidence::default(); rows.first().map_or(0, Vec::len)];
     for row in rows.iter() {
         for (cell, evidence) in row.iter().zip(&mut columns) {

@@ -23,7 +23,8 @@ pub fn from_flag(flag: &Snippet) -> Result<Assignment> {
 }
 
 pub fn from_file(file: &File) -> Result<Vec<Assignment>> {
-    let first_line = file.text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
+    let mut whole = blanked(file);
+    let first_line = whole.text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
     let extension = file.extension();
     let format = match (extension.as_str(), first_line.unwrap_or_default()) {
         (known @ ("toml" | "yaml" | "yml" | "json" | "csv" | "tsv"), _) => known,
@@ -32,7 +33,6 @@ pub fn from_file(file: &File) -> Result<Vec<Assignment>> {
         (_, line) if line.contains(':') || line == "---" => "yaml",
         _ => "csv",
     };
-    let mut whole = file.whole();
     let assignments = match format {
         "csv" | "tsv" => from_rows(csv::rows(file)?)?,
         "toml" => from_node(&toml_tree(file)?)?,
@@ -105,9 +105,20 @@ fn from_rows(rows: Vec<Vec<Snippet>>) -> Result<Vec<Assignment>> {
     rows[skipped..].iter().map(|row| assignment(&row[name], &row[value])).collect()
 }
 
+/// The file with plain spaces, byte for byte, for what comes along when settings are copied from a
+/// page: Markdown's fences, and no-break spaces outside quotes.
+fn blanked(file: &File) -> Snippet {
+    let blank = |line: &str| {
+        let (bare, rest) = line.split_at(line.find(['"', '\'']).unwrap_or(line.len()));
+        if line.starts_with("```") { " ".repeat(line.len()) } else { bare.replace('\u{A0}', "  ") + rest }
+    };
+    Snippet { text: file.text.split('\n').map(blank).collect::<Vec<_>>().join("\n"), ..file.whole() }
+}
+
 /// A TOML file as the same tree that YAML gives.
 pub(super) fn toml_tree(file: &File) -> Result<Node> {
-    let table = DeTable::parse(&file.text).map_err(|error| {
+    let text = blanked(file).text;
+    let table = DeTable::parse(&text).map_err(|error| {
         Diagnostic::mistake(format!("invalid TOML: {}", error.message()))
             .at(Span::new(file.id, error.span().unwrap_or_default()))
             .hint("write each entry once, as `name = 0.05` or `name = \"text or expression\"`")

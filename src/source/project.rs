@@ -86,7 +86,7 @@ impl Project {
         for (key, value) in &entries {
             let texts = || value.items().iter().map(|item| item.scalar(&key.text));
             match key.text.as_str() {
-                "title" => configuration.title = Some(value.scalar("title")?.text.clone()),
+                "title" => configuration.title = Some(value.scalar("title")?.text.clone()).filter(|it| !it.is_empty()),
                 "pages" => configuration.order = texts().map(|name| name.cloned()).collect::<Result<_>>()?,
                 "css" => configuration.styles = texts().map(|path| sources.style(path?)).collect::<Result<_>>()?,
                 unknown => {

@@ -152,7 +152,8 @@
     }
   }
 
-  panel.open = sessionStorage.getItem("foldout-panel") === "true";
+  // It starts open where it would not cover the article.
+  panel.open = (sessionStorage.getItem("foldout-panel") ?? String(innerWidth >= 1500)) === "true";
   panel.ontoggle = () => sessionStorage.setItem("foldout-panel", String(panel.open));
   showControls();
   showStatus();

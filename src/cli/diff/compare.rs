@@ -7,6 +7,8 @@ use crate::value::{Number, Record, Value};
 
 /// A longer list or table, such as a time series, moves as a whole.
 const LONGEST_OPENED: usize = 32;
+/// Fields that tell how a result was reached, not what it is.
+const INCIDENTAL: [&str; 2] = ["error", "sample"];
 
 pub struct Move<T> {
     /// For a value, an expression that gives it.
@@ -54,8 +56,13 @@ fn report(old: &Snapshot, new: &Snapshot) -> Changes {
         changes.value(pair);
     }
     // An `{eval}` may repeat a part of a value, and a model holds its parameters.
-    let mut listed: BTreeSet<String> = changes.parameters.iter().map(|change| change.name.clone()).collect();
-    changes.values.retain(|change| listed.insert(change.name.clone()));
+    let parameters: BTreeMap<_, _> = changes.parameters.iter().map(|change| (change.name.as_str(), change)).collect();
+    let mut listed = BTreeSet::new();
+    changes.values.retain(|change| {
+        let own_name = change.name.split_once('.').map_or("", |(_, own)| own);
+        let is_same = |name| parameters.get(name).is_some_and(|it| (&it.old, &it.new) == (&change.old, &change.new));
+        !is_same(change.name.as_str()) && !is_same(own_name) && listed.insert(change.name.clone())
+    });
     let is_still = |old: &Stated, new: &Stated| {
         (old.verdict(), old.claimed()) == (new.verdict(), new.claimed())
             && (old.json["computed"] == new.json["computed"] || is_same(&old.computed, &new.computed))
@@ -87,7 +94,13 @@ impl Changes {
         match (old, new, items(old).zip(items(new))) {
             _ if is_same(old, new) => {}
             (Value::Record(old), Value::Record(new), _) => self.record(&pair.name, old, new),
-            (.., Some((old, new))) if old.iter().chain(&new).all(is_case_row) => self.case_rows(&pair.name, &old, &new),
+            (Value::Number(old), Value::Number(new), _) => {
+                let old = Some(with_error(old, new).into());
+                self.values.push(Move { name: pair.name, old, new: Some(new.clone().into()) });
+            }
+            (.., Some((old, new))) if pair.name.ends_with(".rows") && old.iter().chain(&new).all(is_case_row) => {
+                self.case_rows(&pair.name, &old, &new)
+            }
             (.., Some((old, new))) if old.len().max(new.len()) <= LONGEST_OPENED => {
                 let count = old.len().max(new.len());
                 for index in 0..count {
@@ -101,17 +114,33 @@ impl Changes {
 
     fn record(&mut self, name: &str, old: &Record, new: &Record) {
         for field in paired(&old.0, &new.0) {
-            if field.name != "error" && !(repeats_others(old, &field.name) && repeats_others(new, &field.name)) {
+            if !INCIDENTAL.contains(&field.name.as_str())
+                && !(repeats_others(old, &field.name) && repeats_others(new, &field.name))
+            {
                 self.value(Move { name: format!("{name}.{}", field.name), ..field });
             }
         }
     }
 
+    /// Rows are paired by the points that bound them, so a new case does not shift the others.
     fn case_rows(&mut self, name: &str, old: &[Value], new: &[Value]) {
-        let pair = |index| Move { name: name.into(), old: old.get(index), new: new.get(index) };
+        let [old, new] = [old, new].map(|rows| {
+            let mut counts = BTreeMap::new();
+            let keyed = |row: &Value| {
+                let range = field(row, "range").map(Value::to_string).unwrap_or_default();
+                let count = *counts.entry(range.clone()).and_modify(|count| *count += 1).or_insert(0);
+                (format!("{range} {count}"), row.clone())
+            };
+            rows.iter().map(keyed).collect::<Vec<_>>()
+        });
         let moves = |pair: &Move<&Value>| !pair.old.zip(pair.new).is_some_and(|(old, new)| is_same(old, new));
-        self.cases.push((0..old.len().max(new.len())).map(pair).filter(moves).map(Move::cloned).collect());
+        let moving = paired(&old, &new).into_iter().filter(moves);
+        self.cases.push(moving.map(|pair| Move { name: name.into(), ..pair.cloned() }).collect());
     }
+}
+
+pub fn field<'a>(value: &'a Value, name: &str) -> Option<&'a Value> {
+    if let Value::Record(record) = value { record.get(name) } else { None }
 }
 
 fn items(value: &Value) -> Option<Vec<Value>> {
@@ -123,7 +152,7 @@ fn items(value: &Value) -> Option<Vec<Value>> {
 }
 
 fn is_case_row(item: &Value) -> bool {
-    matches!(item, Value::Record(row) if ["from", "to"].iter().all(|name| matches!(row.get(name), Some(Value::Number(_)))))
+    ["from", "to"].iter().all(|name| matches!(field(item, name), Some(Value::Number(_))))
 }
 
 /// Whether the field is `points`, and the lists for each kind of point hold all of them. Those
@@ -146,8 +175,9 @@ fn is_same(old: &Value, new: &Value) -> bool {
         (Value::Text(old), Value::Number(new)) => new.to_json().as_str() == Some(old),
         (Value::Unknown(_), Value::Unknown(_)) => true,
         (Value::Record(old), Value::Record(new)) => {
-            let is_kept =
-                |(name, old): &(String, Value)| name == "error" || new.get(name).is_some_and(|new| is_same(old, new));
+            let is_kept = |(name, old): &(String, Value)| {
+                INCIDENTAL.contains(&name.as_str()) || new.get(name).is_some_and(|new| is_same(old, new))
+            };
             old.0.len() == new.0.len() && old.0.iter().all(is_kept)
         }
         _ => match items(old).zip(items(new)) {
@@ -159,6 +189,11 @@ fn is_same(old: &Value, new: &Value) -> bool {
 
 fn is_same_number(old: &Number, new: &Number) -> bool {
     let shown = |number: &Number| number.to_json().as_f64().unwrap_or(number.value);
-    // A built site does not keep the old error, which the new one then stands in for.
-    shown(old) == shown(new) || (old.value - new.value).abs() <= old.error.max(new.error) + new.error
+    shown(old) == shown(new) || (old.value - new.value).abs() <= with_error(old, new).error + new.error
+}
+
+/// A built site keeps few error estimates. Where one is lacking, that of the new number stands in.
+fn with_error(old: &Number, new: &Number) -> Number {
+    let is_lacking = old.exact.is_none() && old.error <= f64::EPSILON * old.value.abs();
+    Number { error: if is_lacking { old.error.max(new.error) } else { old.error }, ..old.clone() }
 }

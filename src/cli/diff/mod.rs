@@ -3,24 +3,27 @@
 mod compare;
 mod snapshot;
 
+use std::cmp::Ordering;
 use std::path::Path;
 
 use serde_json::{Value as Json, json};
 
 use super::arguments::{Diff, DiffFormat};
-use super::columns::aligned;
+use super::columns::{aligned, shortened};
 use super::console::{self, Status, counted, one_line};
 use super::run::{Run, with_reports};
 use crate::diagnostic::Result;
 use crate::site::Results;
 use crate::source::project::SITE_RESULTS;
 use crate::value::Value;
-use compare::{Changes, Move};
+use compare::{Changes, Move, field};
 use snapshot::{Snapshot, Stated};
 
 /// The most lines of text for the parts of one directive's value.
 const MOST_PARTS: usize = 16;
 const ABSENT: &str = "(none)";
+/// Of a case: its `range` says as much.
+const UNSHOWN_FIELDS: [&str; 3] = ["includes_from", "includes_to", "sample"];
 
 pub fn run(arguments: &Diff) -> Status {
     with_reports(&arguments.path, &arguments.common, |run| {
@@ -78,7 +81,7 @@ fn text(changes: &[Changes]) -> String {
                 side.as_ref().map_or([ABSENT.into(), String::new()], |one| [one.verdict(), brief(&one.computed)])
             };
             let claimed = claim.new.iter().chain(&claim.old).map(Stated::claimed).next().unwrap_or_default();
-            [[claim.name.clone(), super::columns::shortened(&claimed)], side(&claim.old), side(&claim.new)].concat()
+            [[claim.name.clone(), shortened(&claimed)], side(&claim.old), side(&claim.new)].concat()
         };
         section(&["claim", "claimed", "old", "", "new", ""], report.claims.iter().map(claim).collect());
     }
@@ -100,7 +103,7 @@ fn brief(value: &Value) -> String {
         Value::List(items) if items.len() > 3 => counted(items.len(), "item"),
         Value::Table(table) => counted(table.rows.len(), "row"),
         Value::Number(_) => value.to_string(),
-        _ => super::columns::shortened(&value.to_string()),
+        _ => shortened(&value.to_string()),
     }
 }
 
@@ -122,24 +125,25 @@ fn value_rows(values: &[Move<Value>]) -> Vec<Vec<String>> {
     rows
 }
 
-/// Each row that moves, as it was above how it is.
+/// Each row as it was above how it is; or if cases come or go, the old rows above the new.
 fn case_rows(table: &[Move<Value>]) -> (Vec<String>, Vec<Vec<String>>) {
-    let mut header = vec![table[0].name.clone()];
-    let mut rows = Vec::new();
-    for (sign, side) in table.iter().flat_map(|change| [("old", &change.old), ("new", &change.new)]) {
-        let Some(Value::Record(record)) = side else { continue };
-        if rows.is_empty() {
-            header.extend(
-                record
-                    .0
-                    .iter()
-                    .filter(|(_, field)| !matches!(field, Value::List(_) | Value::Record(_)))
-                    .map(|(name, _)| name.clone()),
-            );
-        }
-        let cells = header[1..].iter().map(|name| record.get(name).map(brief).unwrap_or_default());
-        rows.push([sign.to_string()].into_iter().chain(cells).collect());
+    let sides = table.iter().flat_map(|change| [("old", &change.old), ("new", &change.new)]);
+    let mut sides: Vec<(&str, &Value)> = sides.filter_map(|(side, row)| Some((side, row.as_ref()?))).collect();
+    if sides.len() < 2 * table.len() {
+        let ends = |row| ["from", "to"].map(|end| field(row, end).and_then(|end| end.to_json().as_f64()));
+        sides.sort_by(|(side, row), (other_side, other)| {
+            other_side.cmp(side).then(ends(row).partial_cmp(&ends(other)).unwrap_or(Ordering::Equal))
+        });
     }
+    let mut header = vec![table[0].name.clone()];
+    if let Some((_, Value::Record(row))) = sides.last() {
+        header.extend(row.names().filter(|name| !UNSHOWN_FIELDS.contains(name)).map(String::from));
+    }
+    let line = |(side, row): &(&str, &Value)| {
+        let cells = header[1..].iter().map(|name| field(row, name).map(brief).unwrap_or_default());
+        [side.to_string()].into_iter().chain(cells).collect()
+    };
+    let rows = sides.iter().map(line).collect();
     (header, rows)
 }
 

@@ -43,7 +43,7 @@ impl Line {
     }
 
     pub fn is_heading(&self, text: &str) -> bool {
-        self.text(text).starts_with('#') && self.text(text).trim_start_matches('#').starts_with([' ', '\t'])
+        self.text(text).starts_with('#') && self.text(text).trim_start_matches('#').starts_with([' ', '\t', '\u{A0}'])
     }
 
     /// Whether it is a heading or a fence, which no formula or code span runs into.

@@ -90,7 +90,8 @@ pub fn mask(typed: &str) -> (String, Vec<Mark>) {
         masked.extend(std::iter::repeat_n(if is_line { '_' } else { FILLER }, mark.range.len()));
     }
     masked.push_str(&typed[masked.len()..]);
-    (masked, marks)
+    // Some keyboards type a no-break space after the `#` of a heading.
+    (masked.replace("#\u{A0}", "#  "), marks)
 }
 
 /// Code blocks, link definitions and the like, in which nothing is marked.

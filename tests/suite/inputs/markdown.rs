@@ -60,7 +60,7 @@ fn values_are_computed_everywhere() {
         ("$k = `{eval} k`$", "«k = 0.002»"),
         ("$$k = `{eval} 2*k`$$", "«k = 0.004»"),
         ("`{eval} 2.5e-12`; `{eval} 0.1 + 0.2`; `{eval} -0.0`", "2.5 × 10⁻¹²; 0.3; 0"),
-        ("## At `{eval} k`", "1 At 0.002"),
+        ("##\u{A0}At `{eval} k`", "1 At 0.002"),
         ("| `{eval} k` |\n|-|\n| `{eval} 2*k*3` |\n\n: For `{eval} k`", "Table 1. For 0.002 | 0.002 | 0.012"),
         ("> wrapped `{eval} k +\n> 1` here", "wrapped 1.002 here"),
         ("- a stray ` here\n- `{eval} k`", "a stray ` here 0.002"),

@@ -19,7 +19,7 @@ fn every_format_keeps_the_digits_typed() {
         ("p.csv", "Unit;Parameter;Value\n1/day;beta;0,10000000000000000001\n;m.k;1/3\n"),
         ("bare.csv", "beta,0.10000000000000000001\nk,1/3\n"),
         ("wide.csv", "beta,k\n0.10000000000000000001,1/3\n"),
-        ("p.txt", "beta = 0.10000000000000000001\nk = '1/3'\n"),
+        ("p.txt", "```\nbeta\u{A0}= 0.10000000000000000001\nk = '1/3'\n```\n"),
     ] {
         project.write(name, text);
         let expected = json!(["10000000000000000001/100000000000000000000", "2", "1/3"]);

@@ -15,6 +15,7 @@ fn every_spelling_gives_the_same_table() {
         "name,x,n\n\"a, b\",0.5,1200\nc,-1.25e-3,7\n",
         "name;x;n\na, b;0,5;1200\nc;-1,25E-03;7",
         "name\tx\tn\na, b\t0.5\t1 200\nc\t−1.25e-3\t7\n",
+        "```csv\nname,x,n\n\"a, b\",０．５,1200\nc,-0.00125,7\n```\n",
         "sep=;\nname;x;n\na, b;0,5;1200\nc;-0,00125;7\n",
         "name,x,n\n\"a, b\",\"0,5\",1200\nc,\"-0,00125\",7\n",
         "Table 4, as printed\n\nname,x,n\n\"a, b\",0.5,1200\n\n,,\nc,-0.00125,7\n,,\n",
