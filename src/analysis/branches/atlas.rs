@@ -3,21 +3,21 @@
 use super::curve::{Curve, Node};
 use super::describe::describe;
 use super::refine::{Refined, may_be_equal};
-use super::{Branch, Diagram, Kind, Sample, SpecialPoint, clip, follow, locate, lookup, survey, tidy};
-use crate::analysis::equilibria::{Effort, Signature};
+use super::{Branch, Diagram, End, Kind, Sample, Shape, SpecialPoint, clip, follow, locate, lookup, survey, tidy};
+use crate::analysis::equilibria::{Effort, Signature, is_too_much_work};
 use crate::numerics::linear::{add_scaled, weighted_distance};
 
 /// The most branches in a diagram.
 pub const MOST_BRANCHES: usize = 300;
 
-/// The work allowed to one diagram, in Jacobians factored, each weighed by (n + 8)³.
-const MOST_WORK: usize = 20_000_000_000;
+/// The most special points in a diagram, mirror images included.
+pub const MOST_POINTS: usize = 1000;
 
 pub struct Atlas<'a> {
     pub curve: Curve<'a>,
     pub diagram: Diagram,
     /// Branch points, each with a direction in which a curve may leave it.
-    exits: Vec<(Vec<f64>, Vec<f64>)>,
+    exits: Vec<(usize, Vec<f64>)>,
     /// Seeds from which no step could be taken.
     barren: Vec<Vec<f64>>,
 }
@@ -31,7 +31,7 @@ impl<'a> Atlas<'a> {
     pub fn add(&mut self, mut z: Vec<f64>) -> bool {
         let before = self.diagram.branches.len();
         self.curve.pin(&mut z);
-        if self.is_known(&z) || self.diagram.is_cut_short {
+        if self.is_known(&z) || self.diagram.is_cut_short || self.curve.metric.is_astray(&z) {
             return false;
         }
         // Across the parameter's axis, unless the curve is upright.
@@ -44,9 +44,9 @@ impl<'a> Atlas<'a> {
             Some(start) => self.add_branch(start),
             None => self.barren.push(z),
         }
-        while let Some((z, direction)) = self.exits.pop() {
+        while let Some((point, direction)) = self.exits.pop() {
             for sign in [1.0, -1.0] {
-                if let Some(start) = self.step_out(&z, &direction, sign).filter(|start| !self.is_known(&start.z)) {
+                if let Some(start) = self.step_out(point, &direction, sign).filter(|start| !self.is_known(&start.z)) {
                     self.add_branch(start);
                 }
             }
@@ -55,15 +55,21 @@ impl<'a> Atlas<'a> {
     }
 
     fn is_known(&mut self, z: &[f64]) -> bool {
-        self.diagram.branches.iter().any(|branch| lookup::passes_through(&mut self.curve, &branch.samples, z))
+        let is_blurred = |point: &SpecialPoint| {
+            is_degenerate(point) && self.curve.metric.distance(&point.z(), z) < survey::NEAR_DEGENERACY
+        };
+        self.diagram.points.iter().any(is_blurred)
+            || self.diagram.branches.iter().any(|branch| lookup::passes_through(&mut self.curve, &branch.samples, z))
     }
 
     /// A node of the curve that leaves a branch point in about this direction, if it is in the domain.
-    fn step_out(&mut self, from: &[f64], direction: &[f64], sign: f64) -> Option<Node> {
+    fn step_out(&mut self, point: usize, direction: &[f64], sign: f64) -> Option<Node> {
+        let from = self.diagram.points[point].z();
+        let distances = if is_degenerate(&self.diagram.points[point]) { [0.3, 0.1, 0.03] } else { [3e-3, 2e-4, 1e-5] };
         let direction: Vec<f64> = direction.iter().map(|entry| sign * entry).collect();
         let mut strayed = None;
-        for distance in [3e-3, 2e-4, 1e-5] {
-            let mut guess = from.to_vec();
+        for distance in distances {
+            let mut guess = from.clone();
             add_scaled(&mut guess, distance, &direction);
             self.curve.pin(&mut guess);
             let Some(mut point) = self.curve.correct(&guess, &direction) else { continue };
@@ -83,17 +89,20 @@ impl<'a> Atlas<'a> {
 
     fn add_branch(&mut self, start: Node) {
         let n = start.z.len() - 1;
-        let work = self.curve.counts.factorisations * (n + 8).pow(3);
-        self.diagram.is_cut_short |= self.diagram.branches.len() >= MOST_BRANCHES || work > MOST_WORK;
-        // A parameter at zero often switches a process off, and leaves a line of equilibria there.
-        let is_on_rim = start.advance_sign() == 0 && self.is_at_end_of_range(&start.z);
-        if self.diagram.is_cut_short || is_on_rim {
+        self.diagram.is_cut_short |= self.diagram.branches.len() >= MOST_BRANCHES
+            || self.diagram.points.len() > MOST_POINTS
+            || is_too_much_work(self.curve.counts.factorisations, n);
+        if self.diagram.is_cut_short || self.curve.hugs_range_end(&start) {
             return;
         }
         let seed = start.z.clone();
         let (nodes, ends) = follow::follow(&mut self.curve, start);
         if nodes.iter().all(|node| self.curve.metric.distance(&seed, &node.z) < 1e-7) {
             return self.barren.push(seed);
+        }
+        if ends.contains(&End::StepLimit) {
+            self.diagram.is_cut_short = true;
+            return;
         }
         let (nodes, is_complete) = survey::survey(&mut self.curve, nodes);
         self.diagram.is_cut_short |= !is_complete;
@@ -112,8 +121,7 @@ impl<'a> Atlas<'a> {
     }
 
     fn is_at_end_of_range(&self, z: &[f64]) -> bool {
-        let n = z.len() - 1;
-        (z[n] - self.curve.range.0).min(self.curve.range.1 - z[n]) < 1e-7 * self.curve.metric.size(z, n)
+        self.curve.gap_to_range_end(z) < 1e-7
     }
 
     fn is_inside(&mut self, refined: &Refined) -> bool {
@@ -154,16 +162,21 @@ impl<'a> Atlas<'a> {
             return None;
         }
         // A degenerate branch point is less sharp when it is met along another of its curves.
-        let is_same = |known: &SpecialPoint| match &known.kind {
-            Kind::Branch(crossing) if refined.is_crossing() || refined.is_fold() => {
-                let is_vague = !refined.is_regular || crossing.shape == super::Shape::Degenerate;
-                is_vague && self.curve.metric.distance(&z, &known.z()) < 3.0 * survey::NEAR_CROSSING
-                    || known.coordinates.iter().zip(&refined.coordinates).all(|(a, b)| may_be_equal(a, b))
-            }
-            _ => false,
+        let n = z.len() - 1;
+        let is_same = |known: &SpecialPoint| {
+            let is_crossing = matches!(known.kind, Kind::Branch(_));
+            let is_vague = is_crossing
+                && (refined.is_crossing() || refined.is_fold())
+                && (!refined.is_regular || refined.is_crossing() && is_degenerate(known));
+            let is_close = self.curve.metric.distance(&z, &known.z()) < survey::NEAR_DEGENERACY
+                && (z[n] - known.value().value).abs() < survey::NEAR_CROSSING * self.curve.metric.size(&z, n);
+            let is_equal = known.coordinates.iter().zip(&refined.coordinates).all(|(a, b)| may_be_equal(a, b));
+            is_vague && is_close
+                || is_equal
+                    && (is_crossing && refined.is_crossing() || matches!(known.kind, Kind::Fold) && refined.is_fold())
         };
         let known = self.diagram.points.iter().position(is_same);
-        let blur = |coordinates: &[crate::value::Number]| coordinates[z.len() - 1].error;
+        let blur = |coordinates: &[crate::value::Number]| coordinates[n].error;
         if known.is_some_and(|index| {
             refined.is_fold() || blur(&self.diagram.points[index].coordinates) <= 10.0 * blur(&refined.coordinates)
         }) {
@@ -174,12 +187,13 @@ impl<'a> Atlas<'a> {
         {
             return None;
         }
-        self.exits.extend(directions.into_iter().map(|direction| (z.clone(), direction)));
+        let index = known.unwrap_or(self.diagram.points.len());
+        self.exits.extend(directions.into_iter().map(|direction| (index, direction)));
         match known {
             Some(index) => self.diagram.points[index] = point,
             None => self.diagram.points.push(point),
         }
-        known.or(Some(self.diagram.points.len() - 1))
+        Some(index)
     }
 
     pub fn finish(mut self) -> Diagram {
@@ -192,4 +206,8 @@ impl<'a> Atlas<'a> {
         tidy::tidy(&mut self.diagram);
         self.diagram
     }
+}
+
+pub fn is_degenerate(point: &SpecialPoint) -> bool {
+    matches!(&point.kind, Kind::Branch(crossing) if crossing.shape == Shape::Degenerate)
 }

@@ -82,8 +82,7 @@ pub fn analyse(curve: &mut Curve, z: &[f64]) -> Option<(Crossing, Vec<Vec<f64>>)
         (Shape::Transcritical, side * (a * alpha + b * beta) / alpha.hypot(beta))
     };
     let overlap = dot(&w, &v);
-    let is_decided = growth.abs() > NEGLIGIBLE * root.abs()
-        && overlap.abs() > 1e-7 * (0..n).map(|i| (w[i] * v[i]).abs()).sum::<f64>();
+    let is_decided = growth.abs() > NEGLIGIBLE * root.abs();
     let direction = is_decided.then_some(if growth * overlap < 0.0 { Direction::Forward } else { Direction::Backward });
     Some((
         Crossing { shape: if is_decided || growth != 0.0 { shape } else { Shape::Degenerate }, direction },

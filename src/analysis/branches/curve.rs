@@ -2,13 +2,13 @@
 
 use super::metric::{Arc, Metric};
 use crate::analysis::equilibria::{Field, Signature, sign_beyond};
-use crate::numerics::continuation::{Counts, Dense, Point, Settings, Tracer};
+use crate::numerics::continuation::{Counts, Dense, Point, Problem, Settings, Tracer};
 use crate::numerics::eigen::eigenvalues;
 use crate::numerics::linear::{Complex, weighted_distance};
 
 pub const SETTINGS: Settings = Settings {
     first_step: 0.02,
-    least_step: 1e-11,
+    least_step: 2e-8,
     longest_step: 0.1,
     turn: 0.15,
     tolerance: 1e-9,
@@ -97,9 +97,19 @@ impl<'a> Curve<'a> {
         Some(tracer.current().clone())
     }
 
-    /// The node for the point at which the problem was last linearised.
-    pub fn node(&mut self, Point { z, tangent }: Point) -> Node {
+    /// The node for a point that has just been corrected.
+    pub fn node(&mut self, Point { z, mut tangent }: Point) -> Node {
         let n = z.len() - 1;
+        // The corrector's tangent dates from before its last step, which shows near a branch point.
+        let border: Vec<f64> =
+            tangent.iter().zip(&self.problem.weights).map(|(entry, weight)| entry * weight * weight).collect();
+        let mut fresh = vec![1.0; n + 1];
+        self.counts.factorisations += 1;
+        if self.problem.linearise(&z, &border, &mut fresh[..n]) {
+            fresh[..n].fill(0.0);
+            self.problem.solve(&mut fresh);
+            tangent = fresh;
+        }
         let orientation = self.problem.factors().determinant_sign();
         let spectrum = eigenvalues(&self.field().state_jacobian(&z)).unwrap_or_default();
         let radius = spectrum.iter().map(|value| value.l1_norm()).fold(0.0, f64::max);
@@ -129,9 +139,19 @@ impl<'a> Curve<'a> {
         self.is_in_range(z, slack) && self.problem.equations.contains(z, |i| slack * metric.size(z, i))
     }
 
-    pub fn is_in_range(&self, z: &[f64], slack: f64) -> bool {
+    /// How far z is from the nearer end of the range, in the metric.
+    pub fn gap_to_range_end(&self, z: &[f64]) -> f64 {
         let n = z.len() - 1;
-        let slack = slack * self.metric.size(z, n);
-        (self.range.0 - slack..=self.range.1 + slack).contains(&z[n])
+        (z[n] - self.range.0).min(self.range.1 - z[n]) / self.metric.size(z, n)
+    }
+
+    /// Whether the curve runs along an end of the range. A parameter at zero often switches a
+    /// process off, and leaves a line of equilibria there or sends a branch off to infinity.
+    pub fn hugs_range_end(&self, node: &Node) -> bool {
+        node.advance.abs() < 1e-10 && self.gap_to_range_end(&node.z) < 1e-11
+    }
+
+    pub fn is_in_range(&self, z: &[f64], slack: f64) -> bool {
+        self.gap_to_range_end(z) >= -slack
     }
 }

@@ -29,6 +29,9 @@ pub fn describe(curve: &mut Curve, refined: &Refined) -> Option<(SpecialPoint, V
         Target::NodeFocus(..) => Kind::NodeFocus,
         Target::Crossing(..) => {
             let simple = crossing::analyse(curve, &z).filter(|_| refined.is_regular);
+            let simple = simple.map(|(crossing, tangents)| {
+                (Crossing { direction: crossing.direction.filter(|_| others.neutral == 0), ..crossing }, tangents)
+            });
             let crossing;
             (crossing, directions) = simple.unwrap_or_else(|| {
                 (
@@ -55,10 +58,11 @@ pub fn describe(curve: &mut Curve, refined: &Refined) -> Option<(SpecialPoint, V
 /// The signs of the eigenvalues that are left when those nearest the critical ones are set aside.
 fn other_eigenvalues(jacobian: &[f64], critical: &[Complex], relative_noise: f64) -> Signature {
     let mut values = eigenvalues(jacobian).unwrap_or_default();
-    let noise = relative_noise * values.iter().map(|value| value.norm()).fold(0.0, f64::max);
+    let mut noise = relative_noise * values.iter().map(|value| value.norm()).fold(0.0, f64::max);
     for wanted in critical {
         values.sort_by(|a, b| (b - wanted).norm().total_cmp(&(a - wanted).norm()));
-        values.pop();
+        // How far the critical one is off tells how far a double one has split.
+        noise = noise.max(values.pop().map_or(0.0, |value| 4.0 * (value - wanted).norm()));
     }
     Signature::of(values.iter().map(|value| sign_beyond(value.re, noise)))
 }

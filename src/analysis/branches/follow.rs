@@ -10,7 +10,7 @@ use crate::numerics::linear::{add_scaled, weighted_dot};
 pub const SLACK: f64 = 1e-9;
 
 /// How far a step reaches across a corner.
-const CORNER: f64 = 1e-9;
+const CORNER: f64 = 1e-6;
 
 /// The nodes of the curve through `start`, and why it ends. The field's pins must suit `start`.
 pub fn follow(curve: &mut Curve, start: Node) -> (Vec<Node>, [End; 2]) {
@@ -37,15 +37,25 @@ fn follow_ahead(curve: &mut Curve, start: Node) -> (Vec<Node>, End) {
         match tracer.step(&mut curve.problem) {
             Ok(()) => {}
             Err(Stall::StepLimit) => break End::StepLimit,
-            Err(Stall::NoConvergence) => match round_corner(curve, last) {
-                Some(point) if tracer.resume(&mut curve.problem, &point.z, &point.tangent) => {
-                    tracer.step = 1e3 * CORNER
+            Err(Stall::NoConvergence) => {
+                // The last nodes may lie on the wrong side of a corner, by no more than the tolerance.
+                let corner = last.z.clone();
+                while nodes.len() > 1
+                    && nodes.pop_if(|node| curve.metric.distance(&node.z, &corner) < 0.5 * CORNER).is_some()
+                {
                 }
-                _ => break end_of_stall(curve, last),
-            },
+                let last = &nodes[nodes.len() - 1];
+                match round_corner(curve, &corner, &last.tangent) {
+                    Some(point) if tracer.resume(&mut curve.problem, &point.z, &point.tangent) => {
+                        tracer.step = 100.0 * CORNER
+                    }
+                    _ => break end_of_stall(curve, last),
+                }
+            }
         }
+        let last = &nodes[nodes.len() - 1];
         let node = curve.node(tracer.current().clone());
-        if node.orientation != last.orientation && tracer.length() > 1e-7 && locate::has_jumped(curve, last, &node) {
+        if node.orientation != last.orientation && tracer.length() > 1e-6 && locate::has_jumped(curve, last, &node) {
             tracer.retreat(0.3);
             continue;
         }
@@ -57,7 +67,8 @@ fn follow_ahead(curve: &mut Curve, start: Node) -> (Vec<Node>, End) {
         let end = match () {
             _ if !curve.is_in_range(&node.z, SLACK) => Some(End::Range),
             _ if !curve.contains(&node.z, SLACK) => Some(End::Edge),
-            _ => curve.metric.is_astray(&node.z).then_some(End::Unbounded),
+            _ if curve.metric.is_astray(&node.z) => Some(End::Unbounded),
+            _ => (curve.hugs_range_end(last) && curve.hugs_range_end(&node)).then(|| end_of_stall(curve, &node)),
         };
         nodes.push(node);
         if let Some(end) = end {
@@ -73,12 +84,10 @@ fn end_of_stall(curve: &mut Curve, last: &Node) -> End {
     let n = last.z.len() - 1;
     let mut beyond = last.z.clone();
     add_scaled(&mut beyond, 1e-5, &last.tangent);
-    let gap = (last.z[n] - curve.range.0).min(curve.range.1 - last.z[n]);
-    let grows =
-        |i: usize| last.tangent[i] / last.z[i] > 0.1 && last.z[i].abs() > 1e4 * curve.metric.size(&vec![0.0; n + 1], i);
+    let grows = |i: usize| !curve.metric.is_bounded(i) && last.tangent[i] / last.z[i] > 0.3;
     match () {
-        _ if (0..n).any(grows) => End::Unbounded,
-        _ if gap < 1e-5 * curve.metric.size(&last.z, n) => End::Range,
+        _ if last.advance.abs() < 1e-4 && (0..n).any(grows) => End::Unbounded,
+        _ if curve.gap_to_range_end(&last.z) < 1e-5 => End::Range,
         _ if !curve.contains(&beyond, 0.0) => End::Edge,
         _ => End::Stalled,
     }
@@ -86,20 +95,20 @@ fn end_of_stall(curve: &mut Curve, last: &Node) -> End {
 
 /// The first point beyond a corner, such as `abs`, `min` and `max` give a curve. The Jacobian just
 /// ahead belongs to the far side, and tells its direction up to the sign.
-fn round_corner(curve: &mut Curve, last: &Node) -> Option<Point> {
+fn round_corner(curve: &mut Curve, corner: &[f64], tangent: &[f64]) -> Option<Point> {
     let ahead = |direction: &[f64], distance: f64| {
-        let mut z = last.z.clone();
+        let mut z = corner.to_vec();
         add_scaled(&mut z, distance, direction);
         z
     };
     let loose = Settings { tolerance: 1.0, ..SETTINGS };
-    let far_side = Tracer::start(&mut curve.problem, &ahead(&last.tangent, CORNER), &last.tangent, loose)?;
+    let far_side = Tracer::start(&mut curve.problem, &ahead(tangent, CORNER), tangent, loose)?;
     [1.0, -1.0].into_iter().find_map(|sign| {
         let direction: Vec<f64> = far_side.current().tangent.iter().map(|entry| sign * entry).collect();
         let guess = ahead(&direction, 10.0 * CORNER);
         let point = curve.correct(&guess, &direction)?;
         let agreement = |other: &[f64]| weighted_dot(&point.tangent, other, &curve.problem.weights);
-        let is_far_side = agreement(&direction) > 0.999 && agreement(&last.tangent).abs() < 0.99;
+        let is_far_side = agreement(&direction) > 0.999 && agreement(tangent).abs() < 0.99;
         (is_far_side && curve.metric.distance(&guess, &point.z) < CORNER).then_some(point)
     })
 }

@@ -2,7 +2,7 @@
 
 use super::curve::{Curve, Node};
 use super::refine::{Refined, Target};
-use super::survey::NEAR_CROSSING;
+use super::survey::{NEAR_CROSSING, NEAR_DEGENERACY};
 use crate::analysis::equilibria::Condition;
 use crate::numerics::linear::Complex;
 
@@ -31,7 +31,9 @@ pub fn special_points(curve: &mut Curve, nodes: &[Node]) -> Vec<Located> {
     brackets.extend(sign_changes(nodes, Node::parity));
     (0..n).for_each(|k| brackets.extend(sign_changes(nodes, |node| node.sign(k))));
     // A signal that stays at zero over a stretch, as in a conservative system, marks no point.
-    brackets.retain(|&(from, to)| to == from + 1 || curve.metric.distance(&nodes[from].z, &nodes[to].z) < 0.02);
+    brackets.retain(|&(from, to)| {
+        to == from + 1 || curve.metric.distance(&nodes[from].z, &nodes[to].z) < 2.0 * NEAR_DEGENERACY
+    });
     brackets.sort_unstable();
     brackets.dedup_by(|next, kept| {
         let overlaps = next.0 < kept.1;
@@ -43,6 +45,8 @@ pub fn special_points(curve: &mut Curve, nodes: &[Node]) -> Vec<Located> {
         let mut here: Vec<Refined> = Vec::new();
         for target in targets(curve, &nodes[from], &nodes[to]) {
             let refined = target.refine(curve, &nodes[from], &nodes[to]);
+            let is_true = |point: &Refined| point.is_regular || !point.is_crossing() || loses_rank(curve, nodes, from);
+            let refined = refined.filter(is_true);
             here.extend(refined.filter(|new| !here.iter().any(|old| old.is_same(new))));
         }
         here.sort_by(|a, b| a.share.total_cmp(&b.share));
@@ -51,11 +55,22 @@ pub fn special_points(curve: &mut Curve, nodes: &[Node]) -> Vec<Located> {
     // Rounding unfolds a pitchfork into a fold beside it.
     let crossings: Vec<Vec<f64>> =
         found.iter().filter(|point| point.refined.is_crossing()).map(|point| point.refined.z()).collect();
-    found.retain(|point| {
-        !point.refined.is_fold()
-            || crossings.iter().all(|z| curve.metric.distance(z, &point.refined.z()) > 0.5 * NEAR_CROSSING)
+    found.retain(|Located { refined, .. }| {
+        let radius = if refined.is_regular { 0.5 * NEAR_CROSSING } else { NEAR_DEGENERACY };
+        !refined.is_fold() || crossings.iter().all(|z| curve.metric.distance(z, &refined.z()) > radius)
     });
     found
+}
+
+/// Whether an eigenvalue is much nearer to zero at this node than further off. The orientation also
+/// changes where a derivative is infinite, and that is no branch point.
+fn loses_rank(curve: &Curve, nodes: &[Node], index: usize) -> bool {
+    let smallest = |node: &Node| node.spectrum.iter().map(|value| value.norm()).fold(f64::INFINITY, f64::min);
+    let here = &nodes[index];
+    let is_far = |node: &&Node| curve.metric.distance(&here.z, &node.z) > 3.0 * NEAR_DEGENERACY;
+    let far = [nodes[..index].iter().rev().find(is_far), nodes[index..].iter().find(is_far)];
+    let is_zero = |k: usize| here.spectrum[k].im == 0.0 && here.sign(k) == 0;
+    (0..here.spectrum.len()).any(is_zero) || far.into_iter().flatten().any(|node| smallest(here) < 0.7 * smallest(node))
 }
 
 /// What happens between two close nodes.
@@ -97,7 +112,7 @@ fn targets(curve: &mut Curve, from: &Node, to: &Node) -> Vec<Target> {
 /// close, or is too long to tell.
 pub fn has_jumped(curve: &mut Curve, from: &Node, to: &Node) -> bool {
     let length = curve.metric.distance(&from.z, &to.z);
-    super::refine::gap_between_curves(curve, from, to).unwrap_or(length > 10.0 * NEAR_CROSSING)
+    super::refine::gap_between_curves(curve, from, to).unwrap_or(length > 1.5 * NEAR_DEGENERACY)
 }
 
 /// The places where a node turns into a focus, or back.

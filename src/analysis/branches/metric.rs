@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::numerics::continuation::hermite;
-use crate::numerics::linear::{weighted_distance, weighted_norm};
+use crate::numerics::linear::{weighted_distance, weighted_dot, weighted_norm};
 
 /// A change in zᵢ is measured against |zᵢ| + floorᵢ, but against no more than capᵢ. So steps are
 /// relative, over any number of orders of magnitude, until a value comes close to zero.
@@ -47,9 +47,13 @@ impl Metric {
         (0..a.len()).map(|i| ((a[i] - b[i]) / self.size(a, i)).powi(2)).sum::<f64>().sqrt()
     }
 
+    pub fn is_bounded(&self, i: usize) -> bool {
+        self.caps[i].is_finite()
+    }
+
     /// Whether a state has left every plausible size behind.
     pub fn is_astray(&self, z: &[f64]) -> bool {
-        (0..z.len()).any(|i| self.caps[i].is_infinite() && z[i].abs() > 1e10 * self.floors[i])
+        (0..z.len()).any(|i| !self.is_bounded(i) && z[i].abs() > 1e10 * self.floors[i])
     }
 }
 
@@ -85,6 +89,16 @@ impl<'a> Arc<'a> {
             .zip(to)
             .map(|(from, to)| (1.0 - share) * self.factors[0] * from + share * self.factors[1] * to)
             .collect()
+    }
+
+    /// Where the two tangents meet, which is the corner of a curve that has one between its ends.
+    pub fn corner(&self) -> Option<Vec<f64>> {
+        let ([(from, _), (to, _)], [first, last]) = (self.ends, [0.0, 1.0].map(|share| self.direction(share)));
+        let chord: Vec<f64> = to.iter().zip(from).map(|(to, from)| to - from).collect();
+        let dot = |a: &[f64], b: &[f64]| weighted_dot(a, b, &self.weights);
+        let cosine = dot(&first, &last);
+        let distance = (dot(&chord, &first) - cosine * dot(&chord, &last)) / (1.0 - cosine * cosine);
+        (cosine.abs() < 0.9999).then(|| from.iter().zip(&first).map(|(from, along)| from + distance * along).collect())
     }
 
     /// The share of the way at which the arc comes level with z, seen along the chord.

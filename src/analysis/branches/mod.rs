@@ -20,7 +20,7 @@ mod survey;
 mod tidy;
 
 pub use super::equilibria::{Effort, Signature};
-pub use atlas::MOST_BRANCHES;
+pub use atlas::{MOST_BRANCHES, MOST_POINTS};
 pub use diagram::{Branch, Crossing, Diagram, Direction, End, Hopf, Kind, Sample, Shape, SpecialPoint};
 pub use lookup::Found;
 pub use lyapunov::lyapunov;
@@ -59,8 +59,11 @@ impl Request<'_> {
             ..Diagram::default()
         };
         let mut atlas = Atlas::new(curve, diagram);
-        for root in &search.starts.roots {
-            atlas.add(root.clone());
+        // Branch points are sharpest when they are first met along the simplest curve.
+        let mut seeds = search.starts.roots.clone();
+        seeds.sort_by_key(|seed| seed.iter().filter(|entry| **entry != 0.0).count());
+        for seed in seeds {
+            atlas.add(seed);
         }
         atlas
     }

@@ -138,10 +138,17 @@ impl Target {
                 frequency = Number::estimate(critical(share)?.im, doubt * (after - before).norm() + 1e-11 * value.im);
             }
         }
+        let corner = arc.corner().filter(|_| matches!(self, Target::Fold) && arc.length < 1e-4);
+        let directions = [0.0, 1.0].map(|share| arc.direction(share));
+        let reach = |i: usize| 1.5 * arc.length * directions[0][i].abs().max(directions[1][i].abs());
+        let place = |i: usize| match &corner {
+            Some(corner) => Number::estimate(corner[i], (100.0 * arc.length.powi(2) + 1e-11) / arc.weights[i]),
+            None => Number::estimate(arc.entry(i, share), doubt * reach(i) + 1e-11 / arc.weights[i]),
+        };
         let pinned = &curve.problem.equations.pinned;
         let coordinate = |i: usize| match pinned.get(i) {
             Some(true) => Number::from(0),
-            _ => Number::estimate(arc.entry(i, share), doubt * (to.z[i] - from.z[i]).abs() + 1e-11 / arc.weights[i]),
+            _ => place(i),
         };
         let mark =
             |number| if curve.problem.equations.effort == Effort::Slopes { without_slope(number) } else { number };

@@ -15,10 +15,13 @@ const BRACKET: f64 = 2e-3;
 /// Nodes are kept about this far from a point where curves cross, as rounding grows towards it.
 pub const NEAR_CROSSING: f64 = 1e-4;
 
+/// Within about this distance of a degenerate branch point, rounding can hide the curves altogether.
+pub const NEAR_DEGENERACY: f64 = 0.02;
+
 /// The shortest interval that is halved.
 const RESOLUTION: f64 = 1e-10;
 
-/// The curve with its further nodes; `None` in the second place if the limit was reached.
+/// The curve with its further nodes, and whether they sufficed.
 pub fn survey(curve: &mut Curve, mut nodes: Vec<Node>) -> (Vec<Node>, bool) {
     nodes.reverse();
     let mut done: Vec<Node> = Vec::with_capacity(2 * nodes.len());

@@ -2,8 +2,10 @@
 
 use std::cmp::Ordering;
 
+use super::atlas::is_degenerate;
 use super::metric::Metric;
 use super::refine::may_be_equal;
+use super::survey::{NEAR_CROSSING, NEAR_DEGENERACY};
 use super::{Branch, Diagram, End, Kind, SpecialPoint, clip};
 
 pub fn tidy(diagram: &mut Diagram) {
@@ -31,8 +33,12 @@ pub fn tidy(diagram: &mut Diagram) {
 fn attach_ends(branch: &mut Branch, points: &[SpecialPoint], metric: &Metric) {
     for (place, end) in [0, branch.samples.len() - 1].into_iter().zip(&mut branch.ends) {
         let z = &branch.samples[place].z;
-        let is_near =
-            |point: &SpecialPoint| matches!(point.kind, Kind::Branch(_)) && metric.distance(z, &point.z()) < 1e-4;
+        let reach = |point: &SpecialPoint| {
+            if *end == End::Stalled && is_degenerate(point) { 1.5 * NEAR_DEGENERACY } else { NEAR_CROSSING }
+        };
+        let is_near = |point: &SpecialPoint| {
+            matches!(point.kind, Kind::Branch(_)) && metric.distance(z, &point.z()) < reach(point)
+        };
         let near = points
             .iter()
             .position(is_near)

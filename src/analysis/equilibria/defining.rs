@@ -16,7 +16,7 @@
 
 use super::{Effort, Field, proof};
 use crate::expr::{Arithmetic, Bounded};
-use crate::numerics::linear::{Lu, add_scaled, all_finite};
+use crate::numerics::linear::{Lu, add_scaled};
 use crate::value::Number;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -151,20 +151,25 @@ impl Defining<'_, '_> {
     }
 
     /// Newton's method, until the residual is no more than rounding can explain. The errors are
-    /// |G′⁻¹|·(|G| + rounding), and infinite where G′ is singular.
+    /// |G′⁻¹|·(2|G| + rounding), and infinite where G′ is singular.
     pub fn solve(&mut self, mut unknowns: Vec<f64>, most_iterations: usize) -> Option<Solution> {
         let weights: Vec<f64> = self.sizes.iter().map(|size| size.recip()).collect();
         let mut lu = Lu::new(unknowns.len());
         for _ in 0..most_iterations {
             let residual = self.bounded_residual(&unknowns);
             let mut correction: Vec<f64> = residual.iter().map(|entry| entry.value).collect();
-            let bounds: Vec<f64> = residual.iter().map(|entry| entry.value.abs() + entry.error).collect();
-            if !all_finite(&bounds) {
+            if residual.iter().any(|entry| !(entry.value + entry.error).is_finite()) {
                 return None;
             }
             self.jacobian(&unknowns, lu.matrix_mut());
             let is_regular = lu.factor_weighted(&weights);
             if residual.iter().all(|entry| entry.value.abs() <= 2.0 * entry.error) {
+                let point: Vec<Bounded> = unknowns.iter().map(|&value| Bounded::new(value, 0.0)).collect();
+                let bounds: Vec<f64> = self
+                    .residual(&point, &Bounded::default())
+                    .iter()
+                    .map(|entry| 2.0 * entry.value.abs() + entry.error)
+                    .collect();
                 let errors = if is_regular { lu.propagate(&bounds) } else { vec![f64::INFINITY; bounds.len()] };
                 return Some(Solution { unknowns, errors, factors: is_regular.then_some(lu) });
             } else if !is_regular {

@@ -4,9 +4,11 @@ mod defining;
 mod field;
 mod proof;
 mod search;
+mod sieve;
 mod singular;
 mod spectrum;
 mod starts;
+mod units;
 
 use serde::{Deserialize, Serialize};
 
@@ -23,8 +25,13 @@ use crate::value::Number;
 /// The most equilibria that are listed.
 pub const MOST_EQUILIBRIA: usize = 1100;
 
-/// The work allowed to one search, in Jacobians factored, each weighed by (n + 8)³.
-const MOST_WORK: usize = 8_000_000_000;
+/// The work allowed to one search, in Jacobians factored, each weighed by (n + 24)³.
+const MOST_WORK: usize = 20_000_000_000;
+
+/// Whether so many factorisations for n states pass the limit on work.
+pub fn is_too_much_work(factorisations: usize, n: usize) -> bool {
+    factorisations * (n + 24).pow(3) > MOST_WORK
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effort {
@@ -87,11 +94,15 @@ impl Equilibrium {
         }
     }
 
-    fn is_at(&self, state: &[Number]) -> bool {
-        self.state
-            .iter()
-            .zip(state)
-            .all(|(a, b)| (a.value - b.value).abs() <= 2.0 * (a.float_error() + b.float_error()))
+    fn holds(&self, x: &[f64]) -> bool {
+        self.state.iter().zip(x).all(|(entry, x)| (entry.value - x).abs() <= entry.float_error())
+    }
+
+    fn is_at(&self, solution: &Solution) -> bool {
+        let is_near = |(i, entry): (usize, &Number)| {
+            (entry.value - solution.unknowns[i]).abs() <= 2.0 * (entry.float_error() + solution.errors[i])
+        };
+        self.state.iter().enumerate().all(is_near)
     }
 }
 
@@ -115,10 +126,14 @@ pub fn find(system: &System, parameters: &[f64], effort: Effort) -> Equilibria {
         {
             wanted_starts = least_starts.max(5 * search.attempts);
         }
-        found.is_cut_short =
-            found.isolated.len() > MOST_EQUILIBRIA || search.factorisations * (n + 8).pow(3) > MOST_WORK;
+        found.is_cut_short = found.isolated.len() > MOST_EQUILIBRIA || is_too_much_work(search.factorisations, n);
     }
-    // Entries that agree to nine digits count as equal, so that rounding does not decide the order.
+    if effort != Effort::Quick && !is_linear && !found.is_cut_short && found.continuum.is_none() {
+        for start in sieve::suspects(&search.field, &search.starts.bounds) {
+            search.attempt_from(start).map(|x| found.consider(&mut search, x));
+        }
+    }
+    // In single precision, so that rounding does not decide between states that are equal.
     let key = |equilibrium: &Equilibrium| -> Vec<f32> {
         equilibrium
             .state
@@ -143,7 +158,10 @@ impl Equilibria {
         let mut field = search.field.clone();
         let mut defining = Defining { field: &mut field, condition: Condition::Equilibrium, fixed: 0, sizes };
         let Some(mut solution) = defining.solve(x, 200) else { return false };
-        if let Some(direction) = singular::weak_direction(&mut defining, &solution) {
+        let is_known = |solution: &Solution| self.isolated.iter().any(|known| known.is_at(solution));
+        if self.isolated.iter().any(|known| known.holds(&solution.unknowns)) {
+            return false;
+        } else if let Some(direction) = singular::weak_direction(&mut defining, &solution) {
             if singular::is_underflow(&mut defining, &solution) {
                 return false;
             } else if singular::extends(search, &solution.unknowns, &direction) {
@@ -152,14 +170,7 @@ impl Equilibria {
             }
             singular::bound_errors(&mut defining, &mut solution, &direction);
         }
-        let estimates: Vec<Number> = solution
-            .unknowns
-            .iter()
-            .zip(&solution.errors)
-            .map(|(&value, &error)| Number::estimate(value, error))
-            .collect();
-        if self.isolated.iter().any(|known| known.is_at(&estimates)) || singular::is_undefined(&mut defining, &solution)
-        {
+        if is_known(&solution) || singular::is_undefined(&mut defining, &solution) {
             return false;
         }
         let state = defining.numbers(&solution);

@@ -6,6 +6,7 @@
 
 use super::Field;
 use super::starts::Starts;
+use super::units::Units;
 use crate::expr::Bounded;
 use crate::numerics::linear::{Lu, add_scaled, all_finite, weighted_dot};
 use crate::numerics::newton::Equations;
@@ -21,13 +22,16 @@ pub struct Search<'a> {
     pub starts: Starts,
     pub attempts: usize,
     pub factorisations: usize,
-    /// For each entry, the sizes that it has in the roots, and its rounding noise there.
-    magnitudes: Vec<Vec<f64>>,
+    units: Units,
+    /// For each state that some root has at zero but for rounding, the least such noise.
     pub noise: Vec<f64>,
     /// The states that are zero in some root.
     can_vanish: Vec<bool>,
     /// Rates that are divided by their states, which removes the roots at which those vanish.
     per_capita: Vec<bool>,
+    /// How much a change in the parameter weighs against one in the states. It differs between
+    /// attempts, as a small loop of equilibria is reached quickly only where it looks round.
+    stiffness: f64,
     lu: Lu,
     correction: Vec<f64>,
     tangent: Vec<f64>,
@@ -42,10 +46,11 @@ impl<'a> Search<'a> {
             starts: Starts::new(field.bounds(range)),
             attempts: 0,
             factorisations: 0,
-            magnitudes: vec![Vec::new(); size],
+            units: Units::new(field.n),
             noise: vec![0.0; size],
             can_vanish: vec![false; field.n],
             per_capita: vec![false; field.n],
+            stiffness: 1.0,
             lu: Lu::new(size),
             correction: vec![0.0; size],
             tangent: vec![0.0; size],
@@ -76,7 +81,14 @@ impl<'a> Search<'a> {
             self.per_capita[i] = is_wanted && z[i] != 0.0;
         }
         let is_confined = scatter.chance(0.8);
+        self.stiffness = (4.0 * scatter.signed()).exp();
         self.settle(z, holds_parameter, is_confined)
+    }
+
+    /// Tries a start that is not one of the sequence.
+    pub fn attempt_from(&mut self, z: Vec<f64>) -> Option<Vec<f64>> {
+        self.field.pinned.fill(false);
+        self.root_near(z)
     }
 
     /// The root in the domain that plain Newton's method reaches from z.
@@ -100,7 +112,20 @@ impl<'a> Search<'a> {
             let (low, high) = self.starts.bounds[self.field.n];
             (low..=high).contains(value)
         });
-        (is_in_range && self.field.contains(&z, |i| 1e-7 * z[i].abs() + 1e-12 * units[i])).then_some(z)
+        if !is_in_range || !self.field.contains(&z, |i| 1e-7 * z[i].abs() + 1e-12 * units[i]) {
+            return None;
+        }
+        // Far out, the largest terms can drown the others and leave a root that is only rounding.
+        let is_far = z.iter().zip(units).any(|(entry, unit)| entry.abs() > 1e3 * unit);
+        let is_sharp = |(i, noise): (usize, &f64)| *noise <= 1e-10 * (z[i].abs() + units[i]);
+        (!is_far || self.noise_at(&z).iter().enumerate().all(is_sharp)).then_some(z)
+    }
+
+    /// How uncertain each entry of the root that has just been reached is.
+    fn noise_at(&self, z: &[f64]) -> Vec<f64> {
+        let point: Vec<Bounded> = z.iter().map(|&entry| Bounded::new(entry, f64::EPSILON * entry.abs())).collect();
+        let rates = self.field.linearise_in(&point, &Bounded::default()).rates;
+        self.lu.propagate(&rates.iter().map(|rate| rate.error + rate.value.abs()).collect::<Vec<_>>())
     }
 
     fn iterate(&mut self, z: &mut [f64], mut holds_parameter: bool, is_confined: bool) -> Option<()> {
@@ -138,11 +163,9 @@ impl<'a> Search<'a> {
             } else if at_wall > 7 || growing > 11 {
                 return None;
             }
-            effort += if length < before || length > 0.3 && growing == 0 && at_wall == 0 && length < 1.02 * before {
-                1
-            } else {
-                3
-            };
+            // Far from the roots of a polynomial, each step shrinks z by the same share.
+            let is_closing_in = length > 0.3 && length < 1.02 * before && growing == 0 && at_wall == 0;
+            effort += if length < before || is_closing_in { 1 } else { 3 };
             before = length;
         }
         (before < 1e-7).then_some(())
@@ -154,7 +177,8 @@ impl<'a> Search<'a> {
         let (n, size) = (self.field.n, z.len());
         self.factorisations += 1;
         for (i, weight) in self.weights.iter_mut().enumerate() {
-            *weight = 1.0 / (self.starts.units[i] + if i < n { z[i].abs() } else { 0.0 });
+            *weight =
+                if i < n { 1.0 / (self.starts.units[i] + z[i].abs()) } else { self.stiffness / self.starts.units[i] };
         }
         let mut is_root = true;
         for shift in [0.0, 1e-8] {
@@ -202,23 +226,17 @@ impl<'a> Search<'a> {
         add_scaled(&mut self.correction, -along, &self.tangent);
     }
 
-    /// Takes note of the root that the last attempt gave: later starts gather round it, and its
-    /// entries, where they stand clear of the rounding noise, tell the units.
+    /// Takes note of the root that the last attempt gave: later starts gather round it, in the
+    /// units that it shows.
     pub fn learn(&mut self, z: &[f64]) {
-        let n = self.field.n;
-        let point: Vec<Bounded> = z.iter().map(|&entry| Bounded::new(entry, f64::EPSILON * entry.abs())).collect();
-        let rates = self.field.linearise_in(&point, &Bounded::default()).rates;
-        let errors: Vec<f64> = rates.iter().map(|rate| rate.error + rate.value.abs()).collect();
-        let noise = self.lu.propagate(&errors);
-        for i in 0..n {
+        let noise: Vec<f64> =
+            self.noise_at(z).iter().zip(&self.floors).map(|(noise, floor)| noise.max(1e-3 * floor)).collect();
+        self.units.learn(&mut self.field, z, &noise, &mut self.starts.units);
+        for i in 0..self.field.n {
+            let (low, high) = self.starts.bounds[i];
+            self.starts.units[i] = self.starts.units[i].min(if high > low { high - low } else { f64::MAX });
             self.can_vanish[i] |= self.field.pinned[i];
-            if z[i].abs() > 1e3 * noise[i].max(self.floors[i]) {
-                let magnitudes = &mut self.magnitudes[i];
-                magnitudes.insert(magnitudes.partition_point(|&size| size < z[i].abs()), z[i].abs());
-                let width = self.starts.bounds[i].1 - self.starts.bounds[i].0;
-                self.starts.units[i] =
-                    magnitudes[magnitudes.len() * 2 / 3].min(if width > 0.0 { width } else { f64::MAX });
-            } else if !self.field.pinned[i] && noise[i].is_finite() {
+            if !self.field.pinned[i] && z[i].abs() <= noise[i] && noise[i] < 1e-6 * self.starts.units[i] {
                 self.noise[i] = if self.noise[i] == 0.0 { noise[i] } else { self.noise[i].min(noise[i]) };
             }
         }

@@ -42,8 +42,7 @@ impl WeakDirection {
 /// Whether there are further roots at whatever small distance one looks.
 pub fn extends(search: &mut Search, x: &[f64], direction: &WeakDirection) -> bool {
     let mut has_root_at = |distance: f64| {
-        search.field.pinned.fill(false);
-        search.root_near(direction.moved(x, distance)).is_some_and(|root| {
+        search.attempt_from(direction.moved(x, distance)).is_some_and(|root| {
             let offsets: Vec<f64> = (0..x.len()).map(|i| (root[i] - x[i]) / direction.sizes[i] / distance).collect();
             (0.4..2.5).contains(&largest(&offsets))
         })

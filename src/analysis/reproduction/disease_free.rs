@@ -36,7 +36,7 @@ pub fn reduce(model: &Model) -> (Model, Vec<String>) {
         {
             return rate.clone();
         }
-        let flows = Expander { states: &model.states, splits_coefficients: false }.flows(&model.rates[index]);
+        let flows = Expander { model, splits_coefficients: false }.flows(&model.rates[index]);
         if flows
             .iter()
             .all(|flow| flow.is_gain || model.infected.iter().all(|&state| !flow.core.mentions(&model.states[state])))

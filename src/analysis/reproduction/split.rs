@@ -19,14 +19,14 @@ pub struct Flow {
 }
 
 pub struct Expander<'a> {
-    pub states: &'a [String],
+    pub model: &'a Model,
     /// Whether sums of parameters, as in (β − γ)·I, are taken apart too.
     pub splits_coefficients: bool,
 }
 
 impl Expander<'_> {
     fn holds_state(&self, term: &Term) -> bool {
-        term.symbols().iter().any(|name| self.states.iter().any(|state| state == name))
+        term.symbols().iter().any(|name| self.model.states.iter().any(|state| state == name))
     }
 
     pub fn flows(&self, term: &Term) -> Vec<Flow> {
@@ -35,7 +35,11 @@ impl Expander<'_> {
         while let Some((term, is_added)) = pending.pop() {
             let is_opened =
                 flows.len() + pending.len() < MOST_FLOWS && (self.splits_coefficients || self.holds_state(term));
+            // A state that a conserved total has removed is still one state.
+            let is_state = |term: &Term| self.model.all_states.iter().any(|(_, state)| state == term);
             let found = match term.node() {
+                _ if is_state(term) => Ok(vec![self.whole(term)]),
+                _ if is_state(&-term) => Ok(vec![Flow { is_gain: false, ..self.whole(&-term) }]),
                 Node::Negate(a) => Err(vec![(a, !is_added)]),
                 Node::Add(a, b) if is_opened => Err(vec![(b, is_added), (a, is_added)]),
                 Node::Subtract(a, b) if is_opened => Err(vec![(b, !is_added), (a, is_added)]),
@@ -100,7 +104,7 @@ impl Flow {
 /// The rate of new infections into each infected state.
 pub fn new_infections(model: &Model) -> Vec<Term> {
     let expand = |splits_coefficients| -> Vec<Vec<Flow>> {
-        model.rates.iter().map(|rate| Expander { states: &model.states, splits_coefficients }.flows(rate)).collect()
+        model.rates.iter().map(|rate| Expander { model, splits_coefficients }.flows(rate)).collect()
     };
     let gather = |flows: &[Vec<Flow>], is_new: &dyn Fn(usize, &Flow) -> bool| -> Vec<Term> {
         let rate = |&state: &usize| match model.new_infections.iter().find(|(place, _)| *place == state) {

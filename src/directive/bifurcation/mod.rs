@@ -74,8 +74,11 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
     if let Some(point) = &diagram.continuum {
         return Err(not_isolated(&system, point).at(options.span));
     } else if diagram.is_cut_short {
-        let message =
-            format!("the diagram passes the limit of {} branches, or the limit on work", branches::MOST_BRANCHES);
+        let message = format!(
+            "the diagram passes the limit of {} branches, of {} special points, or on the steps taken",
+            branches::MOST_BRANCHES,
+            branches::MOST_POINTS
+        );
         return Err(Diagnostic::failure(message).hint(NARROW_THE_DOMAIN).at(options.span));
     }
 

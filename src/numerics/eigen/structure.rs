@@ -35,13 +35,16 @@ pub fn balance(matrix: &mut [f64]) -> Vec<f64> {
     const MOST_SWEEPS: usize = 60;
     let n = matrix.len().isqrt();
     let mut units = vec![1.0; n];
+    // Without a part that scaling cannot shrink, a one-way coupling would be scaled down for ever.
+    let level = 1e-2 * matrix.iter().step_by(n + 1).fold(0.0, |most: f64, entry| most.max(entry.abs()));
     for _ in 0..MOST_SWEEPS {
         let mut settled = true;
         for i in 0..n {
             let others = || (0..n).filter(|&j| j != i);
             let row: f64 = others().map(|j| matrix[i * n + j].abs()).sum();
             let column: f64 = others().map(|j| matrix[j * n + i].abs()).sum();
-            let ratio = row / column;
+            let fixed = matrix[i * n + i].abs() + level;
+            let ratio = (row + fixed) / (column + fixed);
             if !ratio.is_normal() || (0.4..=2.5).contains(&ratio) {
                 continue;
             }
