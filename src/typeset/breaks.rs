@@ -6,53 +6,65 @@ use ratex_parser::{Mode, ParseNode};
 /// A piece holds at least this many nodes, so that the `0` of `… = 0` never starts a line.
 const SHORTEST_PIECE: usize = 2;
 
-/// Splits after the operators and commas outside all brackets, as TeX does in running text.
-pub fn at_operators(nodes: &[ParseNode]) -> Vec<Vec<ParseNode>> {
-    let mut depth = 0;
-    let mut follows_operand = false;
-    split(nodes, |node| {
-        let family = match node {
-            ParseNode::SupSub { base: Some(base), .. } => family(base).filter(|kind| *kind == AtomFamily::Close),
-            _ => family(node),
-        };
-        depth += i32::from(family == Some(AtomFamily::Open)) - i32::from(family == Some(AtomFamily::Close));
-        let is_operator = matches!(family, Some(AtomFamily::Bin | AtomFamily::Rel | AtomFamily::Punct));
-        let breaks = is_operator && follows_operand && depth <= 0;
-        follows_operand = !is_operator;
-        breaks
-    })
+/// What a line may end with, outside all brackets. Each kind allows the better ones before it too.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Break {
+    /// A `\quad` or more, which parts the equations of one display.
+    WideSpace,
+    Comma,
+    Relation,
+    Operator,
 }
 
-/// Splits after each `\quad` or wider space, which parts the equations of one display.
-pub fn at_wide_spaces(nodes: &[ParseNode]) -> Vec<Vec<ParseNode>> {
-    split(nodes, |node| match node {
-        ParseNode::Kern { dimension, .. } => dimension.unit == "em" && dimension.number >= 1.0,
-        _ => false,
-    })
-}
+impl Break {
+    pub const ALL: [Self; 4] = [Self::WideSpace, Self::Comma, Self::Relation, Self::Operator];
 
-fn family(node: &ParseNode) -> Option<AtomFamily> {
-    match node {
-        ParseNode::Atom { family, .. } => Some(*family),
-        _ => None,
+    fn after(node: &ParseNode) -> Option<Self> {
+        match node {
+            ParseNode::Kern { dimension, .. } if dimension.unit == "em" && dimension.number >= 1.0 => {
+                Some(Self::WideSpace)
+            }
+            ParseNode::Atom { family: AtomFamily::Punct, .. } => Some(Self::Comma),
+            ParseNode::Atom { family: AtomFamily::Rel, .. } => Some(Self::Relation),
+            ParseNode::Atom { family: AtomFamily::Bin, .. } => Some(Self::Operator),
+            _ => None,
+        }
     }
 }
 
-fn split(nodes: &[ParseNode], mut breaks_after: impl FnMut(&ParseNode) -> bool) -> Vec<Vec<ParseNode>> {
+/// How many more brackets are open after the node than before it.
+fn opened(node: &ParseNode) -> i32 {
+    match node {
+        ParseNode::Atom { family: AtomFamily::Open, .. } => 1,
+        ParseNode::Atom { family: AtomFamily::Close, .. } => -1,
+        ParseNode::SupSub { base: Some(base), .. } => opened(base),
+        _ => 0,
+    }
+}
+
+pub fn split(nodes: &[ParseNode], worst: Break) -> Vec<Vec<ParseNode>> {
     if nodes.iter().any(|node| matches!(node, ParseNode::Cr { .. })) {
         return vec![nodes.to_vec()];
     }
-    let mut pieces = Vec::new();
-    let mut piece = Vec::new();
+    let is_space = |node: &ParseNode| matches!(node, ParseNode::Kern { .. } | ParseNode::SpacingNode { .. });
+    let (mut pieces, mut piece) = (Vec::new(), Vec::new());
+    let (mut depth, mut follows_operand, mut is_due) = (0, false, false);
     for (index, node) in nodes.iter().enumerate() {
-        piece.push(node.clone());
-        let is_relation_next = nodes.get(index + 1).and_then(family) == Some(AtomFamily::Rel);
-        let is_long_enough = piece.len() >= SHORTEST_PIECE && nodes.len() - index > SHORTEST_PIECE;
-        if breaks_after(node) && is_long_enough && !is_relation_next {
-            // An empty operand keeps the space that follows the operator.
-            piece.push(ParseNode::OrdGroup { mode: Mode::Math, body: Vec::new(), semisimple: None, loc: None });
-            pieces.push(std::mem::take(&mut piece));
+        let kind = Break::after(node);
+        // Spaces stay at the end of the line, and so does the second sign of `:=`.
+        if is_due && !is_space(node) && kind != Some(Break::Relation) {
+            is_due = false;
+            if piece.len() >= SHORTEST_PIECE && nodes.len() - index >= SHORTEST_PIECE {
+                // An empty operand keeps the space that follows the operator.
+                piece.push(ParseNode::OrdGroup { mode: Mode::Math, body: Vec::new(), semisimple: None, loc: None });
+                pieces.push(std::mem::take(&mut piece));
+            }
         }
+        piece.push(node.clone());
+        depth += opened(node);
+        let is_sign = kind == Some(Break::Operator) && !follows_operand;
+        is_due |= kind.is_some_and(|kind| kind <= worst) && depth <= 0 && !is_sign;
+        follows_operand = if is_space(node) { follows_operand } else { kind.is_none() };
     }
     pieces.push(piece);
     pieces

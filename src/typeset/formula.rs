@@ -11,15 +11,16 @@ use ratex_types::display_item::DisplayList;
 use ratex_types::math_style::MathStyle;
 use rustc_hash::FxHashMap;
 
+use super::breaks::{self, Break};
 use super::draw::{Canvas, units};
-use super::{TexError, breaks, escape, fallback, spoken};
+use super::{TexError, escape, fallback, spoken};
 use crate::cache::Key;
 
 /// The most bytes of TeX in one formula, with the definitions before it.
 pub const LONGEST_FORMULA: usize = 50_000;
 /// The most em in any direction.
 const LARGEST_EXTENT: f64 = 5_000.0;
-/// Narrower formulas stay in one piece; in em.
+/// A formula is cut at ever worse places until its pieces are this narrow, in em.
 const WIDEST_UNBROKEN_INLINE: f64 = 9.0;
 const WIDEST_UNBROKEN_DISPLAY: f64 = 18.0;
 /// The memo starts afresh at this size, so that a long-running preview does not grow for ever.
@@ -108,19 +109,18 @@ impl Parsed {
     }
 
     fn typeset(&self, mode: Mode) -> Result<Formula, TexError> {
-        let whole = self.whole(mode)?;
-        let parts = match mode {
-            Mode::Inline if whole.width > WIDEST_UNBROKEN_INLINE => breaks::at_operators(&self.nodes),
-            Mode::Display if whole.width > WIDEST_UNBROKEN_DISPLAY => Some(breaks::at_wide_spaces(&self.nodes))
-                .filter(|parts| parts.len() > 1)
-                .unwrap_or_else(|| breaks::at_operators(&self.nodes)),
-            _ => Vec::new(),
-        };
-        let pieces = match parts.len() {
-            _ if whole.items.is_empty() && whole.width <= 0.0 => Vec::new(),
-            0 | 1 => vec![svg(&whole)],
-            _ => parts.iter().map(|nodes| Ok(svg(&self.lay_out(nodes, mode)?))).collect::<Result<_, _>>()?,
-        };
+        let widest = if mode == Mode::Inline { WIDEST_UNBROKEN_INLINE } else { WIDEST_UNBROKEN_DISPLAY };
+        let mut lists = vec![self.whole(mode)?];
+        for worst in Break::ALL {
+            if lists.iter().all(|list| list.width <= widest) {
+                break;
+            }
+            let parts = breaks::split(&self.nodes, worst);
+            if parts.len() > lists.len() {
+                lists = parts.iter().map(|nodes| self.lay_out(nodes, mode)).collect::<Result<_, _>>()?;
+            }
+        }
+        let pieces = lists.iter().filter(|list| !list.items.is_empty() || list.width > 0.0).map(svg).collect();
         Ok(Formula { pieces, text: self.text() })
     }
 }
@@ -149,16 +149,15 @@ fn adapted(tex: &str) -> String {
     tex
 }
 
-/// The style sheet turns `--w` and `--d` into the width and the drop below the baseline.
+/// The style sheet sizes and aligns it by its width, height and depth: `--w`, `--h` and `--d`.
 fn svg(list: &DisplayList) -> String {
     let mut canvas = Canvas::default();
     canvas.list(list, 0.0);
-    let (width, top, depth) = (units(list.width).max(1), -units(list.height), units(list.depth));
-    let height = (depth - top).max(1);
-    let content = canvas.finish();
-    format!(
-        "<svg viewBox=\"0 {top} {width} {height}\" style=\"--w:{width};--d:{depth}\"><g font-size=\"1000\">{content}</g></svg>"
-    )
+    // Browsers stretch a drawing to whole pixels, which would distort a box as low as an x.
+    let [width, height, depth] = [list.width.max(0.001), list.height.max(0.75), list.depth.max(0.25)].map(units);
+    let view = format!("0 -{height} {width} {}", height + depth);
+    let size = format!("--w:{width};--h:{height};--d:{depth}");
+    format!("<svg viewBox=\"{view}\" style=\"{size}\"><g font-size=\"1000\">{}</g></svg>", canvas.finish())
 }
 
 #[cfg(test)]
@@ -181,6 +180,7 @@ mod tests {
     fn a_long_formula_breaks_after_operators_outside_brackets() {
         let pieces = |tex| formula(tex, "", Mode::Inline).unwrap().pieces.len();
         assert_eq!(pieces("a + b = c"), 1);
+        assert_eq!(pieces(r"0 \le s \le 100,\; 0 \le r \le 0.4"), 2);
         assert_eq!(pieces("f(x, y) = -(a + b + c + d) + (p + q + r)^2 - uv = 0"), 4);
     }
 

@@ -71,7 +71,7 @@ fn split_after_digits(decimal: &str, count: usize) -> (&str, &str) {
 impl<'a> Writer<'a> {
     pub(super) fn inline_claim(&mut self, checked: &Checked) {
         let (claim, place) = (&checked.claim, checked.provenance.span);
-        self.beside_claim(checked, |writer| writer.printed(&claim.claimed, &claim.claimed_tex, place));
+        self.beside_claim(checked, |writer| writer.printed(&claim.claimed, &claim.claimed_tex, Mode::Inline, place));
     }
 
     /// Writes the claimed number and then its verdict, with the computed one where that is another.
@@ -120,11 +120,22 @@ impl<'a> Writer<'a> {
         put!(self, "<a class=\"verdict\" href=\"{address}\" title=\"{title}\">{words}</a>");
     }
 
-    fn printed(&mut self, typed: &str, tex: &Option<String>, place: Span) {
-        match (tex, in_print(typed)) {
-            (Some(tex), _) => self.generated_maths(tex, Mode::Inline, place),
-            (_, Some(number)) => self.number(&number),
-            _ => put!(self, "{}", escape(typed)),
+    /// A claimed value, set like the computed one beside it.
+    fn printed(&mut self, typed: &str, tex: &Option<String>, mode: Mode, place: Span) {
+        if let Some(tex) = tex {
+            return self.generated_maths(tex, mode, place);
+        }
+        let list = typed.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+        let items = match list.filter(|items| !items.trim().is_empty() && !items.contains('[')) {
+            Some(items) => items.split(',').map(str::trim).collect(),
+            None => vec![typed],
+        };
+        for (index, item) in items.into_iter().enumerate() {
+            self.out.push_str(if index > 0 { ", " } else { "" });
+            match in_print(item) {
+                Some(number) => self.number(&number),
+                None => put!(self, "{}", escape(item)),
+            }
         }
     }
 
@@ -161,7 +172,8 @@ impl<'a> Writer<'a> {
 
     fn row(&mut self, checked: &'a Checked) -> Row<'a> {
         let (claim, place) = (&checked.claim, checked.provenance.span);
-        let mut printed = self.capture(|writer| writer.printed(&claim.claimed, &claim.claimed_tex, place));
+        let mut printed =
+            self.capture(|writer| writer.printed(&claim.claimed, &claim.claimed_tex, Mode::Display, place));
         let is_wrong = matches!(claim.verdict, Verdict::Erratum | Verdict::Differs);
         let is_decimal = printed.chars().all(|c| c.is_ascii_digit() || ".−".contains(c));
         if let Some(count) = claim.matching_digits.filter(|_| is_wrong && is_decimal) {
@@ -176,7 +188,8 @@ impl<'a> Writer<'a> {
             landmark: None,
             address: None,
             printed,
-            corrected: corrected.map(|typed| self.capture(|writer| writer.printed(typed, &claim.corrected_tex, place))),
+            corrected: corrected
+                .map(|typed| self.capture(|writer| writer.printed(typed, &claim.corrected_tex, Mode::Display, place))),
             range: claim.range_tex.as_ref().map(|tex| self.capture(|w| w.generated_maths(tex, Mode::Inline, place))),
             computed: self.capture(|writer| {
                 writer.traced(&[Entry::of(&checked.provenance).claim(claim)], |writer| match &claim.computed {

@@ -13,9 +13,8 @@ use crate::figure;
 use crate::site::search::text_of;
 use crate::typeset::{Mode, escape};
 
-/// A table of more rows, or a figure of more panels, may be broken between printed pages.
+/// A table of more rows may be broken between printed pages.
 const MOST_UNBROKEN_ROWS: usize = 14;
-const MOST_UNBROKEN_PANELS: usize = 6;
 
 #[derive(Serialize, Deserialize)]
 struct Drawn {
@@ -117,7 +116,7 @@ impl Writer<'_> {
         let label = caption.label.as_ref().map(|label| label.text.as_str()).filter(is_file_name);
         // Labels start with `fig-`, so none is the name of an unlabelled figure.
         let name = label.map_or_else(|| format!("figure-{}", self.figures), String::from);
-        self.captioned(caption, figure.panels.len() > MOST_UNBROKEN_PANELS, "", |writer| {
+        self.captioned(caption, false, "", |writer| {
             writer.out.push_str(&drawn.inline);
             writer.caption(caption);
             let address = writer.trace(&[Entry::of(provenance)]);

@@ -106,9 +106,9 @@ impl Writer<'_> {
             return self.out.push_str("</td>");
         }
         let is_wordy = match cell {
-            Cell::Text(text) | Cell::Value(Value::Text(text)) => text.len() > LONGEST_TERSE_TEXT,
+            Cell::Text(text) => text.len() > LONGEST_TERSE_TEXT,
             Cell::Rich(text) => text.split('$').step_by(2).map(str::len).sum::<usize>() > LONGEST_TERSE_TEXT,
-            Cell::Value(value) => matches!(value, Value::List(_) | Value::Record(_)),
+            Cell::Value(value) => value.to_prose().len() > LONGEST_TERSE_TEXT,
         };
         put!(self, "<td{}>", optional("class", if is_wordy { "wordy" } else { alignment.trim() }));
         self.cell(cell, place);
