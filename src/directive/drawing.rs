@@ -10,6 +10,7 @@ use crate::source::yaml::Node;
 
 pub const OPTIONS: [&str; 9] =
     ["title", "x_range", "y_range", "z_range", "x_label", "y_label", "z_label", "log", "zoom"];
+const MOST_INSETS: usize = 6;
 const AXES: [&str; 3] = ["x", "y", "z"];
 
 /// Applies those options to each panel.
@@ -55,12 +56,22 @@ pub fn range(node: &Node, is_logarithmic: bool, context: &dyn Context) -> Result
     Ok(ends)
 }
 
+/// The stretches of the horizontal axis that the options show larger than the whole.
+pub fn magnified_ranges(options: &Options, context: &dyn Context) -> Result<Vec<[f64; 2]>> {
+    let insets = options.get("zoom").map(|zoom| windows(zoom, &Plot::default(), context)).transpose()?;
+    let shown = options.get("x_range").map(|node| range(node, false, context)).transpose()?;
+    Ok(insets.into_iter().flatten().map(|window| window.x).chain(shown).collect())
+}
+
 fn windows(zoom: &Node, plot: &Plot, context: &dyn Context) -> Result<Vec<Window>> {
     if matches!(zoom, Node::Scalar(flag) if flag.text.eq_ignore_ascii_case("false")) {
         return Ok(Vec::new());
     }
     if plot.z.is_some() {
         return Err(Diagnostic::mistake("a plot with three axes cannot have an inset").at(zoom.span()));
+    }
+    if zoom.items().len() > MOST_INSETS {
+        return Err(Diagnostic::mistake(format!("a plot has at most {MOST_INSETS} insets")).at(zoom.span()));
     }
     let window = |node: &Node| {
         let window = Options::new(node, &AXES[..2])?;

@@ -14,11 +14,11 @@ const SIZE: f64 = TICK_SIZE - 1.0;
 
 /// Draws the axes inside `outer`. The x axis runs right and towards the reader, y right and away, z up.
 pub fn draw(canvas: &mut Canvas, plot: &Plot, scales: [Scale; 3], outer: Rect) -> Result<View> {
-    let rise = outer.height() - 34.0;
-    let upright = Ticks::new(&scales[2], 0.6 * rise, false, SIZE)?;
-    let left = upright.widest() + AXIS_SIZE + 14.0;
-    let width = (outer.width() - left - 34.0).min(1.35 * rise);
-    let left = outer.left + left + (outer.width() - left - 34.0 - width) / 2.0;
+    let rise = outer.height() - 30.0;
+    let upright = Ticks::new(&scales[2], 0.8 * rise, false, SIZE)?;
+    let left = upright.widest() + AXIS_SIZE + 12.0;
+    let width = (outer.width() - left - 22.0).min(1.35 * rise);
+    let left = outer.left + left + (outer.width() - left - 22.0 - width) / 2.0;
     let edges = [[0.58 * width, 0.16 * rise], [0.42 * width, -0.23 * rise], [0.0, -0.59 * rise]];
     let view = View { scales, origin: [left, outer.top + 0.84 * rise], edges };
 

@@ -104,8 +104,20 @@ impl Sheet {
 
 /// A number to so many significant digits, without trailing zeros.
 pub fn digits(value: f64, count: usize) -> String {
-    let rounded: f64 = format!("{value:.*e}", count - 1).parse().unwrap_or(value) + 0.0;
-    if rounded == 0.0 || (1e-4..1e9).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+    let trimmed = |text: &str| {
+        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').len() } else { text.len() }
+    };
+    if value == 0.0 {
+        return "0".into();
+    }
+    let is_plain = (1e-4..1e9).contains(&value.abs());
+    let mut text = match is_plain {
+        true => format!("{value:.*}", (count as i32 - 1 - value.abs().log10().floor() as i32).max(0) as usize),
+        false => format!("{value:.*e}", count - 1),
+    };
+    let end = text.find('e').unwrap_or(text.len());
+    text.replace_range(trimmed(&text[..end])..end, "");
+    text
 }
 
 /// Text as a CSV field that a spreadsheet will not take for a formula.

@@ -63,7 +63,7 @@ impl Frame {
 
     pub fn margins(&self) -> Margins {
         let [x, y] = &self.ticks;
-        let beneath = self.labels[0].iter().chain(&x.factor).map(|text| text.height().max(AXIS_SIZE) + 2.0);
+        let beneath = self.labels[0].iter().chain(&x.factor).map(|text| text.height().max(AXIS_SIZE) + 5.0);
         let overhang = x.labelled.last().filter(|(place, _)| *place > 0.9).map_or(0.0, |(_, text)| text.width() / 2.0);
         Margins {
             left: y.widest() + GAP + self.labels[1].as_ref().map_or(1.0, |text| side_width(text) + GAP + 3.0),
@@ -98,7 +98,7 @@ impl Frame {
         for (place, text) in &y.labelled {
             canvas.text(text, [frame.left - GAP - text.width() / 2.0, up(*place)], Colour::Ink);
         }
-        let beneath = |text: &Text| numbers + self.text_size / 2.0 + 1.0 + text.height().max(AXIS_SIZE) / 2.0;
+        let beneath = |text: &Text| numbers + self.text_size / 2.0 + 3.0 + text.height().max(AXIS_SIZE) / 2.0;
         if let Some(text) = &x.factor {
             canvas.text(text, [frame.right - text.width() / 2.0, beneath(text)], Colour::Ink);
         }

@@ -1,6 +1,7 @@
 //! Painting a plot's layers, and noting what they cover and what they want labelled.
 
 use super::canvas::Canvas;
+use super::dashes::Dashes;
 use super::geometry::{Pixel, Rect, distance};
 use super::interior::Interior;
 use super::labels::{Request, Subject};
@@ -23,12 +24,22 @@ pub struct Painter<'a> {
     pub shaded: Vec<Rect>,
     text_size: f64,
     arrowheads: Vec<Pixel>,
+    dashes: Dashes,
 }
 
 impl<'a> Painter<'a> {
     pub fn new(canvas: &'a mut Canvas, view: &'a View, bounds: Rect, text_size: f64) -> Self {
         let room = Room::new(bounds);
-        Self { canvas, view, room, requests: Vec::new(), shaded: Vec::new(), text_size, arrowheads: Vec::new() }
+        Self {
+            canvas,
+            view,
+            room,
+            requests: Vec::new(),
+            shaded: Vec::new(),
+            text_size,
+            arrowheads: Vec::new(),
+            dashes: Dashes::default(),
+        }
     }
 
     /// What goes under the frame: regions, rules and bars.
@@ -117,7 +128,11 @@ impl<'a> Painter<'a> {
     fn curve(&mut self, curve: &Curve) -> Result<()> {
         let pieces = self.view.pieces(curve);
         for piece in pieces.iter().filter(|piece| piece.len() > 1) {
-            self.canvas.stroke(piece, Pen { colour: curve.colour, line: curve.line, weight: curve.weight });
+            let pen = Pen { colour: curve.colour, line: curve.line, weight: curve.weight };
+            match pen.line {
+                Line::Solid => self.canvas.stroke(piece, pen),
+                _ => self.dashes.uncovered(piece, pen).iter().for_each(|part| self.canvas.stroke(part, pen)),
+            }
             self.room.take_line(piece, LINE);
         }
         let Some(longest) = pieces.into_iter().max_by(|a, b| polyline::length(a).total_cmp(&polyline::length(b)))
@@ -136,7 +151,7 @@ impl<'a> Painter<'a> {
         let size = if curve.weight == Weight::Thin { 7.0 } else { 9.0 };
         let span = self.room.bounds.width().min(self.room.bounds.height());
         let first = (0.45 * length).min(0.3 * span);
-        for wanted in [first, first + 1.3 * span].into_iter().filter(|wanted| wanted + size < length) {
+        for wanted in [first, first + 1.3 * span].into_iter().filter(|wanted| wanted + size / 2.0 < length) {
             let places = [1.0, 0.7, 1.3, 0.45, 1.7]
                 .into_iter()
                 .filter_map(|share| polyline::along(points, wanted + (share - 1.0) * first));

@@ -6,7 +6,7 @@ use super::marks::Mark;
 use super::style::{Paint, Pen, TICK_SIZE};
 use super::text::Text;
 use crate::diagnostic::Result;
-use crate::exhibit::figure::{Colour, Content, Layer, Panel};
+use crate::exhibit::figure::{Colour, Content, Layer, Panel, Plot};
 
 const MOST_ENTRIES: usize = 60;
 const ROW: f64 = 17.0;
@@ -35,7 +35,12 @@ impl<'a> Legend<'a> {
                 entries.push(entry);
             }
         }
-        entries.sort_by_key(|(_, key)| matches!(key, Key::Mark(_)) as u8 + 2 * matches!(key, Key::Patch(_)) as u8);
+        // Solid lines, which are as a rule the stable ones, come first.
+        entries.sort_by_key(|(_, key)| match key {
+            Key::Line(pen) => pen.line as u8,
+            Key::Mark(_) => 4,
+            Key::Patch(_) => 5,
+        });
         Self { entries }
     }
 
@@ -96,11 +101,26 @@ impl<'a> Legend<'a> {
     }
 }
 
-/// The name and look of each layer.
+/// Whether a layer reaches into the range of each axis that has one.
+fn may_show(plot: &Plot, layer: &Layer) -> bool {
+    let points = match layer {
+        Layer::Curve(curve) => curve.points.as_slice(),
+        Layer::Marker(marker) => std::slice::from_ref(&marker.at),
+        _ => return true,
+    };
+    plot.axes().enumerate().all(|(index, axis)| {
+        let [low, high] = axis.range.unwrap_or([f64::MIN, f64::MAX]);
+        let slack = 1e-6 * (high / 2.0 - low / 2.0);
+        points.iter().any(|point| point[index] >= low - slack)
+            && points.iter().any(|point| point[index] <= high + slack)
+    })
+}
+
+/// The name and look of each layer that shows.
 fn keyed(panels: &[Panel]) -> impl Iterator<Item = (Option<&str>, Key)> {
     let plots =
         panels.iter().filter_map(|panel| if let Content::Plot(plot) = &panel.content { Some(plot) } else { None });
-    plots.flat_map(|plot| &plot.layers).filter_map(|layer| {
+    plots.flat_map(|plot| plot.layers.iter().filter(|layer| may_show(plot, layer))).filter_map(|layer| {
         let key = match layer {
             Layer::Curve(curve) => Key::Line(Pen { colour: curve.colour, line: curve.line, weight: curve.weight }),
             Layer::Marker(mark) => Key::Mark(Mark { shape: mark.shape, colour: mark.colour, hollow: mark.hollow }),

@@ -6,6 +6,7 @@
 mod canvas;
 mod clip;
 mod cube;
+mod dashes;
 mod data;
 mod describe;
 mod frame;
@@ -43,7 +44,7 @@ use panel::Layout;
 /// The widths of a page's column and of a phone's, in pixels.
 const PAGE: f64 = 700.0;
 const PHONE: f64 = 344.0;
-const ROW_GAP: f64 = 6.0;
+const ROW_GAP: f64 = 8.0;
 
 pub struct Drawing {
     columns: usize,
@@ -64,7 +65,7 @@ pub fn draw(figure: &Figure) -> Result<Drawing> {
     let [wide, narrow] = match (columns, count) {
         (1, 1) => [[620.0, 390.0], [PHONE, 290.0]],
         (1, _) => [[620.0, 250.0], [PHONE, 230.0]],
-        _ => [[PAGE / columns as f64, [265.0, 200.0, 160.0][columns - 2]]; 2],
+        _ => [[PAGE / columns as f64, [262.0, 210.0, 165.0][columns - 2]]; 2],
     };
     Ok(Drawing {
         columns,
@@ -84,7 +85,7 @@ fn panels(figure: &Figure, size: Pixel, columns: usize, shares_legend: bool) -> 
         let row = layouts.chunks(columns).nth(index / columns).unwrap_or_default();
         let Margins { top, bottom, .. } = row.iter().fold(Margins::default(), widest);
         let sides = layouts.iter().skip(index % columns).step_by(columns).fold(Margins::default(), widest);
-        let margins = Margins { top, bottom, right: sides.right.max(12.0), left: sides.left };
+        let margins = Margins { top, bottom, right: sides.right.max(15.0), left: sides.left };
         let legend = if shares_legend { Legend::default() } else { Legend::of(&figure.panels[index..=index]) };
         layouts[index].draw(margins, row.iter().map(Layout::title_lines).max().unwrap_or(0), &legend)
     };

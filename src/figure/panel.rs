@@ -72,8 +72,9 @@ impl<'a> Layout<'a> {
         let mut canvas = Canvas::new(self.size[0], head + self.size[1]);
         let outer = Rect::sized([0.0, head], self.size);
         let inner = margins.inside(outer);
+        let left =
+            self.title.iter().fold(inner.left.max(20.0), |left, text| left.min(self.size[0] - 6.0 - text.width()));
         for (line, text) in self.title.iter().rev().enumerate() {
-            let left = inner.left.max(20.0).min(self.size[0] - 6.0 - text.width());
             canvas.text(text, [left + text.width() / 2.0, head - TITLE_LINE * (line as f64 + 0.45)], Colour::Ink);
         }
         match &self.body {

@@ -57,10 +57,7 @@ pub fn smoothed(mut points: Vec<Point>) -> Vec<Point> {
 /// The curve with as few points as look the same.
 pub fn thinned(points: Vec<Pixel>) -> Vec<Pixel> {
     let points = if points.is_sorted_by_key(|point| point[0]) { column_extremes(&points) } else { points };
-    let stray = |from: usize, index: usize, to: usize| {
-        thinning::from_segment(points[index], points[from], points[to]) / TOLERANCE
-    };
-    thinning::kept(points.len(), stray).into_iter().map(|index| points[index]).collect()
+    thinning::kept(&points, TOLERANCE).into_iter().map(|index| points[index]).collect()
 }
 
 /// Of a curve that only moves right: the first, lowest, highest and last point in each half pixel.
@@ -74,6 +71,12 @@ fn column_extremes(points: &[Pixel]) -> Vec<Pixel> {
     }
     kept.dedup();
     kept
+}
+
+/// Points along a segment, both ends included, less than `spacing` apart.
+pub fn steps(from: Pixel, to: Pixel, spacing: f64) -> impl Iterator<Item = Pixel> {
+    let count = (distance(from, to) / spacing) as usize + 1;
+    (0..=count).map(move |step| between(from, to, step as f64 / count as f64))
 }
 
 pub fn length(points: &[Pixel]) -> f64 {

@@ -1,6 +1,7 @@
 //! Which parts of a plot are taken, so that labels, legends and insets can go elsewhere.
 
-use super::geometry::{Pixel, Rect, between, distance};
+use super::geometry::{Pixel, Rect};
+use super::polyline::steps;
 
 /// The side of a cell, in pixels.
 const CELL: f64 = 2.0;
@@ -44,7 +45,7 @@ impl Room {
 
     pub fn take_line(&mut self, points: &[Pixel], cost: u8) {
         for pair in points.windows(2) {
-            for point in steps(pair[0], pair[1]) {
+            for point in steps(pair[0], pair[1], 0.7 * CELL) {
                 let [column, row] = self.cell(point);
                 let cell = &mut self.cells[row * self.columns + column];
                 *cell = cost.max(*cell);
@@ -60,7 +61,10 @@ impl Room {
     }
 
     pub fn line_cost(&self, from: Pixel, to: Pixel) -> f64 {
-        steps(from, to).map(|point| self.cell(point)).map(|[x, y]| f64::from(self.cells[y * self.columns + x])).sum()
+        steps(from, to, 0.7 * CELL)
+            .map(|point| self.cell(point))
+            .map(|[x, y]| f64::from(self.cells[y * self.columns + x]))
+            .sum()
     }
 
     /// Of the empty places for a rectangle of this size, the one that `penalty` likes best.
@@ -81,9 +85,4 @@ impl Room {
             |rect: &Rect| self.spans(rect.grown(3.0)).all(|span| self.cells[span].iter().all(|cell| *cell == 0));
         places.into_iter().find(is_empty)
     }
-}
-
-fn steps(from: Pixel, to: Pixel) -> impl Iterator<Item = Pixel> {
-    let count = (distance(from, to) / (0.7 * CELL)) as usize + 1;
-    (0..=count).map(move |step| between(from, to, step as f64 / count as f64))
 }

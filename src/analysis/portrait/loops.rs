@@ -5,11 +5,10 @@
 //! attracting cycles are found, as the limits of long orbits.
 
 use super::trace::{follow, solver};
-use super::window::extent;
 use super::{Loop, Scene, Window};
 use crate::analysis::cycles::Stability;
 use crate::analysis::trajectory::Flow;
-use crate::numerics::linear::{dot, weighted_distance};
+use crate::numerics::linear::{dot, extent, weighted_distance};
 use crate::numerics::ode::Field;
 use crate::numerics::roots;
 
@@ -19,6 +18,7 @@ const CLOSED: f64 = 2e-6;
 const STEPS_PER_TURN: usize = 3_000;
 const MOST_CENTRES: usize = 8;
 const MOST_TURNS: usize = 150;
+const REPEATS: usize = 8;
 
 impl Scene {
     pub fn find_loops(&mut self, window: &Window) {
@@ -109,7 +109,9 @@ impl Search<'_> {
                 Some((turn(radius, 1)?.last()?[0] - centre[0]) / radius - 1.0).filter(|gain| *gain > -1.001)
             };
             for radius in attracting_radii(&gain, 1.0 / self.weights[0]) {
-                let Some(mut states) = turn(radius, 6) else { continue };
+                // Another equilibrium on the ray is a fixed point too, but does not go round this one.
+                let goes_round = |states: &Vec<Vec<f64>>| states.iter().any(|state| state[0] < centre[0]);
+                let Some(mut states) = turn(radius, 6).filter(goes_round) else { continue };
                 if stability == Stability::Unstable {
                     states.reverse();
                 }
@@ -143,11 +145,18 @@ impl Search<'_> {
             if size < 1e-4 {
                 return None;
             }
-            // A cycle may pass through the plane several times before it closes.
-            let closes =
-                |first: &usize| weighted_distance(&turns[*first][0], &here, &self.weights) < 10.0 * CLOSED * size;
-            if let Some(first) = (turns.len().saturating_sub(8)..turns.len()).rev().find(closes) {
-                return Some(Loop { states: turns[first..].concat(), stability: Some(Stability::Stable) });
+            // A cycle may pass through the plane several times before it closes. A chaotic orbit
+            // comes close to closing now and then, but not many times running.
+            let repeats = |passes: &usize| {
+                let earlier = turns.iter().rev().skip(passes - 1).step_by(*passes).take(REPEATS);
+                earlier.filter(|turn| weighted_distance(&turn[0], &here, &self.weights) < 10.0 * CLOSED * size).count()
+                    == REPEATS
+            };
+            if let Some(passes) = (1..=8).find(repeats) {
+                return Some(Loop {
+                    states: turns[turns.len() - passes..].concat(),
+                    stability: Some(Stability::Stable),
+                });
             }
         }
         None

@@ -7,7 +7,7 @@ mod trace;
 mod window;
 
 pub use sketch::Sketch;
-pub use window::{Window, extent};
+pub use window::Window;
 
 use super::cycles::Stability;
 use super::equilibria::{self, Effort, Equilibria};

@@ -12,7 +12,7 @@ use crate::numerics::thinning;
 /// The largest gap left between orbits, in units of the axes.
 const GAP: f64 = 0.085;
 /// The most orbits chosen in the plane, and elsewhere, where they cross in the picture.
-const MOST_ORBITS: [usize; 2] = [28, 9];
+const MOST_ORBITS: [usize; 2] = [28, 7];
 const MOST_SADDLES: usize = 24;
 
 /// Curves in the order of time.
@@ -24,8 +24,15 @@ pub struct Sketch {
 }
 
 impl Sketch {
-    /// Orbits from the given starts, or else from starts of its own choice.
-    pub fn new(scene: &Scene, window: &Window, starts: &[Vec<f64>], until: Option<f64>, has_manifolds: bool) -> Self {
+    /// Orbits from the given starts, or else from starts of its own choice. Unless `manifolds` says
+    /// otherwise, stable manifolds are drawn in the plane alone, where they part the basins.
+    pub fn new(
+        scene: &Scene,
+        window: &Window,
+        starts: &[Vec<f64>],
+        until: Option<f64>,
+        manifolds: Option<bool>,
+    ) -> Self {
         let mut tracer = Tracer::new(scene, window);
         let mut sketch = Self::default();
         let loops: Vec<Vec<Point>> =
@@ -34,8 +41,8 @@ impl Sketch {
             tracer.ink.lift();
             dense(points, window).for_each(|unit| _ = tracer.ink.lay(unit, 0.0));
         }
-        if has_manifolds {
-            sketch.manifolds(&mut tracer);
+        if manifolds != Some(false) {
+            sketch.manifolds(&mut tracer, manifolds.is_some() || scene.is_planar());
         }
         if starts.is_empty() {
             sketch.fill(&mut tracer, &loops, until);
@@ -45,16 +52,13 @@ impl Sketch {
         for curve in sketch.orbits.iter_mut().chain(&mut sketch.stable_manifolds).chain(&mut sketch.unstable_manifolds)
         {
             let units: Vec<Point> = curve.iter().map(|point| window.unit(*point)).collect();
-            let stray = |from: usize, index: usize, to: usize| {
-                thinning::from_segment(units[index], units[from], units[to]) / 2.5e-4
-            };
-            *curve = thinning::kept(curve.len(), stray).into_iter().map(|index| curve[index]).collect();
+            *curve = thinning::kept(&units, 4e-4).into_iter().map(|index| curve[index]).collect();
         }
         sketch
     }
 
     /// The manifolds that are curves: those of a saddle's only unstable, or only stable, eigenvalue.
-    fn manifolds(&mut self, tracer: &mut Tracer) {
+    fn manifolds(&mut self, tracer: &mut Tracer, has_stable: bool) {
         let (scene, window) = (tracer.scene, tracer.window);
         let n = scene.system.state_count();
         let saddles = scene
@@ -66,10 +70,9 @@ impl Sketch {
             let (x, unstable) = (saddle.x(), saddle.signature.unstable);
             let mut jacobian = vec![0.0; n * n];
             scene.system.jacobian(&x, &mut jacobian);
-            for (backwards, root) in [(false, 0), (true, n - 1)]
-                .into_iter()
-                .filter(|(backwards, _)| if *backwards { n - unstable } else { unstable } == 1)
-            {
+            let curves =
+                [(unstable == 1).then_some((false, 0)), (has_stable && unstable == n - 1).then_some((true, n - 1))];
+            for (backwards, root) in curves.into_iter().flatten() {
                 let Some(vectors) = eigenvectors(&jacobian, Complex::from(saddle.eigenvalues[root].re.value)) else {
                     continue;
                 };
@@ -122,7 +125,7 @@ impl Sketch {
                 false,
                 until.map_or(Extent::Sparing(if scene.is_planar() { 4.0 } else { 8.0 }), Extent::Time),
             );
-            let mut orbit = match scene.is_planar() && until.is_none() {
+            let mut orbit = match (scene.is_planar() || start.len() == 1) && until.is_none() {
                 true => tracer.trace(&start, true, Extent::Sparing(2.0)),
                 false => Vec::new(),
             };

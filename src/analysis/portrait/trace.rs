@@ -95,14 +95,8 @@ impl<'a> Tracer<'a> {
         let may_join = matches!(extent, Extent::Sparing(_)) && start.len() <= window.axes.len();
         let reach = match extent {
             Extent::Time(_) => f64::INFINITY,
-            Extent::Sparing(_) if scene.is_planar() => {
-                if backwards {
-                    0.1
-                } else {
-                    1.0
-                }
-            }
-            _ => 3.0,
+            Extent::Sparing(_) if backwards => 0.1,
+            _ => 8.0,
         };
 
         let mut points = vec![scene.point(start)];
@@ -127,8 +121,9 @@ impl<'a> Tracer<'a> {
                 }
                 points.push(point);
                 let piece = distance(before, here);
-                length += piece;
-                joined = if self.ink.lay(here, piece) { joined + piece } else { 0.0 };
+                let is_in_view = here.iter().all(|share| (-0.1..=1.1).contains(share));
+                length += if is_in_view { piece } else { 0.1 * piece };
+                joined = if is_in_view && self.ink.lay(here, piece) { joined + piece } else { 0.0 };
                 if length > longest || may_join && joined > MERGED && length > 0.04 {
                     return false;
                 }

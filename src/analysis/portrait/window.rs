@@ -1,6 +1,7 @@
 //! The part of the state space that a portrait shows.
 
 use super::{Point, Scene};
+use crate::numerics::linear::extent;
 
 /// A domain is shown whole if what happens in it spans this share of it.
 const MOSTLY: f64 = 0.4;
@@ -11,13 +12,6 @@ pub struct Window {
     pub states: Vec<[f64; 2]>,
     /// The ends of the two or three axes.
     pub axes: Vec<[f64; 2]>,
-}
-
-pub fn extent(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
-    values
-        .filter(|value| value.is_finite())
-        .map(|value| [value; 2])
-        .reduce(|[low, high], [value, _]| [low.min(value), high.max(value)])
 }
 
 impl Window {
@@ -38,11 +32,11 @@ impl Window {
             let size = low.abs().max(high.abs());
             let reach = match high - low {
                 width if width > 1e-6 * size && width > 1e-12 * widest => {
-                    width * if has_loops && least < low { 0.35 } else { 0.7 }
+                    width * if has_loops && least < low { 0.35 } else { 1.0 }
                 }
                 _ if size > 1e-12 * widest => size,
                 _ if (most - least).is_finite() => most - least,
-                _ if widest > 0.0 => 0.7 * widest,
+                _ if widest > 0.0 => 0.4 * widest,
                 _ => 2.0,
             };
             let (low, high) = ((low - reach).max(least), (high + reach).min(most));

@@ -2,6 +2,7 @@
 
 use super::run::Run;
 use super::{Problem, Solution, TOLERANCES};
+use crate::numerics::linear::extent;
 use crate::value::Number;
 
 /// Runs that differ by this share of a quantity's range have parted.
@@ -18,8 +19,7 @@ pub fn compare(problem: &Problem, fine: Run, coarse: &Run) -> Solution {
         let values: Vec<f64> = fine.rows.iter().map(|row| row[output].value).collect();
         let gaps: Vec<f64> =
             values.iter().zip(&coarse.rows).map(|(value, row)| (value - row[output].value).abs()).collect();
-        let range = values.iter().copied().fold(f64::NEG_INFINITY, f64::max)
-            - values.iter().copied().fold(f64::INFINITY, f64::min);
+        let range = extent(values.iter().copied()).map_or(0.0, |[low, high]| high - low);
         let is_visible = |row: usize| gaps[row] > VISIBLE * range && gaps[row] > 1e-6 * values[row].abs();
         if let Some(row) = (0..values.len()).find(|row| output < count && is_visible(*row)) {
             parted = Some(parted.map_or(problem.times[row], |time| time.min(problem.times[row])));

@@ -2,13 +2,14 @@
 
 use super::Flow;
 use crate::expr::Tape;
+use crate::numerics::linear::extent;
 use crate::numerics::ode::Step;
 use crate::numerics::thinning;
 
 /// Each step is sampled at its start and at this many further points.
 const PARTS: usize = 6;
 /// How far a drawn chord may stray, as a share of the curve's extent.
-const TOLERANCE: f64 = 1.5e-4;
+const TOLERANCE: f64 = 2e-4;
 /// A curve is thinned whenever it grows past this many points, ever more coarsely if need be.
 const MOST_POINTS: usize = 200_000;
 
@@ -44,8 +45,13 @@ impl<'a> Recorder<'a> {
             self.sample(flow, step, part as f64 / PARTS as f64, part);
         }
         for (curve, pair) in self.curves.iter_mut().zip(self.pairs) {
-            // The start is kept too: a scheduled parameter may have jumped there.
-            curve.extend(self.samples.chunks(width).take(PARTS + 1).map(|values| pair.map(|index| values[index])));
+            for values in self.samples.chunks(width).take(PARTS + 1) {
+                // A step starts where the last one ended, unless a scheduled parameter has jumped.
+                let point = [values[pair[0]], values[pair[1]]];
+                if curve.last() != Some(&point) {
+                    curve.push(point);
+                }
+            }
             let mut tolerance = TOLERANCE;
             let is_full = curve.len() > MOST_POINTS;
             while is_full && curve.len() > MOST_POINTS / 2 && tolerance < 1e3 {
@@ -62,13 +68,16 @@ impl<'a> Recorder<'a> {
     /// Updates the least (`end` 0) or the greatest (`end` 1) value of a quantity.
     fn seek(&mut self, flow: &Flow, step: &Step, quantity: usize, end: usize) {
         let (width, sign) = (self.outputs.output_count(), [-1.0, 1.0][end]);
-        let heights: [f64; PARTS + 1] = std::array::from_fn(|part| sign * self.samples[part * width + quantity]);
+        let mut heights = [0.0; PARTS + 1];
+        for (part, height) in heights.iter_mut().enumerate() {
+            *height = sign * self.samples[part * width + quantity];
+        }
         let best = (0..=PARTS).fold(0, |best, part| if heights[part] > heights[best] { part } else { best });
         self.offer(quantity, end, best);
 
         // The parabola through three samples tells whether a peak lies near the best, and might be a record.
         let middle = best.clamp(1, PARTS - 1);
-        let [before, here, after] = [middle - 1, middle, middle + 1].map(|part| heights[part]);
+        let (before, here, after) = (heights[middle - 1], heights[middle], heights[middle + 1]);
         let bend = 2.0 * here - before - after;
         let is_peak = bend > 1e-14 * here.abs() && (after - before).abs() < 3.0 * bend;
         if !is_peak || heights[best] + bend < sign * self.extremes[quantity][end][quantity] {
@@ -104,26 +113,17 @@ impl<'a> Recorder<'a> {
 
 /// Drops the points that would not be missed on linear axes, nor on logarithmic ones.
 fn thin(curve: &mut Vec<[f64; 2]>, tolerance: f64) {
-    let logarithms: Vec<[f64; 2]> = curve.iter().map(|point| point.map(f64::ln)).collect();
-    let views = [curve.as_slice(), &logarithms].map(normalised);
-    let stray = |from: usize, index: usize, to: usize| {
-        let off = |[x, y]: [usize; 2]| {
-            let [a, point, b] = [from, index, to].map(|at| [views[x][at][0], views[y][at][1]]);
-            thinning::from_segment(point, a, b)
-        };
-        let coarse = [[0, 1], [1, 0], [1, 1]].map(off).into_iter().fold(0.0, f64::max) / 6.0;
-        let fine = off([0, 0]);
-        if fine.is_nan() { f64::INFINITY } else { fine.max(coarse) / tolerance }
-    };
-    *curve = thinning::kept(curve.len(), stray).into_iter().map(|index| curve[index]).collect();
-}
-
-/// The points in units of their extent along each axis.
-fn normalised(points: &[[f64; 2]]) -> Vec<[f64; 2]> {
-    let extent = [0, 1].map(|axis| {
-        let finite = || points.iter().map(|point| point[axis]).filter(|value| value.is_finite());
-        let (low, high) = (finite().fold(f64::INFINITY, f64::min), finite().fold(f64::NEG_INFINITY, f64::max));
-        (high - low).max(1e-9 * high.abs()).max(f64::MIN_POSITIVE)
-    });
-    points.iter().map(|point| [point[0] / extent[0], point[1] / extent[1]]).collect()
+    let mut views = vec![[0.0; 4]; curve.len()];
+    for axis in 0..2 {
+        let values = || curve.iter().map(move |point| point[axis]);
+        let Some([low, high]) = extent(values()) else { continue };
+        let width = (high - low).max(1e-9 * high.abs()).max(f64::MIN_POSITIVE);
+        views.iter_mut().zip(values()).for_each(|(view, value)| view[axis] = (value - low) / width);
+        if let Some([least, _]) = extent(values().filter(|value| *value > 0.0)).filter(|_| low >= 0.0) {
+            // Logarithmic axes are seldom magnified, so they are served less finely.
+            let width = 6.0 * (high.ln() - least.ln()).max(1.0);
+            views.iter_mut().zip(values()).for_each(|(view, value)| view[2 + axis] = value.max(least).ln() / width);
+        }
+    }
+    *curve = thinning::kept(&views, tolerance).into_iter().map(|index| curve[index]).collect();
 }

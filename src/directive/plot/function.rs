@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use crate::diagnostic::{Diagnostic, Result, Severity};
 use crate::directive::{Context, options};
 use crate::expr::{self, Arithmetic, Expr, ExprKind, Operator, Tape};
+use crate::numerics::linear::{all_finite, extent};
 use crate::numerics::{contour, sampling};
 use crate::source::Snippet;
 use crate::source::yaml::Node;
@@ -14,6 +15,7 @@ use crate::value::{Number, Value};
 /// formula, and for an expression that needs a whole computation at each point.
 const EFFORT: [(usize, u32); 2] = [(160, 12), (16, 3)];
 
+#[derive(Clone)]
 pub struct Variable {
     pub name: Snippet,
     pub range: [f64; 2],
@@ -62,9 +64,11 @@ fn compiled(expression: &Expr, variables: &[Variable], context: &dyn Context) ->
 }
 
 /// The curve (x, y) as the variable runs over its range, broken where it is undefined or jumps.
+/// The `closer` ranges will be magnified, so each is sampled as finely as the whole.
 pub fn curve(
     codes: [&Snippet; 2],
     variable: &Variable,
+    closer: &[[f64; 2]],
     log_axes: [bool; 2],
     context: &dyn Context,
 ) -> Result<Vec<[f64; 2]>> {
@@ -90,8 +94,14 @@ pub fn curve(
             })
     };
     let (parts, halvings) = EFFORT[usize::from(tapes.iter().any(Option::is_none))];
-    let point = |share: f64| [0, 1].map(|axis| coordinate(axis, variable.at(share)));
-    let points = sampling::curve(&point, log_axes, parts, halvings);
+    let inner = closer.iter().flatten().copied().filter(|end| variable.range[0] < *end && *end < variable.range[1]);
+    let mut ends: Vec<f64> = inner.chain(variable.range).collect();
+    ends.sort_by(f64::total_cmp);
+    let stretch = |range: &[f64]| {
+        let part = Variable { range: [range[0], range[1]], ..variable.clone() };
+        sampling::curve(&|share| [0, 1].map(|axis| coordinate(axis, part.at(share))), log_axes, parts, halvings)
+    };
+    let points: Vec<[f64; 2]> = ends.windows(2).flat_map(stretch).collect();
     // Where a result does not exist, the curve has a gap; but it must exist somewhere.
     let is_drawn = points.iter().any(|point| point.iter().all(|value| value.is_finite()));
     match fault.into_inner() {
@@ -99,6 +109,29 @@ pub fn curve(
         None if !is_drawn => Err(Diagnostic::failure("this is undefined over the whole range").at(codes[1].span)),
         _ => Ok(points),
     }
+}
+
+/// Ends for the vertical axis if poles would flatten all else: those that hold what the curves
+/// do over most of their width.
+pub fn range_beside_poles(curves: &[Vec<[f64; 2]>]) -> Option<[f64; 2]> {
+    let usual = |points: &Vec<[f64; 2]>| {
+        let mut spans: Vec<[f64; 2]> =
+            points.windows(2).map(|pair| [pair[0][1], (pair[1][0] - pair[0][0]).abs()]).collect();
+        let is_broken = points.iter().any(|point| !point[1].is_finite());
+        spans.retain(|span| all_finite(span));
+        spans.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        let total: f64 = spans.iter().map(|span| span[1]).sum();
+        let (mut passed, trim) = (0.0, if is_broken { 0.03 * total } else { 0.0 });
+        spans.retain(|span| {
+            passed += span[1];
+            passed >= trim && passed - span[1] <= total - trim
+        });
+        spans.into_iter().map(|span| span[0])
+    };
+    let [low, high] = extent(curves.iter().flat_map(usual))?;
+    let [least, most] = extent(curves.iter().flatten().map(|point| point[1]))?;
+    let margin = 0.1 * (high - low);
+    (margin > 0.0 && most - least > 20.0 * (high - low)).then_some([low - margin, high + margin])
 }
 
 /// `a = b` as `a - b`; any other expression as it is.

@@ -3,7 +3,7 @@
 use super::function;
 use super::style::{self, Palette};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::directive::drawing::choice;
+use crate::directive::drawing::{self, choice};
 use crate::directive::{Context, Options, options, rows};
 use crate::exhibit::figure::{Axis, Bars, Colour, Curve, Marker, Plot, Rule, Shape};
 use crate::expr;
@@ -36,7 +36,12 @@ pub fn plot(layer: &Options, palette: &mut Palette, has_company: bool, context: 
         return rules(layer, context);
     };
     if plot.y.label.is_empty() && series.len() <= 3 {
-        plot.y.label = series.iter().map(|series| series.heading.as_str()).collect::<Vec<_>>().join(", ");
+        plot.y.label = series
+            .iter()
+            .map(|series| series.heading.as_str())
+            .filter(|heading| !heading.is_empty())
+            .collect::<Vec<_>>()
+            .join(", ");
     }
     let (names, texts) = (layer.scalars("name")?, layer.scalars("text")?);
     let is_named = series.len() > 1 || has_company && texts.is_empty();
@@ -115,9 +120,14 @@ fn formulas(layer: &Options, plot: &mut Plot, context: &dyn Context) -> Result<V
     variable.is_logarithmic = log_axes[0] && x.is_none();
     plot.x = x.map_or_else(|| axis(&variable), |x| Axis::new(rows::heading(x, context)));
     layer.required("y", &format!("{}^2", variable.name.text))?;
-    let curve =
-        |y: &Snippet| Ok(series(y, function::curve([x.unwrap_or(&variable.name), y], &variable, log_axes, context)?));
-    layer.scalars("y")?.into_iter().map(curve).collect()
+    let closer = if x.is_none() { drawing::magnified_ranges(layer, context)? } else { Vec::new() };
+    let curve = |y: &Snippet| function::curve([x.unwrap_or(&variable.name), y], &variable, &closer, log_axes, context);
+    let codes = layer.scalars("y")?;
+    let curves = codes.iter().copied().map(curve).collect::<Result<Vec<_>>>()?;
+    if !log_axes[1] {
+        plot.y.range = function::range_beside_poles(&curves);
+    }
+    Ok(codes.into_iter().zip(curves).map(|(code, points)| series(code, points)).collect())
 }
 
 /// Series from the rows of `data`, or from lists.
@@ -136,10 +146,9 @@ fn listed(layer: &Options, has_categories: bool, plot: &mut Plot, context: &dyn 
                 let expression = expr::parse(options::scalar(node)?)?;
                 records.iter().map(|record| rows::evaluate(&expression, record, context)).collect()
             }
-            (None, Node::Scalar(code)) => {
-                context.value(code).map(|value| if let Value::List(items) = value { items } else { vec![value] })
+            (None, _) => {
+                value(node, context).map(|value| if let Value::List(items) = value { items } else { vec![value] })
             }
-            (None, _) => node.items().iter().map(|item| context.value(options::scalar(item)?)).collect(),
         }
     };
     let xs = match x {
@@ -149,7 +158,9 @@ fn listed(layer: &Options, has_categories: bool, plot: &mut Plot, context: &dyn 
         _ => column(x)?,
     };
     let heading = |node: &Node, count: usize| match node {
-        Node::Scalar(code) if records.is_some() || count > 1 => rows::heading(code, context),
+        Node::Scalar(code) if records.is_some() || count > 1 && !code.text.starts_with('[') => {
+            rows::heading(code, context)
+        }
         _ => String::new(),
     };
     plot.x.label = heading(x, xs.len());
@@ -168,6 +179,14 @@ fn listed(layer: &Options, has_categories: bool, plot: &mut Plot, context: &dyn 
         Ok(Series { heading: heading(node, up.len()), points, categories: categories.clone() })
     };
     if is_one { std::slice::from_ref(y) } else { y.items() }.iter().map(series).collect()
+}
+
+/// An expression, or a list of them.
+fn value(node: &Node, context: &dyn Context) -> Result<Value> {
+    match node {
+        Node::List(items, _) => items.iter().map(|item| value(item, context)).collect::<Result<_>>().map(Value::List),
+        _ => context.value(options::scalar(node)?),
+    }
 }
 
 /// An empty or unknown cell is a gap.

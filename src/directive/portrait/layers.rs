@@ -2,13 +2,16 @@
 
 use crate::analysis::cycles::Stability;
 use crate::analysis::equilibria::Equilibrium;
-use crate::analysis::portrait::{Point, Scene, Sketch, Window, extent};
-use crate::exhibit::figure::{Axis, Colour, Content, Curve, Layer, Line, Marker, Panel, Plot, Shape, Weight};
+use crate::analysis::portrait::{Point, Scene, Sketch, Window};
+use crate::exhibit::figure::{Axis, Colour, Curve, Layer, Line, Marker, Plot, Shape, Weight};
 use crate::expr::Term;
+use crate::numerics::linear::extent;
 use crate::source::Span;
 
 /// An axis that we choose reaches this share beyond its window, to show what lies on the domain's edge.
 const PADDING: f64 = 0.03;
+
+const STABLE_MANIFOLD: &str = "stable manifold";
 
 /// What the options ask for.
 pub struct Wishes {
@@ -20,14 +23,14 @@ pub struct Wishes {
     pub curves: Vec<(String, Term, Span)>,
     /// The names of the two nullclines.
     pub nullclines: Option<[String; 2]>,
-    pub manifolds: bool,
+    pub manifolds: Option<bool>,
     pub field: bool,
 }
 
 pub fn plot(scene: &Scene, window: &Window, starts: &[Vec<f64>], wishes: &Wishes) -> Plot {
     let axis = |index: usize| Axis::new(&wishes.labels[index]).range(window.axes[index]);
     let mut plot = Plot { z: (window.axes.len() > 2).then(|| axis(2)), ..Plot::new(axis(0), axis(1)) };
-    // In space, `share_axes` lays these on the floor.
+    // In space, `fit_axes` lays these on the floor.
     let on_floor = |points: Vec<Point>| Curve::new(points).backdrop();
     let mut add = |curve: Curve| {
         if curve.points.len() > 1 {
@@ -44,8 +47,8 @@ pub fn plot(scene: &Scene, window: &Window, starts: &[Vec<f64>], wishes: &Wishes
             .into_iter()
             .for_each(|stroke| add(Curve::new(stroke).colour(Colour::Grey).weight(Weight::Thin).arrows()));
     }
-    // Orbits are the subject where the author chose them, or where nothing else fills the picture.
-    let is_background = starts.is_empty() && scene.is_planar() && !wishes.field;
+    // Orbits stand out where the author chose them, or where they must be told from a field of arrows.
+    let is_background = starts.is_empty() && !wishes.field;
     for orbit in sketch.orbits {
         add(Curve::new(orbit)
             .colour(if is_background { Colour::Grey } else { Colour::Ink })
@@ -64,7 +67,7 @@ pub fn plot(scene: &Scene, window: &Window, starts: &[Vec<f64>], wishes: &Wishes
         add(on_floor(scene.zeros(term, window)).colour(Colour::Series(7 - index % 2)).line(line).name(name));
     }
     for (curves, colour, name) in [
-        (sketch.stable_manifolds, Colour::GREEN, "stable manifold"),
+        (sketch.stable_manifolds, Colour::GREEN, STABLE_MANIFOLD),
         (sketch.unstable_manifolds, Colour::PURPLE, "unstable manifold"),
     ] {
         curves.into_iter().for_each(|points| add(Curve::new(points).colour(colour).arrows().name(name)));
@@ -108,33 +111,25 @@ fn marker(equilibrium: &Equilibrium, at: Point) -> Marker {
     Marker::new(at, shape).hollow(!equilibrium.is_stable()).name(name)
 }
 
-/// Gives the panels the same axes, and returns their ends. If `is_fitted`, these hold all that is drawn.
-pub fn share_axes(panels: &mut [Panel], window: &Window, given: &[Option<[f64; 2]>], is_fitted: bool) -> Vec<[f64; 2]> {
-    let mut plots: Vec<&mut Plot> = panels
-        .iter_mut()
-        .filter_map(|panel| if let Content::Plot(plot) = &mut panel.content { Some(&mut **plot) } else { None })
-        .collect();
+/// Sets the ends of the axes. Those not given show the window and, if `is_fitted`,
+/// all that is drawn but stable manifolds, which run off for ever.
+pub fn fit_axes(plot: &mut Plot, window: &Window, given: &[Option<[f64; 2]>], is_fitted: bool) {
     let ends = |axis: usize| {
-        let points = plots.iter().flat_map(|plot| &plot.layers).flat_map(|layer| match layer {
-            Layer::Curve(curve) if !curve.backdrop => curve.points.as_slice(),
-            Layer::Marker(marker) => std::slice::from_ref(&marker.at),
+        let points = plot.layers.iter().filter(|_| is_fitted).flat_map(|layer| match layer {
+            Layer::Curve(curve) if !curve.backdrop && layer.name() != Some(STABLE_MANIFOLD) => curve.points.as_slice(),
             _ => &[],
         });
-        let drawn = extent(points.map(|point| point[axis]).chain(window.axes[axis]));
-        let [low, high] = drawn.filter(|_| is_fitted).unwrap_or(window.axes[axis]);
+        let [low, high] = extent(points.map(|point| point[axis]).chain(window.axes[axis])).unwrap_or(window.axes[axis]);
         let padding = if is_flat(window) { PADDING * (high - low) } else { 0.0 };
         given[axis].unwrap_or([low - padding, high + padding])
     };
     let ends: Vec<[f64; 2]> = (0..window.axes.len()).map(ends).collect();
-    for plot in &mut plots {
-        for (axis, ends) in [&mut plot.x, &mut plot.y].into_iter().chain(&mut plot.z).zip(&ends) {
-            axis.range = Some(*ends);
-        }
-        for layer in plot.layers.iter_mut().filter(|_| !is_flat(window)) {
-            if let Layer::Curve(Curve { backdrop: true, points, .. }) = layer {
-                points.iter_mut().for_each(|point| point[2] = ends[2][0]);
-            }
+    for (axis, ends) in [&mut plot.x, &mut plot.y].into_iter().chain(&mut plot.z).zip(&ends) {
+        axis.range = Some(*ends);
+    }
+    for layer in &mut plot.layers {
+        if let (Layer::Curve(Curve { backdrop: true, points, .. }), Some([floor, _])) = (layer, ends.get(2)) {
+            points.iter_mut().for_each(|point| point[2] = *floor);
         }
     }
-    ends
 }

@@ -10,7 +10,7 @@ use crate::analysis::portrait::{Scene, Window};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::exhibit::figure::Panel;
 use crate::exhibit::{Exhibit, Figure};
-use crate::expr::Term;
+use crate::expr::{Term, name};
 use crate::model::Model;
 use crate::source::Snippet;
 use crate::source::yaml::Node;
@@ -65,10 +65,13 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
         .for_each(|(scene, _)| scene.find_loops(&first));
     let window = window(&scenes);
 
-    let mut panels: Vec<Panel> =
-        scenes.par_iter().map(|scene| layers::plot(scene, &window, &starts, &wishes).into()).collect();
-    let whole =
-        layers::share_axes(&mut panels, &window, &wishes.ranges, !scenes[0].is_planar() || wishes.until.is_some());
+    let is_fitted = !scenes[0].is_planar() || wishes.until.is_some() && !starts.is_empty();
+    let panel = |scene: &Scene| {
+        let mut plot = layers::plot(scene, &window, &starts, &wishes);
+        layers::fit_axes(&mut plot, &window, &wishes.ranges, is_fitted);
+        Panel::from(plot)
+    };
+    let panels: Vec<Panel> = scenes.par_iter().map(panel).collect();
     let magnify = context.flag(options, "magnify", options.get("of").is_some())?;
     let magnified = |subject: &Subject| -> Result<Option<Panel>> {
         let scene = (magnify && subject.loops.as_ref().is_none_or(|loops| !loops.is_empty()))
@@ -77,7 +80,7 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
         if subject.loops.is_none() {
             scene.find_loops(&Window::around(&[&scene], &[], &wishes.ranges));
         }
-        Ok(Window::magnified(&scene, &whole).map(|window| layers::plot(&scene, &window, &[], &wishes).into()))
+        Ok(Window::magnified(&scene, &window.axes).map(|window| layers::plot(&scene, &window, &[], &wishes).into()))
     };
     let magnified: Vec<Result<Option<Panel>>> = subjects.par_iter().map(magnified).collect();
 
@@ -109,8 +112,7 @@ fn wishes(options: &Options, model: &Model, context: &dyn Context) -> Result<Wis
     let mut codes = [options.scalar("x")?, options.scalar("y")?, options.scalar("z")?].map(Option::<&Snippet>::cloned);
     let is_in_space = codes[2].is_some() || codes.iter().all(Option::is_none) && model.states.len() > 2;
     for axis in 0..2 + usize::from(is_in_space) {
-        let is_free =
-            |state: &&String| codes.iter().flatten().all(|code| crate::expr::name::canonical(&code.text) != **state);
+        let is_free = |state: &&String| codes.iter().flatten().all(|code| name::canonical(&code.text) != **state);
         let free = model.states.iter().find(is_free).map(|state| Snippet::new(state, options.span));
         codes[axis] = Some(codes[axis].take().or(free).ok_or_else(|| {
             let hint = "give `x` and `y`; for a model with one state, `y: x'` plots the rate";
@@ -142,7 +144,12 @@ fn wishes(options: &Options, model: &Model, context: &dyn Context) -> Result<Wis
             curves.push((name, context.term_of(model, &super::plot::residual(code)?, &[])?, code.span));
         }
     }
-    let rate = |code: &Snippet| context.code_tex(code).map(|tex| format!("$\\dot{{{tex}}} = 0$"));
+    let rate = |code: &Snippet| {
+        context.code_tex(code).map(|tex| match name::is_name(&code.text) {
+            true => format!("$d{tex}/dt = 0$"),
+            false => format!("$d({tex})/dt = 0$"),
+        })
+    };
     Ok(Wishes {
         labels: codes.iter().map(|code| rows::heading(code, context)).collect(),
         nullclines: context
@@ -153,7 +160,7 @@ fn wishes(options: &Options, model: &Model, context: &dyn Context) -> Result<Wis
         ranges: [range("x_range")?, range("y_range")?, range("z_range")?],
         until: until.transpose()?,
         curves,
-        manifolds: context.flag(options, "manifolds", true)?,
+        manifolds: options.get("manifolds").map(|_| context.flag(options, "manifolds", true)).transpose()?,
         field: context.flag(options, "field", false)?,
     })
 }

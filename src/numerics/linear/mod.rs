@@ -19,6 +19,14 @@ pub fn largest(vector: &[f64]) -> f64 {
     vector.iter().fold(0.0, |most: f64, entry| if entry.abs() > most || entry.is_nan() { entry.abs() } else { most })
 }
 
+/// The least and the greatest of the finite values.
+pub fn extent(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
+    values
+        .filter(|value| value.is_finite())
+        .map(|value| [value; 2])
+        .reduce(|[low, high], [value, _]| [low.min(value), high.max(value)])
+}
+
 pub fn all_finite(vector: &[f64]) -> bool {
     vector.iter().all(|entry| entry.is_finite())
 }

@@ -1,5 +1,6 @@
 //! Simulations, portraits, plots and tables, and the report that rests on them.
 
+mod awareness;
 mod drawn;
 mod plots;
 mod portraits;

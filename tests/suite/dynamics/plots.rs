@@ -4,7 +4,8 @@ use crate::support::Project;
 
 #[test]
 fn a_function_breaks_at_its_poles() {
-    let drawn = Drawn::of(&directive("plot", "y: tan(x); for: {x: [0, 6]}; y_range: [-5, 5]"));
+    let drawn = Drawn::of(&directive("plot", "y: tan(x); for: {x: [0, 6]}"));
+    assert!(drawn.svg.contains(">10<"), "the poles flatten the curve");
     let long: Vec<_> = drawn.series.iter().filter(|series| series.points.len() > 10).collect();
     assert_eq!(long.len(), 3);
     assert!(long.iter().all(|series| series.worst(|x, y| (y.atan() - x).sin()) < 1e-7));

@@ -89,3 +89,13 @@ fn each_case_gets_a_panel_with_what_the_table_counts() {
     assert_eq!(["II", "IX", "X"].map(|case| count(case, &["non-hyperbolic"])), [1, 1, 0]);
     assert!(drawn.csv.contains("= 0.3497") && drawn.csv.contains("Case V, magnified"));
 }
+
+#[test]
+fn neither_chaos_nor_a_second_focus_is_taken_for_a_cycle() {
+    for model in
+        ["x' = 10*(y - x); y' = x*(28 - z) - y; z' = x*y - 8*z/3", "x' = y; y' = -sin(x) - 0.2*y; -7 <= x <= 7"]
+    {
+        let drawn = Drawn::of(&report(model, "portrait", "model: m"));
+        assert!(!drawn.named("saddle").is_empty() && !drawn.csv.contains("cycle"), "{model}");
+    }
+}
