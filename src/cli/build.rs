@@ -2,7 +2,7 @@
 
 use super::arguments::Build;
 use super::check::failure;
-use super::console::{self, Status, counted};
+use super::console::{self, Status, counted, one_line};
 use super::run::{Rendering, Run, with_reports};
 use crate::diagnostic::Diagnostic;
 use crate::evaluate::Report;
@@ -38,10 +38,13 @@ pub fn failing_claims(reports: &[Report]) -> impl Iterator<Item = Diagnostic> {
 
 /// The end of a summary, which says what the cache did not hold.
 pub fn computed(run: &Run) -> String {
-    const MOST_NAMED: usize = 6;
-    match run.computed.len() {
-        0 => String::new(),
-        1..=MOST_NAMED => format!("; computed {}", Vec::from_iter(run.computed.iter().cloned()).join(", ")),
-        count => format!("; computed {count} directives"),
+    const MOST_NAMED: usize = 8;
+    let names: Vec<&str> = run.computed.values().flatten().map(String::as_str).collect();
+    match (names.len(), run.computed.keys().next()) {
+        (_, None) => String::new(),
+        (..=MOST_NAMED, Some(report)) if run.computed.len() == 1 => {
+            one_line(&format!("; computed {} in {report}", names.join(", ")))
+        }
+        _ => format!("; computed directives in {}", counted(run.computed.len(), "report")),
     }
 }

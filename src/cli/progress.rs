@@ -1,6 +1,6 @@
 //! A progress bar, for work that takes long enough to need one.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::IsTerminal;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
@@ -15,15 +15,18 @@ use crate::evaluate::Progress;
 const DELAY: Duration = Duration::from_millis(300);
 const TICK: Duration = Duration::from_millis(100);
 
-/// Runs the work, and also returns the directives that it had to compute.
-pub fn watch<T>(is_quiet: bool, work: impl FnOnce(&(dyn Fn(Progress) + Sync)) -> T) -> (T, BTreeSet<String>) {
+/// For each report, the directives that the cache did not hold.
+pub type Computed = BTreeMap<String, BTreeSet<String>>;
+
+/// Runs the work, and notes what it computes.
+pub fn watch<T>(is_quiet: bool, computed: &mut Computed, work: impl FnOnce(&(dyn Fn(Progress) + Sync)) -> T) -> T {
     let bar = (!is_quiet && std::io::stderr().is_terminal()).then(ProgressBar::hidden);
-    let computed = Mutex::new(BTreeSet::new());
+    let computed = Mutex::new(computed);
     let listen = |progress: Progress| match (progress, &bar) {
         (Progress::Computing { report, directive }, _) => {
-            let name = one_line(&format!("{report}: {directive}"));
-            bar.iter().for_each(|bar| bar.set_message(name.clone()));
-            computed.lock().unwrap_or_else(PoisonError::into_inner).insert(name);
+            bar.iter().for_each(|bar| bar.set_message(one_line(&format!("{directive} in {report}"))));
+            let mut computed = computed.lock().unwrap_or_else(PoisonError::into_inner);
+            computed.entry(report.into()).or_default().insert(directive.into());
         }
         (Progress::Finished { total, .. }, Some(bar)) => {
             bar.set_length(total as u64);
@@ -31,14 +34,13 @@ pub fn watch<T>(is_quiet: bool, work: impl FnOnce(&(dyn Fn(Progress) + Sync)) ->
         }
         (Progress::Finished { .. }, None) => {}
     };
-    let result = thread::scope(|scope| {
+    thread::scope(|scope| {
         let (_running, ended) = mpsc::channel::<()>();
         if let Some(bar) = &bar {
             let _ = thread::Builder::new().spawn_scoped(scope, move || draw(bar, &ended));
         }
         work(&listen)
-    });
-    (result, computed.into_inner().unwrap_or_else(PoisonError::into_inner))
+    })
 }
 
 fn draw(bar: &ProgressBar, ended: &mpsc::Receiver<()>) {

@@ -1,13 +1,13 @@
 //! The steps that the commands share: read the reports, compute them, render them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use rayon::prelude::*;
 
 use super::arguments::{Common, DEFAULT_PATH};
 use super::console::{self, Status};
-use super::progress;
+use super::progress::{self, Computed};
 use crate::cache::Cache;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::document::{self, Document, Outcome, Parsed};
@@ -23,8 +23,7 @@ pub struct Run<'a> {
     pub project: Project,
     pub sources: Sources,
     pub diagnostics: Vec<Diagnostic>,
-    /// The directives that the cache did not hold.
-    pub computed: BTreeSet<String>,
+    pub computed: Computed,
     common: &'a Common,
     cache: Cache,
     configuration: Configuration,
@@ -58,7 +57,7 @@ impl<'a> Run<'a> {
             cache: if common.no_cache { Cache::disabled() } else { Cache::under(&project.root) },
             project,
             diagnostics: Vec::new(),
-            computed: BTreeSet::new(),
+            computed: Computed::new(),
             common,
             configuration: Configuration::default(),
             neighbours: Vec::new(),
@@ -122,11 +121,9 @@ impl<'a> Run<'a> {
         draws: bool,
         work: impl FnOnce(&Sources, &Settings) -> T,
     ) -> T {
-        let (result, computed) = progress::watch(self.common.quiet, |progress| {
+        progress::watch(self.common.quiet, &mut self.computed, |progress| {
             work(&self.sources, &Settings { overrides, cache: &self.cache, jobs: self.common.jobs(), draws, progress })
-        });
-        self.computed.extend(computed);
-        result
+        })
     }
 
     /// Computes every page as far as it can be read, so that one run finds all independent errors.
@@ -210,13 +207,15 @@ impl<'a> Run<'a> {
 
 /// The assignments of `upper`, and those of `lower` that it does not replace.
 pub fn layered(mut lower: Vec<Assignment>, upper: Vec<Assignment>) -> Vec<Assignment> {
-    let replaces = |upper: &str, lower: &str| {
-        let (upper, lower) = (canonical(upper), canonical(lower));
-        upper == lower || lower.ends_with(&format!(".{upper}"))
-    };
-    lower.retain(|(name, _)| !upper.iter().any(|(other, _)| replaces(&other.text, &name.text)));
+    lower.retain(|(name, _)| !upper.iter().any(|(other, _)| covers(&other.text, &name.text)));
     lower.extend(upper);
     lower
+}
+
+/// Whether setting `name` sets `other` too, as `gamma` does `sir.gamma`.
+pub fn covers(name: &str, other: &str) -> bool {
+    let (name, other) = (canonical(name), canonical(other));
+    other == name || other.ends_with(&format!(".{name}"))
 }
 
 /// A report with nothing computed, in which every passage shows and every value is 1.

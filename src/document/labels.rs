@@ -23,7 +23,7 @@ pub const STATEMENTS: [(&str, &str); 10] = [
 ];
 
 /// Suggestions take a look at every label, so only the first errors get one.
-const MOST_SUGGESTIONS: usize = 50;
+pub(super) const MOST_SUGGESTIONS: usize = 50;
 
 /// What a page defines and what it refers to, hidden passages included.
 #[derive(Clone, Debug, Default)]
@@ -31,6 +31,8 @@ pub struct Index {
     /// Each with the passage around it.
     pub(super) labels: Vec<(Snippet, Option<usize>)>,
     pub(super) references: Vec<Snippet>,
+    /// The page and the id of each link to an id.
+    pub(super) anchors: Vec<(String, Snippet)>,
     pub(super) works: BTreeMap<String, Entry>,
     /// Footnotes that stand for another.
     pub(super) note_aliases: BTreeMap<usize, usize>,

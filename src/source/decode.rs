@@ -41,6 +41,9 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     if even.max(odd) > enough.max(4 * even.min(odd)) {
         return if odd > even { UTF_16LE } else { UTF_16BE };
     }
+    if str::from_utf8(bytes).is_ok() {
+        return UTF_8;
+    }
     let (mut sound, mut stray) = (0, 0);
     for chunk in bytes.utf8_chunks() {
         sound += chunk.valid().bytes().filter(|byte| *byte >= 0xC0).count();
@@ -61,7 +64,9 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
 /// this to use control characters as marks of their own.
 fn tidy(text: &str) -> String {
     let is_odd = |c: char| c == '\u{FEFF}' || (c.is_control() && c != '\n' && c != '\t');
-    if !text.contains(is_odd) {
+    // These bytes start every such character, and looking for them is much faster.
+    let is_suspect = |byte: u8| matches!(byte, ..0x09 | 0x0B..0x20 | 0x7F | 0xC2 | 0xEF);
+    if !text.bytes().fold(false, |found, byte| found | is_suspect(byte)) || !text.contains(is_odd) {
         return text.to_string();
     }
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace(['\r', '\x0B', '\x0C', '\u{85}'], "\n");

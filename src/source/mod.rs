@@ -13,6 +13,7 @@ pub mod yaml;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use file::File;
@@ -24,6 +25,8 @@ use file::Reach;
 
 /// The most bytes that one run reads, over all its files.
 const MOST_BYTES: usize = 256 << 20;
+/// A suggestion lists a folder, so only the first missing files get one.
+const MOST_SUGGESTIONS: usize = 200;
 
 /// Every file of one run. Each is read once, so a run sees one version of it. Shared between threads.
 #[derive(Debug, Default)]
@@ -31,6 +34,7 @@ pub struct Sources {
     /// The project's root, from which files are named.
     root: PathBuf,
     state: Mutex<State>,
+    misses: AtomicUsize,
 }
 
 #[derive(Debug, Default)]
@@ -50,7 +54,7 @@ enum Form {
 
 impl Sources {
     pub fn new(root: &Path) -> Self {
-        Self { root: root.to_path_buf(), state: Mutex::default() }
+        Self { root: root.to_path_buf(), ..Self::default() }
     }
 
     /// Reads a report, or the project's settings. Paths in it start from its folder.
@@ -60,7 +64,7 @@ impl Sources {
         let folder = paths::folder_of(path);
         let reach = paths::root_of(folder)
             .and_then(|root| Ok(Reach { root, folder: folder.canonicalize()? }))
-            .map_err(|error| paths::unreadable(path, &typed, &error, None))?;
+            .map_err(|error| paths::unreadable(&typed, &error))?;
         let real = paths::confine(path, &typed, &reach.root)?;
         self.load(real, &typed, reach, Form::Text)
     }
@@ -71,6 +75,7 @@ impl Sources {
         let typed = path.to_string_lossy();
         let real = path.canonicalize().unwrap_or_else(|_| path.to_path_buf());
         self.load(real, &typed, self.reach_of_root(), Form::Text)
+            .map_err(|error| paths::suggest(error, path, &typed, None))
     }
 
     /// Gives a text from the command line a place, so that messages can point into it.
@@ -151,7 +156,10 @@ impl Sources {
         let find = |folder: &Path| {
             let path = paths::follow(folder, typed, root)?;
             self.watch(&path);
-            let real = paths::confine(&path, typed, root)?;
+            let real = paths::confine(&path, typed, root).map_err(|error| {
+                let is_early = self.misses.fetch_add(1, Ordering::Relaxed) < MOST_SUGGESTIONS;
+                if is_early { paths::suggest(error, &path, typed, Some(root)) } else { error }
+            })?;
             paths::refuse_hidden(&real, typed, &origin.reach.folder).map(|()| real)
         };
         // In an included file, a path that the report's folder lacks may start from the file's own.
@@ -192,7 +200,9 @@ impl Sources {
         if form == Form::Text {
             let decoded = decode::decode(&bytes, &shown)?;
             text = decoded.text;
-            if let (Some(encoding), Some((at, c))) = (decoded.guess, text.char_indices().find(|(_, c)| !c.is_ascii())) {
+            if let Some(encoding) = decoded.guess
+                && let Some((at, c)) = text.char_indices().find(|(_, c)| !c.is_ascii())
+            {
                 let warning = Diagnostic::warning(format!("`{shown}` is not UTF-8, and was read as {encoding}"))
                     .hint("if this character is not the one you typed, save the file as UTF-8");
                 state.warnings.push(warning.at(Span::new(id, at..at + c.len_utf8())));

@@ -57,7 +57,7 @@ pub fn follow(folder: &Path, typed: &str, root: &Path) -> Result<PathBuf> {
 
 /// The real path of a regular file inside the root.
 pub fn confine(path: &Path, typed: &str, root: &Path) -> Result<PathBuf> {
-    let real = path.canonicalize().map_err(|error| unreadable(path, typed, &error, Some(root)))?;
+    let real = path.canonicalize().map_err(|error| unreadable(typed, &error))?;
     if !real.starts_with(root) {
         return Err(Diagnostic::mistake(format!("`{typed}` leads outside the project's root through a symbolic link"))
             .hint("copy the file into the project"));
@@ -94,25 +94,29 @@ pub fn read(path: &Path, typed: &str) -> Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(size as usize + 1);
     fs::File::open(path)
         .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
-        .map_err(|error| unreadable(path, typed, &error, None))?;
+        .map_err(|error| unreadable(typed, &error))?;
     if bytes.len() as u64 > LARGEST_FILE { Err(too_large()) } else { Ok(bytes) }
 }
 
-/// Says why a file cannot be read, and suggests a neighbour if it lies inside `root`.
-pub fn unreadable(path: &Path, typed: &str, error: &io::Error, root: Option<&Path>) -> Diagnostic {
-    if error.kind() != io::ErrorKind::NotFound {
-        return Diagnostic::mistake(format!("cannot read `{typed}`: {}", error.kind()));
-    }
-    let missing = Diagnostic::mistake(format!("cannot find `{typed}`"));
+pub fn unreadable(typed: &str, error: &io::Error) -> Diagnostic {
+    Diagnostic::mistake(match error.kind() {
+        io::ErrorKind::NotFound => format!("cannot find `{typed}`"),
+        kind => format!("cannot read `{typed}`: {kind}"),
+    })
+}
+
+/// If `path` is missing, hints at a neighbour of much the same name, but at none outside `root`.
+pub fn suggest(error: Diagnostic, path: &Path, typed: &str, root: Option<&Path>) -> Diagnostic {
     let folder = folder_of(path).canonicalize().ok().filter(|folder| root.is_none_or(|root| folder.starts_with(root)));
-    let entries = folder.and_then(|folder| fs::read_dir(folder).ok()).into_iter().flatten().flatten();
-    let names: Vec<String> = entries.take(1000).filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    let entries = folder.filter(|_| !path.exists()).and_then(|folder| fs::read_dir(folder).ok()).into_iter().flatten();
+    let names: Vec<String> =
+        entries.flatten().take(1000).filter_map(|entry| entry.file_name().into_string().ok()).collect();
     let wanted = path.file_name().unwrap_or_default().to_string_lossy();
     match nearest(&wanted, &names.iter().map(String::as_str).collect::<Vec<_>>()) {
-        Some(name) if name == wanted => missing.hint("it is a symbolic link that leads nowhere"),
-        Some(name) => missing.hint(format!("did you mean `{}{name}`?", typed.strip_suffix(&*wanted).unwrap_or(""))),
-        None if root.is_some() => missing.hint("paths are relative to the report"),
-        None => missing,
+        Some(name) if name == wanted => error.hint("it is a symbolic link that leads nowhere"),
+        Some(name) => error.hint(format!("did you mean `{}{name}`?", typed.strip_suffix(&*wanted).unwrap_or(""))),
+        None if root.is_some() && !path.exists() => error.hint("paths are relative to the report"),
+        None => error,
     }
 }
 

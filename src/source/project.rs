@@ -45,7 +45,7 @@ impl Project {
     /// Finds the report at `path`, or all those in that folder and below it.
     pub fn find(path: &Path) -> Result<Self> {
         let typed = path.to_string_lossy();
-        let unreadable = |error| paths::unreadable(path, &typed, &error, None);
+        let unreadable = |error| paths::suggest(paths::unreadable(&typed, &error), path, &typed, None);
         let is_folder = fs::metadata(path).map_err(unreadable)?.is_dir();
         let folder = if is_folder { path } else { paths::folder_of(path) };
         let root = paths::root_of(folder).map_err(unreadable)?;

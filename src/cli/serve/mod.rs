@@ -13,9 +13,8 @@ use std::time::{Duration, Instant};
 use super::arguments::Serve;
 use super::build::{computed, failing_claims};
 use super::console::{self, Status, counted};
-use super::run::{Rendering, Run, layered};
-use crate::evaluate::{self, Report};
-use crate::expr::name::canonical;
+use super::run::{Rendering, Run, covers, layered};
+use crate::evaluate::{self, Parameter, Report};
 use crate::source::parameters::Assignment;
 use crate::source::project::Project;
 use crate::source::{Sources, Stamp, stamp};
@@ -93,7 +92,8 @@ fn build(arguments: &Serve, tuning: &Tuning, watched: &mut Watched) -> Build {
     *watched = Watched { project: Some(run.project.clone()), stamps: pages.collect() };
     let overrides = run.overrides();
     let mut reports = run.reports(&overrides, true);
-    let controls = reports.as_deref().map(|reports| reports.iter().map(controls).collect());
+    let controls =
+        reports.as_deref().map(|reports| reports.iter().map(|report| controls(report, &overrides)).collect());
     for report in reports.iter_mut().flatten() {
         if let Some(values) = tuning.get(&report.document.name) {
             retune(&mut run, report, &overrides, values);
@@ -114,22 +114,27 @@ fn build(arguments: &Serve, tuning: &Tuning, watched: &mut Watched) -> Build {
     Build { site, errors, controls }
 }
 
-fn controls(report: &Report) -> (String, Vec<Control>) {
-    let control = |parameter: &evaluate::Parameter| Control {
-        name: parameter.name.clone(),
-        text: parameter.value.to_string(),
-        value: parameter.value.value,
-        is_overridden: parameter.is_overridden,
+fn controls(report: &Report, overrides: &[Assignment]) -> (String, Vec<Control>) {
+    let control = |parameter: &Parameter| {
+        let typed =
+            overrides.iter().rfind(|assignment| sets(assignment, parameter)).map(|(_, value)| value.text.clone());
+        Control {
+            name: parameter.name.clone(),
+            text: typed.unwrap_or_else(|| parameter.value.to_string()),
+            value: parameter.value.value,
+            is_overridden: parameter.is_overridden,
+        }
     };
     (report.document.name.clone(), report.parameters.iter().map(control).collect())
 }
 
+fn sets((name, _): &Assignment, parameter: &Parameter) -> bool {
+    covers(&name.text, &parameter.name)
+}
+
 /// Computes one report again under its controls. Other reports that share a name stay as they are.
 fn retune(run: &mut Run, report: &mut Report, overrides: &[Assignment], values: &BTreeMap<String, String>) {
-    let is_its_own = |(name, _): &&Assignment| {
-        let name = canonical(&name.text);
-        report.parameters.iter().any(|own| own.name == name || own.name.ends_with(&format!(".{name}")))
-    };
+    let is_its_own = |assignment: &&Assignment| report.parameters.iter().any(|parameter| sets(assignment, parameter));
     let flags: Vec<String> = values.iter().map(|(name, value)| format!("{name}={value}")).collect();
     let overrides = layered(overrides.iter().filter(is_its_own).cloned().collect(), run.flags(&flags));
     let documents = vec![report.document.clone()];

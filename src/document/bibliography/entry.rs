@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use biblatex::{Bibliography, Chunk, Chunks, ChunksExt, Person, Type};
+use biblatex::{Bibliography, Chunk, Chunks, ChunksExt, Person, Spanned, Type};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::document::tree::{Inline, Maths, MathsPart};
@@ -51,7 +52,7 @@ impl Entry {
         };
         let mut authors: Vec<Name> = people.iter().map(name).filter(|name| !name.family.is_empty()).collect();
         let has_more_authors = authors.pop_if(|last| last.family == "others").is_some();
-        let inline = |chunk: &biblatex::Spanned<Chunk>| match &chunk.v {
+        let inline = |chunk: &Spanned<Chunk>| match &chunk.v {
             Chunk::Math(tex) => Inline::Maths(Maths { parts: vec![MathsPart::Tex(tex.clone())], span }),
             Chunk::Normal(text) | Chunk::Verbatim(text) => Inline::Text(tidy(text)),
         };
@@ -110,10 +111,9 @@ fn chunks(tex: &str) -> Result<Chunks> {
     }
     let parsed = Bibliography::parse(&format!("@misc{{key, title = {{{plain}}}}}")).ok();
     let read = parsed.and_then(|mut parsed| parsed.remove("key")?.remove("title"));
-    Ok(read.unwrap_or_else(|| vec![biblatex::Spanned::detached(Chunk::Normal(plain.replace(['{', '}'], "")))]))
+    Ok(read.unwrap_or_else(|| vec![Spanned::new(Chunk::Normal(plain.replace(['{', '}'], "")), 0..plain.len())]))
 }
 
 fn tidy(text: &str) -> String {
-    use unicode_normalization::UnicodeNormalization;
     text.replace(['\n', '\t'], " ").replace('~', "\u{A0}").replace("``", "“").replace("''", "”").nfc().collect()
 }

@@ -131,6 +131,7 @@ impl<'a> Scanner<'a> {
         }
         let bytes = self.typed.as_bytes();
         let found = match bytes[at] {
+            b'a'..=b'z' => Some(at + bytes[at..].iter().take_while(|byte| matches!(byte, b'a'..=b'z' | b' ')).count()),
             b':' if at == self.line.content => self.division(at),
             b'\\' => self.backslash(at),
             b'`' => Some(self.code(at)),

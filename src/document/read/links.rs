@@ -34,6 +34,12 @@ impl Reader<'_, '_> {
                 LinkType::Email => Destination::Url(format!("mailto:{dest_url}")),
                 _ => self.destination(&target),
             };
+            let document = &mut self.builder.parsed.document;
+            document.index.anchors.extend(match &destination {
+                Destination::Anchor(id) => Some((document.name.clone(), Snippet::new(id, target.span))),
+                Destination::Page { name, anchor: Some(id) } => Some((name.clone(), Snippet::new(id, target.span))),
+                _ => None,
+            });
             return Some(Inline::Link { destination, title, content });
         }
         if target.text.contains("://") {

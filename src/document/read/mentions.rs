@@ -17,7 +17,8 @@ impl Reader<'_, '_> {
     /// Adds text that stands in the source just as it reads.
     pub(super) fn prose(&mut self, range: Range<usize>, run: &mut Run) {
         let mut from = range.start;
-        while let Some(offset) = self.masked[from..range.end].find(['@', '[', ']', FILLER]) {
+        let is_sign = |byte: u8| matches!(char::from(byte), '@' | '[' | ']' | FILLER);
+        while let Some(offset) = self.masked[from..range.end].bytes().position(is_sign) {
             let at = from + offset;
             run.push_text(&self.masked[from..at]);
             from = at + 1;

@@ -27,7 +27,7 @@ use crate::source::{File, Snippet, Sources, Span};
 /// Of lists, quotes, `:::` blocks, emphasis and includes together.
 const DEEPEST: usize = 64;
 /// The most Markdown in one page, with its includes.
-const LONGEST_PAGE: usize = 4 << 20;
+const LONGEST_PAGE: usize = 2 << 20;
 /// What an include counts for at least, so that empty files cannot be included without end.
 const LEAST_LENGTH: usize = 1 << 10;
 

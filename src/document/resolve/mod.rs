@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Document;
 use super::bibliography::Citations;
-use super::labels::counter_of;
+use super::labels::{MOST_SUGGESTIONS, counter_of};
 use super::tree::{Block, Destination, Heading, Inline, MentionForm, Style};
 use super::walk::{self, Visitor, plain_text};
 use crate::diagnostic::{Diagnostic, Result, quoted};
@@ -28,6 +28,7 @@ struct Page {
     name: String,
     title: String,
     targets: BTreeMap<String, Target>,
+    ids: BTreeSet<String>,
 }
 
 /// Fills in the resolved fields of every page. References may also name the labels of
@@ -37,12 +38,13 @@ pub fn resolve(outcomes: &mut [Outcome], neighbours: &[Document]) -> Vec<Diagnos
     let mut pages = Vec::new();
     let mut homes: BTreeMap<String, Vec<usize>> = BTreeMap::new();
     for outcome in outcomes.iter_mut() {
-        let targets = numbering::number(outcome, &mut diagnostics);
+        let (targets, ids) = numbering::number(outcome, &mut diagnostics);
         targets.keys().for_each(|label| homes.entry(label.clone()).or_default().push(pages.len()));
         let document = &outcome.document;
-        pages.push(Page { name: document.name.clone(), title: plain_text(&document.front.title), targets });
+        pages.push(Page { name: document.name.clone(), title: plain_text(&document.front.title), targets, ids });
     }
     for (page, Outcome { document, .. }) in pages.iter().zip(outcomes) {
+        diagnostics.extend(dead_links(document, &pages));
         let mut cited = Cited::default();
         visit(document, &mut cited);
         let works = std::mem::take(&mut document.index.works);
@@ -64,6 +66,19 @@ pub fn resolve(outcomes: &mut [Outcome], neighbours: &[Document]) -> Vec<Diagnos
         }
     }
     diagnostics
+}
+
+fn dead_links(document: &Document, pages: &[Page]) -> Vec<Diagnostic> {
+    // The ids of the bibliography and of the site's own parts are not known here.
+    let is_checked = |id: &str| !id.is_empty() && !id.starts_with("ref-") && !id.contains(':');
+    let dead = document.index.anchors.iter().filter(|(_, id)| is_checked(&id.text)).filter_map(|(name, id)| {
+        pages.iter().find(|page| page.name == *name).filter(|page| !page.ids.contains(&id.text)).map(|page| (page, id))
+    });
+    let warning = |(count, (page, id)): (usize, (&Page, &Snippet))| {
+        let warning = Diagnostic::warning(format!("the page `{}` has no `#{}`", page.name, id.text)).at(id.span);
+        if count < MOST_SUGGESTIONS { warning.suggest(&id.text, &page.ids) } else { warning }
+    };
+    dead.enumerate().map(warning).collect()
 }
 
 fn visit(document: &mut Document, visitor: &mut dyn Visitor) {

@@ -21,8 +21,11 @@ pub struct Target {
     span: Span,
 }
 
-/// Returns the page's labels.
-pub fn number(outcome: &mut Outcome, diagnostics: &mut Vec<Diagnostic>) -> BTreeMap<String, Target> {
+/// Returns the labels that show, and every id that a link may name.
+pub fn number(
+    outcome: &mut Outcome,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> (BTreeMap<String, Target>, BTreeSet<String>) {
     let document = &mut *outcome.document;
     let mut pruner = Pruner {
         passages: outcome.passages,
@@ -49,7 +52,7 @@ pub fn number(outcome: &mut Outcome, diagnostics: &mut Vec<Diagnostic>) -> BTree
     };
     walk::page(document, &mut numberer);
     document.footnotes.iter_mut().for_each(|note| walk::blocks(note, &mut numberer));
-    numberer.targets
+    (numberer.targets, numberer.ids)
 }
 
 struct Pruner<'a> {

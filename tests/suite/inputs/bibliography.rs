@@ -59,3 +59,8 @@ fn an_unknown_key_is_an_error_only_in_brackets() {
     build(&Project::with_report("[@key]")).fails_with(&["`bibliography`"]);
     assert_reads(&citing("Ask @someone.", WORKS), &["Ask @someone."]);
 }
+
+#[test]
+fn a_field_that_is_not_sound_tex_is_shown_as_typed() {
+    assert_reads(&citing("@a", "@misc{a, author = {Alpha, A$ and Beta, B.}, year = 2000}"), &["Alpha and Beta (2000)"]);
+}

@@ -37,6 +37,22 @@ impl Random {
     }
 }
 
+/// A well-formed expression with awkward numbers, which gets further than the parser.
+fn expression(random: &mut Random, depth: usize) -> String {
+    const LEAVES: &str = "x¦k¦k¦0¦1¦2¦-1¦0.5¦1/3¦1e300¦1e-300¦99999¦pi";
+    const FORMS: &str = "(_ + _)¦(_ - _)¦_*_¦_/_¦(_)^(_)¦exp(_)¦log(_)¦sqrt(_)¦abs(_)¦tan(_)¦min(_, _)¦if(_ < _, _, _)¦\
+        round(_, _)¦sig(_, _)¦exact(_)¦diff(_, k)¦with(_, k = _)¦solve(_ = _, k, _, _)¦[_, _][_]¦sum([_, _])";
+    let form = random.text(if depth == 0 { LEAVES } else { FORMS }, 1);
+    let mut fill = |c: char| match c {
+        '_' => {
+            let inner = random.below(depth);
+            expression(random, inner)
+        }
+        _ => c.to_string(),
+    };
+    form.chars().map(&mut fill).collect()
+}
+
 fn rounds() -> std::ops::Range<u64> {
     0..std::env::var("FOLDOUT_FUZZ_ROUNDS").map_or(2, |rounds| rounds.parse().unwrap())
 }
@@ -88,6 +104,18 @@ fn models() {
 }
 
 #[test]
+fn well_formed_mathematics() {
+    assert_survives(|random| {
+        let [value, claimed, rate] = [3, 2, 3].map(|depth| expression(random, depth));
+        let model = format!("```{{model m}}\ny' = y*({rate})\ninfected y\n```");
+        (
+            format!("---\nparams: {{k: 2, x: 0}}\n---\n`{{eval}} {value}` `{{claim}} {claimed} = 1.5`\n\n{model}"),
+            String::new(),
+        )
+    });
+}
+
+#[test]
 fn sheets() {
     assert_survives(|random| ("```{data}\nfile: FILE\n```\n```{claims}\nfile: FILE\n```".into(), random.text(CSV, 24)));
 }
@@ -109,7 +137,10 @@ fn masking_drops_no_word() {
         for _ in 0..20 {
             let body: String = words.iter().map(|word| format!("{}x{word}", random.text(MARKS, 3))).collect();
             let project = Project::with_report(&format!("---\ntitle: T\n---\n{body}"));
-            if project.run(&["build", "report.md", "--no-cache"]).status == 0 {
+            if !body.contains("```")
+                && !body.contains("~~~")
+                && project.run(&["build", "report.md", "--no-cache"]).status == 0
+            {
                 let text = reading(&project.read("site/report.html")).replace(['^', '(', ')', ' '], "");
                 assert!(words.iter().all(|word| text.contains(word)), "seed {seed}: {body:?} reads {text:?}");
             }

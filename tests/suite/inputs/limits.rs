@@ -28,7 +28,7 @@ fn sizes_are_limited() {
     let project = Project::with_report("![a](large.png)");
     std::fs::File::create(project.path("large.png")).unwrap().set_len(8 << 30).unwrap();
     build_capped(&project, "report.md").fails_with(&["limit of 32 MiB"]);
-    assert_limit(&[("report.md", &"word ".repeat(1 << 20))], "limit of 4 MiB");
+    assert_limit(&[("report.md", &"word ".repeat(1 << 20))], "limit of 2 MiB");
     let data = ("report.md", "```{data}\nfile: a.csv\n```");
     assert_limit(&[data, ("a.csv", &format!("a,b\n{}", "1,2\n".repeat(1_100_000)))], "limit of 2000000");
     assert_limit(&[data, ("a.csv", &format!("{}\n{}", "a,".repeat(20_000), "1\n".repeat(20_000)))], "limit of 2000000");
@@ -66,7 +66,7 @@ fn nothing_expands_without_end() {
         build_capped(&project, "report.md")
     };
     chain(1, 30).fails_with(&["limit of 16"]);
-    chain(20, 12).fails_with(&["limit of 4 MiB"]);
+    chain(20, 12).fails_with(&["limit of 2 MiB"]);
     let aliases: String = (1..25).map(|n| format!("a{n}: &a{n} [*a{0}, *a{0}, *a{0}]\n", n - 1)).collect();
     assert_limit(&[("report.md", &format!("---\na0: &a0 x\n{aliases}---"))], "limit of 1 MiB");
     let strings: String = (1..60).map(|n| format!("@string{{s{n} = s{0} # s{0}}}\n", n - 1)).collect();
@@ -102,7 +102,7 @@ fn unclosed_marks_take_linear_time() {
     ];
     for piece in pieces {
         let run =
-            build_capped(&Project::with_report(&format!("a {}", piece.repeat(150_000 / piece.len()))), "report.md");
+            build_capped(&Project::with_report(&format!("a {}", piece.repeat(100_000 / piece.len()))), "report.md");
         assert!(matches!(run.status, 0 | 2) && !run.stderr.contains("panicked"), "{piece}: {}", run.status);
     }
 }

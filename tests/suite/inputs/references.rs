@@ -81,3 +81,14 @@ fn a_remote_image_becomes_a_link() {
     assert!(build(&project).succeeds().stderr.contains("shown as a link"));
     assert!(!project.read("site/report.html").contains("<img"));
 }
+
+#[test]
+fn a_link_that_leads_nowhere_gets_a_warning() {
+    let project = Project::with_report("## The model\n\n[a](#the-model) [b](report.md#the-modle) [c](data.csv)");
+    let warnings = build(&project).succeeds().stderr;
+    assert_eq!(warnings.matches("warning: ").count(), 2, "{warnings}");
+    assert!(
+        warnings.contains("did you mean `the-model`?") && warnings.contains("cannot find `data.csv`"),
+        "{warnings}"
+    );
+}
