@@ -1,10 +1,10 @@
 //! Gathers the branches through a set of seeds, and through the branch points met on the way.
 
-use super::curve::{Curve, Node};
+use super::curve::{Curve, Node, TERMINAL_REACH};
 use super::describe::describe;
 use super::refine::{Refined, may_be_equal};
 use super::{Branch, Diagram, End, Kind, Sample, Shape, SpecialPoint, clip, follow, locate, lookup, survey, tidy};
-use crate::analysis::equilibria::{Effort, Signature, is_too_much_work};
+use crate::analysis::equilibria::{Effort, is_too_much_work};
 use crate::numerics::linear::{add_scaled, weighted_distance};
 
 /// The most branches in a diagram.
@@ -55,9 +55,8 @@ impl<'a> Atlas<'a> {
     }
 
     fn is_known(&mut self, z: &[f64]) -> bool {
-        let is_blurred = |point: &SpecialPoint| {
-            is_degenerate(point) && self.curve.metric.distance(&point.z(), z) < survey::NEAR_DEGENERACY
-        };
+        let is_blurred =
+            |point: &SpecialPoint| is_degenerate(point) && self.curve.metric.distance(&point.z(), z) < TERMINAL_REACH;
         self.diagram.points.iter().any(is_blurred)
             || self.diagram.branches.iter().any(|branch| lookup::passes_through(&mut self.curve, &branch.samples, z))
     }
@@ -65,7 +64,7 @@ impl<'a> Atlas<'a> {
     /// A node of the curve that leaves a branch point in about this direction, if it is in the domain.
     fn step_out(&mut self, point: usize, direction: &[f64], sign: f64) -> Option<Node> {
         let from = self.diagram.points[point].z();
-        let distances = if is_degenerate(&self.diagram.points[point]) { [0.3, 0.1, 0.03] } else { [3e-3, 2e-4, 1e-5] };
+        let distances = if is_degenerate(&self.diagram.points[point]) { [1.0, 0.4, 0.15] } else { [3e-3, 2e-4, 1e-5] };
         let direction: Vec<f64> = direction.iter().map(|entry| sign * entry).collect();
         let mut strayed = None;
         for distance in distances {
@@ -147,8 +146,7 @@ impl<'a> Atlas<'a> {
             samples.extend(nodes.iter().take(located.bracket.0 + 1).skip(next).map(plain));
             next = located.bracket.1;
             let point = &self.diagram.points[index];
-            let critical = if matches!(point.kind, Kind::Hopf(_)) { 2 } else { 1 };
-            let signature = Signature { neutral: point.others.neutral + critical, ..point.others };
+            let signature = point.signature();
             samples.push(Sample { z: point.z(), tangent: located.refined.tangent, signature, point: Some(index) });
         }
         samples.extend(nodes[next..].iter().map(plain));
@@ -186,6 +184,9 @@ impl<'a> Atlas<'a> {
         if matches!(&point.kind, Kind::Branch(crossing) if crossing.direction.is_none()) && self.is_at_end_of_range(&z)
         {
             return None;
+        }
+        if is_degenerate(&point) && point.value().error < 1e-9 * self.curve.metric.size(&z, n) {
+            self.curve.terminals.push(z);
         }
         let index = known.unwrap_or(self.diagram.points.len());
         self.exits.extend(directions.into_iter().map(|direction| (index, direction)));

@@ -4,7 +4,7 @@ use super::metric::{Arc, Metric};
 use crate::analysis::equilibria::{Field, Signature, sign_beyond};
 use crate::numerics::continuation::{Counts, Dense, Point, Problem, Settings, Tracer};
 use crate::numerics::eigen::eigenvalues;
-use crate::numerics::linear::{Complex, weighted_distance};
+use crate::numerics::linear::{Complex, weighted_distance, weighted_dot, weighted_norm};
 
 pub const SETTINGS: Settings = Settings {
     first_step: 0.02,
@@ -17,11 +17,16 @@ pub const SETTINGS: Settings = Settings {
     chord: false,
 };
 
+/// More than the longest step, so that no curve leaps over a terminal.
+pub const TERMINAL_REACH: f64 = 0.12;
+
 pub struct Curve<'a> {
     pub problem: Dense<Field<'a>>,
     pub metric: Metric,
     pub range: (f64, f64),
     pub counts: Counts,
+    /// Degenerate branch points that are known sharply. A curve that heads for one ends there.
+    pub terminals: Vec<Vec<f64>>,
 }
 
 #[derive(Clone, Debug)]
@@ -72,7 +77,7 @@ impl Node {
 impl<'a> Curve<'a> {
     pub fn new(field: Field<'a>, metric: Metric, range: (f64, f64)) -> Self {
         let weights = vec![1.0; field.size()];
-        Self { problem: Dense::new(field, weights), metric, range, counts: Counts::default() }
+        Self { problem: Dense::new(field, weights), metric, range, counts: Counts::default(), terminals: Vec::new() }
     }
 
     pub fn field(&mut self) -> &mut Field<'a> {
@@ -137,6 +142,15 @@ impl<'a> Curve<'a> {
     pub fn contains(&mut self, z: &[f64], slack: f64) -> bool {
         let metric = &self.metric;
         self.is_in_range(z, slack) && self.problem.equations.contains(z, |i| slack * metric.size(z, i))
+    }
+
+    pub fn heads_for_terminal(&self, node: &Node) -> bool {
+        self.terminals.iter().any(|terminal| {
+            let offset: Vec<f64> = terminal.iter().zip(&node.z).map(|(to, from)| to - from).collect();
+            let weights = &self.problem.weights;
+            let distance = weighted_norm(&offset, weights);
+            distance < TERMINAL_REACH && weighted_dot(&offset, &node.tangent, weights) > 0.9 * distance
+        })
     }
 
     /// How far z is from the nearer end of the range, in the metric.

@@ -22,16 +22,15 @@ pub fn describe(curve: &mut Curve, refined: &Refined) -> Option<(SpecialPoint, V
         Target::NodeFocus(..) => Vec::new(),
         _ => vec![Complex::ZERO],
     };
-    let others = other_eigenvalues(&jacobian, &critical, if refined.is_regular { 1e-13 } else { 1e-8 });
+    let (others, noise) = other_eigenvalues(&jacobian, &critical, if refined.is_regular { 1e-13 } else { 1e-8 });
     let mut directions = Vec::new();
     let kind = match refined.target {
         Target::Fold => Kind::Fold,
         Target::NodeFocus(..) => Kind::NodeFocus,
         Target::Crossing(..) => {
-            let simple = crossing::analyse(curve, &z).filter(|_| refined.is_regular);
-            let simple = simple.map(|(crossing, tangents)| {
-                (Crossing { direction: crossing.direction.filter(|_| others.neutral == 0), ..crossing }, tangents)
-            });
+            let zeros =
+                eigenvalues(&jacobian).map_or(0, |values| values.iter().filter(|value| value.norm() <= noise).count());
+            let simple = crossing::analyse(curve, &z).filter(|_| refined.is_regular && zeros < 2);
             let crossing;
             (crossing, directions) = simple.unwrap_or_else(|| {
                 (
@@ -55,8 +54,9 @@ pub fn describe(curve: &mut Curve, refined: &Refined) -> Option<(SpecialPoint, V
     Some((SpecialPoint { kind, coordinates, others, branches: Vec::new(), mirror_of: None }, directions))
 }
 
-/// The signs of the eigenvalues that are left when those nearest the critical ones are set aside.
-fn other_eigenvalues(jacobian: &[f64], critical: &[Complex], relative_noise: f64) -> Signature {
+/// The signs of the eigenvalues that are left when those nearest the critical ones are set
+/// aside, and the size below which one counts as zero.
+fn other_eigenvalues(jacobian: &[f64], critical: &[Complex], relative_noise: f64) -> (Signature, f64) {
     let mut values = eigenvalues(jacobian).unwrap_or_default();
     let mut noise = relative_noise * values.iter().map(|value| value.norm()).fold(0.0, f64::max);
     for wanted in critical {
@@ -64,7 +64,7 @@ fn other_eigenvalues(jacobian: &[f64], critical: &[Complex], relative_noise: f64
         // How far the critical one is off tells how far a double one has split.
         noise = noise.max(values.pop().map_or(0.0, |value| 4.0 * (value - wanted).norm()));
     }
-    Signature::of(values.iter().map(|value| sign_beyond(value.re, noise)))
+    (Signature::of(values.iter().map(|value| sign_beyond(value.re, noise))), noise)
 }
 
 /// Adds to the coefficient's error how far it moves within the errors of the point.

@@ -55,7 +55,7 @@ pub struct Sample {
 pub enum End {
     /// At an end of the parameter's range.
     Range,
-    /// On the edge of the domain.
+    /// On the edge of the domain, or at a degenerate branch point.
     Edge,
     /// The branch is a loop, and its last sample repeats its first.
     Closed,
@@ -124,6 +124,12 @@ pub struct Hopf {
 impl SpecialPoint {
     pub fn value(&self) -> &Number {
         &self.coordinates[self.coordinates.len() - 1]
+    }
+
+    /// With the eigenvalues that define it counted as neutral.
+    pub fn signature(&self) -> Signature {
+        let critical = if matches!(self.kind, Kind::Hopf(_)) { 2 } else { 1 };
+        Signature { neutral: self.others.neutral + critical, ..self.others }
     }
 
     pub fn z(&self) -> Vec<f64> {

@@ -67,6 +67,7 @@ fn follow_ahead(curve: &mut Curve, start: Node) -> (Vec<Node>, End) {
         let end = match () {
             _ if !curve.is_in_range(&node.z, SLACK) => Some(End::Range),
             _ if !curve.contains(&node.z, SLACK) => Some(End::Edge),
+            _ if curve.heads_for_terminal(&node) => Some(End::Stalled),
             _ if curve.metric.is_astray(&node.z) => Some(End::Unbounded),
             _ => (curve.hugs_range_end(last) && curve.hugs_range_end(&node)).then(|| end_of_stall(curve, &node)),
         };
@@ -82,13 +83,22 @@ fn follow_ahead(curve: &mut Curve, start: Node) -> (Vec<Node>, End) {
 /// Where the rates are undefined beyond the range or the domain, the curve stalls just short of it.
 fn end_of_stall(curve: &mut Curve, last: &Node) -> End {
     let n = last.z.len() - 1;
-    let mut beyond = last.z.clone();
-    add_scaled(&mut beyond, 1e-5, &last.tangent);
-    let grows = |i: usize| !curve.metric.is_bounded(i) && last.tangent[i] / last.z[i] > 0.3;
+    let nudged = |i: usize| {
+        let mut beyond = last.z.clone();
+        beyond[i] += 1e-5 * curve.metric.size(&last.z, i).copysign(last.tangent[i]);
+        beyond
+    };
+    let beyond: Vec<Vec<f64>> = (0..n).filter(|&i| last.tangent[i] != 0.0).map(nudged).collect();
+    let is_on_edge = beyond.iter().any(|z| !curve.contains(z, 0.0));
+    let grows = |i: usize| {
+        !curve.metric.is_bounded(i)
+            && last.tangent[i] / last.z[i] > 0.3
+            && last.z[i].abs() > 0.9 * curve.metric.size(&last.z, i)
+    };
     match () {
         _ if last.advance.abs() < 1e-4 && (0..n).any(grows) => End::Unbounded,
         _ if curve.gap_to_range_end(&last.z) < 1e-5 => End::Range,
-        _ if !curve.contains(&beyond, 0.0) => End::Edge,
+        _ if is_on_edge => End::Edge,
         _ => End::Stalled,
     }
 }
@@ -105,10 +115,10 @@ fn round_corner(curve: &mut Curve, corner: &[f64], tangent: &[f64]) -> Option<Po
     let far_side = Tracer::start(&mut curve.problem, &ahead(tangent, CORNER), tangent, loose)?;
     [1.0, -1.0].into_iter().find_map(|sign| {
         let direction: Vec<f64> = far_side.current().tangent.iter().map(|entry| sign * entry).collect();
-        let guess = ahead(&direction, 10.0 * CORNER);
+        let guess = ahead(&direction, 2.0 * CORNER);
         let point = curve.correct(&guess, &direction)?;
         let agreement = |other: &[f64]| weighted_dot(&point.tangent, other, &curve.problem.weights);
         let is_far_side = agreement(&direction) > 0.999 && agreement(tangent).abs() < 0.99;
-        (is_far_side && curve.metric.distance(&guess, &point.z) < CORNER).then_some(point)
+        (is_far_side && curve.metric.distance(&guess, &point.z) < 0.3 * CORNER).then_some(point)
     })
 }

@@ -112,7 +112,7 @@ fn targets(curve: &mut Curve, from: &Node, to: &Node) -> Vec<Target> {
 /// close, or is too long to tell.
 pub fn has_jumped(curve: &mut Curve, from: &Node, to: &Node) -> bool {
     let length = curve.metric.distance(&from.z, &to.z);
-    super::refine::gap_between_curves(curve, from, to).unwrap_or(length > 1.5 * NEAR_DEGENERACY)
+    super::refine::gap_between_curves(curve, from, to).unwrap_or(length > 3.0 * NEAR_CROSSING)
 }
 
 /// The places where a node turns into a focus, or back.

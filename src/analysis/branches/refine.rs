@@ -142,7 +142,7 @@ impl Target {
         let directions = [0.0, 1.0].map(|share| arc.direction(share));
         let reach = |i: usize| 1.5 * arc.length * directions[0][i].abs().max(directions[1][i].abs());
         let place = |i: usize| match &corner {
-            Some(corner) => Number::estimate(corner[i], (100.0 * arc.length.powi(2) + 1e-11) / arc.weights[i]),
+            Some(corner) => Number::estimate(corner[i], (10.0 * arc.length.powi(2) + 1e-11) / arc.weights[i]),
             None => Number::estimate(arc.entry(i, share), doubt * reach(i) + 1e-11 / arc.weights[i]),
         };
         let pinned = &curve.problem.equations.pinned;

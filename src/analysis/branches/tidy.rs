@@ -3,10 +3,11 @@
 use std::cmp::Ordering;
 
 use super::atlas::is_degenerate;
+use super::curve::TERMINAL_REACH;
 use super::metric::Metric;
 use super::refine::may_be_equal;
-use super::survey::{NEAR_CROSSING, NEAR_DEGENERACY};
-use super::{Branch, Diagram, End, Kind, SpecialPoint, clip};
+use super::survey::NEAR_CROSSING;
+use super::{Branch, Diagram, End, Kind, Sample, SpecialPoint, clip};
 
 pub fn tidy(diagram: &mut Diagram) {
     let order = sort(&mut diagram.points);
@@ -29,23 +30,27 @@ pub fn tidy(diagram: &mut Diagram) {
     }
 }
 
-/// Where the rates are undefined outside the domain, a branch stops just short of its branch point.
+/// A branch stops just short of a branch point that is degenerate, or beyond which the rates are undefined.
 fn attach_ends(branch: &mut Branch, points: &[SpecialPoint], metric: &Metric) {
-    for (place, end) in [0, branch.samples.len() - 1].into_iter().zip(&mut branch.ends) {
-        let z = &branch.samples[place].z;
-        let reach = |point: &SpecialPoint| {
-            if *end == End::Stalled && is_degenerate(point) { 1.5 * NEAR_DEGENERACY } else { NEAR_CROSSING }
-        };
+    for side in [1, 0] {
+        let (last, end) = (branch.samples[branch.samples.len() - 1].clone(), branch.ends[side]);
         let is_near = |point: &SpecialPoint| {
-            matches!(point.kind, Kind::Branch(_)) && metric.distance(z, &point.z()) < reach(point)
+            let reach = if end == End::Stalled && is_degenerate(point) { 2.0 * TERMINAL_REACH } else { NEAR_CROSSING };
+            matches!(point.kind, Kind::Branch(_)) && metric.distance(&last.z, &point.z()) < reach
         };
-        let near = points
-            .iter()
-            .position(is_near)
-            .filter(|&point| branch.samples.iter().all(|sample| sample.point != Some(point)));
-        if near.is_some() && matches!(end, End::Edge | End::Stalled) {
-            (branch.samples[place].point, *end) = (near, End::Edge);
+        if let Some(index) = points.iter().position(is_near).filter(|_| matches!(end, End::Edge | End::Stalled)) {
+            branch.ends[side] = End::Edge;
+            let mut nearby = branch
+                .samples
+                .iter()
+                .rev()
+                .take_while(|sample| metric.distance(&sample.z, &last.z) < 4.0 * TERMINAL_REACH);
+            if nearby.all(|sample| sample.point != Some(index)) {
+                let signature = points[index].signature();
+                branch.samples.push(Sample { z: points[index].z(), signature, point: Some(index), ..last });
+            }
         }
+        clip::reverse(&mut branch.samples);
     }
 }
 

@@ -105,7 +105,7 @@ impl<'a> Search<'a> {
             self.iterate(&mut z, holds_parameter, is_confined)?;
             self.per_capita.fill(false);
         }
-        self.iterate(&mut z, holds_parameter, is_confined)?;
+        let is_firm = self.iterate(&mut z, holds_parameter, is_confined)?;
         let units = &self.starts.units;
         self.field.pin(&mut z, units, |z, i| z[i].abs() <= self.floors[i]);
         let is_in_range = z.get(self.field.n).is_none_or(|value| {
@@ -118,26 +118,36 @@ impl<'a> Search<'a> {
         // Far out, the largest terms can drown the others and leave a root that is only rounding.
         let is_far = z.iter().zip(units).any(|(entry, unit)| entry.abs() > 1e3 * unit);
         let is_sharp = |(i, noise): (usize, &f64)| *noise <= 1e-10 * (z[i].abs() + units[i]);
-        (!is_far || self.noise_at(&z).iter().enumerate().all(is_sharp)).then_some(z)
+        let is_true = is_firm && !is_far
+            || self.noise_at(&z).iter().enumerate().all(is_sharp)
+            || !is_far && self.rates_at(&z, 0.0).iter().all(|rate| rate.value.abs() <= 100.0 * rate.error);
+        is_true.then_some(z)
+    }
+
+    /// The rates with their errors, if each entry of z is off by this share of itself.
+    fn rates_at(&self, z: &[f64], share: f64) -> Vec<Bounded> {
+        let point: Vec<Bounded> = z.iter().map(|&entry| Bounded::new(entry, share * entry.abs())).collect();
+        self.field.linearise_in(&point, &Bounded::default()).rates
     }
 
     /// How uncertain each entry of the root that has just been reached is.
     fn noise_at(&self, z: &[f64]) -> Vec<f64> {
-        let point: Vec<Bounded> = z.iter().map(|&entry| Bounded::new(entry, f64::EPSILON * entry.abs())).collect();
-        let rates = self.field.linearise_in(&point, &Bounded::default()).rates;
+        let rates = self.rates_at(z, f64::EPSILON);
         self.lu.propagate(&rates.iter().map(|rate| rate.error + rate.value.abs()).collect::<Vec<_>>())
     }
 
-    fn iterate(&mut self, z: &mut [f64], mut holds_parameter: bool, is_confined: bool) -> Option<()> {
+    /// Moves z to a root. False if the residual vanished while the corrections did not.
+    fn iterate(&mut self, z: &mut [f64], mut holds_parameter: bool, is_confined: bool) -> Option<bool> {
         let (n, size) = (self.field.n, z.len());
         let (mut effort, mut at_wall, mut growing, mut before) = (0, 0, 0, f64::INFINITY);
         self.tangent.fill(0.0);
         while effort < 3 * MOST_ITERATIONS {
-            if self.correct(z, holds_parameter)? {
-                return Some(());
-            }
+            let is_root = self.correct(z, holds_parameter)?;
             let relative = |i: usize| self.correction[i].abs() / (z[i].abs() + self.starts.units[i]);
             let length = (0..size).map(relative).fold(0.0, f64::max);
+            if is_root {
+                return Some(length < 1e-10);
+            }
             let is_settled = |i: usize| self.correction[i].abs() <= (1e-8 * z[i].abs()).max(0.2 * self.floors[i]);
             let is_converged = (0..size).all(is_settled) || length < 1e-9 && length > 0.95 * before;
             let runs_off = |i: usize| z[i].abs() > self.starts.units[i] && self.correction[i] / z[i] < -0.1;
@@ -159,7 +169,7 @@ impl<'a> Search<'a> {
             }
             at_wall = if hits_wall { at_wall + 1 } else { 0 };
             if is_converged {
-                return Some(());
+                return Some(true);
             } else if at_wall > 7 || growing > 11 {
                 return None;
             }
@@ -168,7 +178,7 @@ impl<'a> Search<'a> {
             effort += if length < before || is_closing_in { 1 } else { 3 };
             before = length;
         }
-        (before < 1e-7).then_some(())
+        (before < 1e-7).then_some(true)
     }
 
     /// Computes the Newton correction at z. True if z is a root to within rounding, which is how

@@ -108,8 +108,10 @@ pub fn coincide(a: &[[f64; 2]], b: &[[f64; 2]]) -> bool {
         let area = points.windows(2).map(sweep).sum::<f64>().abs();
         [first[0].min(last[0]), first[0].max(last[0]), first[1].min(last[1]), first[1].max(last[1]), area]
     };
-    let tolerances = [1e-8, 1e-8, 1e-8, 1e-8, 1e-2];
-    outline(a).iter().zip(outline(b)).zip(tolerances).all(|((a, b), tolerance)| (a - b).abs() <= tolerance * a.abs())
+    let (a, b) = (outline(a), outline(b));
+    let (width, height) = (a[1] - a[0], a[3] - a[2]);
+    let tolerances = [1e-6 * width, 1e-6 * width, 1e-6 * height, 1e-6 * height, 1e-3 * width * height];
+    (0..a.len()).all(|i| (a[i] - b[i]).abs() <= tolerances[i] + 1e-12 * a[i].abs())
 }
 
 fn point_layers(detail: &Detail, [x, y]: &mut [Quantity; 2]) -> Vec<Layer> {

@@ -9,7 +9,7 @@ mod vectors;
 use nalgebra::{DMatrix, Schur};
 
 pub use structure::{balance, irreducible_blocks, submatrix};
-pub use vectors::{Eigenvalue, Eigenvectors, eigenvalues_with_errors, eigenvectors};
+pub use vectors::{eigenvalues_with_errors, eigenvectors};
 
 use super::linear::{Complex, all_finite, largest};
 

@@ -2,7 +2,7 @@
 
 mod lu;
 
-pub use lu::{Lu, Scalar};
+pub use lu::Lu;
 
 pub type Complex = num_complex::Complex64;
 
