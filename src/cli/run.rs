@@ -147,7 +147,7 @@ impl<'a> Run<'a> {
                 (!self.has_failed()).then_some(reports)
             }
             Err(errors) => {
-                let is_echo = |span: Span| unreadable.iter().any(|fence: &Span| fence.contains(span));
+                let is_echo = |span: Span| unreadable.iter().any(|(fence, kind)| fence.contains(span) && span != *kind);
                 self.diagnostics.extend(errors.into_iter().filter(|error| !error.span.is_some_and(is_echo)));
                 None
             }

@@ -37,8 +37,8 @@ pub struct Document {
 pub struct Parsed {
     pub document: Document,
     pub diagnostics: Vec<Diagnostic>,
-    /// The directives whose options could not be read, and were left empty.
-    pub unreadable: Vec<Span>,
+    /// The fence and the kind of each directive whose options could not be read, and were left empty.
+    pub unreadable: Vec<(Span, Span)>,
     /// False if a part that may define names or labels was lost, so that computing would only
     /// repeat that error as unknown names.
     pub is_whole: bool,

@@ -75,9 +75,33 @@ pub fn environment_end(text: &str, start: usize) -> Option<usize> {
     let name = &rest[..rest.find(|c: char| !c.is_ascii_lowercase() && c != '*')?];
     ENVIRONMENTS.contains(&name.trim_end_matches('*')).then_some(())?;
     let (opening, closing) = (format!("\\begin{{{name}}}"), format!("\\end{{{name}}}"));
-    let mut commands = rest.match_indices('\\').map(|(at, _)| &rest[at..]);
-    let found = commands.find(|rest| rest.starts_with(&opening) || rest.starts_with(&closing))?;
-    found.strip_prefix(&closing).map(|after| text.len() - after.len())
+    until_closed(&text[start..], &opening, &closing).map(|tex| start + opening.len() + tex.len() + closing.len())
+}
+
+/// The TeX of a `\(…\)` that starts the text.
+pub fn latex_inline(text: &str) -> Option<Range<usize>> {
+    let tex = until_closed(text, "\\(", "\\)")?;
+    (!tex.trim().is_empty()).then_some(2..2 + tex.len())
+}
+
+/// The `\]` of a `\[…\]` that opens at `start` and fills its lines. Markdown escapes brackets the
+/// same way, so it must also look like a formula.
+pub fn latex_display_end(text: &str, start: usize) -> Option<usize> {
+    let tex = until_closed(&text[start..], "\\[", "\\]")?;
+    let end = start + 2 + tex.len();
+    let after = text[end + 2..].trim_start_matches(' ');
+    (tex.contains(['\\', '=', '^', '<', '>']) && (after.is_empty() || after.starts_with(['\n', '{']))).then_some(end)
+}
+
+/// What stands between the opening at the start of the text and its closing, unless it opens again.
+fn until_closed<'a>(text: &'a str, opening: &str, closing: &str) -> Option<&'a str> {
+    let rest = text.strip_prefix(opening)?;
+    let mut commands = rest
+        .match_indices('\\')
+        .map(|(at, _)| at)
+        .filter(|at| !rest[..*at].ends_with('\\') || rest[..*at].ends_with("\\\\"));
+    let end = commands.find(|at| rest[*at..].starts_with(opening) || rest[*at..].starts_with(closing))?;
+    rest[end..].starts_with(closing).then(|| &rest[..end])
 }
 
 /// The next `$` that is not escaped. Ordinary code, which binds more tightly, ends the search.

@@ -186,6 +186,12 @@ impl<'a> Scanner<'a> {
         if let Some(end) = (at == self.line.content).then(|| maths::environment_end(self.typed, at)).flatten() {
             return Some(self.equation(at..end, at..end));
         }
+        if let Some(tex) = maths::latex_inline(self.near(at)) {
+            return Some(self.mark(at..at + tex.end + 2, Kind::Maths(at + tex.start..at + tex.end)));
+        }
+        if let Some(end) = (at == self.line.content).then(|| maths::latex_display_end(self.paragraph(), at)).flatten() {
+            return Some(self.equation(at..end + 2, at + 2..end));
+        }
         self.typed.as_bytes().get(at + 1).is_some_and(u8::is_ascii_punctuation).then_some(at + 2)
     }
 

@@ -65,7 +65,7 @@ impl Reader<'_, '_> {
         let span = first_line.span;
         let (body, page_options) = split_options(&kind, lines, span).unwrap_or_else(|error| {
             self.builder.report(error);
-            self.builder.parsed.unreadable.push(fenced.span);
+            self.builder.parsed.unreadable.push((fenced.span, kind.span));
             (DirectiveBody::Options(Node::Map(Vec::new(), span)), Vec::new())
         });
         let option = |name: &str| page_options.iter().find(|(key, _)| key.text == name).map(|(_, value)| value);

@@ -34,6 +34,10 @@ const HARMLESS_KEYS: &str = "categories citation crossref csl date-format date-m
 pub(super) fn split(whole: &Snippet) -> Result<(Option<Snippet>, Snippet)> {
     let text = whole.text.trim_start();
     let start = whole.text.len() - text.len();
+    if text.starts_with("+++\n") {
+        let error = Diagnostic::mistake("front matter is YAML, not TOML").at(whole.span_of(start..start + 3));
+        return Err(error.hint("write `name: value` lines between two lines of `---`"));
+    }
     let mut lines = text.split_inclusive('\n');
     let Some(opening) = lines.next().filter(|line| line.trim_end() == "---") else { return Ok((None, whole.clone())) };
     // Without an entry after it, `---` is a rule.

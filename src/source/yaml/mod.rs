@@ -199,6 +199,13 @@ impl Reader<'_> {
             if is_flow && value.span() == key.span && !key.text.is_empty() {
                 return Err(errors::without_value(&key, entries.last()));
             }
+            if let Some(item) =
+                key.text.strip_prefix('-').filter(|item| item.starts_with(|c: char| c == '{' || c.is_alphabetic()))
+                && !is_flow
+            {
+                let error = Diagnostic::mistake("a list item needs a space after its dash").at(key.span);
+                return Err(error.hint(format!("write `- {item}: …`")));
+            }
             if let Some(first) = seen.insert(key.text.clone(), key.span) {
                 let twice = Diagnostic::mistake(format!("`{}` is given twice", key.text));
                 return Err(twice.at(key.span).related(first, "first given here"));

@@ -94,11 +94,18 @@ impl Masker<'_> {
             b'*' if word.iter().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(byte)) => Some(word_end),
             b'"' | b'\'' => self.quoted(at),
             b'[' | b'{' => self.flow(at),
+            b'-' if key.is_some() => {
+                self.hidden.push(at);
+                return self.plain(at, indent, is_prose);
+            }
             _ => return self.plain(at, indent, is_prose),
         };
         match end {
             Some(end) if self.ends_line(end) || (end > self.line_end(at) && !is_prose) => self.line_end(end) + 1,
-            Some(end) if end <= self.line_end(at) && (is_prose || first == b'*') => {
+            // Text or an expression goes on, as in `[a, b][1]`.
+            Some(end)
+                if end <= self.line_end(at) && (is_prose || key.is_some() && !b",]}".contains(&self.byte(end))) =>
+            {
                 self.hidden.truncate(known);
                 self.plain(at, indent, is_prose)
             }
@@ -233,16 +240,18 @@ impl Masker<'_> {
         }
     }
 
-    /// Where the bracket, formula or code span at `start` closes on its line.
+    /// Where the bracket, formula or code span at `start` closes.
     fn group_end(&self, start: usize) -> Option<usize> {
-        let line = (start..start + LONGEST_GROUP).take_while(|at| self.byte(*at) != b'\n');
+        let reach = start..self.bytes.len().min(start + LONGEST_GROUP);
         if let mark @ (b'$' | b'`') = self.byte(start) {
-            let end = line.skip(1).find(|at| self.byte(*at) == mark)?;
+            let end = reach.skip(1).take_while(|at| self.byte(*at) != b'\n').find(|at| self.byte(*at) == mark)?;
             return (!self.is_gap(end - 1) && !self.byte(end + 1).is_ascii_digit()).then_some(end);
         }
         let mut open = Vec::new();
-        for at in line {
+        for at in reach {
             match self.byte(at) {
+                // Another entry: the bracket was left open.
+                b':' if self.is_gap(at + 1) && self.bytes[start..at].contains(&b'\n') => return None,
                 b'(' => open.push(b')'),
                 b'[' => open.push(b']'),
                 b'{' => open.push(b'}'),

@@ -39,6 +39,8 @@ fn what_can_only_be_text_is_text() {
         ("a: &s {p: 1, q: 2}\nb:\n  <<: *s\n  q: 3", "{a{p<1> q<2>} b{p<1> q<3>}}"),
         ("a:\u{A0}1", "{a<1>}"),
         ("a: {p: 1,\nq: 2}", "{a{p<1> q<2>}}"),
+        ("a: [1, 2][1] + 1\nb: - x\nc: \"p\" == q", "{a<[1, 2][1] + 1> b<- x> c<\"p\" == q>}"),
+        ("- {a: min(1,\n     2), b: 3}", "[{a<min(1, 2)> b<3>}]"),
         ("# nothing", "{}"),
     ] {
         assert_eq!(read(typed).map(|node| outline(&node)).as_deref(), Ok(expected), "{typed}");
@@ -54,6 +56,7 @@ fn slips_come_with_their_fix() {
         ("{beta:1}", "beta: 1"),
         ("{beta = 1}", "beta: 1"),
         ("a: 1\na: 2", "given twice"),
+        ("-{id: a}", "space after its dash"),
         ("a:\n\tb: 1", "tabs"),
         ("caption: text\n  label: fig-a", "indent"),
         ("a: [1, 2", "never closed"),

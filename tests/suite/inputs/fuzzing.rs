@@ -8,7 +8,7 @@ use crate::support::Project;
 
 /// Pieces are separated by `¦`.
 const MARKDOWN: &str = "$¦$$¦$x$¦$$y$$¦\n¦\n¦\n\n¦ ¦ ¦    ¦\t¦> ¦- ¦1. ¦# ¦|¦| a | b |\n|-|-|\n¦\n: ¦*¦**¦_¦~¦^¦~~¦`¦``¦```¦\n```\n¦\
-    `{eval} 1`¦`{eval} ¦`{claim} 1 = 1`¦\\¦\\text{¦{¦}¦[¦]¦(¦)¦![¦](a.md)¦^[¦[^a]¦\n[^a]: ¦\n[a]: b\n¦]{.a}¦{#eq-a}¦{#sec-a}¦\
+    `{eval} 1`¦`{eval} ¦`{claim} 1 = 1`¦\\¦\\text{¦\\(¦\\)¦\\[¦\\]¦{¦}¦[¦]¦(¦)¦![¦](a.md)¦^[¦[^a]¦\n[^a]: ¦\n[a]: b\n¦]{.a}¦{#eq-a}¦{#sec-a}¦\
     ]{.content-hidden when=\"1 > 2\"}¦\n::: a\n¦\n::: {#thm-a}\n¦\n:::\n¦@¦@eq-a¦[@a]¦<¦>¦<div>¦<!--¦-->¦&amp;¦é¦結¦\u{A0}¦\"¦'¦--¦\
     \n---\n¦\n=\n¦{{< include _a.md >}}¦\\begin{align}¦\\end{align}¦\n```{let}\n¦\n```{claims}\n¦#| caption: ¦a";
 const YAML: &str = "\n¦\n¦\n  ¦- ¦: ¦: ¦:¦,¦, ¦[¦]¦{¦}¦(¦)¦\"¦'¦\\¦\\u¦$¦`¦ #¦#¦|¦>¦&a ¦*a¦!¦? ¦---¦<<¦\t¦\u{A0}¦é¦ ¦title¦abstract¦\

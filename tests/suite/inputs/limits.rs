@@ -81,6 +81,8 @@ fn unclosed_marks_take_linear_time() {
         "$a ",
         "$$a\n",
         "\\text{$",
+        "\\(",
+        "\n\\[a",
         "`",
         "` ``",
         "[",

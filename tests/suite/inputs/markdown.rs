@@ -44,6 +44,8 @@ fn markdown_does_not_reach_into_maths() {
         ("$$\na\n\n+ b\n$$\n\nafter", "«a + b» after"),
         ("> so $$a\n> + b$$ holds", "so «a + b» holds"),
         ("- one\n  $$\n  a\n  - b\n  $$\n- two", "one «a - b» two"),
+        ("\\(a_1 + b_1\\) and\n\\[\nc = d\n\\]\n\n\\[1\\]", "«a_1 + b_1» and «c = d» [1]"),
+        ("\\begin{align}\na &= b \\\\\\end{align}", "«a = b»"),
         ("wrapped $a\n+ b$ here", "wrapped «a + b» here"),
         ("| a | b |\n|-|-|\n| $|x|$ | $P(A | B)$ |", "| a | b | «|x|» | «P(A|B)»"),
         ("| a | b |\n|-|-|\n| $5 | 7$ |", "| a | b | $5 | 7$"),

@@ -65,6 +65,8 @@ fn slips_in_the_markdown_are_never_passed_over() {
         ("```{model m}\nshow: false\nx' = 1\n```\n", "write `#| show: false`"),
         ("```{model m}\n#| label: first\nx' = 1\n```\n", "starts with `fig-`"),
         ("```{modle m}\nx' = 1\n```\n", "did you mean `model`?"),
+        ("```{python}\nimport os: [\n```\n", "`python`"),
+        ("+++\ntitle = 'A'\n+++\n", "not TOML"),
         ("Text[^a]\n", "no footnote `a`"),
         ("<!-- a\n\n```{let}\nb = 1\n```\n", "comment is never closed"),
         ("```{model m}\nx' = beta S I\n```\n", "beta*S"),
