@@ -26,11 +26,10 @@ impl Sheet<'_> {
     pub fn example(&self, branch: &Branch, parameters: [f64; 2]) -> Example {
         let mut reproduction = self.reproduction.clone();
         let mut plotted = |z: &[f64]| [reproduction.at(&z[self.varied()..]).unwrap_or(f64::NAN), z[self.size()]];
-        let points: Vec<[f64; 2]> = branch.trail.points.iter().map(|z| plotted(z)).collect();
+        let points: Vec<[f64; 2]> = branch.points.iter().map(|z| plotted(z)).collect();
         let is_in_range = |z: &Vec<f64>| (self.range[0]..=self.range[1]).contains(&z[self.varied()]);
         let mut stretches: Vec<(Vec<[f64; 2]>, bool)> = Vec::new();
-        for (index, step) in branch.trail.points.windows(2).enumerate().filter(|(_, step)| step.iter().any(is_in_range))
-        {
+        for (index, step) in branch.points.windows(2).enumerate().filter(|(_, step)| step.iter().any(is_in_range)) {
             let is_stable = self.is_stable(&step[0], &step[1]);
             match stretches.last_mut() {
                 Some((line, was_stable)) if *was_stable == is_stable && line.last() == Some(&points[index]) => {

@@ -74,7 +74,7 @@ pub enum Doubt {
     Unfinished(Xy),
     /// The class changes near here, but no boundary was found.
     Untraced(Xy),
-    /// No endemic branch could be followed from R0 = 1.
+    /// R0 is not defined here, or the endemic branch could not be followed.
     Unclassified(Xy),
 }
 

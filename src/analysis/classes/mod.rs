@@ -13,6 +13,7 @@ mod network;
 mod quotient;
 mod search;
 mod sheet;
+mod start;
 
 use rayon::prelude::*;
 
@@ -71,7 +72,8 @@ pub fn classify(request: &Request) -> Result<Map> {
         (map, suspects) = draw(&search, &nodes);
     }
     map.doubts.extend(suspects.first().copied().map(Doubt::Untraced));
-    map.doubts.extend(unclassified.map(Doubt::Unclassified));
+    let blank = map.regions.iter().find(|(face, signature)| signature.is_none() && face.room > 1e-3);
+    map.doubts.extend(unclassified.or(blank.map(|(face, _)| face.sample())).map(Doubt::Unclassified));
     let chosen =
         |parameters: &[f64; 2]| Some(sheet.example(&sheet.branch(request.plane.place(parameters))?, *parameters));
     map.chosen = request.chosen.iter().map(chosen).collect();
@@ -82,9 +84,19 @@ fn allows(sheet: &Sheet, place: Xy) -> bool {
     sheet.walls.allow(sheet.plane, &vec![0.0; sheet.varied() + 1], place)
 }
 
-/// The branches at these places, and the first place that has none.
+/// The branches at these places, and the first place that has none. A node by the rim moves closer
+/// to it if it can, so that a strip along the rim is not overlooked.
 fn branches(sheet: &Sheet, places: &[Xy]) -> (Vec<Branch>, Option<Xy>) {
-    let found: Vec<Option<Branch>> = places.par_iter().map(|place| sheet.branch(*place)).collect();
+    const GAP: f64 = 1e-6;
+    let branch = |place: &Xy| {
+        let closer =
+            place.map(|share| if (share - 0.5).abs() > 0.499 { share.round().clamp(GAP, 1.0 - GAP) } else { share });
+        (closer != *place && allows(sheet, closer))
+            .then(|| sheet.branch(closer))
+            .flatten()
+            .or_else(|| sheet.branch(*place))
+    };
+    let found: Vec<Option<Branch>> = places.par_iter().map(branch).collect();
     let missing = found.iter().position(Option::is_none).map(|index| places[index]);
     (found.into_iter().flatten().collect(), missing)
 }
@@ -102,7 +114,7 @@ fn draw(search: &Search, nodes: &[Branch]) -> (Map, Vec<Xy>) {
     let limits = sheet.walls.limit_lines(sheet.plane, &vec![0.0; sheet.varied() + 1]);
     let lines: Vec<Vec<Xy>> = boundaries.iter().flat_map(|boundary| &boundary.lines).chain(&limits).cloned().collect();
     let classified = |face: Face| {
-        let signature = sheet.branch(face.centre).map(|branch| branch.signature);
+        let signature = sheet.branch(face.sample()).map(|branch| branch.signature);
         (face, signature)
     };
     let regions: Vec<_> =
@@ -116,7 +128,7 @@ fn draw(search: &Search, nodes: &[Branch]) -> (Map, Vec<Xy>) {
             .iter()
             .filter(differs)
             .filter(|node| face.contains(node.place) && clearance(&face.rings, node.place) > 2e-4);
-        suspects.extend(strays.next().into_iter().flat_map(|node| [node.place, face.centre]));
+        suspects.extend(strays.next().into_iter().flat_map(|node| [node.place, face.sample()]));
     }
     suspects.truncate(MOST_SUSPECTS);
     let (examples, doubts) = (examples(sheet, &regions, &arcs, nodes), unfinished(search, &arcs, &cuts));
@@ -134,7 +146,7 @@ fn unfinished(search: &Search, arcs: &[Arc], cuts: &[Vec<network::Cut>]) -> Vec<
 
 /// A diagram for each signature: from its roomiest region, or from beside an arc if it has no room.
 fn examples(sheet: &Sheet, regions: &[(Face, Option<String>)], arcs: &[Arc], nodes: &[Branch]) -> Vec<Example> {
-    let centres = regions.iter().filter_map(|(face, signature)| Some((signature.as_ref()?, face.centre)));
+    let centres = regions.iter().filter_map(|(face, signature)| Some((signature.as_ref()?, face.sample())));
     let beside = arcs.iter().flat_map(|arc| arc.sides.as_flattened()).map(|(signature, place)| (signature, *place));
     let mut seen: Vec<(&String, Xy)> =
         centres.chain(beside).chain(nodes.iter().map(|node| (&node.signature, node.place))).collect();
@@ -146,4 +158,18 @@ fn examples(sheet: &Sheet, regions: &[(Face, Option<String>)], arcs: &[Arc], nod
         typical.or_else(|| Some(sheet.example(&sheet.branch(place)?, sheet.plane.parameters(place))))
     };
     seen.into_par_iter().filter_map(example).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_map_takes_few_steps() {
+        let text = "beta = 1; a = 0; b = 0; I' = I*(beta - 1 - a*I - b*I^2 - I^3); I >= 0; infected I; new I = beta*I";
+        let (model, plane) = (&Model::from_text(text, &["beta", "a", "b"]), &Plane::square());
+        let map = classify(&Request { model, varied: "beta", range: [0.0, 10.0], plane, chosen: &[] }).unwrap();
+        assert_eq!((map.examples.len(), map.doubts.len()), (4, 0));
+        assert!(map.counts.factorisations < 40_000, "{:?}", map.counts);
+    }
 }

@@ -73,7 +73,7 @@ impl Search<'_> {
         let ((test, trail), mut walker) = (&self.trails[index], self.walker(index));
         let end = |side: usize| {
             let wall = if let Stop::At(test) = trail.ends[side] { self.sheet.walls.kind(test) } else { None };
-            let wall = wall.filter(|wall| matches!(wall, Wall::Edge(..) | Wall::Limit));
+            let wall = wall.filter(|wall| Wall::RIM.contains(wall));
             let point = walker.pin_end(trail, side, self.sheet.plane);
             Cut { position: trail.end_indices()[side] as f64, point, wall, is_corner: false }
         };

@@ -7,7 +7,7 @@ use super::branch::Branch;
 use super::condition::Condition;
 use super::map::Cause;
 use super::sheet::Sheet;
-use crate::analysis::plane::{Course, Mark, Metric, Stop, Test, Trail, Wall};
+use crate::analysis::plane::{Course, Mark, Metric, Stop, Test, Trail, Wall, is_exhausted};
 use crate::numerics::continuation::Counts;
 
 /// The most boundaries in one plane.
@@ -27,11 +27,12 @@ type Seed = (Test, Vec<f64>);
 impl<'a> Search<'a> {
     /// Lengths are measured against the folds of these branches.
     pub fn new(sheet: &'a Sheet<'a>, branches: &[Branch]) -> Self {
-        let mut thresholds: Vec<f64> = branches.iter().map(|branch| branch.trail.points[0][sheet.varied()]).collect();
+        let mut thresholds: Vec<f64> =
+            branches.iter().filter_map(|branch| Some(branch.points.first()?[sheet.varied()])).collect();
         thresholds.sort_by(f64::total_cmp);
         let mut metric = sheet.metric(thresholds.get(thresholds.len() / 2).copied().unwrap_or(sheet.range[0]));
         let sizes =
-            branches.iter().flat_map(|branch| branch.folds.iter().map(|fold| branch.trail.points[*fold][sheet.size()]));
+            branches.iter().flat_map(|branch| branch.folds.iter().map(|fold| branch.points[*fold][sheet.size()]));
         let unit = &mut metric.units[sheet.size()];
         *unit = sizes.reduce(f64::max).map_or(*unit, |largest| largest.clamp(1e-4 * *unit, *unit));
         Self { sheet, metric, trails: Vec::new(), counts: Counts::default() }
@@ -53,8 +54,9 @@ impl<'a> Search<'a> {
         while let Some(next) = (0..waiting.len()).min_by_key(|index| self.sheet.cause(waiting[*index].0)) {
             let (test, z) = waiting.remove(next);
             let is_known = self.trails.iter().any(|(known, trail)| *known == test && trail.passes(&z, &self.metric));
-            if let Some(trail) =
-                (!is_known && self.trails.len() < MOST_BOUNDARIES).then(|| self.trace(test, &z)).flatten()
+            if let Some(trail) = (!is_known && self.trails.len() < MOST_BOUNDARIES && !is_exhausted(self.counts, &z))
+                .then(|| self.trace(test, &z))
+                .flatten()
             {
                 waiting.extend(self.seeds(&trail));
                 self.trails.push((test, trail));
@@ -67,7 +69,7 @@ impl<'a> Search<'a> {
         let mut walker = self.sheet.walker(held, &self.metric);
         let mut trails: Vec<Trail> = Vec::new();
         let on_line = branches.iter().filter(|branch| branch.place[axis] == level);
-        for z in on_line.flat_map(|branch| branch.folds.iter().map(|fold| &branch.trail.points[*fold])) {
+        for z in on_line.flat_map(|branch| branch.folds.iter().map(|fold| &branch.points[*fold])) {
             if !trails.iter().any(|trail| trail.passes(z, &self.metric)) {
                 let start = walker.settle_near(z);
                 trails.extend(
@@ -82,7 +84,7 @@ impl<'a> Search<'a> {
     pub fn marks(&self, trail: &Trail) -> Vec<Mark> {
         let ends = trail.ends.iter().zip(trail.end_indices());
         let ends =
-            ends.filter_map(|(stop, index)| if let Stop::At(test) = *stop { Some(Mark { index, test }) } else { None });
+            ends.filter_map(|(stop, index)| Some(Mark { index, test: self.ending(*stop, &trail.points[index])? }));
         // R0 − 1 vanishes to second order with ε, so that its sign is lost in rounding there.
         let size = self.sheet.size();
         let is_faint = |mark: &Mark| {
@@ -95,6 +97,15 @@ impl<'a> Search<'a> {
             .chain(ends)
             .filter(|mark| self.sheet.cause(mark.test).is_some() && !is_faint(mark))
             .collect()
+    }
+
+    /// The test that ended a trail at z. A wall of the domain often passes through the disease-free
+    /// state, as R ≥ 0 does, and is then reached together with ε = 0.
+    fn ending(&self, stop: Stop, z: &[f64]) -> Option<Test> {
+        let Stop::At(test) = stop else { return None };
+        let (walls, size) = (&self.sheet.walls, self.sheet.size());
+        let is_disease_free = walls.kind(test) == Some(Wall::Domain) && z[size] < 1e-6 * self.metric.units[size];
+        Some(if is_disease_free { Test::Wall(walls.of_kind(&[Wall::DiseaseFree])[0]) } else { test })
     }
 
     fn seeds(&self, trail: &Trail) -> Vec<Seed> {
@@ -127,11 +138,9 @@ impl<'a> Search<'a> {
     /// Joins an end to the degenerate point before which rounding stopped it. The curve is flat there.
     fn finish(&self, trail: &mut Trail, side: usize, targets: &[Vec<f64>]) {
         const NEAR: f64 = 0.06;
-        let is_short = match trail.ends[side] {
-            Stop::At(test) => self.sheet.walls.kind(test) == Some(Wall::DiseaseFree),
-            stop => stop.is_failure(),
-        };
-        let end = &trail.points[trail.end_indices()[side]];
+        let (stop, end) = (trail.ends[side], &trail.points[trail.end_indices()[side]]);
+        let cause = self.ending(stop, end).and_then(|test| self.sheet.cause(test));
+        let is_short = stop.is_failure() || cause == Some(Cause::Direction);
         let Some(target) = targets.iter().position(|target| is_short && self.metric.distance(end, target) < NEAR)
         else {
             return;

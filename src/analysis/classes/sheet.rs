@@ -31,12 +31,14 @@ pub struct Sheet<'a> {
     pub original: (System, Tape),
     /// The number of states in u.
     pub uninfected: usize,
+    /// The model's indices of the states in y.
+    pub infected: &'a [usize],
     /// A typical size for u, v and ε.
     pub units: Vec<f64>,
 }
 
 impl<'a> Sheet<'a> {
-    pub fn new(model: &Model, varied: &str, range: [f64; 2], plane: &'a Plane) -> Result<Self> {
+    pub fn new(model: &'a Model, varied: &str, range: [f64; 2], plane: &'a Plane) -> Result<Self> {
         let free = [varied, &plane.names[0], &plane.names[1]];
         let reproduction = Evaluator::new(model, &free)?;
         let uninfected: Vec<usize> = (0..model.states.len()).filter(|state| !model.infected.contains(state)).collect();
@@ -74,7 +76,17 @@ impl<'a> Sheet<'a> {
         let unknowns: Vec<Term> = original.variables.iter().map(Term::symbol).collect();
         let original = (original, system.tape(&blown_up(&unknowns)));
         let (walls, units) = (walls(&system, varied, range, plane), vec![1.0; system.state_count()]);
-        Ok(Self { system, walls, plane, range, reproduction, original, uninfected: uninfected.len(), units })
+        Ok(Self {
+            system,
+            walls,
+            plane,
+            range,
+            reproduction,
+            original,
+            uninfected: uninfected.len(),
+            infected: &model.infected,
+            units,
+        })
     }
 
     /// The index of ε in z.

@@ -79,7 +79,7 @@ pub enum PointKind {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Region {
     pub face: Face,
-    /// The states of the stable equilibria at the face's centre; `None` if equilibria are not isolated.
+    /// The states of the stable equilibria at a place in the face; `None` if equilibria are not isolated.
     pub stable: Option<Vec<Vec<Number>>>,
 }
 
@@ -90,6 +90,8 @@ pub enum Doubt {
     Unfinished(Kind, Xy),
     /// What is stable here is not what is stable in the rest of the region.
     Inconsistent(Xy),
+    /// The equilibria could not be followed here, so curves on them would not be seen.
+    Unsearched(Xy),
 }
 
 impl Kind {

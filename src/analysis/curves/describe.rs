@@ -54,7 +54,7 @@ impl Search<'_> {
 }
 
 fn pieces(walker: &mut Walker, kind: Kind, trail: &Trail) -> Vec<Piece> {
-    let changes = trail.marks.iter().filter(|mark| !matches!(mark.test, Test::Turn(_) | Test::Quadratic));
+    let changes = trail.marks.iter().filter(|mark| !matches!(mark.test, Test::Turn(_) | Test::Quadratic | Test::Cubic));
     let mut cuts: Vec<usize> = changes.map(|mark| mark.index).chain(trail.end_indices()).collect();
     cuts.sort_unstable();
     cuts.dedup();

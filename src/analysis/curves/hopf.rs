@@ -9,7 +9,7 @@ use crate::analysis::branches::lyapunov;
 use crate::analysis::plane::{Definition, Test};
 use crate::model::System;
 use crate::numerics::eigen::balance;
-use crate::numerics::linear::{Complex, Lu, add_scaled, largest, square_part};
+use crate::numerics::linear::{Complex, Lu, add_scaled, square_part};
 use crate::numerics::newton::Equations;
 
 pub struct Hopf<'a> {
@@ -44,7 +44,9 @@ impl<'a> Hopf<'a> {
         let mut matrix = square_part(&self.spectrum.jacobian, n);
         let units = balance(&mut matrix);
         let others = self.spectrum.others.iter().map(|value| (value * value - value * sum + product).norm());
-        let shift = (f64::EPSILON * others.fold(f64::MAX, f64::min)).sqrt() * largest(&matrix);
+        let all = self.spectrum.others.iter().chain(&self.spectrum.critical);
+        let radius = all.map(|value| value.norm()).fold(0.0, f64::max);
+        let shift = (f64::EPSILON * others.fold(f64::MAX, f64::min)).sqrt() * radius;
         let mut shifted = times(&matrix, &matrix, n);
         add_scaled(&mut shifted, -sum, &matrix);
         let mut projection = vec![0.0; n * n];

@@ -5,12 +5,14 @@
 
 use super::slices::Slice;
 use super::spectrum::Spectrum;
-use crate::analysis::plane::geometry::{Xy, crossings};
+use crate::analysis::plane::geometry::{Xy, crossings, distance};
 use crate::analysis::plane::{Metric, Plane};
 use crate::model::System;
 use crate::numerics::linear::square_part;
 use crate::numerics::newton::Newton;
 
+/// How far apart the eigenvalues are looked at along a slice.
+const SPACING: f64 = 0.04;
 const MOST_SEARCHES: usize = 24;
 const MOST_MOVES: usize = 40;
 /// The first and the last stride of a search, as shares of the plane.
@@ -31,14 +33,14 @@ impl Islands<'_> {
         for (slice, branch) in
             slices.iter().flat_map(|slice| slice.diagram.branches.iter().map(move |branch| (slice, branch)))
         {
-            let points: Vec<Vec<f64>> = branch.samples.iter().map(|sample| slice.lift(&sample.z, self.plane)).collect();
-            let margins: Vec<f64> = points.iter().map(|z| self.margin(z).1).collect();
-            let is_dip = |&middle: &usize| {
-                let is_plain =
-                    branch.samples[middle - 1..=middle + 1].iter().all(|sample| sample.signature.neutral == 0);
-                is_plain && margins[middle] <= margins[middle - 1] && margins[middle] < margins[middle + 1] - 1e-9
-            };
-            starts.extend((1..points.len().saturating_sub(1)).filter(is_dip).map(|middle| points[middle].clone()));
+            let mut points: Vec<_> = branch.samples.iter().map(|sample| slice.lift(&sample.z, self.plane)).collect();
+            points.dedup_by(|next, kept| distance(self.plane.place(next), self.plane.place(kept)) < SPACING);
+            let margins: Vec<(usize, f64)> = points.iter().map(|z| self.margin(z)).collect();
+            for (index, [before, here, after]) in margins.array_windows().enumerate() {
+                if before.0 == here.0 && here.0 == after.0 && here.1 <= before.1 && here.1 < after.1 - 1e-9 {
+                    starts.push(points[index + 1].clone());
+                }
+            }
         }
         let stride = starts.len().div_ceil(MOST_SEARCHES).max(1);
         starts.into_iter().step_by(stride).filter_map(|z| self.descend(z)).collect()

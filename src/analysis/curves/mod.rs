@@ -22,6 +22,7 @@ use super::equilibria::{self, Effort};
 use super::plane::faces::{Face, faces};
 use super::plane::geometry::{Xy, clearance, distance};
 use super::plane::{Plane, Wall, Walls};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::model::System;
 use islands::Islands;
 use search::Search;
@@ -31,15 +32,20 @@ use slices::Slice;
 const FURTHER_SLICES: usize = 4;
 
 /// `system` is over the states and the two parameters of the plane.
-pub fn atlas(system: &System, plane: &Plane) -> Atlas {
+pub fn atlas(system: &System, plane: &Plane) -> Result<Atlas> {
     let limits = system.limit_terms.iter().map(|term| (Wall::Limit, term.clone()));
     let domain = system.domain_terms.iter().map(|term| (Wall::Domain, term.clone()));
     let walls = Walls::new(&system.variables, plane, limits.chain(domain));
-    let mut slices = slices::grid(system, plane, &walls);
+    let mut slices = slices::grid(system, plane, &walls)?;
     let metric = slices::metric(&slices, system.state_count(), plane);
     let mut search = Search::new(system, plane, &walls, &metric);
     search.run(slices.iter().flat_map(|slice| slice.seeds(plane, &walls, &metric)));
-    let mut atlas = survey(&search);
+    let has_continuum = slices.iter().any(|slice| slice.diagram.continuum.is_some());
+    let mut atlas = survey(&search, has_continuum);
+    if atlas.curves.is_empty() && atlas.regions.iter().all(|region| region.stable.is_none()) {
+        return Err(Diagnostic::failure("the equilibria are not isolated, so they have no bifurcation curves")
+            .hint("if the states have a constant total, say so in a line such as `S + I + R = 1`"));
+    }
 
     let lines = search.trails.iter().map(|(_, trail)| plane.project(&trail.points)).collect();
     let mut suspects = Islands { system, plane, metric: &metric, lines }.find(&slices);
@@ -52,22 +58,25 @@ pub fn atlas(system: &System, plane: &Plane) -> Atlas {
         search.run(fresh.iter().flat_map(|slice| slice.seeds(plane, &walls, &metric)));
         slices.extend(fresh);
         if search.trails.len() > known {
-            atlas = survey(&search);
+            atlas = survey(&search, has_continuum);
         }
     }
     atlas.doubts.extend(inconsistency(&slices, &atlas.regions, plane).map(|[_, place]| Doubt::Inconsistent(place)));
+    atlas.doubts.extend(slices.iter().find_map(|slice| slice.unfinished(plane)).map(Doubt::Unsearched));
+    let unknown = atlas.regions.iter().find(|region| region.stable.is_none());
+    atlas.doubts.extend(unknown.map(|region| Doubt::Unsearched(region.face.sample())));
     slices.iter().for_each(|slice| atlas.counts += slice.diagram.counts);
-    atlas
+    Ok(atlas)
 }
 
 /// What the curves found so far make of the plane.
-fn survey(search: &Search) -> Atlas {
+fn survey(search: &Search, has_continuum: bool) -> Atlas {
     let Search { system, plane, walls, counts, .. } = *search;
     let (curves, states) = (distinct_curves(search), vec![0.0; system.state_count()]);
     let limits = walls.limit_lines(plane, &states);
     let borders: Vec<Vec<Xy>> = curves.iter().flat_map(|curve| borders(curve, plane)).chain(limits.clone()).collect();
     let allowed = faces(&borders).into_par_iter().filter(|face| walls.allow(plane, &states, face.centre));
-    let regions = allowed.map(|face| region(face, system, plane)).collect();
+    let regions = allowed.map(|face| region(face, system, plane, has_continuum)).collect();
     let mut points = search.points.clone();
     points.sort_by(|a, b| plane.order(&a.coordinates, &b.coordinates));
     Atlas { curves, points, regions, limits, doubts: search.doubts.clone(), counts }
@@ -98,17 +107,35 @@ fn borders<'a>(curve: &'a Curve, plane: &'a Plane) -> impl Iterator<Item = Vec<X
     pieces.map(|piece| plane.project(&curve.points[piece.span[0]..=piece.span[1]]))
 }
 
-fn region(face: Face, system: &System, plane: &Plane) -> Region {
-    let found = equilibria::find(system, &plane.parameters(face.centre), Effort::Quick);
+/// A continuum beside isolated equilibria is believed only if the slices saw one too.
+fn region(face: Face, system: &System, plane: &Plane, has_continuum: bool) -> Region {
+    let found = equilibria::find(system, &plane.parameters(face.sample()), Effort::Quick);
+    let is_known = found.continuum.is_none() || !(has_continuum || found.isolated.is_empty());
     let stable = found.isolated.into_iter().filter(|equilibrium| equilibrium.is_stable());
-    Region { face, stable: found.continuum.is_none().then(|| stable.map(|equilibrium| equilibrium.state).collect()) }
+    Region { face, stable: is_known.then(|| stable.map(|equilibrium| equilibrium.state).collect()) }
 }
 
-/// A region's centre, and a place well inside it at which a slice has another number of stable equilibria.
+/// A region's sample, and another place well inside it at which a slice has another number of stable equilibria.
 fn inconsistency(slices: &[Slice], regions: &[Region], plane: &Plane) -> Option<[Xy; 2]> {
     slices.iter().flat_map(|slice| slice.stable_counts(plane)).find_map(|(place, count)| {
         let differs = |region: &&Region| region.stable.as_ref().is_some_and(|stable| stable.len() != count);
         let mut faces = regions.iter().filter(differs).map(|region| &region.face);
-        faces.find(|face| face.contains(place) && clearance(&face.rings, place) > 0.01).map(|face| [face.centre, place])
+        faces
+            .find(|face| face.contains(place) && clearance(&face.rings, place) > 0.01)
+            .map(|face| [face.sample(), place])
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Model;
+
+    #[test]
+    fn a_plane_takes_few_steps() {
+        let model = Model::from_text("a = 0; b = 0; x' = y; y' = a + b*x + x^2 - x*y", &["a", "b"]);
+        let atlas = atlas(&model.system(&["a", "b"]).unwrap(), &Plane::square()).unwrap();
+        assert_eq!((atlas.curves.len(), atlas.doubts.len()), (2, 0));
+        assert!(atlas.counts.factorisations < 12_000, "{:?}", atlas.counts);
+    }
 }

@@ -6,7 +6,7 @@ use super::atlas::{Doubt, Kind, Point, PointKind};
 use super::hopf::Hopf;
 use super::spectrum::Spectrum;
 use super::zero::{Exit, Zero};
-use crate::analysis::plane::{Course, Mark, Metric, Plane, Stop, Test, Trail, Walker, Walls, values};
+use crate::analysis::plane::{Course, Mark, Metric, Plane, Stop, Test, Trail, Walker, Walls, is_exhausted, values};
 use crate::model::System;
 use crate::numerics::continuation::Counts;
 use crate::numerics::linear::Complex;
@@ -76,7 +76,7 @@ impl<'a> Search<'a> {
     fn follow(&mut self, kind: Kind, z: &[f64]) -> Option<()> {
         let n = self.system.state_count();
         let mut tests = match kind {
-            Kind::Branch => vec![Test::Quadratic, Test::DoubleZero, Test::OtherPair, Test::OtherZero],
+            Kind::Branch => vec![Test::Quadratic, Test::Cubic, Test::DoubleZero, Test::OtherPair, Test::OtherZero],
             Kind::Fold => vec![Test::Quadratic, Test::DoubleZero, Test::OtherPair],
             Kind::Hopf => vec![Test::Lyapunov, Test::OtherZero, Test::OtherPair],
             Kind::Exit(_) => vec![Test::OtherZero, Test::OtherPair],
@@ -85,9 +85,10 @@ impl<'a> Search<'a> {
         let junctions = self.junctions.iter().filter(|_| matches!(kind, Kind::Fold | Kind::Hopf));
         let targets: Vec<Vec<f64>> = junctions.map(|junction| values(junction)).collect();
         let last = (kind == Kind::Hopf).then_some(Test::DoubleZero);
-        let course = Course { tests: &tests, last, targets: &targets, open: &[] };
+        let course = Course { tests: &tests, last, targets: &targets, ..Course::default() };
         let mut walker = self.walker(kind);
-        let start = walker.settle_near(z).filter(|_| self.trails.len() < MOST_CURVES)?;
+        let start =
+            walker.settle_near(z).filter(|_| self.trails.len() < MOST_CURVES && !is_exhausted(self.counts, z))?;
         let trail = walker.follow(&start, course);
         let trail = (trail.points.len() > 2).then_some(trail)?;
         let hopf_ends = (0..2).filter(|side| trail.ends[*side] == Stop::At(Test::DoubleZero));
@@ -107,7 +108,7 @@ impl<'a> Search<'a> {
     fn examine(&mut self, kind: Kind, walker: &mut Walker, trail: &Trail, mark: Mark) -> Option<()> {
         let z = &trail.points[mark.index];
         let (found, meets) = match (kind, mark.test) {
-            (Kind::Branch, Test::Quadratic) => (None, None),
+            (Kind::Branch, Test::Quadratic | Test::Cubic) => (None, None),
             (Kind::Fold, Test::Quadratic) if is_unfolded(walker, trail, mark.index) => (Some(PointKind::Cusp), None),
             (Kind::Branch | Kind::Fold, Test::DoubleZero) => (Some(PointKind::BogdanovTakens), Some(Kind::Hopf)),
             (Kind::Branch | Kind::Fold, Test::OtherPair) if self.has_imaginary_pair(z) => {

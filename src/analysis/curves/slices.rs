@@ -3,10 +3,11 @@
 use rayon::prelude::*;
 
 use super::atlas::Kind;
-use crate::analysis::branches::{self, Diagram, End, Request};
+use crate::analysis::branches::{self, Diagram, End, Request, Sample};
 use crate::analysis::equilibria::Effort;
 use crate::analysis::plane::geometry::{Xy, between};
-use crate::analysis::plane::{Metric, Plane, Wall, Walls, levels};
+use crate::analysis::plane::{Metric, Plane, Wall, Walls, levels, nothing_allowed};
+use crate::diagnostic::{Diagnostic, Result};
 use crate::model::System;
 
 /// How many lines cross the plane in each direction.
@@ -19,10 +20,17 @@ pub struct Slice {
     pub diagram: Diagram,
 }
 
-/// The diagrams along a grid of lines, as far as the limits on the parameters allow.
-pub fn grid(system: &System, plane: &Plane, walls: &Walls) -> Vec<Slice> {
-    let lines: Vec<(usize, f64)> = (0..2).flat_map(|axis| levels(LINES).map(move |level| (axis, level))).collect();
-    along(&lines, system, plane, walls)
+/// The diagrams along a grid of lines, as far as the limits on the parameters allow. One line
+/// goes first, so that a hopeless model is refused at a twelfth of the cost.
+pub fn grid(system: &System, plane: &Plane, walls: &Walls) -> Result<Vec<Slice>> {
+    let mut lines: Vec<(usize, f64)> = (0..2).flat_map(|axis| levels(LINES).map(move |level| (axis, level))).collect();
+    let mut slices = along(&[lines.remove(LINES / 2)], system, plane, walls);
+    if slices.iter().any(|slice| slice.diagram.is_cut_short) {
+        return Err(Diagnostic::failure("the model has too many branches of equilibria to be followed in a plane")
+            .hint("bound the states, as in `-pi <= x <= pi`"));
+    }
+    slices.extend(along(&lines, system, plane, walls));
+    if slices.is_empty() { Err(nothing_allowed()) } else { Ok(slices) }
 }
 
 /// The diagrams along lines, each given by the axis that varies and the level of the other.
@@ -75,19 +83,34 @@ impl Slice {
             };
             Some((kind, self.lift(&point.z(), plane)))
         });
-        let ends = self
-            .diagram
-            .branches
-            .iter()
-            .flat_map(|branch| branch.ends.into_iter().zip([branch.samples.first(), branch.samples.last()]));
-        let exits = ends.filter(|(end, _)| *end == End::Edge).filter_map(|(_, sample)| {
-            let z =
-                self.lift(&sample.filter(|sample| sample.point.is_none() && sample.signature.is_stable())?.z, plane);
+        let leaving =
+            self.ends_by(&[End::Edge]).filter(|sample| sample.point.is_none() && sample.signature.is_stable());
+        let exits = leaving.flat_map(|sample| {
+            let z = self.lift(&sample.z, plane);
             let gaps = walls.gaps(&z, &metric.weights(&z));
-            let wall = walls.of_kind(&[Wall::Domain]).into_iter().filter(|wall| gaps[*wall].abs() < 1e-6);
-            Some(wall.map(|wall| (Kind::Exit(wall), z.clone())).collect::<Vec<_>>())
+            let reached = walls.of_kind(&[Wall::Domain]).into_iter().filter(move |wall| gaps[*wall].abs() < 1e-6);
+            reached.map(move |wall| (Kind::Exit(wall), z.clone()))
         });
-        special.chain(exits.flatten()).collect()
+        special.chain(exits).collect()
+    }
+
+    /// A place from which the diagram is incomplete, unless that is by the rim, where models degenerate.
+    pub fn unfinished(&self, plane: &Plane) -> Option<Xy> {
+        if self.diagram.is_cut_short {
+            return Some(between(self.ends[0], self.ends[1], 0.5));
+        }
+        let places =
+            self.ends_by(&[End::Stalled, End::StepLimit]).map(|sample| plane.place(&self.lift(&sample.z, plane)));
+        let continuum = self.diagram.continuum.as_ref().map(|z| plane.place(&self.lift(z, plane)));
+        places.chain(continuum).find(|place| place.iter().all(|share| (0.01..0.99).contains(share)))
+    }
+
+    /// The samples at which branches end for one of these reasons.
+    fn ends_by(&self, reasons: &[End]) -> impl Iterator<Item = &Sample> {
+        let branches = self.diagram.branches.iter();
+        let ends =
+            branches.flat_map(|branch| branch.ends.into_iter().zip([branch.samples.first(), branch.samples.last()]));
+        ends.filter_map(move |(end, sample)| sample.filter(|_| reasons.contains(&end)))
     }
 
     /// Places along the slice, each with the number of stable equilibria there.

@@ -74,8 +74,9 @@ impl Definition for Zero<'_> {
     fn test(&mut self, test: Test, z: &[f64]) -> f64 {
         let n = self.singular.n;
         match test {
-            Test::Quadratic | Test::DoubleZero | Test::Pinch if !self.singular.solve(z) => f64::NAN,
+            Test::Quadratic | Test::Cubic | Test::DoubleZero | Test::Pinch if !self.singular.solve(z) => f64::NAN,
             Test::Quadratic => self.singular.quadratic(z),
+            Test::Cubic => self.singular.cubic(z),
             Test::DoubleZero => self.singular.overlap(),
             Test::Pinch => self.singular.unfolding(n).hypot(self.singular.unfolding(n + 1)),
             _ if self.spectrum.update(self.singular.system, z, &[Complex::ZERO]) => self.spectrum.test(test),

@@ -83,6 +83,11 @@ impl Face {
         Some(Self { room: clearance(&rings, centre), rings, area, centre })
     }
 
+    /// A place well inside. It is off the centre, which in a symmetric face is often degenerate.
+    pub fn sample(&self) -> Xy {
+        [self.centre[0] + 0.37 * self.room, self.centre[1] + 0.23 * self.room]
+    }
+
     /// Its share of the plane, which the chords of its outline leave uncertain.
     pub fn share(&self) -> Number {
         let outline: f64 =

@@ -13,6 +13,8 @@ pub(super) const SAG: f64 = 4e-5;
 pub(super) const ON_WALL: f64 = 1e-9;
 /// Walls and targets are approached to this distance, as tests may be undefined beyond them.
 const APPROACH: f64 = 1e-3;
+/// No test makes a step shorter than this.
+const SHORTEST: f64 = 1e-6;
 /// How often a test may shorten a step. One that is zero but for rounding would do so for ever.
 const PATIENCE: usize = 120;
 
@@ -26,6 +28,10 @@ pub struct Course<'a> {
     pub targets: &'a [Vec<f64>],
     /// Walls, by their index, that the curve may pass through.
     pub open: &'a [usize],
+    /// Whether to take care where two curves nearly cross. The equations must need no anchor.
+    pub is_wary: bool,
+    /// An unknown in which steps may be four times as long, while the others move no further than usual.
+    pub brisk: Option<usize>,
 }
 
 /// What is watched during one walk, with the values at the last point.
@@ -35,6 +41,8 @@ struct Watch {
     first_bound: usize,
     values: Vec<f64>,
     patience: Vec<usize>,
+    /// The sign of the bordered determinant.
+    orientation: Option<f64>,
 }
 
 impl Walker<'_> {
@@ -65,7 +73,13 @@ impl Walker<'_> {
         let walls = (0..self.walls.kinds.len()).filter(|index| !course.open.contains(index)).map(Test::Wall);
         let tests: Vec<Test> = course.tests.iter().copied().chain(walls).chain(course.last).collect();
         let values = self.values(&tests, tracer.current());
-        let mut watch = Watch { patience: vec![PATIENCE; tests.len()], first_bound: course.tests.len(), tests, values };
+        let mut watch = Watch {
+            patience: vec![PATIENCE; tests.len()],
+            first_bound: course.tests.len(),
+            tests,
+            values,
+            orientation: None,
+        };
         trail.ends[1] = loop {
             if let Some(stop) = self.advance(&mut tracer, &mut watch, course, &mut trail) {
                 break stop;
@@ -85,6 +99,12 @@ impl Walker<'_> {
     fn advance(&mut self, tracer: &mut Tracer, watch: &mut Watch, course: Course, trail: &mut Trail) -> Option<Stop> {
         if let Err(stall) = tracer.step(&mut self.problem) {
             return Some(self.stalled(stall, watch, course, trail));
+        }
+        // The orientation flips at a true crossing, and at a leap over a gap, which a short step sees.
+        let orientation = course.is_wary.then(|| self.problem.factors().determinant_sign());
+        if watch.orientation.is_some() && orientation != watch.orientation && tracer.length() > 10.0 * SHORTEST {
+            tracer.retreat(0.3);
+            return None;
         }
         let values = self.values(&watch.tests, tracer.current());
         let (mut events, mut end) = (Vec::new(), None::<(f64, Stop, Vec<f64>)>);
@@ -107,12 +127,13 @@ impl Walker<'_> {
                 match located {
                     Some(point) if is_bound => end_at(share(tracer, &point.z), Stop::At(test), point.z),
                     Some(point) => events.push((share(tracer, &point.z), Some(test), point.z)),
-                    None if tracer.length() > 1e-6 => {
+                    None if tracer.length() > SHORTEST => {
                         tracer.retreat(0.4);
                         return None;
                     }
                     None if is_bound => end_at(0.0, Stop::At(test), tracer.previous().z.clone()),
-                    None => {}
+                    // The equations are singular at the zero, as where two branch curves cross.
+                    None => events.push((0.0, Some(test), tracer.previous().z.clone())),
                 }
                 watch.patience[index] = watch.patience[index].saturating_sub(1);
             }
@@ -127,6 +148,11 @@ impl Walker<'_> {
         if self.metric.is_unbounded(&tracer.current().z) {
             return Some(Stop::Unbounded);
         }
+        if let Some(unknown) = course.brisk {
+            let along = tracer.current().tangent[unknown] * tracer.weights()[unknown];
+            tracer.settings.longest_step = Settings::default().longest_step / (1.0 - along * along).sqrt().max(0.25);
+        }
+        watch.orientation = orientation;
         watch.restrain(values, tracer);
         let reached = self.approach(tracer, course, trail);
         reached.or_else(|| (!self.anchor(&tracer.current().z, true)).then_some(Stop::Stalled))
@@ -174,7 +200,7 @@ impl Watch {
         for (index, (before, now)) in self.values.iter().zip(&values).enumerate() {
             let ahead = tracer.length() * now / (before - now);
             let is_bound = index >= self.first_bound;
-            let most = if is_bound { (0.8 * ahead).max(2.0 * APPROACH) } else { (1.5 * ahead).max(1e-6) };
+            let most = if is_bound { (0.8 * ahead).max(2.0 * APPROACH) } else { (1.5 * ahead).max(SHORTEST) };
             if ahead > 0.0 && most < tracer.step && self.patience[index] > 0 && now.abs() > noise(self.tests[index]) {
                 tracer.step = most;
                 self.patience[index] -= 1;

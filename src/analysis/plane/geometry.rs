@@ -1,5 +1,7 @@
 //! Polylines in the unit square, to which every plane is scaled.
 
+use std::ops::Range;
+
 pub type Xy = [f64; 2];
 
 pub fn distance(a: Xy, b: Xy) -> f64 {
@@ -39,19 +41,38 @@ pub fn clearance<'a>(lines: impl IntoIterator<Item = &'a Vec<Xy>>, point: Xy) ->
 
 /// Where two polylines cross, as positions along each: a segment's index plus a fraction.
 pub fn crossings(first: &[Xy], second: &[Xy]) -> Vec<(f64, f64)> {
-    let mut found = Vec::new();
-    for (i, a) in first.windows(2).enumerate() {
-        let along_a = minus(a[1], a[0]);
-        for (j, b) in second.windows(2).enumerate() {
-            let (along_b, offset) = (minus(b[1], b[0]), minus(b[0], a[0]));
-            let area = cross(along_a, along_b);
-            let (s, t) = (cross(offset, along_b) / area, cross(offset, along_a) / area);
-            if (0.0..=1.0).contains(&s) && (0.0..=1.0).contains(&t) {
-                found.push((i as f64 + s, j as f64 + t));
+    let (mut found, others) = (Vec::new(), runs(second));
+    for (run, bounds) in runs(first) {
+        let meets =
+            |other: &[Xy; 2]| (0..2).all(|axis| bounds[0][axis] <= other[1][axis] && other[0][axis] <= bounds[1][axis]);
+        for j in others.iter().filter(|(_, other)| meets(other)).flat_map(|(run, _)| run.clone()) {
+            for i in run.clone() {
+                let (along_a, along_b) = (minus(first[i + 1], first[i]), minus(second[j + 1], second[j]));
+                let (offset, area) = (minus(second[j], first[i]), cross(along_a, along_b));
+                let (s, t) = (cross(offset, along_b) / area, cross(offset, along_a) / area);
+                if (0.0..=1.0).contains(&s) && (0.0..=1.0).contains(&t) {
+                    found.push((i as f64 + s, j as f64 + t));
+                }
             }
         }
     }
     found
+}
+
+/// The segments in short runs, each with the lowest and the highest corner of its bounding box.
+fn runs(line: &[Xy]) -> Vec<(Range<usize>, [Xy; 2])> {
+    const LENGTH: usize = 16;
+    let segments = line.len().saturating_sub(1);
+    let run = |start: usize| {
+        let end = segments.min(start + LENGTH);
+        let corner = |pick: fn(f64, f64) -> f64| {
+            line[start..=end]
+                .iter()
+                .fold(line[start], |corner, point| [0, 1].map(|axis| pick(corner[axis], point[axis])))
+        };
+        (start..end, [corner(f64::min), corner(f64::max)])
+    };
+    (0..segments).step_by(LENGTH).map(run).collect()
 }
 
 #[cfg(test)]

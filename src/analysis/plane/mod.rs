@@ -23,6 +23,7 @@ pub use walker::{Definition, Metric, Test, Walker};
 pub use walls::{Wall, Walls};
 
 use crate::diagnostic::Diagnostic;
+use crate::numerics::continuation::Counts;
 use crate::value::Number;
 use geometry::Xy;
 
@@ -34,6 +35,13 @@ pub struct Plane {
 }
 
 impl Plane {
+    /// The parameters `a` and `b`, each from −1 to 1.
+    #[cfg(test)]
+    pub fn square() -> Self {
+        let range = [-1.0, 1.0].map(|end| Number::estimate(end, 0.0));
+        Self { names: ["a".into(), "b".into()], ranges: [range.clone(), range] }
+    }
+
     pub fn width(&self, axis: usize) -> f64 {
         self.ranges[axis][1].value - self.ranges[axis][0].value
     }
@@ -79,6 +87,13 @@ impl Plane {
         let digits = |axis: usize| (3.0 - self.width(axis).log10().floor()).max(0.0) as usize;
         [0, 1].map(|axis| format!("{} = {:.*}", self.names[axis], digits(axis), parameters[axis])).join(", ")
     }
+}
+
+/// Whether the work allowed to the curves of one plane, whose points are like z, is spent.
+pub fn is_exhausted(counts: Counts, z: &[f64]) -> bool {
+    /// In matrices factored, each weighed by the cube of its size plus 8.
+    const MOST_WORK: f64 = 4e9;
+    counts.factorisations as f64 * (z.len() as f64 + 8.0).powi(3) > MOST_WORK
 }
 
 pub fn nothing_allowed() -> Diagnostic {

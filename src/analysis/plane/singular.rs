@@ -155,6 +155,19 @@ impl<'a> Singular<'a> {
         dot(&self.left[..self.n], &self.product) / (left * right * right)
     }
 
+    /// wᵀ·(f‴(v, v, v) − 3f″(v, J⁻¹f″(v, v))) for unit vectors.
+    pub fn cubic(&mut self, z: &[f64]) -> f64 {
+        let (n, v) = (self.n, &self.right);
+        let (mut bend, mut mixed) = (vec![0.0; n + 1], vec![0.0; n]);
+        self.system.second(z, v, v, &mut bend[..n]);
+        self.lu.solve(&mut bend);
+        bend.iter_mut().zip(&self.units).for_each(|(entry, unit)| *entry *= unit);
+        self.system.second(z, v, &bend[..n], &mut mixed);
+        self.system.third(z, v, v, v, &mut self.product[..n]);
+        let (left, right) = self.lengths();
+        (dot(&self.left[..n], &self.product) - 3.0 * dot(&self.left, &mixed)) / (left * right.powi(3))
+    }
+
     /// wᵀ·v for unit vectors, which vanishes where the zero eigenvalue is double.
     pub fn overlap(&self) -> f64 {
         let (left, right) = self.lengths();

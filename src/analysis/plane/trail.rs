@@ -45,12 +45,17 @@ impl Trail {
     /// Joins two trails that leave one point in opposite directions.
     pub(super) fn join(mut back: Trail, ahead: Trail) -> Trail {
         let middle = back.points.len() - 1;
-        back.points.reverse();
-        back.marks.reverse();
-        back.marks.iter_mut().for_each(|mark| mark.index = middle - mark.index);
+        back.reverse();
         back.points.extend(ahead.points.into_iter().skip(1));
         back.marks.extend(ahead.marks.iter().map(|mark| Mark { index: middle + mark.index, ..*mark }));
-        Trail { ends: [back.ends[1], ahead.ends[1]], ..back }
+        Trail { ends: [back.ends[0], ahead.ends[1]], ..back }
+    }
+
+    pub fn reverse(&mut self) {
+        self.points.reverse();
+        self.marks.reverse();
+        self.ends.reverse();
+        self.marks.iter_mut().for_each(|mark| mark.index = self.points.len() - 1 - mark.index);
     }
 
     /// The indices of the first and the last point.

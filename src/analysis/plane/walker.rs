@@ -16,6 +16,8 @@ pub enum Test {
     Turn(usize),
     /// The quadratic coefficient on the centre manifold of a zero eigenvalue.
     Quadratic,
+    /// The cubic coefficient there, which matters where a symmetry removes the quadratic one.
+    Cubic,
     /// Vanishes where the critical eigenvalues are a double zero. A Hopf curve ends there.
     DoubleZero,
     /// Another eigenvalue is zero.

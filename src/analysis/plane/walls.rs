@@ -20,6 +20,11 @@ pub enum Wall {
     DiseaseFree,
 }
 
+impl Wall {
+    /// Those that bound the plane itself.
+    pub const RIM: [Self; 5] = [Self::Edge(0, 0), Self::Edge(0, 1), Self::Edge(1, 0), Self::Edge(1, 1), Self::Limit];
+}
+
 /// Terms over z that must not be negative.
 pub struct Walls {
     pub kinds: Vec<Wall>,

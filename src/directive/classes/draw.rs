@@ -1,19 +1,19 @@
-//! The map, a diagram for each class, and the table of points.
+//! The map, and a diagram for each class.
 
 use super::Chart;
 use super::naming::signs;
 use crate::analysis::classes::{Cause, Example};
-use crate::analysis::plane::{Wall, values};
+use crate::analysis::plane::values;
 use crate::directive::Context;
 use crate::directive::plane::{frame, unscaled};
+use crate::exhibit::Figure;
 use crate::exhibit::figure::{Axis, Colour, Curve, Line, Marker, Plot, Region, Rule, Shape};
-use crate::exhibit::{Cell, Figure, Grid};
 use crate::expr::name::is_name;
 use crate::model::Model;
 
 /// The colour of the class with this place among the names.
 pub fn class_colour(index: usize) -> Colour {
-    const ORDER: [usize; 8] = [5, 2, 1, 7, 4, 3, 0, 6];
+    const ORDER: [usize; 8] = [5, 2, 1, 6, 4, 3, 0, 7];
     Colour::Series(ORDER[index % ORDER.len()])
 }
 
@@ -121,28 +121,4 @@ fn window(example: &Example, height: Option<f64>) -> [[f64; 2]; 2] {
     let shown = points().filter(|point| point[0] <= x[1]).map(|point| point[1]).reduce(f64::max);
     let top = shown.filter(|shown| *shown > 0.0).map_or(top, |shown| 1.08 * shown);
     [[x[0], x[1].max(1.0 + 0.3 * width)], [-0.04 * top, top]]
-}
-
-pub fn points(chart: &Chart, context: &dyn Context) -> Grid {
-    let Chart { plane, map, names } = chart;
-    let named = names.points.iter().flat_map(|(_, bearers)| bearers.iter().copied());
-    let listed: Vec<usize> = if names.points.is_empty() { (0..map.meetings.len()).collect() } else { named.collect() };
-    let row = |index: usize| {
-        let meeting = &map.meetings[index];
-        let mut parts: Vec<String> =
-            meeting.boundaries.iter().map(|boundary| chart.curve_label(*boundary, context)).collect();
-        parts.sort();
-        parts.extend(meeting.wall.map(|wall| match wall {
-            Wall::Edge(axis, side) => format!("${}$ = {}", context.tex(&plane.names[axis]), plane.ranges[axis][side]),
-            _ => "a limit".into(),
-        }));
-        let name = names.point(index).map(|name| Cell::maths(context.tex(name)));
-        name.into_iter().chain([Cell::Rich(parts.join(", "))]).chain(meeting.at.clone().map(Cell::value)).collect()
-    };
-    let name = (!names.points.is_empty()).then(|| Cell::text("Point"));
-    let header = name
-        .into_iter()
-        .chain([Cell::text("Lies on")])
-        .chain(plane.names.iter().map(|name| Cell::maths(context.tex(name))));
-    Grid { header: header.collect(), rows: listed.into_iter().map(row).collect() }
 }

@@ -27,7 +27,7 @@ pub static KIND: Kind = Kind {
 
 const METHOD: &str = "Signatures from the endemic branch, continued from R0 = 1; boundaries by continuation of a fold \
     with one further condition; points refined by Newton's method, with errors from the spread of perturbed repetitions.";
-const VIEWS: [&str; 3] = ["map", "diagrams", "points"];
+const VIEWS: [&str; 2] = ["map", "diagrams"];
 
 /// A map with the names of its parts.
 #[derive(Serialize, Deserialize)]
@@ -49,7 +49,7 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
     };
     let found = chart(&model, &plane)?;
     if let Some(missing) = found.map.chosen.iter().position(Option::is_none) {
-        return Err(Diagnostic::failure("no endemic branch could be followed from R0 = 1 at this example")
+        return Err(Diagnostic::failure("the endemic branch could not be followed at this example")
             .hint("choose a point of a shaded region")
             .at(options.items("examples")[missing].span()));
     }
@@ -100,7 +100,7 @@ fn doubts(chart: &Chart) -> Vec<String> {
         }
         Doubt::Unclassified(place) => {
             format!(
-                "there is no class around {}: no endemic branch could be followed from R0 = 1",
+                "there is no class around {}: R0 or the endemic branch could not be computed",
                 chart.plane.describe(place)
             )
         }
@@ -116,8 +116,7 @@ fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Result
             .suggest(&view.text, VIEWS)
             .at(view.span));
     }
-    let views =
-        if typed.is_empty() { VIEWS[..2].to_vec() } else { typed.iter().map(|view| view.text.as_str()).collect() };
+    let views = if typed.is_empty() { VIEWS.to_vec() } else { typed.iter().map(|view| view.text.as_str()).collect() };
     for view in views {
         match view {
             "map" => {
@@ -126,8 +125,7 @@ fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Result
                     doubts(&chart).into_iter().map(|doubt| Exhibit::Note(format!("This map is incomplete: {doubt}."))),
                 );
             }
-            "diagrams" => exhibits.push(Exhibit::Figure(draw::diagrams(&chart, &read(options, context)?.0, context))),
-            _ => exhibits.push(Exhibit::Table(draw::points(&chart, context))),
+            _ => exhibits.push(Exhibit::Figure(draw::diagrams(&chart, &read(options, context)?.0, context))),
         }
     }
     Ok(exhibits)

@@ -32,8 +32,6 @@ pub struct Names {
     pub points: Vec<(String, Vec<usize>)>,
 }
 
-const WALLS: [Wall; 5] = [Wall::Edge(0, 0), Wall::Edge(0, 1), Wall::Edge(1, 0), Wall::Edge(1, 1), Wall::Limit];
-
 /// A signature as typed, which may hold a typographic minus.
 fn signature(typed: &str) -> Option<String> {
     let signature = typed.trim().replace(['−', '–'], "-");
@@ -91,10 +89,10 @@ impl Naming {
             let part = options::scalar(part)?;
             if self.curves.iter().any(|(name, _)| *name == part.text) {
                 curves.push(part.text.clone());
-            } else if let Some(edge) = WALLS.into_iter().find(|wall| wall_name(*wall) == part.text) {
+            } else if let Some(edge) = Wall::RIM.into_iter().find(|wall| wall_name(*wall) == part.text) {
                 wall = Some(edge);
             } else {
-                let known = self.curves.iter().map(|(name, _)| name.as_str()).chain(WALLS.map(wall_name));
+                let known = self.curves.iter().map(|(name, _)| name.as_str()).chain(Wall::RIM.map(wall_name));
                 return Err(Diagnostic::mistake(format!(
                     "`{}` is neither a curve named in `curves` nor an edge of the plane",
                     part.text

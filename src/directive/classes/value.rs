@@ -50,13 +50,12 @@ impl Chart {
 
     fn point_value(&self, index: usize) -> Record {
         let meeting = &self.map.meetings[index];
+        let mut curves: Vec<&str> = meeting.boundaries.iter().map(|index| self.names.curves[*index].as_str()).collect();
+        curves.sort_unstable();
         Record::new()
             .with("name", self.names.point(index).unwrap_or_default())
             .with("at", at(&self.plane, &meeting.at))
-            .with(
-                "curves",
-                Value::list(meeting.boundaries.iter().map(|boundary| self.names.curves[*boundary].as_str())),
-            )
+            .with("curves", Value::list(curves))
             .with("on", meeting.wall.map_or("", wall_name))
     }
 

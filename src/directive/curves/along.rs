@@ -49,12 +49,16 @@ impl Axes {
     pub fn draw(self, atlas: &Atlas) -> Plot {
         let Self { axes: [x, y], system, tape, mut reproduction } = self;
         let mut plot = Plot::new(x, y);
+        let hopf = atlas.curves.iter().filter(|curve| curve.kind == Kind::Hopf).flat_map(|curve| &curve.points);
+        let fastest = hopf.step_by(4).map(|z| frequency(&system, z)).fold(0.0, f64::max);
         add_curves(&mut plot, atlas, &mut |kind, z| {
             let number =
                 reproduction.as_mut().and_then(|evaluator| evaluator.at(&z[z.len() - 2..])).unwrap_or(f64::NAN);
             let frequency = if kind == Kind::Hopf { frequency(&system, z) } else { f64::NAN };
+            // At a Bogdanov–Takens point the frequency is the root of a rounding error.
+            let period = if frequency > 1e-4 * fastest { std::f64::consts::TAU / frequency } else { f64::NAN };
             let mut point = [0.0; 2];
-            tape.eval(&[z, &[number, frequency, std::f64::consts::TAU / frequency]].concat(), &mut point);
+            tape.eval(&[z, &[number, frequency, period]].concat(), &mut point);
             point
         });
         plot

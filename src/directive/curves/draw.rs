@@ -19,14 +19,16 @@ pub fn plane(atlas: &Atlas, model: &Model, plane: &Plane, regions: bool, context
 
 /// `project` gives the coordinates in the plot of a point on a curve of some kind.
 pub fn add_curves(plot: &mut Plot, atlas: &Atlas, project: &mut dyn FnMut(Kind, &[f64]) -> [f64; 2]) {
-    for curve in &atlas.curves {
-        for piece in curve.pieces.iter().filter(|piece| piece.changes_stability || !matches!(curve.kind, Kind::Exit(_)))
-        {
-            let points: Vec<_> =
-                curve.points[piece.span[0]..=piece.span[1]].iter().map(|z| project(curve.kind, z)).collect();
-            if points.iter().any(|point| point.iter().all(|coordinate| coordinate.is_finite())) {
-                plot.add(styled(Curve::new(points), curve.kind, piece));
-            }
+    let all = atlas.curves.iter().flat_map(|curve| curve.pieces.iter().map(move |piece| (curve, piece)));
+    let mut pieces: Vec<_> =
+        all.filter(|(curve, piece)| piece.changes_stability || !matches!(curve.kind, Kind::Exit(_))).collect();
+    // The legend follows this order.
+    pieces.sort_by_key(|(curve, piece)| (curve.kind, !piece.changes_stability, piece.is_supercritical == Some(false)));
+    for (curve, piece) in pieces {
+        let points: Vec<_> =
+            curve.points[piece.span[0]..=piece.span[1]].iter().map(|z| project(curve.kind, z)).collect();
+        if points.iter().any(|point| point.iter().all(|coordinate| coordinate.is_finite())) {
+            plot.add(styled(Curve::new(points), curve.kind, piece));
         }
     }
     for point in &atlas.points {
@@ -70,7 +72,7 @@ fn add_regions(plot: &mut Plot, atlas: &Atlas, model: &Model, plane: &Plane, con
     let mut regions: Vec<_> = known.collect();
     regions.sort_by(|a, b| a.0.cmp(&b.0));
     let mut spare =
-        [Colour::BLUE, Colour::Series(6), Colour::Series(7), Colour::VERMILION, Colour::Grey].into_iter().cycle();
+        [Colour::Series(6), Colour::Series(7), Colour::VERMILION, Colour::BLUE, Colour::Grey].into_iter().cycle();
     for alike in regions.chunk_by(|a, b| a.0 == b.0) {
         let regime = &alike[0].0;
         let rings = alike.iter().flat_map(|(_, face)| &face.rings).map(|ring| unscaled(plane, ring));

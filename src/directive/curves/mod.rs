@@ -7,7 +7,7 @@ mod value;
 
 use super::{Computed, Context, Kind, Options, plane};
 use crate::analysis::curves::{self, Atlas, Doubt};
-use crate::analysis::plane::{Plane, nothing_allowed};
+use crate::analysis::plane::Plane;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::exhibit::{Exhibit, Figure};
 use crate::model::Model;
@@ -26,10 +26,7 @@ const METHOD: &str = "Curves found on a grid of one-parameter diagrams and follo
 
 fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
     let (model, plane) = plane::read(options, context, &[])?;
-    let (atlas, value) = survey(&model, &plane)?;
-    if atlas.regions.is_empty() {
-        return Err(nothing_allowed().at(options.get("plane").map_or(options.span, |node| node.span())));
-    }
+    let (atlas, value) = survey(&model, &plane).map_err(|error| error.at(options.span))?;
     let value = plane::with_slopes(value, &model, &plane, |model, plane| Ok(survey(model, plane)?.1))?;
     let mut computed = Computed::new(value, METHOD).with_detail(&atlas);
     for message in doubts(&atlas, &plane) {
@@ -40,7 +37,7 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
 
 fn survey(model: &Model, plane: &Plane) -> Result<(Atlas, Value)> {
     let system = model.system(&plane.names.each_ref().map(String::as_str))?;
-    let atlas = curves::atlas(&system, plane);
+    let atlas = curves::atlas(&system, plane)?;
     let value = value::of(&atlas, model, &system, plane);
     Ok((atlas, value))
 }
@@ -50,6 +47,9 @@ fn doubts(atlas: &Atlas, plane: &Plane) -> Vec<String> {
     let word = |doubt: &Doubt| match *doubt {
         Doubt::Unfinished(kind, place) => {
             format!("the {} curve could not be followed beyond {}", draw::word(kind), plane.describe(place))
+        }
+        Doubt::Unsearched(place) => {
+            format!("a curve may be missing: the equilibria could not be followed at {}", plane.describe(place))
         }
         Doubt::Inconsistent(place) => {
             format!("a curve may be missing: the shading does not hold at {}", plane.describe(place))
