@@ -8,7 +8,7 @@ use super::{Computed, Kind};
 use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::exhibit::Exhibit;
 use crate::expr::{self, Expr, Term, Typesetter};
-use crate::model::{Blueprint, Choice, Model};
+use crate::model::{Blueprint, Choice, Definition, Model};
 use crate::source::Snippet;
 use crate::source::csv::Sheet;
 use crate::source::yaml::Node;
@@ -38,6 +38,9 @@ pub trait Context {
 
     /// An error unless the report or one of its models has this name.
     fn require_name(&self, name: &Snippet) -> Result<()>;
+
+    /// A parameter of the front matter or a `let` line.
+    fn line(&self, name: &str) -> Option<&Definition>;
 
     fn blueprint(&self, model: &Snippet) -> Result<&Blueprint>;
 

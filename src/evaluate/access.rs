@@ -86,13 +86,17 @@ pub(super) fn item<'a>(value: &'a Value, index: &Value) -> Result<Cow<'a, Value>
     }
 }
 
-/// The number of values in a value.
+/// The steps that copying a value counts for. They are set so that the limit on steps also keeps
+/// memory to a few hundred megabytes.
 pub(super) fn size(value: &Value) -> usize {
-    1 + match value {
+    8 + match value {
         Value::List(items) => items.iter().map(size).sum(),
         Value::Record(record) => record.0.iter().map(|(_, value)| size(value)).sum(),
         Value::Table(table) => table.rows.iter().flatten().map(size).sum(),
-        Value::Text(text) => text.len() / 32,
+        Value::Text(text) => text.len() / 8,
+        Value::Number(number) => {
+            number.exact.as_deref().map_or(0, |exact| 8 + crate::value::rational::bits(exact) / 64)
+        }
         _ => 0,
     }
 }

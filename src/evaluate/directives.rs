@@ -20,7 +20,7 @@ use crate::source::yaml::Node;
 use crate::value::{Number, Value};
 
 /// The steps that computing a directive counts for, which bounds how often one task can do so.
-const DIRECTIVE_STEPS: usize = 10_000;
+const DIRECTIVE_STEPS: usize = 25_000;
 const MODEL_STEPS: usize = 1_000;
 
 impl<'a> Frame<'a> {
@@ -48,7 +48,8 @@ impl<'a> Frame<'a> {
             let mut computed = frame.inside_directive(&block.name, || (kind.compute)(&computing, frame))?;
             frame.note(|trace| trace.add_method(&computed.method));
             frame.note(|trace| trace.add_warnings(&computed.warnings));
-            if frame.depends_on(Binding::has_slope) {
+            // A model's value is made by arithmetic that carries slopes, so there none means zero.
+            if !block.is_model && frame.depends_on(Binding::has_slope) {
                 mark_missing_slopes(&mut computed.value);
             }
             Ok(computed)
@@ -156,6 +157,10 @@ impl Context for Frame<'_> {
 
     fn require_name(&self, name: &Snippet) -> Result<()> {
         self.variable(&expr::parse(name)?, true).map(drop)
+    }
+
+    fn line(&self, name: &str) -> Option<&Definition> {
+        self.definition(name)
     }
 
     fn blueprint(&self, model: &Snippet) -> Result<&Blueprint> {

@@ -55,13 +55,13 @@ impl Frame<'_> {
         }
     }
 
-    /// The owner, name and value in one of `with`'s `name = value`.
-    pub(super) fn setting<'e>(&self, setting: &'e Expr) -> Result<(Option<&'e str>, &'e str, &'e Expr)> {
+    /// The owner, name and value in one of `with`'s `name = value`. A new name must be used in `scope`.
+    pub(super) fn setting<'e>(&self, setting: &'e Expr, scope: &Expr) -> Result<(Option<&'e str>, &'e str, &'e Expr)> {
         let Some((target, value)) = setting.as_equation() else {
             let hint = "write `with(expression, gamma = 0.1)`";
             return Err(Diagnostic::mistake("expected a name with its value").hint(hint).at(setting.span));
         };
-        let (model, name) = self.variable(target, true)?;
+        let (model, name) = self.variable(target, !scope.mentions(&|name| Some(name) == target.as_name()))?;
         Ok((model, name, value))
     }
 
@@ -190,19 +190,19 @@ impl Formulas<'_> {
     fn call(&mut self, expression: &Expr, callee: &Expr, arguments: &[Expr]) -> Result<Term> {
         let frame = self.frame.clone();
         match (frame.find_function(callee)?, callee.as_name(), arguments) {
-            (Some(Found::Line(line)), ..) => {
+            (Some(Found::Line(line)), ..) if line.arguments.is_some() => {
                 let names = line.arguments_for(Some(arguments.len()))?;
                 let locals = names.iter().zip(arguments).map(|(name, argument)| self.binding(None, name, argument));
                 let inner = frame.with_locals(locals.collect::<Result<Vec<_>>>()?);
                 inner.inside_definition(line, || inner.lowered(&line.body))
             }
-            (Some(Found::InModel(model, name)), ..) => {
+            (Some(Found::InModel(model, name)), ..) if model.has_function(name) => {
                 let arguments = arguments.iter().map(|argument| expr::lower(argument, self)).collect::<Result<_>>()?;
                 frame.in_model(model, name, Some(arguments), callee.span, true)
             }
             (None, Some("with"), [inner, settings @ ..]) => {
                 let bindings = settings.iter().map(|setting| {
-                    let (model, name, value) = frame.setting(setting)?;
+                    let (model, name, value) = frame.setting(setting, inner)?;
                     self.binding(model, name, value)
                 });
                 frame.bound(&bindings.collect::<Result<Vec<_>>>()?, |frame| frame.lowered(inner))

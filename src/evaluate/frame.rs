@@ -15,7 +15,7 @@ use crate::source::{Snippet, Sources};
 use crate::value::Value;
 
 /// The most operations on values in one task.
-const MOST_STEPS: usize = 20_000_000;
+const MOST_STEPS: usize = 50_000_000;
 
 /// One report's share of a run, common to all threads.
 pub(super) struct Engine<'a> {

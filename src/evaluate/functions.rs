@@ -84,7 +84,7 @@ impl Frame<'_> {
             ("if", [condition, yes, no]) => self.value(if self.truth(condition)? { yes } else { no }),
             ("with", [expression, settings @ ..]) => {
                 let binding = |setting: &Expr| {
-                    let (model, name, value) = self.setting(setting)?;
+                    let (model, name, value) = self.setting(setting, expression)?;
                     Ok(Binding::new(model, name, self.value(value)?))
                 };
                 self.bound(&settings.iter().map(binding).collect::<Result<Vec<_>>>()?, |inner| inner.value(expression))

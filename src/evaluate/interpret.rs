@@ -90,7 +90,7 @@ impl Frame<'_> {
             Some(found) => self.walk(&self.value_of(found, root.span).map_err(|error| error.at(root.span))?, &steps)?,
             None => self.walk(&self.value(root)?, &steps)?,
         };
-        self.spend(access::size(&part)).map(|()| part)
+        self.spend(cost(&part)).map(|()| part)
     }
 
     /// Takes the steps, the last one first.
@@ -121,13 +121,13 @@ impl Frame<'_> {
 
     fn call(&self, callee: &Expr, arguments: &[Expr]) -> Result<Value> {
         match self.find_function(callee)? {
-            Some(Found::Line(line)) => {
+            Some(Found::Line(line)) if line.arguments.is_some() => {
                 let names = line.arguments_for(Some(arguments.len())).map_err(|error| error.at(callee.span))?;
                 let local = |(name, argument): (&String, &Expr)| Ok(Binding::new(None, name, self.value(argument)?));
                 let inner = self.with_locals(names.iter().zip(arguments).map(local).collect::<Result<Vec<_>>>()?);
                 inner.inside_definition(line, || inner.value(&line.body))
             }
-            Some(Found::InModel(model, name)) => {
+            Some(Found::InModel(model, name)) if model.has_function(name) => {
                 let values = arguments.iter().map(|argument| self.number(argument).map(Term::number));
                 self.in_model(model, name, Some(values.collect::<Result<_>>()?), callee.span, false).and_then(constant)
             }
@@ -136,7 +136,7 @@ impl Frame<'_> {
                 Some(name) if super::functions::exists(name) || !self.defines(name) => {
                     self.builtin(name, callee.span, arguments)
                 }
-                name => Err(not_a_function(name.unwrap_or("this")).at(callee.span)),
+                _ => Err(not_a_function(callee.as_qualified_name().map_or("this", |(_, name)| name)).at(callee.span)),
             },
         }
     }
@@ -150,6 +150,7 @@ pub(super) fn finite(number: Number) -> Result<Number> {
 fn cost(value: &Value) -> usize {
     match value {
         Value::Number(Number { exact: Some(exact), .. }) => (crate::value::rational::bits(exact) / 512).pow(2),
+        Value::Number(_) => 0,
         other => access::size(other),
     }
 }

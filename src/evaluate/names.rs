@@ -67,8 +67,8 @@ impl<'a> Frame<'a> {
 
     fn unknown(&self, name: &str) -> Diagnostic {
         // The name may be in a model that could not be read.
-        let broken =
-            self.outline().blocks.iter().filter(|block| block.is_model).find_map(|block| block.content.as_ref().err());
+        let mut owners = self.outline().blocks.iter().filter(|block| block.words.iter().any(|word| word == name));
+        let broken = owners.find_map(|block| block.content.as_ref().err());
         let bound = self.locals.iter().chain(self.bindings.iter()).map(|binding| binding.name.clone());
         broken
             .cloned()

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::diagnostic::{Diagnostic, Result};
+use crate::directive::model::DERIVED;
 use crate::directive::options::{self, unknown_option};
 use crate::directive::{KINDS, Kind, Options, claims};
 use crate::document::{Computations, Directive, DirectiveBody};
@@ -37,6 +38,8 @@ pub(super) struct Block {
     pub is_named: bool,
     pub is_model: bool,
     pub content: Result<Content>,
+    /// For a model that could not be read, whatever in its text could be one of its names.
+    pub words: Vec<String>,
 }
 
 pub(super) enum Content {
@@ -98,7 +101,14 @@ impl Outline {
             self.errors.extend(errors);
             first
         });
-        self.blocks.push(Block { name, is_named, is_model, content });
+        let words = match (&directive.body, &content) {
+            (DirectiveBody::Lines(lines), Err(_)) => {
+                let words = lines.iter().flat_map(|line| line.text.split(|c: char| !c.is_alphanumeric() && c != '_'));
+                words.chain(DERIVED).map(canonical).collect()
+            }
+            _ => Vec::new(),
+        };
+        self.blocks.push(Block { name, is_named, is_model, content, words });
     }
 
     fn content(&mut self, directive: &Directive, name: &Snippet) -> Result<Content, Vec<Diagnostic>> {

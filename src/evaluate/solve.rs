@@ -50,7 +50,7 @@ impl Frame<'_> {
             None => frame.bound(&[at(value)], |inner| inner.number(&difference)),
         };
         let root = only_root(&gap, &range, if tape.is_some() { FORMULA_PARTS } else { RESULT_PARTS }, name)?;
-        let root = formula.and_then(|term| exact_root(&term, name, &root, &gap)).unwrap_or(root);
+        let root = exact_root(formula.as_ref(), name, &root, &gap).unwrap_or(root);
         frame.note(|trace| trace.add_method(METHOD));
         // By the implicit function theorem, the root moves at −(∂gap/∂outer)/(∂gap/∂unknown).
         let is_moving = self.bindings.iter().chain(self.locals.iter()).any(Binding::has_slope);
@@ -155,14 +155,18 @@ fn refined(gap: Gap, start: (f64, f64), end: (f64, f64)) -> Result<Option<Number
 
 /// A fraction within the root's error at which the gap is exactly zero: the root of a linear
 /// factor, or else the simplest fraction there.
-fn exact_root(gap_term: &Term, name: &str, root: &Number, gap: Gap) -> Option<Number> {
+fn exact_root(formula: Option<&Term>, name: &str, root: &Number, gap: Gap) -> Option<Number> {
+    if root.exact.is_some() {
+        return None;
+    }
     let of_linear_factor = |factor: Term| match &factor.numerator_coefficients(name)?[..] {
         [constant, slope] => (-constant / slope).as_rational().cloned(),
         _ => None,
     };
     let (low, high) = (rational::from_f64(root.value - root.error)?, rational::from_f64(root.value + root.error)?);
     let simplest = Rational::simplest_in(low.clone(), high.clone());
-    let candidates = gap_term.factors().into_iter().flatten().filter_map(of_linear_factor).chain([simplest]);
+    let candidates =
+        formula.and_then(Term::factors).into_iter().flatten().filter_map(of_linear_factor).chain([simplest]);
     let mut near = candidates.filter(|candidate| (&low..=&high).contains(&candidate)).map(Number::exact);
     near.find(|candidate| gap(candidate).is_ok_and(|gap| gap.exact.as_deref() == Some(&Rational::ZERO)))
 }

@@ -99,6 +99,23 @@ impl Fraction {
         Some(())
     }
 
+    /// The same fraction as a reader would write it: 1 − x rather than −(x − 1).
+    fn with_few_minus_signs(&self) -> Self {
+        let mut written = Self::constant(self.coefficient.clone());
+        for (factor, &power) in &self.factors {
+            let minus_signs = factor.0.values().filter(|coefficient| **coefficient < Rational::ZERO).count();
+            let gains_plus = power % 2 != 0 && written.coefficient < Rational::ZERO;
+            let is_turned = 2 * minus_signs + usize::from(gains_plus && minus_signs > 0) > factor.0.len();
+            if is_turned && power % 2 != 0 {
+                written.coefficient = -written.coefficient;
+            }
+            let sign = Rational::from(if is_turned { -1 } else { 1 });
+            let terms = factor.0.iter().map(|(monomial, coefficient)| (monomial.clone(), coefficient * &sign));
+            written.factors.insert(Polynomial(terms.collect()), power);
+        }
+        written
+    }
+
     fn power_of(&self, factor: &Polynomial) -> i32 {
         self.factors.get(factor).copied().unwrap_or(0)
     }
@@ -211,6 +228,7 @@ impl Reducer {
     }
 
     fn term(&self, fraction: &Fraction) -> Term {
+        let fraction = &fraction.with_few_minus_signs();
         self.side(fraction, 1) / self.side(fraction, -1)
     }
 

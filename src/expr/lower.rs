@@ -158,7 +158,9 @@ pub fn unknown_name(name: &str, known: &[String]) -> Diagnostic {
     let candidates: Vec<&str> = known.iter().map(String::as_str).collect();
     match (crate::diagnostic::nearest(name, &candidates), super::name::run_together(name, known)) {
         _ if is_builtin(name) => error.hint(format!("`{name}` is a function: write `{name}(x)`")),
-        (None, Some(parts)) => error.hint(format!("for a product, write `{}`", parts.join("*"))),
+        (nearest, Some(parts)) if nearest.is_none() || parts.len() > 2 => {
+            error.hint(format!("for a product, write `{}`", parts.join("*")))
+        }
         (Some(nearest), _) => error.hint(format!("did you mean `{nearest}`?")),
         _ => error
             .hint(format!("give it a value with a line such as `{name} = 1`, or under `params` in the front matter")),

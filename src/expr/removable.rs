@@ -21,13 +21,14 @@ impl Term {
 
 fn cancelled(product: &Term) -> Option<Term> {
     let mut factors = factors(product)?;
-    let (vanishing, partner, smooth, ratio) = factors.iter().enumerate().find_map(|(index, (factor, is_above))| {
-        let (argument, smooth) = as_argument_times_smooth(factor)?;
-        let mut opposite = factors.iter().enumerate().filter(|(_, (_, side))| side != is_above);
-        opposite.find_map(|(partner, (other, _))| Some((index, partner, smooth.clone(), ratio(other, &argument)?)))
-    })?;
-    factors[vanishing].0 = smooth;
-    factors[partner].0 = ratio;
+    let (vanishing, partner, smooth, (top, bottom)) =
+        factors.iter().enumerate().find_map(|(index, (factor, is_above))| {
+            let (argument, smooth) = as_argument_times_smooth(factor)?;
+            let mut opposite = factors.iter().enumerate().filter(|(_, (_, side))| side != is_above);
+            opposite.find_map(|(partner, (other, _))| Some((index, partner, smooth.clone(), ratio(other, &argument)?)))
+        })?;
+    factors[vanishing].0 = smooth * bottom;
+    factors[partner].0 = top;
     Some(
         factors.iter().fold(
             Term::integer(1),
@@ -68,10 +69,11 @@ fn as_argument_times_smooth(factor: &Term) -> Option<(Term, Term)> {
     })
 }
 
-/// The quotient of the two, if a factor that can vanish cancels in it.
-fn ratio(term: &Term, argument: &Term) -> Option<Term> {
+/// The quotient of the two in lowest terms, if a factor that can vanish cancels in it.
+fn ratio(term: &Term, argument: &Term) -> Option<(Term, Term)> {
     let symbols = argument.symbols();
-    term.symbols().iter().find(|name| symbols.contains(name))?;
-    let quotient = (term / argument).simplified();
-    term.symbols().iter().any(|name| symbols.contains(name) && !quotient.mentions(name)).then_some(quotient)
+    let shared: Vec<&str> = term.symbols().into_iter().filter(|name| symbols.contains(name)).collect();
+    shared.first()?;
+    let (top, bottom) = (term / argument).numerator_and_denominator()?;
+    shared.iter().any(|name| !top.mentions(name) && !bottom.mentions(name)).then_some((top, bottom))
 }

@@ -165,6 +165,12 @@ fn removable_singularities_keep_their_series() {
 }
 
 #[test]
+fn removing_a_singularity_adds_none() {
+    let smooth = tape(&Term::without_removable_singularities(&[term("(1 - exp(-y*x))/y")])[0]);
+    assert_eq!([smooth.value(&[0.0, 2.0]), smooth.value(&[3.0, 0.0])], [0.0, 3.0]);
+}
+
+#[test]
 fn tex_has_only_the_brackets_needed() {
     for (text, tex) in [
         ("beta*S*I/(1 + gamma*S)", r"\frac{\beta S I}{1 + \gamma S}"),

@@ -104,6 +104,10 @@ impl Blueprint {
         self.places.get(name).map(|&place| &self.definitions[place])
     }
 
+    pub fn has_function(&self, name: &str) -> bool {
+        self.definition(name).is_some_and(|line| line.arguments.is_some())
+    }
+
     pub fn is_state(&self, name: &str) -> bool {
         self.states.iter().any(|state| state == name)
     }

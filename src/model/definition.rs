@@ -48,7 +48,7 @@ impl Definition {
 
     /// Whether it is a plain value, which makes it a parameter.
     pub fn is_value(&self) -> bool {
-        self.arguments.is_none() && !self.body.mentions(&|name| expr::constant(name).is_none())
+        self.arguments.is_none() && is_plain(&self.body)
     }
 
     /// The names of its arguments, once a use with this many (`None` for no call) is found to fit.
@@ -63,6 +63,16 @@ impl Definition {
             (None, Some(_)) => Err(not_a_function(name)),
         }
     }
+}
+
+/// Whether it uses nothing but numbers and what is built in.
+fn is_plain(expression: &Expr) -> bool {
+    let is_built_in = match &expression.kind {
+        ExprKind::Name(name) => expr::constant(name).is_some(),
+        ExprKind::Call(callee, _) => callee.as_name().is_some_and(expr::is_builtin),
+        _ => true,
+    };
+    is_built_in && expression.parts().into_iter().all(is_plain)
 }
 
 pub fn not_a_function(name: &str) -> Diagnostic {

@@ -49,7 +49,7 @@ pub struct Resolver<'a> {
 #[derive(Default)]
 struct Place {
     arguments: Vec<(String, Term)>,
-    /// In one of the report's lines, which do not see the model's names.
+    /// In one of the report's lines, where the report's names hide the model's.
     is_outside: bool,
     /// In the `set` entry of this name, where the name means its earlier value.
     setting: Option<String>,
@@ -88,8 +88,9 @@ impl<'a> Resolver<'a> {
 
     /// The line that defines a name as seen from here, and whether it is the model's own.
     fn line(&self, name: &str) -> Option<(&'a Definition, bool)> {
-        let own = self.blueprint.definition(name).filter(|_| !self.place.is_outside);
-        own.map(|line| (line, true)).or_else(|| Some((self.surroundings.definition(name)?, false)))
+        let own = || Some((self.blueprint.definition(name)?, true));
+        let outer = || Some((self.surroundings.definition(name)?, false));
+        if self.place.is_outside { outer().or_else(own) } else { own().or_else(outer) }
     }
 
     fn parameter(&mut self, name: &str, value: Number, formula: Option<Term>) -> Term {
@@ -133,7 +134,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn known_names(&self) -> Vec<String> {
-        let own = self.blueprint.names().filter(|_| !self.place.is_outside).map(str::to_string);
+        let own = self.blueprint.names().map(str::to_string);
         let arguments = self.place.arguments.iter().map(|(name, _)| name.clone());
         own.chain(arguments).chain(self.reserved.iter().cloned()).collect()
     }
@@ -178,7 +179,7 @@ impl Scope for Resolver<'_> {
         if let Some((_, argument)) = self.place.arguments.iter().find(|(argument, _)| argument == name) {
             return Ok(argument.clone());
         }
-        let is_inside = !self.place.is_outside;
+        let is_inside = !self.place.is_outside || self.surroundings.definition(name).is_none();
         if is_inside && (self.blueprint.is_state(name) || self.reserved.iter().any(|reserved| reserved == name)) {
             return Ok(Term::symbol(name));
         }
@@ -193,18 +194,18 @@ impl Scope for Resolver<'_> {
         let key = (is_own, name.to_string());
         let is_shared = self.place.setting.as_deref() != Some(name);
         if let Some(term) = self.resolved.get(&key).filter(|_| is_shared) {
-            return Ok(term.clone());
+            return Ok(if is_own { self.at_arguments(term) } else { term.clone() });
         }
         let term = self.resolve(name, line, is_own).map_err(|error| error.at(span))?;
         if is_shared {
             self.resolved.insert(key, term.clone());
         }
-        Ok(term)
+        Ok(if is_own { self.at_arguments(&term) } else { term })
     }
 
     fn defines(&self, name: &str) -> bool {
         self.place.arguments.iter().any(|(argument, _)| argument == name)
-            || !self.place.is_outside && self.blueprint.is_state(name)
+            || self.blueprint.is_state(name)
             || self.line(name).is_some()
     }
 
@@ -216,18 +217,23 @@ impl Scope for Resolver<'_> {
         let Some((owner, name)) = target.as_qualified_name() else { return self.constant(expression) };
         if owner == Some(&self.blueprint.name.text) && self.blueprint.defines(name) {
             // `sir.gamma` is `gamma` as the model sees it, wherever it was typed.
-            let was_outside = std::mem::replace(&mut self.place.is_outside, false);
             let term = match arguments {
-                None => self.name(name, target.span),
-                Some(arguments) => self.call(name, target.span, arguments, was_outside),
+                None => {
+                    let outer = std::mem::take(&mut self.place);
+                    let term = self.name(name, target.span);
+                    self.place = outer;
+                    term?
+                }
+                Some(arguments) => {
+                    let line = self.blueprint.definition(name).map(|line| (line, true));
+                    return self.call(name, line, target.span, arguments);
+                }
             };
-            self.place.is_outside = was_outside;
-            return term;
+            return Ok(self.at_arguments(&term));
         }
         match (owner, arguments) {
-            (None, Some(arguments)) if self.defines(name) => {
-                self.call(name, target.span, arguments, self.place.is_outside)
-            }
+            (None, Some(arguments)) if self.defines(name) => self.call(name, self.line(name), target.span, arguments),
+            (None, Some(arguments)) if name == "with" => self.with_states(expression, arguments),
             (None, Some(arguments)) if name == "diff" && arguments.len() == 2 => {
                 self.derivative(&arguments[0], &arguments[1])
             }
@@ -237,12 +243,38 @@ impl Scope for Resolver<'_> {
 }
 
 impl Resolver<'_> {
-    fn call(&mut self, name: &str, span: Span, arguments: &[Expr], are_outside: bool) -> Result<Term> {
-        let (line, is_own) = self.line(name).ok_or_else(|| not_a_function(name).at(span))?;
+    fn call(&mut self, name: &str, line: Option<(&Definition, bool)>, span: Span, arguments: &[Expr]) -> Result<Term> {
+        let (line, is_own) = line.ok_or_else(|| not_a_function(name).at(span))?;
         let names = line.arguments_for(Some(arguments.len())).map_err(|error| error.at(span))?;
-        self.place.is_outside = are_outside;
         let values = arguments.iter().map(|argument| self.lower(argument)).collect::<Result<Vec<_>>>()?;
         let arguments = names.iter().cloned().zip(values).collect();
         self.body(line, Place { arguments, is_outside: !is_own, setting: None })
+    }
+
+    /// In one of the report's functions, an argument named like a state gives that state its value.
+    fn at_arguments(&self, term: &Term) -> Term {
+        if !self.place.is_outside || self.place.arguments.is_empty() {
+            return term.clone();
+        }
+        let argument = |name: &str| self.place.arguments.iter().find(|(argument, _)| argument == name);
+        term.substitute(|name| argument(name).filter(|_| self.blueprint.is_state(name)).map(|(_, value)| value.clone()))
+    }
+
+    /// `with` on states alone is a substitution; on anything else, only the report can evaluate it.
+    fn with_states(&mut self, whole: &Expr, arguments: &[Expr]) -> Result<Term> {
+        let Some((inner, settings)) = arguments.split_first() else { return self.constant(whole) };
+        let mut values = Vec::new();
+        for setting in settings {
+            let state = setting.as_equation().and_then(|(target, value)| Some((target.as_name()?, value)));
+            let Some((state, value)) = state.filter(|(state, _)| self.blueprint.is_state(state)) else {
+                return self.constant(whole);
+            };
+            values.push((state, self.lower(value)?));
+        }
+        let outer = self.place.arguments.clone();
+        self.place.arguments.retain(|(argument, _)| values.iter().all(|(state, _)| state != argument));
+        let term = self.lower(inner);
+        self.place.arguments = outer;
+        Ok(term?.substitute(|name| Some(values.iter().find(|(state, _)| *state == name)?.1.clone())))
     }
 }

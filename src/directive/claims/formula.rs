@@ -39,13 +39,20 @@ impl Statement {
             format!("{} \\le {} \\le {}", low.to_tex(), context.tex(name), high.to_tex())
         };
         claim.range_tex = Some(variables.iter().map(interval).collect::<Vec<_>>().join(",\\; "));
-        claim.claimed_tex = Some(context.code_tex(&self.claimed)?);
-        claim.corrected_tex = self.corrected.as_ref().map(|corrected| context.code_tex(corrected)).transpose()?;
+        claim.claimed_tex = Some(formula_tex(&self.claimed, context)?);
+        claim.corrected_tex = self.corrected.as_ref().map(|corrected| formula_tex(corrected, context)).transpose()?;
         let compare = |other: &Snippet| compare(value, &expr::parse(other)?, &variables, tolerance, context);
         let (claimed, finding) = compare(&self.claimed)?;
         claim.computed = finding.into();
         Ok((claimed, self.corrected.as_ref().map(compare).transpose()?.map(|(fit, _)| fit)))
     }
+}
+
+/// A formula that was given a name in a `let` block is shown in full.
+fn formula_tex(code: &Snippet, context: &dyn Context) -> Result<String> {
+    let formula = expr::parse(code)?;
+    let named = formula.as_name().and_then(|name| context.line(name)).filter(|line| !line.is_value());
+    Ok(context.expression_tex(named.map_or(&formula, |line| &line.body)))
 }
 
 /// The fit, and a sentence on how it was found.

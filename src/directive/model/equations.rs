@@ -16,7 +16,7 @@ pub(super) fn exhibits(model: &Model, blueprint: &Blueprint, context: &dyn Conte
     let definitions = others.into_iter().filter(|line| !line.is_value());
     let rows: Vec<String> = rates.into_iter().chain(definitions).map(|line| row(line, &typesetter)).collect();
     let mut exhibits =
-        vec![Exhibit::Equations(format!("\\begin{{aligned}}{}\\end{{aligned}}", rows.join(" \\\\[0.3em] ")))];
+        vec![Exhibit::Equations(format!("\\begin{{aligned}}{}\\end{{aligned}}", rows.join(" \\\\[0.6em] ")))];
     let conditions = blueprint.totals.iter().chain(&blueprint.inequalities);
     let conditions: Vec<String> =
         conditions.map(|condition| format!("${}$", typesetter.expression(condition))).collect();

@@ -10,7 +10,7 @@ use crate::diagnostic::Result;
 use crate::exhibit::{Cell, Exhibit, Grid};
 use crate::expr::Term;
 use crate::model::{Blueprint, Model};
-use crate::value::{Record, Value};
+use crate::value::{Format, Number, Record, Value};
 
 pub static KIND: Kind = Kind { name: "model", options: &["model"], drawing_options: &[], compute, show };
 
@@ -50,19 +50,32 @@ fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Result
     Ok(exhibits)
 }
 
-/// Several parameters stand side by side in each row, so that the table stays short.
+/// 8/3 reads better than 2.666666667.
+fn as_typed(value: &Value) -> Value {
+    let Value::Number(number) = value else { return value.clone() };
+    let fraction = number.clone().formatted(Format::Fraction);
+    let is_endless = Number::parse(&number.to_string()).is_some_and(|printed| printed.exact != number.exact);
+    if is_endless && fraction.to_string().len() < number.to_string().len() { fraction.into() } else { value.clone() }
+}
+
+/// A few parameters stand in one row; more, in columns of symbols and values side by side.
 fn parameter_table(computed: &Computed, model: &Model, blueprint: &Blueprint, context: &dyn Context) -> Option<Grid> {
+    const LONGEST_ROW: usize = 7;
+    const COLUMNS: usize = 3;
     let Value::Record(record) = &computed.value else { return None };
     let is_parameter =
         |name: &str| model.parameter(name).is_some() || blueprint.definition(name).is_some_and(|line| line.is_value());
     let parameters = record.0.iter().filter(|(name, _)| is_parameter(name));
-    let pairs: Vec<[Cell; 2]> =
-        parameters.map(|(name, value)| [Cell::maths(context.tex(name)), Cell::value(value.clone())]).collect();
-    let columns = pairs.len().div_ceil(3).min(3);
-    let height = pairs.len().div_ceil(Some(columns).filter(|columns| *columns > 0)?);
-    let pair = |index: usize| pairs.get(index).cloned().unwrap_or_else(|| [Cell::text(""), Cell::text("")]);
+    let (symbols, values): (Vec<Cell>, Vec<Cell>) =
+        parameters.map(|(name, value)| (Cell::maths(context.tex(name)), Cell::value(as_typed(value)))).unzip();
+    if symbols.len() <= LONGEST_ROW {
+        return (!symbols.is_empty()).then(|| Grid { header: symbols, rows: vec![values] });
+    }
+    let height = symbols.len().div_ceil(COLUMNS);
+    let pair = |index: usize| [&symbols, &values].map(|cells| cells.get(index).cloned().unwrap_or(Cell::text("")));
+    let row = |row: usize| (0..COLUMNS).flat_map(|column| pair(column * height + row)).collect();
     Some(Grid {
-        header: (0..columns).flat_map(|_| [Cell::text("Parameter"), Cell::text("Value")]).collect(),
-        rows: (0..height).map(|row| (0..columns).flat_map(|column| pair(column * height + row)).collect()).collect(),
+        header: (0..COLUMNS).flat_map(|_| [Cell::text(""), Cell::text("Value")]).collect(),
+        rows: (0..height).map(row).collect(),
     })
 }

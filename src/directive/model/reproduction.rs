@@ -90,8 +90,9 @@ fn derivation(model: &Model, context: &dyn Context) -> Result<Vec<Exhibit>> {
     let formula = formulas.as_ref().and_then(|formulas| formula_tex(formulas.r0.as_ref()?));
     let value = short(found.value);
     let relation = if value.format == Format::Automatic && value.exact.is_some() { "=" } else { "\\approx" };
+    let radius = if model.parameter("rho").is_some() { "r_{\\sigma}" } else { "\\rho" };
     let mut rows = vec![format!(
-        "R_0 &= \\operatorname{{radius}}(FV^{{-1}}) {} {relation} {}",
+        "R_0 &= {radius}(FV^{{-1}}) {} {relation} {}",
         formula.map_or(String::new(), |tex| format!("= {tex}")),
         value.to_tex()
     )];
@@ -101,7 +102,7 @@ fn derivation(model: &Model, context: &dyn Context) -> Result<Vec<Exhibit>> {
     }
     Ok(vec![
         Exhibit::Note(format!(
-            "At the disease-free equilibrium, {place}, the next-generation matrix $FV^{{-1}}$ gives"
+            "At the disease-free equilibrium, {place}, the spectral radius of the next-generation matrix $FV^{{-1}}$ gives"
         )),
         Exhibit::Equations(format!("\\begin{{aligned}}{}\\end{{aligned}}", rows.join(" \\\\[0.4em] "))),
     ])

@@ -9,11 +9,14 @@ const SEIR: &str = "beta = 0.6\nsigma = 0.2\ngamma = 0.25\nmu = 0.01\n\
 
 #[test]
 fn formulas_differentiate_exactly_to_any_order() {
-    let project = with_lines("a = 2\nf(x) = a*x^4/(1 + a)\nslope(x) = diff(f(x), x)\nb = a^3");
+    let project = with_lines("a = 2\nf(x) = a*x^4/(1 + a)\nslope(x) = diff(f(x), x)\nb = a^3\nc = f(1)");
     assert_eq!(printed(&project, "exact(slope(1/2))"), "1/3");
-    assert_eq!(printed(&project, "exact(diff(diff(slope(a), a), a))"), "400/27");
+    // slope(a) = 4(a³ − a² + a − 1 + 1/(1 + a))
+    assert_eq!(printed(&project, "exact(diff(diff(slope(a), a), a))"), "1088/27");
     assert_eq!(printed(&project, "with(diff(b, a), a = 5)"), "75");
     assert_eq!(printed(&project, "diff(with(b, a = 5), a)"), "0");
+    assert_eq!(printed(&project, "exact(with(diff(f(y), y), y = 1))"), "8/3");
+    assert_eq!(printed(&project, "exact(diff(c, a))"), "1/9");
     assert_eq!(printed(&project, "diff(with(b, a = 2*a), a)"), "96");
 }
 

@@ -20,7 +20,7 @@ fn with_model(lines: &str, rest: &str) -> Project {
 }
 
 fn printed(project: &Project, expression: &str) -> String {
-    project.run(&["eval", "report.md", "--", expression]).succeeds().stdout.trim().to_string()
+    project.run(&["eval", "report.md", "--", expression]).succeeds().stdout.trim().replace('\n', ", ")
 }
 
 #[track_caller]

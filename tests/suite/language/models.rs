@@ -40,6 +40,19 @@ fn ties_and_report_lines_follow_the_varied_parameter() {
 }
 
 #[test]
+fn report_functions_mean_the_same_inside_a_model() {
+    // Each is 2kx + 1 at x = 2, that is 4k + 1, so the fold of x' = 3 − (4k + 1) − x² is at k = 1/2.
+    let lines = "slope(x) = diff(m.flow, x) + 1\nfixed = with(diff(flow, x), x = 2) + 1";
+    for tie in ["slope(2)", "fixed"] {
+        let diagram = format!("```{{bifurcation d}}\nset: {{c: {tie}}}\nvary: k\nrange: [0.1, 1]\n```");
+        let model = "k = 1\nc = 0\nflow = k*x^2\nx' = 3 - c - x^2\n-3 <= x <= 3";
+        let project = with_model(model, &format!("```{{let}}\n{lines}\n```\n\n{diagram}"));
+        assert_eq!(printed(&project, tie), "5");
+        assert_close(project.number("d.fold.value"), 0.5, 1e-12);
+    }
+}
+
+#[test]
 fn a_models_value_holds_its_parameters_and_definitions() {
     let project = with_model("k = 1/4\nhalf = k/2\nflow = half*x\nx' = -flow", "");
     assert_eq!(project.eval("m"), json!({"k": 0.25, "half": 0.125, "flow": "half*x"}));
@@ -79,6 +92,13 @@ fn one_run_finds_all_independent_mistakes() {
     let run =
         project.run(&["check", "report.md"]).fails_with(&["`kk`", "`jj`", "`modle`", "`bifurcation`", "is missing"]);
     assert_eq!(run.stderr.matches("error: ").count(), 5, "{}", run.stderr);
+}
+
+#[test]
+fn a_broken_model_hides_only_its_own_names() {
+    let project = with_model("k = 1\nx' = 2x", "`{eval} k` and `{eval} nothing`.");
+    let run = project.run(&["check", "report.md"]).fails_with(&["`2*x`", "`nothing`"]);
+    assert_eq!(run.stderr.matches("error: ").count(), 2, "{}", run.stderr);
 }
 
 #[test]
