@@ -11,3 +11,4 @@ mod inputs;
 mod language;
 mod pages;
 mod planes;
+mod reports;

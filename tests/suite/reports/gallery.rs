@@ -1,0 +1,11 @@
+use super::verdicts;
+use crate::support::Project;
+
+#[test]
+fn the_classic_models_give_their_published_values() {
+    let project = Project::shipped();
+    project.run(&["build", "reports/gallery.md"]).succeeds();
+    let found = verdicts(&project, "reports/gallery.md", &[], 0);
+    assert_eq!(found["erratum"], ["reactor-Hopf-2"]);
+    assert_eq!([found["exact"].len(), found["agrees"].len()], [6, 8]);
+}
