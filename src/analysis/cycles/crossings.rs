@@ -63,13 +63,13 @@ impl Walk<'_, '_> {
             let is_all = critical == before.unstable.abs_diff(after.unstable);
             return is_all.then(|| vec![Crossing { unstable: after.unstable, ..crossing }]);
         }
-        if let [first, _] = &mut crossings[..] {
-            let gains = first.spectrum.unstable_besides_critical() == unstable;
-            unstable = if gains { unstable + 1 } else { unstable.checked_sub(1)? };
-            first.unstable = unstable;
+        // Each crossing changes the count by one, and must find the other multipliers as the count has them.
+        for crossing in &mut crossings {
+            let others = crossing.spectrum.unstable_besides_critical();
+            unstable = if others == unstable { unstable + 1 } else { (others + 1 == unstable).then_some(others)? };
+            crossing.unstable = unstable;
         }
-        crossings.last_mut()?.unstable = after.unstable;
-        (unstable.abs_diff(after.unstable) == 1).then_some(crossings)
+        (unstable == after.unstable).then_some(crossings)
     }
 
     fn ends(&self, test: Test, reading: &Reading) -> Option<(f64, f64)> {
@@ -128,6 +128,21 @@ impl Walk<'_, '_> {
         })
     }
 
+    /// A turn of the parameter within a step too short for the multiplier's crossing to be seen.
+    pub fn hidden_fold(&self, leg: &Leg, share: f64) -> Option<Crossing> {
+        let mut member = leg.member_at(share);
+        member.tangent.z.iter_mut().for_each(|entry| *entry /= self.tracer.length());
+        let (spectrum, unstable) = (self.last.spectrum.clone()?, self.last.signature()?.unstable);
+        Some(Crossing {
+            kind: PointKind::Fold,
+            goal: Goal::Level,
+            member,
+            spectrum,
+            distance: share * self.tracer.length(),
+            unstable,
+        })
+    }
+
     /// Adds a leg to the family, cut at its bifurcations.
     pub fn record(&mut self, leg: Leg, crossings: Vec<Crossing>) {
         if crossings.is_empty() {
@@ -162,7 +177,13 @@ impl Walk<'_, '_> {
         }
         let in_domain =
             self.search.flow.contains(cycle.orbit()) || *kind == PointKind::Branch && self.stretch.in_domain;
-        let index = self.search.add_point(CyclePoint { kind: kind.clone(), value, cycle, in_view: in_domain });
+        let index = self.search.add_point(CyclePoint {
+            kind: kind.clone(),
+            value,
+            cycle,
+            in_view: in_domain,
+            recipe: Some((member.clone(), *goal)),
+        });
         match (kind, goal) {
             (PointKind::Fold | PointKind::Torus, _) => {}
             _ if !in_domain => {}

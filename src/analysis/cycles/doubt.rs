@@ -70,9 +70,9 @@ impl Walk<'_, '_> {
             self.stretch.legs[since + position as usize].member_at(position.fract())
         });
         let size = self.search.solver.size(members[0].orbit.parameter());
-        let [mut cycle, earlier, later] = members.map(|member| {
-            self.search.solver.refine(&member, Goal::Level).unwrap_or_else(|| Solver::unrefined(&member))
-        });
+        let [mut cycle, earlier, later] = members
+            .each_ref()
+            .map(|member| self.search.solver.refine(member, Goal::Level).unwrap_or_else(|| Solver::unrefined(member)));
         let middle = cycle.parameter(size);
         let distances = [earlier, later].map(|other| (other.orbit().parameter() - middle.value).abs());
         let spread =
@@ -91,8 +91,13 @@ impl Walk<'_, '_> {
         let rest = self.stretch.legs.split_off(since + count / 2);
         for kind in kinds {
             let is_doubling = kind == PointKind::PeriodDoubling;
-            let point =
-                CyclePoint { kind, value: value.clone(), cycle: cycle.clone(), in_view: self.stretch.in_domain };
+            let point = CyclePoint {
+                kind,
+                value: value.clone(),
+                cycle: cycle.clone(),
+                in_view: self.stretch.in_domain,
+                recipe: Some((members[0].clone(), Goal::Level)),
+            };
             let index = self.search.add_point(point);
             self.branchings.extend(is_doubling.then_some((index, None)));
             self.cut(self.search.mark_of(index), Some(after.unstable));

@@ -2,17 +2,18 @@
 
 use super::family::{Cause, Leg, Mark, Member, Obstacle};
 use super::launch::Onset;
+
 use super::walk::{Reading, Walk};
 use crate::numerics::roots;
 
 /// A family is given up when its period, or a state, has grown by this factor.
 const UNBOUNDED: f64 = 1e8;
 
-/// A place within a step where the family meets the one from which it branches.
+/// A place within a step, or just beyond it, where the family meets the one from which it branches.
 pub struct Junction {
-    share: f64,
+    pub share: f64,
     /// The index of the point, if it is known.
-    point: Option<usize>,
+    pub point: Option<usize>,
     /// Whether a shorter step should take a closer look.
     pub is_unclear: bool,
 }
@@ -64,19 +65,38 @@ impl Walk<'_, '_> {
         let size = self.search.solver.size(leg.span().0);
         let signatures = self.last.signature().zip(reading.signature());
         let is_fold = signatures.is_some_and(|(before, after)| before.above_one != after.above_one);
-        if from * to >= 0.0 || is_fold || leg.ends[0].chart.dimension() == 2 || self.limits.is_near() {
+        if is_fold || leg.ends[0].chart.dimension() == 2 || self.limits.is_near() {
             return None;
+        }
+        if from * to >= 0.0 {
+            return signatures.filter(|(before, after)| before == after).and_then(|_| self.junction_ahead(reading));
         }
         let slope = |share| Some(leg.member_at(share).tangent.parameter());
         let share = roots::bracketed(slope, (0.0, from), (1.0, to), 1e-4)?;
         let turning = leg.orbit_at(share);
         let depth = leg.ends.iter().map(|end| (end.parameter() - turning.parameter()).abs()).fold(0.0, f64::max);
-        let point = self.search.junction(&turning, 0.1 * depth + 1e-7 * size);
-        let has_crossings = signatures.is_some_and(|(before, after)| before != after);
         let is_sure = signatures.is_some() && depth > 1e-7 * size;
-        let is_unclear = has_crossings || point.is_none() && self.tracer.length() > 0.02;
-        let is_critical = reading.spectrum.as_ref().is_some_and(|spectrum| spectrum.margin() < 1.0);
-        (point.is_some() || is_sure && (is_unclear || is_critical)).then_some(Junction { share, point, is_unclear })
+        let point = self.search.junction(&turning, 0.1 * depth + if is_sure { 3e-5 } else { 1e-7 } * size);
+        let has_crossings = signatures.is_some_and(|(before, after)| before != after);
+        // Far from the unit circle, the turn is a fold whose multiplier crosses back at once.
+        let is_critical =
+            [&self.last, reading].iter().all(|end| end.nearest_to_one().is_some_and(|log| log.abs() < 0.05));
+        let is_unclear = has_crossings || point.is_none() && !is_critical;
+        (point.is_some() || is_sure).then_some(Junction { share, point, is_unclear })
+    }
+
+    /// The mesh breaks the symmetry a little, so it is better to stop short of a known point. On the
+    /// way there, a multiplier tends to 1 in proportion to what is left of the parameter's way.
+    fn junction_ahead(&self, reading: &Reading) -> Option<Junction> {
+        let (before, now) = (self.last.nearest_to_one()?, reading.nearest_to_one()?);
+        (now.abs() < 0.1 && (0.0..0.95).contains(&(now / before))).then_some(())?;
+        let mut orbit = reading.member.orbit.clone();
+        let remainder = (orbit.parameter() - self.last.member.orbit.parameter()) * now / (before - now);
+        orbit.set_parameter(orbit.parameter() + remainder);
+        let point =
+            self.search.junction(&orbit, 0.2 * remainder.abs() + 1e-7 * self.search.solver.size(orbit.parameter()))?;
+        let ahead = ((before / now).sqrt() - 1.0).recip();
+        Some(Junction { share: 1.0 + ahead.min(1.5), point: Some(point), is_unclear: false })
     }
 
     pub fn end_at(&mut self, junction: Junction, leg: &Leg) -> Mark {

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::cycle::Cycle;
+use super::solver::Goal;
 use crate::numerics::collocation::Orbit;
 use crate::numerics::continuation::{Counts, hermite};
 use crate::value::Number;
@@ -113,6 +114,9 @@ pub struct CyclePoint {
     pub cycle: Cycle,
     /// False outside the range or the domain.
     pub in_view: bool,
+    /// How to compute it again, in a slightly different model.
+    #[serde(skip)]
+    pub(super) recipe: Option<(Member, Goal)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -194,7 +198,7 @@ impl Obstacle {
             Obstacle::UnboundedPeriod => "the period grows without bound, and no equilibrium accounts for it",
             Obstacle::UnboundedState => "the cycle grows without bound",
             Obstacle::Junction => "the family branches off another that was not found",
-            Obstacle::Cascade => "the cycles that branch off here are not followed",
+            Obstacle::Cascade => "a family branches off that is not followed",
             Obstacle::Spiral => "infinitely many cycles gather at the homoclinic orbit to a saddle-focus",
             Obstacle::OtherAttractor => "solutions settle on neither an equilibrium nor a cycle",
         }

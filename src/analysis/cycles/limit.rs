@@ -6,7 +6,7 @@
 //! power of T, and the limit is extrapolated.
 
 use super::family::{Cause, Connection, CyclePoint, Mark, Member, Obstacle, PointKind};
-use super::saddles::{Lingering, Saddle};
+use super::saddles::{Lingering, SLOW, Saddle};
 use super::solver::{Goal, Solver};
 use super::walk::Walk;
 use crate::numerics::linear::weighted_distance;
@@ -44,6 +44,7 @@ pub struct Limits {
     latest: Option<Estimate>,
     best: Option<Estimate>,
     steps_since_best: usize,
+    tolerance: Option<f64>,
 }
 
 impl Limits {
@@ -52,21 +53,24 @@ impl Limits {
         self.best.as_ref().is_some_and(|best| best.shift == 0.0 && best.error < INSEPARABLE)
     }
 
-    /// How much the period may grow in a step: less than a turn of a spiral, and not far past the limit.
+    pub fn is_lingering(&self) -> bool {
+        self.latest
+            .as_ref()
+            .is_some_and(|latest| latest.saddles[0].distance < 1e-4 || latest.saddles[0].determining().im != 0.0)
+    }
+
+    /// How much the period may grow in a step, so as not to go needlessly near to the limit.
     pub fn longest_lengthening(&self) -> f64 {
-        let Some(latest) = self.latest.as_ref().filter(|latest| latest.saddles.len() == 1) else {
-            return f64::INFINITY;
-        };
-        let leading = latest.saddles[0].determining();
-        let remaining = ((latest.error / CONVERGED).ln().max(0.0) + 2.0) / (MARGIN * leading.re.abs());
-        if self.is_near() { remaining } else { remaining.min(1.2 / leading.im.abs()) }
+        let Some(latest) = &self.latest else { return f64::INFINITY };
+        let time = (MARGIN * latest.saddles[0].determining().re.abs()).recip();
+        let wanted = (latest.error / CONVERGED).ln().max(0.0) + 2.0;
+        if latest.saddles.len() == 1 { wanted * time } else { (wanted.min(7.0) * time).max(0.25 * latest.period) }
     }
 
     /// An orbit that passes several saddles shares its time among them according to how narrowly
     /// it misses each, so the mesh must be more accurate than that.
     pub fn mesh_tolerance(&self, usual: f64) -> f64 {
-        let passing_several = self.latest.as_ref().filter(|latest| latest.saddles.len() > 1);
-        passing_several.map_or(usual, |latest| (1e-3 * latest.error).clamp(1e-13, usual))
+        self.tolerance.map_or(usual, |tolerance| tolerance.min(usual))
     }
 }
 
@@ -76,13 +80,18 @@ impl Walk<'_, '_> {
         let Member { orbit, tangent } = &self.last.member;
         let (period, growth, before) = (orbit.period(), orbit.period_slope(tangent), self.limits.latest.take());
         if growth > 0.0 && period > 1.2 * self.shortest_period {
-            let lingering = Lingering::of(&mut self.search.flow, orbit, &self.search.found.scales);
+            let lingering = Lingering::of(&mut self.search.flow, orbit, &self.search.found.scales, SLOW);
             self.check_saddle_node(&lingering, growth)?;
             let saddles = lingering.saddles(&mut self.search.flow, self.last.member.orbit.parameter());
             self.limits.latest = (!saddles.is_empty()).then(|| self.estimate(saddles, growth, before));
         }
         let limits = &mut self.limits;
         limits.steps_since_best += 1;
+        if let Some(latest) = limits.latest.as_ref().filter(|latest| latest.saddles.len() > 1) {
+            limits.tolerance = Some((1e-8 * latest.error).min(limits.tolerance.unwrap_or(1.0)).max(1e-14));
+        } else if limits.latest.is_none() && limits.best.is_none() {
+            limits.tolerance = None;
+        }
         match &limits.latest {
             Some(latest)
                 if latest.saddles[0].distance < 1e-3
@@ -147,7 +156,7 @@ impl Walk<'_, '_> {
         let refined = cycle.parameter(size);
         let value = Number::estimate(refined.value + shift, refined.error + error * size);
 
-        let lingering = Lingering::of(&mut self.search.flow, cycle.orbit(), &self.search.found.scales);
+        let lingering = Lingering::of(&mut self.search.flow, cycle.orbit(), &self.search.found.scales, SLOW);
         let saddle = &saddles[0];
         let is_other = |other: &Saddle| {
             other.distance < 1e-3 && weighted_distance(&other.state, &saddle.state, &lingering.weights) > 0.05
@@ -178,14 +187,20 @@ impl Walk<'_, '_> {
             );
         }
         let kind = PointKind::Homoclinic { connection, state };
-        let point = self.search.add_point(CyclePoint { kind, value, cycle, in_view: self.stretch.in_domain });
+        let point = self.search.add_point(CyclePoint {
+            kind,
+            value,
+            cycle,
+            in_view: self.stretch.in_domain,
+            recipe: Some((member, Goal::Level)),
+        });
         Some(self.search.mark_of(point))
     }
 
     /// Takes back the last bifurcations, if they cannot be told from the limit.
     fn drop_marks_near(&mut self, value: f64, band: f64) {
         while let [_, .., mark] = self.family.marks[..]
-            && (mark.value - value).abs() < band
+            && (mark.value - value).abs() < band + mark.error.min(1000.0 * band)
             && let Some(earlier) = self.family.stretches.pop()
         {
             if let Cause::Point(point) = mark.cause {
@@ -213,7 +228,8 @@ impl Walk<'_, '_> {
         let Some(fold) = self.search.folds.iter().find(is_end) else { return Ok(()) };
         let kind = PointKind::Homoclinic { connection: Connection::SaddleNode, state: fold[..n].to_vec() };
         let (value, cycle) = (fold[n].clone(), Solver::unrefined(&self.last.member));
-        let point = self.search.add_point(CyclePoint { kind, value, cycle, in_view: self.stretch.in_domain });
+        let point =
+            self.search.add_point(CyclePoint { kind, value, cycle, in_view: self.stretch.in_domain, recipe: None });
         Err(self.search.mark_of(point))
     }
 }

@@ -1,11 +1,12 @@
-//! The cycles at a chosen value of the parameter, solved afresh from the stored families.
+//! Cycles solved afresh from the stored families: at a chosen value, or in a nearby model.
 
 use super::census::{Place, Stability};
 use super::cycle::Cycle;
-use super::family::{Cycles, Stretch};
+use super::family::{CyclePoint, Cycles, PointKind, Stretch};
 use super::solver::{Goal, Solver};
 use crate::model::System;
 use crate::numerics::roots;
+use crate::value::Number;
 
 pub struct Found {
     /// An index in `Cycles::families`.
@@ -14,9 +15,47 @@ pub struct Found {
     pub stability: Option<Stability>,
     /// `None` if it could not be computed at this very value, as within a canard explosion.
     pub cycle: Option<Cycle>,
+    /// Whether it is the cycle of a special point.
+    pub is_special: bool,
 }
 
 impl Cycles {
+    /// The same point in a slightly different system, without the saddle of a homoclinic orbit.
+    pub fn moved(&self, point: &CyclePoint, system: &System) -> Option<CyclePoint> {
+        let ((member, goal), mut solver) = (point.recipe.as_ref()?, Solver::new(system, &self.scales, self.range));
+        let cycle = Cycle { slack: point.cycle.slack, ..solver.refine(member, *goal)? };
+        let refined = cycle.parameter(solver.size(point.value.value));
+        // A homoclinic orbit lies a little beyond the cycle that stands for it.
+        let beyond = point.value.value - point.cycle.orbit().parameter();
+        let value = Number::estimate(
+            refined.value + beyond,
+            if cycle.is_identified() { refined.error.max(point.value.error) } else { point.value.error },
+        );
+        let mut kind = point.kind.clone();
+        if let PointKind::Homoclinic { state, .. } = &mut kind {
+            state.clear();
+        }
+        Some(CyclePoint { kind, value, cycle, in_view: point.in_view, recipe: None })
+    }
+
+    /// A change of the system's second free parameter that changes the rates along the cycles by
+    /// about one part in a hundred thousand.
+    pub fn slight_change(&self, system: &System) -> f64 {
+        let n = system.state_count();
+        let (mut z, mut jacobian) = ([&vec![0.0; n][..], system.nominal()].concat(), vec![0.0; n * (n + 2)]);
+        let mut sensitivity = 0.0f64;
+        for leg in self.families.iter().flat_map(|family| &family.stretches).flat_map(|stretch| &stretch.legs) {
+            leg.ends[1].states_at(0.0, &mut z);
+            z[n] = leg.ends[1].parameter();
+            system.jacobian(&z, &mut jacobian);
+            for row in jacobian.chunks_exact(n + 2) {
+                let terms: f64 = row.iter().zip(&self.scales).map(|(entry, scale)| (entry * scale).abs()).sum();
+                sensitivity = sensitivity.max(row[n + 1].abs() / terms);
+            }
+        }
+        if sensitivity.is_normal() { 1e-5 / sensitivity } else { 1.0 }
+    }
+
     /// The known cycles at `value`, which is taken to be any special point within `error` of it.
     /// The system is the one for which they were followed.
     pub fn at(&self, system: &System, value: f64, error: f64) -> Vec<Found> {
@@ -27,7 +66,8 @@ impl Cycles {
                 Place::Point(point) => Some(self.points[point].cycle.clone()),
                 Place::Within(stretch) => solve(&mut solver, stretch, value),
             };
-            found.push(Found { family: sighting.family, stability: sighting.stability, cycle });
+            let is_special = matches!(sighting.place, Place::Point(_));
+            found.push(Found { family: sighting.family, stability: sighting.stability, cycle, is_special });
         }
         found
     }

@@ -1,9 +1,11 @@
 //! Between steps: the mesh, the coordinates, and how long the next step may be.
 
 use super::family::{Member, Obstacle};
+use super::saddles::Lingering;
 use super::walk::Walk;
 use crate::numerics::collocation::Orbit;
-use crate::numerics::linear::largest;
+use crate::numerics::eigen::eigenvalues;
+use crate::numerics::linear::{largest, square_part};
 
 /// The most intervals of a mesh while a family is followed.
 const MOST_INTERVALS: usize = 800;
@@ -55,27 +57,32 @@ impl Walk<'_, '_> {
     /// A logarithm suits a state that spans a wide range and cannot cross zero. It does not suit
     /// one that is dying out altogether, as the family would never reach the point where it does.
     fn rechart(&mut self) {
-        for i in 0..self.peaks.len() {
-            let orbit = &self.last.member.orbit;
-            let ((low, high), was_logarithmic) = (orbit.state_range(i), orbit.chart.logarithmic[i]);
+        let (orbit, search) = (&self.last.member.orbit, &mut *self.search);
+        let should_change = |i: &usize| {
+            let ((low, high), is_logarithmic) = (orbit.state_range(*i), orbit.chart.logarithmic[*i]);
             let is_wide =
-                was_logarithmic || low > 0.0 && high > WIDE_RATIO * low && high > 1e-14 * self.search.found.scales[i];
-            if (is_wide && high > 1e-3 * self.peaks[i] && self.search.flow.keeps_positive(orbit, i)) == was_logarithmic
-            {
-                continue;
-            }
-            let Member { mut orbit, mut tangent } = self.last.member.clone();
+                is_logarithmic || low > 0.0 && high > WIDE_RATIO * low && high > 1e-14 * search.found.scales[*i];
+            (is_wide && high > 1e-3 * self.peaks[*i] && search.flow.keeps_positive(orbit, *i)) != is_logarithmic
+        };
+        let changing: Vec<usize> = (0..self.peaks.len()).filter(should_change).collect();
+        if changing.is_empty() {
+            return;
+        }
+        let Member { mut orbit, mut tangent } = self.last.member.clone();
+        let widest = &mut self.search.solver.problem.reference.widest;
+        let before = widest.clone();
+        for i in changing {
+            widest[i] = if orbit.chart.logarithmic[i] { 30.0 * orbit.state_range(i).1 } else { 0.0 };
             orbit.toggle_logarithm(&mut tangent, i);
-            let widest = if was_logarithmic { 30.0 * high } else { 0.0 };
-            let before = std::mem::replace(&mut self.search.solver.problem.reference.widest[i], widest);
-            if !self.move_to(&orbit, &tangent) {
-                self.search.solver.problem.reference.widest[i] = before;
-            }
+        }
+        if !self.move_to(&orbit, &tangent) {
+            self.search.solver.problem.reference.widest = before;
         }
     }
 
     /// Shortens the next step so that it can skip nothing of interest.
     pub fn bound_step(&mut self) {
+        let winding = self.winding();
         let Member { orbit, tangent } = &self.last.member;
         let (reshaping, growth) = self.shape_change();
         let stretches: Vec<f64> = tangent.log_durations().collect();
@@ -84,10 +91,25 @@ impl Walk<'_, '_> {
             -growth / 0.6,
             largest(&stretches) / 1.2,
             tangent.parameter().abs() / self.search.longest_change(orbit.parameter()),
-            orbit.period_slope(tangent).abs() / self.limits.longest_lengthening(),
+            orbit.period_slope(tangent).abs() / self.limits.longest_lengthening().min(1.5 / winding),
             self.approach_of_multipliers().min(100.0),
         ];
         self.tracer.step = self.tracer.step.min(rates.into_iter().fold(0.0, f64::max).recip());
+    }
+
+    /// How fast the flow spirals where the orbit is slowest. A family whose period grows there
+    /// turns twice with each further turn of the spiral, and a step must not skip them.
+    fn winding(&mut self) -> f64 {
+        let orbit = &self.last.member.orbit;
+        if orbit.chart.dimension() == 2 || self.last.stands_still || self.limits.is_near() {
+            return 0.0;
+        }
+        let lingering = Lingering::of(&mut self.search.flow, orbit, &self.search.found.scales, 0.3);
+        let Some(place) = lingering.places.first() else { return 0.0 };
+        let mut jacobian = vec![0.0; place.len() * (place.len() + 1)];
+        self.search.flow.system.jacobian(&[place, &[orbit.parameter()][..]].concat(), &mut jacobian);
+        let values = eigenvalues(&square_part(&jacobian, place.len())).unwrap_or_default();
+        values.iter().filter(|value| value.re.abs() < 2.0 * value.im).map(|value| value.im).fold(0.0, f64::max)
     }
 
     /// Along the tangent, leaving aside a shift of the whole orbit: how fast the orbit changes,

@@ -1,10 +1,10 @@
 //! Looking for a cycle by simulation, where nothing that is known is stable.
 
 use super::census::Stability;
-use super::family::{Cause, Mark, Member, Obstacle};
+use super::family::{Cause, Family, Mark, Member, Obstacle};
 use super::search::Search;
 use super::solver::ROUGH;
-use super::walk::Walk;
+use super::walk::{Branchings, Walk};
 use crate::analysis::branches::Diagram;
 use crate::analysis::trajectory;
 use crate::numerics::collocation::{Chart, Orbit};
@@ -12,6 +12,8 @@ use crate::numerics::linear::{weighted_distance, weighted_dot};
 use crate::numerics::ode::{self, Stop};
 
 const MOST_PROBES: usize = 8;
+/// Where in an interval to simulate, until a solution settles. Round values are often special.
+const SHARES: [f64; 3] = [0.48, 0.93, 0.07];
 /// A probe simulates in rounds of this many steps, and looks for a closed loop after each.
 const ROUNDS: [usize; 4] = [400, 800, 1600, 3200];
 const SAMPLES_PER_STEP: usize = 6;
@@ -35,16 +37,22 @@ impl Search<'_> {
         while tried.len() < MOST_PROBES
             && let Some(((from, to), start)) = self.unexplained(diagram, &tried)
         {
-            // Off centre, as round values of a parameter are often special.
-            let value = from + 0.48 * (to - from);
+            let mut value = from;
+            let mut outcome = Outcome::Restless;
+            for share in SHARES {
+                if matches!(outcome, Outcome::Restless) {
+                    value = from + share * (to - from);
+                    outcome = self.simulate(&start, value);
+                }
+            }
             tried.push(value);
-            match self.simulate(&start, value) {
-                Outcome::Cycle(seed) => self.follow_both_ways(&seed),
-                Outcome::Nothing => {}
-                Outcome::Restless => {
+            match outcome {
+                Outcome::Cycle(seed) => self.follow_attractor(seed),
+                Outcome::Nothing if value == from + SHARES[0] * (to - from) => {}
+                Outcome::Nothing | Outcome::Restless => {
                     let (low, high) = self.found.range;
                     let span = (if from == low { f64::MIN } else { from }, if to == high { f64::MAX } else { to });
-                    self.note_gap(value, span, Obstacle::OtherAttractor);
+                    self.note_gap(from + SHARES[0] * (to - from), span, Obstacle::OtherAttractor);
                 }
             }
         }
@@ -59,7 +67,7 @@ impl Search<'_> {
         cuts.extend([low, high]);
         cuts.sort_by(f64::total_cmp);
         cuts.windows(2).filter(|ends| ends[1] - ends[0] > 1e-6 * self.solver.size(ends[0])).find_map(|ends| {
-            let value = ends[0] + 0.48 * (ends[1] - ends[0]);
+            let value = ends[0] + SHARES[0] * (ends[1] - ends[0]);
             let has_no_stable_cycle = !self.found.census_at(value, 0.0)?.contains(&Stability::Stable);
             if !has_no_stable_cycle || tried.iter().any(|tried| (ends[0]..ends[1]).contains(tried)) {
                 return None;
@@ -120,7 +128,7 @@ impl Search<'_> {
             }
             let closeness = [0.02, 5e-3, 1e-3, 1e-3][round];
             if let Some(seed) = track.last_loop(closeness, value).and_then(|orbit| self.stable_cycle(orbit)) {
-                return Outcome::Cycle(seed);
+                return if self.flow.contains(&seed.orbit) { Outcome::Cycle(seed) } else { Outcome::Nothing };
             }
         }
         Outcome::Restless
@@ -140,9 +148,41 @@ impl Search<'_> {
         (self.solver.spectrum(&seed.orbit)?.signature()?.unstable == 0).then_some(seed)
     }
 
-    fn follow_both_ways(&mut self, seed: &Member) {
+    /// If the cycle's family branches off an unknown one, that is sought just beyond the branch
+    /// point, and followed instead: the first is then found again as its offshoot.
+    fn follow_attractor(&mut self, mut seed: Member) {
+        const MOST_ANCESTORS: usize = 5;
+        for ancestors in 0..=MOST_ANCESTORS {
+            let (points, gaps) = (self.found.points.len(), self.found.gaps.len());
+            let Some((family, branchings)) = self.follow_both_ways(&seed) else { return };
+            let Some(parent) = (ancestors < MOST_ANCESTORS).then(|| self.parent_of(&family)).flatten() else {
+                self.adopt(family, branchings, 0);
+                return self.follow_offshoots();
+            };
+            self.found.points.truncate(points);
+            self.found.gaps.truncate(gaps);
+            seed = parent;
+        }
+    }
+
+    fn parent_of(&mut self, family: &Family) -> Option<Member> {
+        let (first, last) = (family.spans().next()?, family.spans().last()?);
+        let ends = [(first.0, first.2, first.1.legs.first()), (last.2, last.0, last.1.legs.last())];
+        let (end, inner, leg) = ends.into_iter().find(|(end, ..)| end.cause == Cause::Stopped(Obstacle::Junction))?;
+        let mut start = vec![0.0; self.found.scales.len()];
+        leg?.ends[0].states_at(0.0, &mut start);
+        match self.simulate(
+            &start,
+            end.value + 1.5 * (end.value - inner.value).clamp(-0.1 * self.width(), 0.1 * self.width()),
+        ) {
+            Outcome::Cycle(parent) => Some(parent),
+            _ => None,
+        }
+    }
+
+    fn follow_both_ways(&mut self, seed: &Member) -> Option<(Family, Branchings)> {
         let origin = Mark { value: seed.orbit.parameter(), error: 0.0, cause: Cause::Passage };
-        let Some((mut family, mut branchings)) = Walk::start(self, origin, seed, None).map(Walk::run) else { return };
+        let (mut family, mut branchings) = Walk::start(self, origin, seed, None)?.run();
         let mut back = seed.clone();
         back.tangent.z.iter_mut().for_each(|entry| *entry = -*entry);
         self.solver.problem.reference.widest.fill(0.0);
@@ -155,8 +195,7 @@ impl Search<'_> {
             family = earlier;
             branchings.extend(more);
         }
-        self.adopt(family, branchings, 0);
-        self.follow_offshoots();
+        Some((family, branchings))
     }
 }
 

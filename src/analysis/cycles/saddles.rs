@@ -7,7 +7,7 @@ use crate::numerics::linear::{Complex, square_part, weighted_distance};
 use crate::numerics::newton::Newton;
 
 /// An orbit lingers where it moves at less than this share of its greatest speed.
-const SLOW: f64 = 0.01;
+pub const SLOW: f64 = 0.01;
 /// It passes a saddle if it comes within this share of its own size.
 const NEAR: f64 = 0.02;
 
@@ -28,7 +28,8 @@ pub struct Lingering {
 }
 
 impl Lingering {
-    pub fn of(flow: &mut Flow, orbit: &Orbit, scales: &[f64]) -> Self {
+    /// `slow` is a share of the orbit's greatest speed.
+    pub fn of(flow: &mut Flow, orbit: &Orbit, scales: &[f64], slow: f64) -> Self {
         const MOST_PLACES: usize = 8;
         let (table, n) = (orbit.table(), scales.len());
         let count = table.len() / (n + 1);
@@ -41,7 +42,7 @@ impl Lingering {
         let speeds: Vec<f64> = (0..count).map(speed).collect();
         let fastest = (0..count).max_by(|&a, &b| speeds[a].total_cmp(&speeds[b])).unwrap_or(0);
         let order: Vec<usize> = (fastest..count).chain(0..fastest).collect();
-        let runs = order.split(|&k| speeds[k] > SLOW * speeds[fastest]);
+        let runs = order.split(|&k| speeds[k] > slow * speeds[fastest]);
         let mut slowest: Vec<usize> =
             runs.filter_map(|run| run.iter().copied().min_by(|&a, &b| speeds[a].total_cmp(&speeds[b]))).collect();
         slowest.sort_by(|&a, &b| speeds[a].total_cmp(&speeds[b]));

@@ -1,19 +1,19 @@
 //! Which families to follow, each once.
 
-use super::family::{Cause, CyclePoint, Cycles, Family, Gap, Mark, Member, Obstacle, PointKind};
+use super::family::{Cause, CyclePoint, Cycles, Family, Gap, Mark, Member, Obstacle, PointKind, Stretch};
 use super::flow::Flow;
 use super::launch::Onset;
 use super::solver::Solver;
-use super::walk::Walk;
+use super::walk::{Branchings, Walk};
 use crate::model::System;
 use crate::numerics::collocation::Orbit;
 use crate::numerics::linear::weighted_distance;
 use crate::value::Number;
 
 /// The work for all the cycles of one diagram: mesh intervals factored, times (states + 2)².
-const MOST_WORK: usize = 40_000_000;
+const MOST_WORK: usize = 24_000_000;
 /// Families that branch off others are begun only within this share of it.
-const BRANCHING_SHARE: f64 = 0.05;
+const BRANCHING_SHARE: f64 = 0.08;
 /// How many branchings in a row are followed: in a cascade of doublings, up to eight turns.
 const MOST_BRANCHINGS: usize = 3;
 const MOST_FAMILIES: usize = 64;
@@ -28,7 +28,7 @@ pub struct Offshoot {
     pub depth: usize,
     /// Where the family may be expected: as far as the parent has lost stability.
     pub span: (f64, f64),
-    /// Those that are likely to be stable come first, in case the work runs out.
+    /// Its depth, or more if its parent is unstable on both sides. Low ranks are followed first.
     pub rank: usize,
 }
 
@@ -115,11 +115,11 @@ impl<'a> Search<'a> {
 
     pub fn follow_offshoots(&mut self) {
         while let Some(first) = (0..self.offshoots.len()).min_by_key(|&index| self.offshoots[index].rank) {
-            let Offshoot { point, member, side, depth, span, .. } = self.offshoots.remove(first);
+            let Offshoot { point, member, side, depth, span, rank } = self.offshoots.remove(first);
             let (mark, doubled) = (self.mark_of(point), self.found.points[point].kind == PointKind::PeriodDoubling);
             self.solver.problem.reference.widest.fill(0.0);
             let has_room = self.found.families.len() < MOST_FAMILIES && self.spent() <= BRANCHING_SHARE;
-            let Some(member) = member.filter(|_| has_room && depth <= MOST_BRANCHINGS) else {
+            let Some(member) = member.filter(|_| has_room && rank <= MOST_BRANCHINGS) else {
                 self.note_gap(mark.value, span, Obstacle::Cascade);
                 continue;
             };
@@ -148,7 +148,7 @@ impl<'a> Search<'a> {
     }
 
     /// Keeps a finished family, and queues those that branch off it.
-    pub fn adopt(&mut self, mut family: Family, branchings: Vec<(usize, Option<Member>)>, depth: usize) {
+    pub fn adopt(&mut self, mut family: Family, branchings: Branchings, depth: usize) {
         for (point, member) in branchings {
             let Some(mark) = (1..family.stretches.len()).find(|&mark| family.marks[mark].cause == Cause::Point(point))
             else {
@@ -158,8 +158,11 @@ impl<'a> Search<'a> {
             if !self.overlaps(span) {
                 continue;
             }
-            let is_stable = family.stretches[mark - 1..=mark].iter().any(|stretch| stretch.unstable == Some(0));
-            let rank = depth + 2 * usize::from(!is_stable);
+            let is_stable = |(from, stretch, to): (&Mark, &Stretch, &Mark)| {
+                stretch.unstable == Some(0) && (to.value - from.value).abs() > 1e-4 * self.solver.size(to.value)
+            };
+            let rank =
+                depth + 1 + if family.spans().skip(mark - 1).take(2).any(is_stable) { 0 } else { MOST_BRANCHINGS - 1 };
             let sides: &[f64] = if self.found.points[point].kind == PointKind::Branch { &[1.0, -1.0] } else { &[1.0] };
             for &side in sides {
                 self.offshoots.push(Offshoot { point, member: member.clone(), side, depth: depth + 1, span, rank });

@@ -20,6 +20,8 @@ pub struct Solver<'a> {
     pub problem: Collocation<'a>,
     pub counts: Counts,
     range: (f64, f64),
+    /// Whether rounding has kept the present refinement from Newton's usual tolerance.
+    is_noisy: bool,
 }
 
 /// What singles out one orbit of a family.
@@ -56,7 +58,7 @@ impl Member {
 pub fn settings(tolerance: f64) -> Settings {
     Settings {
         first_step: 0.2,
-        least_step: 1e-7,
+        least_step: 1e-8,
         longest_step: f64::INFINITY,
         turn: 0.35,
         tolerance,
@@ -78,6 +80,7 @@ impl<'a> Solver<'a> {
             problem: Collocation::new(Box::new(Flow::new(system, scales)), reference),
             counts: Counts::default(),
             range,
+            is_noisy: false,
         }
     }
 
@@ -126,6 +129,7 @@ impl<'a> Solver<'a> {
     pub fn refine(&mut self, member: &Member, goal: Goal) -> Option<Cycle> {
         let fewest_halvings = if matches!(goal, Goal::Parameter(_)) { 3 } else { 1 };
         let (mut slope, mut goal) = (None, goal);
+        self.is_noisy = false;
         let mut fine = self.settle(member, goal, &mut slope)?;
         let (mut coarse, mut changes) = (None, [0.0; 2]);
         for halvings in 1..=MOST_HALVINGS {
@@ -141,7 +145,7 @@ impl<'a> Solver<'a> {
             let (old, new) = (&fine.member.orbit, &finer.member.orbit);
             let of_parameter = (new.parameter() - old.parameter()).abs() / self.size(new.parameter());
             let of_period = if matches!(goal, Goal::Level) { 0.0 } else { (new.period() / old.period() - 1.0).abs() };
-            changes = [changes[1], of_parameter.max(0.1 * of_period)];
+            changes = [changes[1], of_parameter.max(0.02 * of_period)];
             coarse = Some(std::mem::replace(&mut fine, finer));
             let is_noise = halvings >= 4 && changes[1] > 0.5 * changes[0];
             if changes[1] <= SETTLED && halvings >= fewest_halvings || is_noise {
@@ -156,6 +160,7 @@ impl<'a> Solver<'a> {
 
     /// Meets the goal on the member's own mesh.
     pub fn meet(&mut self, member: &Member, goal: Goal) -> Option<Member> {
+        self.is_noisy = false;
         self.settle(member, goal, &mut None).map(|settled| settled.member)
     }
 
@@ -168,8 +173,9 @@ impl<'a> Solver<'a> {
     /// Corrects as tightly as rounding allows.
     fn polish(&mut self, guess: &Member, with_spectrum: bool) -> Option<Settled> {
         let attempts = if with_spectrum { [(1e-11, 0.0), (1e-8, 1e-8)] } else { [(1e-8, 0.0), (1e-5, 1e-10)] };
-        attempts.into_iter().find_map(|(tolerance, slack)| {
+        attempts.into_iter().skip(usize::from(self.is_noisy)).find_map(|(tolerance, slack)| {
             let member = self.correct(guess, tolerance)?;
+            self.is_noisy = slack > 0.0;
             let exponents = with_spectrum.then(|| self.problem.floquet(&member.orbit, true).exponents).flatten();
             Some(Settled { member, spectrum: exponents.map(Spectrum), slack })
         })
@@ -188,13 +194,17 @@ impl<'a> Solver<'a> {
             Goal::Crossing(spacing) => return self.straddle(guess, spacing),
             _ => self.polish(guess, true)?,
         };
-        let mut distance = 0.0;
+        let mut distance = f64::INFINITY;
         for _ in 0..MOST_SECANTS {
             if matches!(goal, Goal::Parameter(_)) {
                 *slope = Some(latest.member.tangent.parameter());
             }
             let before = miss(&latest)?;
+            let earlier = distance.abs();
             distance = slope.map_or(1e-5, |slope| (-before / slope).clamp(-0.1, 0.1));
+            if earlier < 1e-8 && distance.abs() > 0.3 * earlier {
+                break;
+            }
             if distance.abs() < 1e-10 {
                 return Some(Settled { member: latest.member.advanced(distance), ..latest });
             }

@@ -11,6 +11,8 @@ use crate::numerics::roots;
 
 /// Steps tried for one family.
 const MOST_STEPS: usize = 3000;
+/// The share of the limit on work for a family that does not begin at a Hopf point in the range.
+const SIDE_SHARE: f64 = 0.15;
 /// Steps taken outside the range or the domain without coming nearer.
 const MOST_STEPS_ASTRAY: usize = 40;
 /// A step is halved at most this many times in a row to make sense of it.
@@ -21,7 +23,12 @@ const MESH_TOLERANCE: f64 = 1e-8;
 /// The most intervals that are added to a mesh for the sake of the multipliers alone.
 const MOST_ADDED_INTERVALS: f64 = 100.0;
 /// A component of the unit tangent along the parameter that is surely more than an error.
-pub const CLEAR_SLOPE: f64 = 3e-8;
+const CLEAR_SLOPE: f64 = 3e-8;
+/// The same along something that repels strongly.
+const CANARD_SLOPE: f64 = 1e-5;
+
+/// The points at which other families branch off, each with its cycle if they can be followed.
+pub type Branchings = Vec<(usize, Option<Member>)>;
 
 /// What is known of the orbit at the end of a step.
 pub struct Reading {
@@ -48,8 +55,8 @@ pub struct Walk<'s, 'a> {
     pub signature: Option<Signature>,
     /// Since when there has been doubt: an index in the stretch's legs.
     pub doubt_since: Option<usize>,
-    /// The points at which other families branch off, each with its cycle.
-    pub branchings: Vec<(usize, Option<Member>)>,
+
+    pub branchings: Branchings,
     pub limits: Limits,
     /// The greatest value that each state has reached.
     pub peaks: Vec<f64>,
@@ -57,9 +64,16 @@ pub struct Walk<'s, 'a> {
     pub seed: Option<Member>,
     pub shortest_period: f64,
     steps_astray: usize,
+    /// The share of the limit on work at which this family is given up.
+    allowance: f64,
 }
 
 impl Reading {
+    /// The logarithm of the positive multiplier that is nearest to 1.
+    pub fn nearest_to_one(&self) -> Option<f64> {
+        let positive = self.spectrum.as_ref()?.0.iter().filter(|exponent| exponent.im == 0.0);
+        positive.map(|exponent| exponent.re).min_by(|a, b| a.abs().total_cmp(&b.abs()))
+    }
     pub fn signature(&self) -> Option<Signature> {
         self.spectrum.as_ref().filter(|_| !self.stands_still)?.signature()
     }
@@ -70,7 +84,8 @@ impl<'s, 'a> Walk<'s, 'a> {
         search.solver.prepare(&first.orbit);
         let settings = crate::numerics::continuation::Settings { most_steps: MOST_STEPS, ..settings(ROUGH) };
         let tracer = Tracer::start(&mut search.solver.problem, &first.orbit.z, &first.tangent.z, settings)?;
-        let last = read(search, &tracer, &first.orbit, MESH_TOLERANCE, false);
+        let last = read(search, &tracer, &first.orbit, &Limits::default(), false);
+        let is_main = origin.cause == Cause::Hopf && search.excess(origin.value) == 0.0;
         let (signature, in_domain) = (last.signature(), search.flow.contains(&first.orbit));
         Some(Self {
             tracer,
@@ -85,12 +100,13 @@ impl<'s, 'a> Walk<'s, 'a> {
             peaks: vec![0.0; first.orbit.chart.dimension()],
             shortest_period: first.orbit.period(),
             steps_astray: 0,
+            allowance: if is_main { 1.0 } else { (search.spent() + SIDE_SHARE).min(1.0) },
             last,
             search,
         })
     }
 
-    pub fn run(mut self) -> (Family, Vec<(usize, Option<Member>)>) {
+    pub fn run(mut self) -> (Family, Branchings) {
         let end = loop {
             if let Err(end) = self.advance() {
                 break end;
@@ -103,7 +119,7 @@ impl<'s, 'a> Walk<'s, 'a> {
     }
 
     pub fn read(&mut self, shape: &Orbit) -> Reading {
-        read(self.search, &self.tracer, shape, self.limits.mesh_tolerance(MESH_TOLERANCE), self.last.stands_still)
+        read(self.search, &self.tracer, shape, &self.limits, self.last.stands_still)
     }
 
     /// Ends the present stretch at a mark, and begins one with that many unstable multipliers.
@@ -125,7 +141,7 @@ impl<'s, 'a> Walk<'s, 'a> {
         self.adapt().map_err(|obstacle| self.give_up(obstacle))?;
         self.bound_step();
         for retreats in 0.. {
-            if self.search.spent() > 1.0 {
+            if self.search.spent() > self.allowance {
                 return Err(self.give_up(Obstacle::WorkLimit));
             }
             self.search.solver.prepare(&self.last.member.orbit);
@@ -134,22 +150,27 @@ impl<'s, 'a> Walk<'s, 'a> {
             })?;
             let shape = self.last.member.orbit.with(Vec::new());
             let reading = self.read(&shape);
-            let may_retreat = retreats < MOST_RETREATS && self.tracer.length() > 1e-5;
+            let may_retreat = retreats < MOST_RETREATS && self.tracer.length() > 2e-6;
             let is_too_coarse = reading.coarseness > 2.2 * self.last.coarseness.max(1.0);
             let leg = Leg::between(&Member::of(&shape, self.tracer.previous()), &reading.member, self.tracer.length());
             let junction = self.junction(&leg, &reading);
             let is_too_bold = is_too_coarse || junction.as_ref().is_some_and(|junction| junction.is_unclear);
             let crossings =
                 if may_retreat && is_too_bold { None } else { self.crossings(&reading, retreats, may_retreat) };
-            let Some(crossings) = crossings else {
+            let Some(mut crossings) = crossings else {
                 self.tracer.retreat(0.5);
                 continue;
             };
             let before = std::mem::replace(&mut self.last, reading);
-            let had_crossings = !crossings.is_empty();
-            if let Some(junction) = junction {
-                return Err(self.end_at(junction, &leg));
+
+            match junction {
+                Some(turn) if turn.is_unclear && turn.point.is_none() => {
+                    crossings.extend(self.hidden_fold(&leg, turn.share).filter(|_| crossings.is_empty()));
+                }
+                Some(junction) => return Err(self.end_at(junction, &leg)),
+                None => {}
             }
+            let had_crossings = !crossings.is_empty();
             self.check_closing(&leg)?;
             self.record(leg, crossings);
             self.earlier = before.spectrum.map(|spectrum| (spectrum, self.tracer.length()));
@@ -172,7 +193,9 @@ impl<'s, 'a> Walk<'s, 'a> {
         let size = self.search.solver.size(mark.value);
         let (heading, origin) = (self.last.member.tangent.parameter() / size, self.family.marks[0].value);
         let (from, to) = match obstacle {
-            Obstacle::Junction if self.search.excess(mark.value) > 0.0 => (mark.value, mark.value),
+            _ if self.search.excess(mark.value) > 0.0 && (obstacle == Obstacle::Junction || self.last.stands_still) => {
+                (mark.value, mark.value)
+            }
             Obstacle::Junction => (f64::MIN, f64::MAX),
             _ if heading > CLEAR_SLOPE => (mark.value, f64::MAX),
             _ if heading < -CLEAR_SLOPE => (f64::MIN, mark.value),
@@ -228,14 +251,18 @@ impl<'s, 'a> Walk<'s, 'a> {
     }
 }
 
-fn read(search: &mut Search, tracer: &Tracer, shape: &Orbit, tolerance: f64, stood_still: bool) -> Reading {
+fn read(search: &mut Search, tracer: &Tracer, shape: &Orbit, limits: &Limits, stood_still: bool) -> Reading {
     let member = Member::of(shape, tracer.current());
     let slope = member.tangent.parameter().abs() / search.solver.size(member.orbit.parameter());
-    let stands_still =
-        shape.chart.dimension() > 2 && slope < if stood_still { 10.0 * CLEAR_SLOPE } else { CLEAR_SLOPE };
     let problem = &mut search.solver.problem;
     let floquet = problem.floquet(&member.orbit, false);
-    let mut demand = Demand::of(&member.orbit, problem.scales(), tolerance);
+    let mut demand = Demand::of(&member.orbit, problem.scales(), limits.mesh_tolerance(MESH_TOLERANCE));
+    let noise = match () {
+        _ if limits.is_lingering() => 10.0 * CLEAR_SLOPE,
+        _ if floquet.growth > 15.0 => CANARD_SLOPE,
+        _ => CLEAR_SLOPE,
+    };
+    let stands_still = shape.chart.dimension() > 2 && slope < if stood_still { 10.0 * noise } else { noise };
     let coarseness = demand.worst();
     let is_affordable = floquet.parts.iter().sum::<f64>() < MOST_ADDED_INTERVALS + 2.0 * demand.0.iter().sum::<f64>();
     demand.include(if is_affordable && !stands_still { &floquet.parts } else { &floquet.essential_parts });

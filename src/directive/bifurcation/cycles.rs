@@ -1,5 +1,6 @@
 //! Cycles as values: their special points, their families, and those at chosen parameter values.
 
+use super::cycle_slopes::{self, SHIFTS};
 use super::points::Points;
 use crate::analysis::branches::Diagram;
 use crate::analysis::cycles::{self, Cause, Cycle, CyclePoint, Cycles, Family, Found, Gap, PointKind, Stability};
@@ -18,12 +19,19 @@ pub const NOT_FOLLOWED: &str = "cycles were not followed, as the diagram has `cy
 const MOST_VALUES: usize = 1000;
 
 /// The cycles of a diagram, with what is needed to describe them.
-pub struct Survey<'a> {
-    model: &'a Model,
+pub struct Survey {
+    pub cycles: Cycles,
+    setting: Setting,
+    /// While derivatives are asked for: a step of that parameter, and the model at each of the `SHIFTS`.
+    nearby: Option<(f64, [Setting; 4])>,
+}
+
+/// A model, compiled with the varied parameter free.
+struct Setting {
+    model: Model,
     system: System,
     /// Each typed state as a function of the independent ones and the parameter.
-    states: Vec<(&'a str, Tape)>,
-    pub cycles: Cycles,
+    states: Vec<Tape>,
 }
 
 /// What the options `cycles` and `at` ask for: `None` for no cycles, else the values of `at`.
@@ -43,22 +51,43 @@ pub fn requested(options: &Options, context: &dyn Context, range: &[Number; 2]) 
     }
 }
 
-impl<'a> Survey<'a> {
-    pub fn new(model: &'a Model, diagram: &Diagram) -> Result<Self> {
-        let system = model.system(&[&model.choice.varied[0].text])?;
-        let tape = |(name, term): &'a (String, _)| (name.as_str(), system.tape(std::slice::from_ref(term)));
-        Ok(Self {
-            states: model.all_states.iter().map(tape).collect(),
-            cycles: cycles::follow(&system, diagram),
-            model,
-            system,
-        })
+impl Survey {
+    /// `system` is the one that gave the diagram.
+    pub fn new(model: &Model, system: &System, diagram: &Diagram) -> Result<Self> {
+        let setting = Setting::new(model.clone())?;
+        let cycles = cycles::follow(&setting.system, diagram);
+        let mut nearby = None;
+        if let Some(name) = model.differentiating() {
+            let step = cycles.slight_change(system);
+            let [a, b, c, d] =
+                SHIFTS.map(|shift| Setting::new(model.with_parameter(name, Number::estimate(shift * step, 0.0))));
+            nearby = Some((step, [a?, b?, c?, d?]));
+        }
+        Ok(Self { cycles, setting, nearby })
+    }
+
+    /// The value with the slopes that `describe` shows, given each nearby model and its shift.
+    fn with_slopes(&self, mut value: Value, describe: impl Fn(&Setting, f64) -> Option<Value>) -> Value {
+        if let Some((step, settings)) = &self.nearby
+            && let [Some(a), Some(b), Some(c), Some(d)] = [0, 1, 2, 3].map(|k| describe(&settings[k], SHIFTS[k] * step))
+        {
+            cycle_slopes::fill(&mut value, [&a, &b, &c, &d], *step);
+        }
+        value
     }
 
     pub fn add_points(&self, points: &mut Points) {
         points.looked_for(&PointKind::NAMES);
+        let describe = |setting: &Setting, point: &CyclePoint| {
+            Value::List(vec![point.value.clone().into(), setting.point_fields(point).into()])
+        };
         for point in self.cycles.listed() {
-            points.add(point.kind.name(), &point.value, self.point_fields(point));
+            let moved = |setting: &Setting, _| Some(describe(setting, &self.cycles.moved(point, &setting.system)?));
+            if let Value::List(parts) = self.with_slopes(describe(&self.setting, point), moved)
+                && let [Value::Number(value), Value::Record(fields)] = &parts[..]
+            {
+                points.add(point.kind.name(), value, fields.clone());
+            }
         }
     }
 
@@ -68,15 +97,22 @@ impl<'a> Survey<'a> {
             let [from, to, at] = [gap.from, gap.to, gap.at].map(|value| self.clamped(value, 1e-7 * value.abs()));
             Record::new().with("from", from).with("to", to).with("at", at).with("reason", gap.obstacle.reason())
         };
-        let at_value = |value: &Number| {
-            let mut found = self.cycles.at(&self.system, value.value, value.error);
-            found.sort_by_key(|found| found.stability);
-            found.iter().map(|found| self.cycle_record(value, found)).collect::<Vec<_>>()
+        let at_values = |setting: &Setting, shift: f64| {
+            let mut records = Vec::new();
+            for value in at {
+                let moved = value.value + value.slope.as_ref().map_or(0.0, |slope| slope.0 * shift);
+                let mut found = self.cycles.at(&setting.system, moved, value.error);
+                // At a special point the cycle is the stored one, which does not move with the model.
+                found.iter_mut().filter(|found| found.is_special && shift != 0.0).for_each(|found| found.cycle = None);
+                found.sort_by_key(|found| found.stability);
+                records.extend(found.iter().map(|found| setting.cycle_record(value, found)));
+            }
+            Value::list(records)
         };
         [
             Value::list(self.cycles.families.iter().map(|family| self.family_record(family))),
             Value::list(self.cycles.gaps.iter().map(gap)),
-            Value::list(at.iter().flat_map(at_value)),
+            self.with_slopes(at_values(&self.setting, 0.0), |setting, shift| Some(at_values(setting, shift))),
         ]
     }
 
@@ -84,61 +120,6 @@ impl<'a> Survey<'a> {
     fn clamped(&self, value: f64, error: f64) -> Number {
         let inside = value.clamp(self.cycles.range.0, self.cycles.range.1);
         Number::estimate(inside, if inside == value { error } else { 0.0 })
-    }
-
-    fn point_fields(&self, point: &CyclePoint) -> Record {
-        let state =
-            |coordinates: Vec<Number>| state_record(self.model, &[coordinates, vec![point.value.clone()]].concat());
-        match &point.kind {
-            PointKind::Homoclinic { connection, state: saddle } => Record::new()
-                .with("state", state(saddle.clone()))
-                .with("type", connection.name())
-                .with("period", Value::Unknown("a homoclinic orbit has no finite period".into())),
-            _ if !point.cycle.is_identified() => {
-                let unknown = || Value::Unknown("a whole range of cycles shares this value of the parameter".into());
-                ["state", "period", "min", "max", "multipliers"].into_iter().map(|name| (name, unknown())).collect()
-            }
-            _ => self.measured(Record::new().with("state", state(point.cycle.summit())), &point.cycle),
-        }
-    }
-
-    fn measured(&self, record: Record, cycle: &Cycle) -> Record {
-        let extremes: Vec<_> =
-            self.states.iter().map(|(name, tape)| (*name, cycle.extremes(&mut |z| tape.value(z)))).collect();
-        let side =
-            |side: usize| extremes.iter().map(|(name, extremes)| (*name, extremes[side].clone())).collect::<Record>();
-        let multiplier = |(value, error): (Complex, f64)| {
-            let imaginary = if value.im == 0.0 { 0.into() } else { Number::estimate(value.im, error) };
-            Record::new().with("re", Number::estimate(value.re, error)).with("im", imaginary)
-        };
-        let multipliers = match cycle.multipliers() {
-            Some(multipliers) => Value::list(multipliers.into_iter().map(multiplier)),
-            None => Value::Unknown("the multipliers of this cycle are too extreme to be computed".into()),
-        };
-        record.with("period", cycle.period()).with("min", side(0)).with("max", side(1)).with("multipliers", multipliers)
-    }
-
-    fn cycle_record(&self, value: &Number, found: &Found) -> Record {
-        let undecided = || Value::Unknown("the multipliers do not decide whether this cycle is stable".into());
-        let record = Record::new()
-            .with("value", value.clone())
-            .with("family", found.family + 1)
-            .with("type", found.stability.map_or_else(undecided, |stability| stability.name().into()))
-            .with(
-                "stable",
-                match found.stability {
-                    None | Some(Stability::Neutral) => undecided(),
-                    Some(stability) => (stability == Stability::Stable).into(),
-                },
-            );
-        let reason = match &found.cycle {
-            _ if found.stability == Some(Stability::Homoclinic) => "a homoclinic orbit is no cycle",
-            Some(cycle) if cycle.is_identified() => return self.measured(record, cycle),
-            _ => "this cycle changes too fast with the parameter to be computed at one value",
-        };
-        ["period", "min", "max", "multipliers"]
-            .into_iter()
-            .fold(record, |record, name| record.with(name, Value::Unknown(reason.into())))
     }
 
     fn family_record(&self, family: &Family) -> Record {
@@ -173,15 +154,92 @@ impl<'a> Survey<'a> {
 
     /// What the reader must know about cycles that may be missing, each with a hint for the author.
     pub fn shortcomings(&self) -> Vec<(String, String)> {
-        let name = &self.model.choice.varied[0].text;
+        let name = &self.setting.model.choice.varied[0].text;
+        let place = |from: &Gap, to: &Gap| match [from.from, to.to].map(|end| rough(self.clamped(end, 0.0).value)) {
+            [from, to] if from == to => format!("near {name} = {from}"),
+            [from, to] => format!("between {name} = {from} and {to}"),
+        };
         let describe = |gaps: &[Gap]| {
-            let [from, to] = [gaps[0].from, gaps[gaps.len() - 1].to].map(|end| rough(self.clamped(end, 0.0).value));
-            let place =
-                if from == to { format!("near {name} = {from}") } else { format!("between {name} = {from} and {to}") };
-            let reason = gaps[0].obstacle.reason();
-            let message = format!("there may be further cycles {place}: at {name} = {}, {reason}", rough(gaps[0].at));
+            let mut places: Vec<String> = gaps.iter().map(|gap| place(gap, gap)).collect();
+            places.dedup();
+            if places.len() > 3 {
+                places = vec![format!("in places {}", place(&gaps[0], &gaps[gaps.len() - 1]))];
+            }
+            let (places, reason) = (places.join(", and "), gaps[0].obstacle.reason());
+            let message = match gaps {
+                [gap] => format!("there may be further cycles {places}: at {name} = {}, {reason}", rough(gap.at)),
+                _ => format!("there may be further cycles {places}: {reason}"),
+            };
             (message, "the diagram's `gaps` lists where; `cycles: false` leaves cycles out".into())
         };
         self.cycles.gaps.chunk_by(|a, b| a.obstacle == b.obstacle).map(describe).collect()
+    }
+}
+
+impl Setting {
+    fn new(model: Model) -> Result<Self> {
+        let system = model.system(&[&model.choice.varied[0].text])?;
+        let states = model.all_states.iter().map(|(_, term)| system.tape(std::slice::from_ref(term))).collect();
+        Ok(Self { model, system, states })
+    }
+
+    fn point_fields(&self, point: &CyclePoint) -> Record {
+        let state =
+            |coordinates: Vec<Number>| state_record(&self.model, &[coordinates, vec![point.value.clone()]].concat());
+        match &point.kind {
+            PointKind::Homoclinic { connection, state: saddle } => Record::new()
+                .with("state", if saddle.is_empty() { Record::new() } else { state(saddle.clone()) })
+                .with("type", connection.name())
+                .with("period", Value::Unknown("a homoclinic orbit has no finite period".into())),
+            _ if !point.cycle.is_identified() => {
+                let unknown = || Value::Unknown("a whole range of cycles shares this value of the parameter".into());
+                ["state", "period", "min", "max", "multipliers"].into_iter().map(|name| (name, unknown())).collect()
+            }
+            _ => self.measured(Record::new().with("state", state(point.cycle.summit())), &point.cycle),
+        }
+    }
+
+    fn measured(&self, record: Record, cycle: &Cycle) -> Record {
+        let extremes: Vec<_> = self.states.iter().map(|tape| cycle.extremes(&mut |z| tape.value(z))).collect();
+        let side = |side: usize| {
+            self.model
+                .all_states
+                .iter()
+                .zip(&extremes)
+                .map(|((name, _), extremes)| (name, extremes[side].clone()))
+                .collect::<Record>()
+        };
+        let multiplier = |(value, error): (Complex, f64)| {
+            let imaginary = if value.im == 0.0 { 0.into() } else { Number::estimate(value.im, error) };
+            Record::new().with("re", Number::estimate(value.re, error)).with("im", imaginary)
+        };
+        let multipliers = match cycle.multipliers() {
+            Some(multipliers) => Value::list(multipliers.into_iter().map(multiplier)),
+            None => Value::Unknown("the multipliers of this cycle are too extreme to be computed".into()),
+        };
+        record.with("period", cycle.period()).with("min", side(0)).with("max", side(1)).with("multipliers", multipliers)
+    }
+
+    fn cycle_record(&self, value: &Number, found: &Found) -> Record {
+        let undecided = || Value::Unknown("the multipliers do not decide whether this cycle is stable".into());
+        let record = Record::new()
+            .with("value", value.clone())
+            .with("family", found.family + 1)
+            .with("type", found.stability.map_or_else(undecided, |stability| stability.name().into()))
+            .with(
+                "stable",
+                match found.stability {
+                    None | Some(Stability::Neutral) => undecided(),
+                    Some(stability) => (stability == Stability::Stable).into(),
+                },
+            );
+        let reason = match &found.cycle {
+            _ if found.stability == Some(Stability::Homoclinic) => "a homoclinic orbit is no cycle",
+            Some(cycle) if cycle.is_identified() => return self.measured(record, cycle),
+            _ => "this cycle changes too fast with the parameter to be computed at one value",
+        };
+        ["period", "min", "max", "multipliers"]
+            .into_iter()
+            .fold(record, |record, name| record.with(name, Value::Unknown(reason.into())))
     }
 }

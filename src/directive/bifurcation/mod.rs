@@ -2,6 +2,7 @@
 
 mod axis;
 mod cycle_drawing;
+mod cycle_slopes;
 mod cycles;
 mod drawing;
 mod points;
@@ -84,7 +85,7 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
 
     let mut points = Points::new(&model, options)?;
     points.add_equilibria(&diagram);
-    let survey = at.as_ref().map(|_| Survey::new(&model, &diagram)).transpose()?;
+    let survey = at.as_ref().map(|_| Survey::new(&model, &system, &diagram)).transpose()?;
     survey.iter().for_each(|survey| survey.add_points(&mut points));
     let (mut value, marks) = points.finish(&diagram);
     let fields = match survey.as_ref().zip(at) {

@@ -11,135 +11,126 @@ use crate::numerics::linear::{Lu, add_scaled, dot};
 
 pub struct Cyclic {
     size: usize,
-    blocks: usize,
-    /// For each block a column-major panel of 2·size rows: what is left of the earlier equations
-    /// above its own. The columns belong to xⱼ, xⱼ₊₁, x₀ and p.
+    /// For each block, rows whose entries belong to xⱼ, xⱼ₊₁, x₀ and p: what is left of the
+    /// earlier equations, then its own, then the last equation.
     panels: Vec<f64>,
-    /// The diagonal of each triangular factor, whose place in the panel holds the reflection.
-    diagonals: Vec<f64>,
-    /// The last equation, in the order x₀ … x_N, p. The inner entries become its multipliers.
-    border: Vec<f64>,
+    /// The vector of each reflection, in order.
+    reflectors: Vec<f64>,
     closing: Lu,
     work: Vec<f64>,
 }
 
 impl Cyclic {
     pub fn new(size: usize) -> Self {
-        let (panels, diagonals, border) = (Vec::new(), Vec::new(), Vec::new());
-        Self { size, blocks: 0, panels, diagonals, border, closing: Lu::new(size + 1), work: vec![0.0; 2 * size] }
+        Self {
+            size,
+            panels: Vec::new(),
+            reflectors: Vec::new(),
+            closing: Lu::new(size + 1),
+            work: vec![0.0; 3 * size + 1],
+        }
+    }
+
+    fn width(&self) -> usize {
+        3 * self.size + 1
     }
 
     fn panel_length(&self) -> usize {
-        2 * self.size * (3 * self.size + 1)
+        (2 * self.size + 1) * self.width()
     }
 
     /// Starts a system of zeros.
     pub fn clear(&mut self, blocks: usize) {
-        self.blocks = blocks;
         self.panels.clear();
         self.panels.resize((blocks + 1) * self.panel_length(), 0.0);
-        self.diagonals.resize(blocks * self.size, 0.0);
-        self.border.clear();
-        self.border.resize((blocks + 1) * self.size + 1, 0.0);
     }
 
-    fn column(&mut self, block: usize, column: usize) -> &mut [f64] {
-        let start = block * self.panel_length() + (2 * column + 1) * self.size;
-        &mut self.panels[start..][..self.size]
-    }
-
-    /// A column of Aⱼ.
-    pub fn own(&mut self, block: usize, column: usize) -> &mut [f64] {
-        self.column(block, if block == 0 { 2 * self.size + column } else { column })
-    }
-
-    /// A column of Bⱼ.
-    pub fn next(&mut self, block: usize, column: usize) -> &mut [f64] {
-        self.column(block, self.size + column)
-    }
-
-    /// bⱼ.
-    pub fn parameter(&mut self, block: usize) -> &mut [f64] {
-        self.column(block, 3 * self.size)
-    }
-
-    /// cⱼ and c.
-    pub fn border(&mut self, block: usize) -> (&mut [f64], &mut f64) {
-        let last = self.border.len() - 1;
-        let (states, parameter) = self.border.split_at_mut(last);
-        (&mut states[block * self.size..][..self.size], &mut parameter[0])
+    /// The rows of Aⱼ, Bⱼ and bⱼ, and after them that of cⱼ and this block's share of c. Each is
+    /// given as its entries for xⱼ, those for xⱼ₊₁, and the one for p.
+    pub fn rows(&mut self, block: usize) -> impl Iterator<Item = (&mut [f64], &mut [f64], &mut f64)> {
+        let (d, width, length) = (self.size, self.width(), self.panel_length());
+        self.panels[block * length + d * width..(block + 1) * length].chunks_exact_mut(width).map(move |row| {
+            let (own, rest) = row.split_at_mut(d);
+            let (next, rest) = rest.split_at_mut(d);
+            let (first, parameter) = rest.split_at_mut(d);
+            (if block == 0 { first } else { own }, next, &mut parameter[0])
+        })
     }
 
     pub fn factor(&mut self) -> bool {
-        let (d, length, last) = (self.size, self.panel_length(), self.border.len() - 1);
-        for j in 0..self.blocks {
+        let (d, width, length) = (self.size, self.width(), self.panel_length());
+        let blocks = self.panels.len() / length - 1;
+        self.reflectors.clear();
+        for j in 0..blocks {
             let (panel, following) = self.panels[j * length..][..2 * length].split_at_mut(length);
-            if j > 0 {
-                let diagonal = &mut self.diagonals[j * d..][..d];
-                triangularise(panel, diagonal);
-                let (before, rest) = self.border.split_at_mut(j * d);
-                let (multipliers, after) = rest.split_at_mut(d);
-                let top = |column: usize| &panel[2 * d * column..][..d];
-                for k in 0..d {
-                    multipliers[k] = (multipliers[k] - dot(&top(k)[..k], multipliers)) / diagonal[k];
+            let (rows, border) = panel.split_at_mut(2 * d * width);
+            for k in (0..d).filter(|_| j > 0) {
+                let start = self.reflectors.len();
+                self.reflectors.extend(rows[k * width..].chunks_exact(width).map(|row| row[k]));
+                let (vector, shares) = (&mut self.reflectors[start..], &mut self.work[k + 1..]);
+                let diagonal = reflector(vector, 0);
+                shares.fill(0.0);
+                for (row, &entry) in rows[k * width..].chunks_exact(width).zip(&*vector) {
+                    add_scaled(shares, entry, &row[k + 1..]);
                 }
-                for k in 0..d {
-                    after[k] -= dot(top(d + k), multipliers);
-                    before[k] -= dot(top(2 * d + k), multipliers);
+                for (row, &entry) in rows[k * width..].chunks_exact_mut(width).zip(&*vector) {
+                    add_scaled(&mut row[k + 1..], -entry, shares);
                 }
-                after[last - (j + 1) * d] -= dot(top(3 * d), multipliers);
+                let pivot = &mut rows[k * width..][..width];
+                // The diagonal keeps its reciprocal, and the last equation its multiplier.
+                pivot[k] = diagonal.recip();
+                let multiplier = border[k] * pivot[k];
+                border[k] = multiplier;
+                add_scaled(&mut border[k + 1..], -multiplier, &pivot[k + 1..]);
             }
-            for column in d..=3 * d {
-                let target = if column < 2 * d { column - d } else { column };
-                following[2 * d * target..][..d].copy_from_slice(&panel[2 * d * column + d..][..d]);
+            for (index, row) in panel[d * width..].chunks_exact(width).enumerate() {
+                let target = &mut following[if index < d { index } else { 2 * d } * width..][..width];
+                add_scaled(&mut target[..d], 1.0, &row[d..]);
+                add_scaled(&mut target[2 * d..], 1.0, &row[2 * d..]);
             }
         }
-        let (panel, matrix) = (&self.panels[self.blocks * length..], self.closing.matrix_mut());
-        for i in 0..d {
-            for k in 0..d {
-                matrix[i * (d + 1) + k] = panel[2 * d * k + i] + panel[2 * d * (2 * d + k) + i];
-            }
-            matrix[i * (d + 1) + d] = panel[6 * d * d + i];
-            matrix[d * (d + 1) + i] = self.border[i] + self.border[self.blocks * d + i];
+        let panel = &self.panels[blocks * length..];
+        for (index, target) in self.closing.matrix_mut().chunks_exact_mut(d + 1).enumerate() {
+            let row = &panel[if index < d { index } else { 2 * d } * width..][..width];
+            target.copy_from_slice(&row[2 * d..]);
+            add_scaled(target, 1.0, &row[..d]);
         }
-        matrix[d * (d + 1) + d] = self.border[last];
         self.closing.factor()
     }
 
     /// Replaces r₀ … r_{N−1}, r by x₀ … x_{N−1}, p.
     pub fn solve(&mut self, values: &mut [f64]) {
-        let (d, length, last) = (self.size, self.panel_length(), values.len() - 1);
-        let work = &mut self.work;
-        work[d..].copy_from_slice(&values[..d]);
-        for j in 1..self.blocks {
-            work.copy_within(d.., 0);
-            work[d..].copy_from_slice(&values[j * d..][..d]);
-            for (k, column) in self.panels[j * length..].chunks_exact(2 * d).take(d).enumerate() {
-                reflect(&column[k..], &mut work[k..]);
-            }
-            values[j * d..][..d].copy_from_slice(&work[..d]);
-            values[last] -= dot(&self.border[j * d..][..d], work);
-        }
-        work.copy_within(d.., 0);
-        work[d] = values[last];
-        self.closing.solve(&mut work[..=d]);
-        values[..d].copy_from_slice(&work[..d]);
-        values[last] = work[d];
-        for j in (1..self.blocks).rev() {
-            let top = |column: usize| &self.panels[j * length + 2 * d * column..][..d];
-            let (next, x) = ((j + 1) % self.blocks * d, &mut work[..d]);
-            x.copy_from_slice(&values[j * d..][..d]);
-            add_scaled(x, -values[last], top(3 * d));
+        let (d, width, length) = (self.size, self.width(), self.panel_length());
+        let (first, rest) = values.split_at_mut(d);
+        let (inner, last) = rest.split_at_mut(rest.len() - 1);
+        let (work, mut reflectors) = (&mut self.work[..], &self.reflectors[..]);
+        work[d..2 * d].copy_from_slice(first);
+        for (values, panel) in inner.chunks_exact_mut(d).zip(self.panels.chunks_exact(length).skip(1)) {
             for k in 0..d {
-                add_scaled(x, -values[next + k], top(d + k));
-                add_scaled(x, -values[k], top(2 * d + k));
+                (work[k], work[d + k]) = (work[d + k], values[k]);
             }
-            for k in (0..d).rev() {
-                let solved = x[k] / self.diagonals[j * d + k];
-                x[k] = solved;
-                add_scaled(&mut x[..k], -solved, top(k));
+            for k in 0..d {
+                let vector;
+                (vector, reflectors) = reflectors.split_at(2 * d - k);
+                reflect(vector, &mut work[k..2 * d]);
+                values[k] = work[k];
+                last[0] -= panel[2 * d * width + k] * work[k];
             }
-            values[j * d..][..d].copy_from_slice(x);
+        }
+        work[2 * d] = last[0];
+        self.closing.solve(&mut work[d..=2 * d]);
+        first.copy_from_slice(&work[d..2 * d]);
+        last[0] = work[2 * d];
+        // From here on, `work` holds xⱼ, xⱼ₊₁, x₀ and p like a row.
+        work.copy_within(d..=2 * d, 2 * d);
+        for (values, panel) in inner.chunks_exact_mut(d).zip(self.panels.chunks_exact(length).skip(1)).rev() {
+            for (k, row) in panel.chunks_exact(width).take(d).enumerate().rev() {
+                let known = dot(&row[d..], &work[d..]) + dot(&row[k + 1..d], &work[k + 1..]);
+                work[k] = (values[k] - known) * row[k];
+            }
+            for k in 0..d {
+                (values[k], work[d + k]) = (work[k], work[k]);
+            }
         }
     }
 }
@@ -157,13 +148,4 @@ pub fn reflector(vector: &mut [f64], pivot: usize) -> f64 {
 pub fn reflect(reflector: &[f64], vector: &mut [f64]) {
     let share = dot(reflector, vector);
     add_scaled(vector, -share, reflector);
-}
-
-fn triangularise(panel: &mut [f64], diagonal: &mut [f64]) {
-    let rows = 2 * diagonal.len();
-    for (k, entry) in diagonal.iter_mut().enumerate() {
-        let (column, later) = panel[k * rows..].split_at_mut(rows);
-        *entry = reflector(&mut column[k..], 0);
-        later.chunks_exact_mut(rows).for_each(|other| reflect(&column[k..], &mut other[k..]));
-    }
 }

@@ -9,8 +9,9 @@ use super::chart::{Chart, Field};
 use super::cyclic::Cyclic;
 use super::orbit::coordinate_range;
 use super::scheme::{DEGREE, SCHEME, Stages, Tableau};
+use super::stages::{StageFactors, apply};
 use crate::numerics::continuation::Problem;
-use crate::numerics::linear::{Lu, add_scaled, all_finite, dot, largest};
+use crate::numerics::linear::{add_scaled, all_finite, dot, largest};
 
 /// How much a relative change of the durations counts beside a relative change of the states.
 const DURATION_WEIGHT: f64 = 0.3;
@@ -36,7 +37,7 @@ impl Scales {
             relative = relative.max((scales[i] / sizes[i]).min(1.0));
         }
         for i in 0..scales.len() {
-            let floor = 1e-2 * relative * sizes[i];
+            let floor = 0.1 * relative * sizes[i];
             of_widest = of_widest.max(scales[i] / self.widest[i].max(scales[i]).max(floor));
             scales[i] = scales[i].max(floor);
         }
@@ -58,7 +59,7 @@ pub struct Collocation<'a> {
     pub(super) durations: Vec<f64>,
     pub(super) rates: Vec<f64>,
     pub(super) jacobian: Vec<f64>,
-    factors: Vec<Lu>,
+    factors: Vec<StageFactors>,
     /// For each interval, how its stage values answer to each of u, η and p.
     responses: Vec<f64>,
     stage_border: Vec<f64>,
@@ -120,7 +121,8 @@ impl<'a> Collocation<'a> {
             residual[n] = 0.0;
             for (i, stages) in block[n + 1..].as_chunks::<DEGREE>().0.iter().enumerate() {
                 let (rises, rates) = (stages.map(|value| value - block[i]), &rates[i * lanes + j * DEGREE..][..DEGREE]);
-                let defects: Stages = from_fn(|k| dot(&gauss.matrix[k], &rises) - duration * rates[k]);
+                let slopes = apply(&gauss.matrix, &rises);
+                let defects: Stages = from_fn(|k| slopes[k] - duration * rates[k]);
                 residual[n + 1 + i * DEGREE..][..DEGREE].copy_from_slice(&defects);
                 residual[i] = block[i] - next[i] + dot(&gauss.end, &rises);
             }
@@ -134,29 +136,24 @@ impl<'a> Collocation<'a> {
     }
 
     /// Factors the stage equations of one interval, and solves them for a unit change of each u.
-    pub(super) fn factor_stages(&self, interval: usize, tableau: &Tableau, lu: &mut Lu, responses: &mut [f64]) -> bool {
+    pub(super) fn factor_stages(
+        &self,
+        interval: usize,
+        tableau: &Tableau,
+        factors: &mut StageFactors,
+        responses: &mut [f64],
+    ) {
         let n = self.chart.dimension();
-        let (size, matrix) = (n * DEGREE, lu.matrix_mut());
-        matrix.fill(0.0);
-        for (i, rows) in matrix.chunks_exact_mut(DEGREE * size).enumerate() {
-            for (row, entries) in rows.chunks_exact_mut(size).zip(&tableau.matrix) {
-                row[i * DEGREE..][..DEGREE].copy_from_slice(entries);
-            }
-            let factor = self.durations[interval] / self.scales[i];
-            for (other, scale) in self.scales.iter().enumerate() {
-                for (k, entry) in self.within(&self.jacobian, i * (n + 1) + other, interval).iter().enumerate() {
-                    rows[k * size + other * DEGREE + k] -= factor * scale * entry;
-                }
-            }
-        }
+        let (size, duration) = (n * DEGREE, self.durations[interval]);
+        factors.factor(&tableau.matrix, |i, k| {
+            let factor = duration * self.scales[k] / self.scales[i];
+            self.within(&self.jacobian, i * (n + 1) + k, interval).map(|entry| factor * entry)
+        });
         responses[..n * size].fill(0.0);
         for i in 0..n {
             responses[i * size + i * DEGREE..][..DEGREE].copy_from_slice(&tableau.source);
         }
-        lu.factor() && {
-            responses.chunks_exact_mut(size).for_each(|column| lu.solve(column));
-            true
-        }
+        factors.solve(responses);
     }
 
     pub(super) fn responses(&self, interval: usize) -> &[f64] {
@@ -164,28 +161,25 @@ impl<'a> Collocation<'a> {
         &self.responses[interval * (n + 2) * n * DEGREE..][..(n + 2) * n * DEGREE]
     }
 
-    fn eliminate_stages(&mut self) -> bool {
+    fn eliminate_stages(&mut self) {
         let (n, intervals) = (self.chart.dimension(), self.durations.len());
         let size = n * DEGREE;
         let (mut factors, mut responses) = (std::mem::take(&mut self.factors), std::mem::take(&mut self.responses));
-        factors.resize_with(intervals.max(factors.len()), || Lu::new(size));
+        factors.resize_with(intervals.max(factors.len()), || StageFactors::new(n));
         responses.resize(intervals * (n + 2) * size, 0.0);
-        let regular =
-            responses.chunks_exact_mut((n + 2) * size).zip(&mut factors).enumerate().all(|(j, (responses, lu))| {
-                let (by_duration, by_parameter) = responses[n * size..].split_at_mut(size);
-                for i in 0..n {
-                    let factor = self.durations[j] / self.scales[i];
-                    let (rates, slopes) =
-                        (self.within(&self.rates, i, j), self.within(&self.jacobian, i * (n + 1) + n, j));
-                    by_duration[i * DEGREE..][..DEGREE].copy_from_slice(&rates.map(|rate| factor * rate));
-                    let slopes = slopes.map(|slope| factor * slope * self.reference.parameter);
-                    by_parameter[i * DEGREE..][..DEGREE].copy_from_slice(&slopes);
-                }
-                self.factor_stages(j, &SCHEME.gauss, lu, responses)
-            });
+        for (j, (responses, factors)) in responses.chunks_exact_mut((n + 2) * size).zip(&mut factors).enumerate() {
+            let (by_duration, by_parameter) = responses[n * size..].split_at_mut(size);
+            for i in 0..n {
+                let factor = self.durations[j] / self.scales[i];
+                let (rates, slopes) = (self.within(&self.rates, i, j), self.within(&self.jacobian, i * (n + 1) + n, j));
+                by_duration[i * DEGREE..][..DEGREE].copy_from_slice(&rates.map(|rate| factor * rate));
+                let slopes = slopes.map(|slope| factor * slope * self.reference.parameter);
+                by_parameter[i * DEGREE..][..DEGREE].copy_from_slice(&slopes);
+            }
+            self.factor_stages(j, &SCHEME.gauss, factors, responses);
+        }
         (self.factors, self.responses) = (factors, responses);
         self.work += intervals;
-        regular
     }
 
     /// Writes the ring's equations for one interval: continuity, and for the mesh point at its end
@@ -193,41 +187,45 @@ impl<'a> Collocation<'a> {
     fn join(&mut self, j: usize, border: &[f64]) {
         let n = self.chart.dimension();
         let (size, next) = (n * DEGREE, (j + 1) % self.durations.len());
-        let stage_border = &mut self.stage_border[j * size..][..size];
-        for (i, scale) in self.scales.iter().enumerate() {
-            (i * DEGREE..(i + 1) * DEGREE).for_each(|k| stage_border[k] = border[n + 1 + k] * scale);
+        let (of_parameter, border) =
+            (if j == 0 { border[border.len() - 1] } else { 0.0 }, &border[j * self.chart.stride()..]);
+        let responses = &self.responses[j * (n + 2) * size..][..(n + 2) * size].as_chunks::<DEGREE>().0;
+        let (end, mut rows) = (&SCHEME.gauss, self.ring.rows(j));
+        for (i, (own, following, parameter)) in rows.by_ref().take(n).enumerate() {
+            own.iter_mut().enumerate().for_each(|(k, entry)| *entry = dot(&end.end, &responses[k * n + i]));
+            own[i] += end.carry;
+            following[i] = -1.0;
+            *parameter = dot(&end.end, &responses[(n + 1) * n + i]);
         }
-        for (k, response) in self.responses[j * (n + 2) * size..].chunks_exact(size).take(n + 2).enumerate() {
-            let column = if k <= n { self.ring.own(j, k) } else { self.ring.parameter(j) };
-            propagate(&SCHEME.gauss, response, k, &mut column[..n]);
-            let (states, parameter) = self.ring.border(j);
-            if k <= n {
-                states[k] = border[k] * self.scales.get(k).unwrap_or(&1.0) + dot(stage_border, response);
-            } else {
-                *parameter += dot(stage_border, response);
-            }
+
+        let Some(((own, following, _), last_row)) = rows.next().zip(rows.next()) else { return };
+        let (rates, intervals) = (self.rates.as_chunks::<DEGREE>().0, self.durations.len());
+        for (i, scale) in self.scales.iter().enumerate() {
+            following[i] = 0.5 * (rates[i * intervals + j][DEGREE - 1] + rates[i * intervals + next][0]) / scale;
         }
         let stiffness = DURATION_WEIGHT * DURATION_WEIGHT * n as f64;
-        let (before, after) = (stiffness / self.durations[j], stiffness / self.durations[next]);
-        let speed = |this: &Self, i: usize| {
-            0.5 * (this.within(&this.rates, i, j)[DEGREE - 1] + this.within(&this.rates, i, next)[0]) / this.scales[i]
-        };
-        let norm = (0..n).map(|i| speed(self, i).abs()).sum::<f64>() + before + after;
-        for i in 0..n {
-            let speed = speed(self, i);
-            let column = self.ring.next(j, i);
-            (column[i], column[n]) = (-1.0, speed / norm);
+        following[n] = -stiffness / self.durations[next];
+        let before = stiffness / self.durations[j];
+        let reciprocal = following.iter().fold(before, |sum, entry| sum + entry.abs()).recip();
+        following.iter_mut().for_each(|entry| *entry *= reciprocal);
+        own[n] = before * reciprocal;
+
+        let (own, _, parameter) = last_row;
+        let stage_border = self.stage_border[j * size..][..size].as_chunks_mut::<DEGREE>().0;
+        for (i, (stages, scale)) in border[n + 1..].as_chunks::<DEGREE>().0.iter().zip(&self.scales).enumerate() {
+            stage_border[i] = stages.map(|entry| entry * scale);
+            own[i] = border[i] * scale;
         }
-        self.ring.own(j, n)[n] = before / norm;
-        self.ring.next(j, n)[n] = -after / norm;
+        (own[n], *parameter) = (border[n], of_parameter * self.reference.parameter);
+        for (entry, response) in own.iter_mut().chain([parameter]).zip(responses.chunks_exact(n)) {
+            *entry += long_dot(stage_border, response);
+        }
     }
 }
 
-/// The change at an interval's end, given the stages' response to a unit change of unknown `index`.
-pub(super) fn propagate(tableau: &Tableau, response: &[f64], index: usize, change: &mut [f64]) {
-    for (i, (change, stages)) in change.iter_mut().zip(response.as_chunks::<DEGREE>().0).enumerate() {
-        *change = dot(&tableau.end, stages) + if i == index { tableau.carry } else { 0.0 };
-    }
+/// Summed stage by stage, which lets the processor work on several sums at once.
+fn long_dot(a: &[Stages], b: &[Stages]) -> f64 {
+    a.iter().zip(b).fold([0.0; DEGREE], |sums: Stages, (a, b)| from_fn(|k| sums[k] + a[k] * b[k])).iter().sum()
 }
 
 impl Problem for Collocation<'_> {
@@ -238,13 +236,14 @@ impl Problem for Collocation<'_> {
         self.absent.extend((0..n).filter(|&i| z[i] == 0.0 && coordinate_range(&self.chart, z, i) == (0.0, 0.0)));
         self.durations.clear();
         self.durations.extend(z.chunks_exact(stride).map(|block| block[n].exp()));
-        if !(self.evaluate(z, residual, true) && self.eliminate_stages()) {
+        if !self.evaluate(z, residual, true) {
             return false;
         }
+        self.eliminate_stages();
         self.ring.clear(self.durations.len());
         self.stage_border.resize(self.durations.len() * n * DEGREE, 0.0);
-        *self.ring.border(0).1 = border[z.len() - 1] * self.reference.parameter;
-        border.chunks_exact(stride).enumerate().for_each(|(j, border)| self.join(j, border));
+
+        (0..self.durations.len()).for_each(|j| self.join(j, border));
         self.ring.factor()
     }
 
@@ -266,7 +265,7 @@ impl Problem for Collocation<'_> {
             if stages.iter().any(|&value| value != 0.0) {
                 self.factors[j].solve(stages);
             }
-            of_border -= dot(&self.stage_border[j * size..][..size], stages);
+            of_border -= long_dot(self.stage_border[j * size..].as_chunks().0, stages.as_chunks().0);
             let rises = stages.as_chunks::<DEGREE>().0.iter().map(|stages| dot(&SCHEME.gauss.end, stages));
             self.condensed
                 .extend(ends.iter().zip(&self.scales).zip(rises).map(|((end, scale), rise)| end / scale - rise));

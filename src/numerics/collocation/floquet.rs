@@ -5,12 +5,13 @@
 //! product. The trivial multiplier, which is ill-conditioned near a saddle, never arises.
 
 use super::cyclic::{reflect, reflector};
-use super::equations::{Collocation, propagate};
+use super::equations::Collocation;
 use super::orbit::Orbit;
 use super::product::log_eigenvalues;
 use super::scheme::{DEGREE, SCHEME};
+use super::stages::StageFactors;
 use crate::numerics::eigen::eigenvalues;
-use crate::numerics::linear::{Complex, Lu, dot};
+use crate::numerics::linear::{Complex, dot};
 
 /// An interval follows a mode exp(λt) well up to |hλ| of this.
 const RESOLVED: f64 = DEGREE as f64;
@@ -26,6 +27,8 @@ pub struct Floquet {
     pub parts: Vec<f64>,
     /// The fewer parts that the orbit itself needs where it follows something that repels strongly.
     pub essential_parts: Vec<f64>,
+    /// How much the fastest modes grow along the orbit, in powers of e; zero in the plane.
+    pub growth: f64,
 }
 
 impl Collocation<'_> {
@@ -36,13 +39,18 @@ impl Collocation<'_> {
         if n == 2 {
             let trace = |j| [0, 4].map(|row| dot(&SCHEME.weights, self.within(&self.jacobian, row, j)));
             let exponent: f64 = (0..intervals).map(|j| self.durations[j] * (trace(j)[0] + trace(j)[1])).sum();
-            return Floquet { exponents: Some(vec![exponent.into()]), parts: Vec::new(), essential_parts: Vec::new() };
+            return Floquet {
+                exponents: Some(vec![exponent.into()]),
+                parts: Vec::new(),
+                essential_parts: Vec::new(),
+                growth: 0.0,
+            };
         }
         let (stiff, parts, growths) = self.survey_modes();
         let resolved = parts.iter().all(|&parts| parts < 2.5);
-        let factors = resolved.then(|| self.transverse_propagators(orbit, &stiff)).flatten();
+        let factors = resolved.then(|| self.transverse_propagators(orbit, &stiff));
         let exponents = factors.and_then(|factors| log_eigenvalues(&factors, n - 1, separate));
-        Floquet { exponents, parts, essential_parts: essential_parts(&growths) }
+        Floquet { exponents, parts, essential_parts: essential_parts(&growths), growth: growths.iter().sum() }
     }
 
     /// For each interval: whether it is stiff, the parts that it needs to follow the modes that last,
@@ -110,16 +118,17 @@ impl Collocation<'_> {
         (reflectors, axes)
     }
 
-    fn transverse_propagators(&mut self, orbit: &Orbit, stiff: &[bool]) -> Option<Vec<f64>> {
+    fn transverse_propagators(&mut self, orbit: &Orbit, stiff: &[bool]) -> Vec<f64> {
         let (n, intervals) = (self.chart.dimension(), stiff.len());
         let (reflectors, axes) = self.flow_reflectors(orbit, stiff);
-        let mut damping = stiff.contains(&true).then(|| (Lu::new(n * DEGREE), vec![0.0; n * n * DEGREE]));
+        let mut damping = stiff.contains(&true).then(|| (StageFactors::new(n), vec![0.0; n * n * DEGREE]));
         let (mut matrix, mut image) = (vec![0.0; n * n], vec![0.0; n]);
         let mut factors = Vec::with_capacity(intervals * (n - 1) * (n - 1));
         for j in 0..intervals {
             let (tableau, responses) = match &mut damping {
-                Some((lu, responses)) if stiff[j] => {
-                    self.factor_stages(j, &SCHEME.damped, lu, responses).then_some((&SCHEME.damped, &responses[..]))?
+                Some((factors, responses)) if stiff[j] => {
+                    self.factor_stages(j, &SCHEME.damped, factors, responses);
+                    (&SCHEME.damped, &responses[..])
                 }
                 _ => (&SCHEME.gauss, self.responses(j)),
             };
@@ -129,7 +138,11 @@ impl Collocation<'_> {
             for (k, (column, response)) in
                 matrix.chunks_exact_mut(n).zip(responses.chunks_exact(n * DEGREE)).enumerate()
             {
-                propagate(tableau, response, k, column);
+                column
+                    .iter_mut()
+                    .zip(response.as_chunks::<DEGREE>().0)
+                    .for_each(|(entry, stages)| *entry = dot(&tableau.end, stages));
+                column[k] += tableau.carry;
                 reflect(to, column);
                 image.iter_mut().zip(column).for_each(|(image, entry)| *image += from[k] * *entry);
             }
@@ -137,7 +150,7 @@ impl Collocation<'_> {
                 factors.extend((0..n).filter(|&i| i != axes[next]).map(|i| matrix[k * n + i] - from[k] * image[i]));
             }
         }
-        Some(factors)
+        factors
     }
 }
 

@@ -22,6 +22,7 @@ mod mesh;
 mod orbit;
 mod product;
 mod scheme;
+mod stages;
 
 pub use chart::{Chart, Field};
 pub use equations::{Collocation, Scales};

@@ -11,6 +11,7 @@ pub type Stages = [f64; DEGREE];
 
 /// One step for x′ = f(x): `matrix`·Y − `source`·u = h f(Y), and then `carry`·u + `end`·Y.
 pub struct Tableau {
+    /// Column-major.
     pub matrix: [Stages; DEGREE],
     pub source: Stages,
     pub carry: f64,
@@ -39,13 +40,17 @@ impl Scheme {
 
         // The basis that also vanishes at 0 is t·Lₗ(t)/cₗ.
         let matrix: [Stages; DEGREE] =
-            from_fn(|k| from_fn(|l| (nodes[k] * slopes[k][l] + f64::from(k == l)) / nodes[l]));
+            from_fn(|l| from_fn(|k| (nodes[k] * slopes[k][l] + f64::from(k == l)) / nodes[l]));
         let end: Stages = from_fn(|l| to_end[l] / nodes[l]);
-        let gauss =
-            Tableau { matrix, source: matrix.map(|row| row.iter().sum()), carry: 1.0 - end.iter().sum::<f64>(), end };
+        let gauss = Tableau {
+            matrix,
+            source: from_fn(|k| matrix.iter().map(|column| column[k]).sum()),
+            carry: 1.0 - end.iter().sum::<f64>(),
+            end,
+        };
 
         let source: Stages = from_fn(|k| to_start[k] / weights[k]);
-        let matrix = from_fn(|k| from_fn(|l| slopes[k][l] + source[k] * to_start[l]));
+        let matrix = from_fn(|l| from_fn(|k| slopes[k][l] + source[k] * to_start[l]));
         Self { nodes, weights, gauss, damped: Tableau { matrix, source, carry: 0.0, end: to_end }, to_start }
     }
 
@@ -92,14 +97,14 @@ fn differentiation(nodes: &Stages) -> [Stages; DEGREE] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numerics::linear::{Lu, dot};
+    use crate::numerics::collocation::stages::StageFactors;
+    use crate::numerics::linear::dot;
 
     /// One step of x′ = zx from 1.
     fn growth(tableau: &Tableau, z: f64) -> f64 {
-        let mut matrix = tableau.matrix;
-        (0..DEGREE).for_each(|k| matrix[k][k] -= z);
-        let mut stages = tableau.source;
-        Lu::of(matrix.as_flattened()).unwrap().solve(&mut stages);
+        let (mut factors, mut stages) = (StageFactors::new(1), tableau.source);
+        factors.factor(&tableau.matrix, |_, _| [z; DEGREE]);
+        factors.solve(&mut stages);
         tableau.carry + dot(&tableau.end, &stages)
     }
 

@@ -161,3 +161,13 @@ fn values_for_cycles_must_lie_in_the_range() {
     run("at: [1, 3]").fails_with(&["3 lies outside the range"]);
     run("at: 1\ncycles: false").fails_with(&["switched off"]);
 }
+
+/// The fold lies at m = −k², the outer cycle has r = k + √(k² + m), and the period is 2π/ω.
+#[test]
+fn points_and_cycles_have_derivatives() {
+    let model = "m = 0; k = 1.5; w = 2; r = x^2 + y^2; g = m + 2*k*r - r^2; x' = g*x - w*y; y' = g*y + w*x";
+    let project = diagram(model, "m", [-3.0, 1.0], "at: -1.25");
+    assert_covered(&project, "diff(diagram.cycle_fold.value, k)", -3.0, 1e-6);
+    assert_covered(&project, "diff(diagram.cycles[1].period, w)", -PI / 2.0, 1e-5);
+    assert_covered(&project, "diff(diagram.cycles[1].max.x^2, k)", 2.5, 1e-3);
+}
