@@ -5,6 +5,7 @@
 
 use std::f64::consts::PI;
 
+use super::cycle::Cycle;
 use super::family::{Cause, CyclePoint, Leg, Mark, Member, PointKind};
 use super::search::Search;
 use super::solver::{Goal, Solver};
@@ -36,8 +37,44 @@ impl Walk<'_, '_> {
             }
             // The step may have landed on a bifurcation by chance.
             (Some(_), None) if reading.spectrum.is_some() && retreats == 0 && may_retreat => None,
+            (Some(_), Some(_)) if may_retreat && self.may_have_dipped(reading) => None,
             _ => Some(Vec::new()),
         }
+    }
+
+    /// Whether two bifurcations that undo each other may lie within the step: the parameter nearly
+    /// turns, or a parabola through the last three values of a multiplier comes near the unit circle,
+    /// or the multiplier has leapt in a way that they did not foretell.
+    fn may_have_dipped(&self, reading: &Reading) -> bool {
+        let (Some(last), Some(new), length) = (&self.last.spectrum, &reading.spectrum, self.tracer.length()) else {
+            return false;
+        };
+        let (previous, current, index) =
+            (self.tracer.previous(), self.tracer.current(), reading.member.orbit.z.len() - 1);
+        let (from, to, chord) =
+            (previous.tangent[index], current.tangent[index], (current.z[index] - previous.z[index]) / length);
+        let slope = |share: f64| from + share * (to - from) + share * (1.0 - share) * (6.0 * chord - 3.0 * (from + to));
+        let least = from.abs().min(to.abs());
+        let is_clear = from * to > 0.0
+            && least > 1e-6 * self.search.solver.size(current.z[index])
+            && last.margin().min(new.margin()) < 3.0;
+        if is_clear && (1..8).any(|eighth| slope(eighth as f64 / 8.0) * from.signum() < 0.1 * least) {
+            return true;
+        }
+        let Some((earlier, earlier_length)) = &self.earlier else { return false };
+        let unstable = last.0.iter().filter(|exponent| exponent.re > 0.0).count();
+        (unstable.saturating_sub(1)..last.0.len().min(unstable + 1)).any(|index| {
+            let (earlier, last, new) = (earlier.0[index], last.0[index], new.0[index]);
+            let (first, second) = ((last.re - earlier.re) / earlier_length, (new.re - last.re) / length);
+            let curvature = (second - first) / (length + earlier_length);
+            let peak = 0.5 * (length - second / curvature);
+            let height = last.re - curvature * peak * peak;
+            let has_leapt = (second - first).abs() * length > 4.0 + 2.0 * last.re.abs();
+            let nears = (0.0..length).contains(&peak)
+                && height / last.re < 0.3 * (new.re / last.re).min(1.0)
+                && first * last.re < 0.0;
+            last.re.abs() < 8.0 && (has_leapt || nears)
+        })
     }
 
     fn explain(&mut self, before: Signature, after: Signature, reading: &Reading) -> Option<Vec<Crossing>> {
@@ -45,7 +82,9 @@ impl Walk<'_, '_> {
         if before.above_one != after.above_one {
             let [from, to] =
                 [self.tracer.previous(), self.tracer.current()].map(|point| point.tangent[point.z.len() - 1]);
-            let goes_on = reading.member.orbit.chart.dimension() > 2 && from * to > 0.0;
+            // In the plane the slopes may be mere noise, which elsewhere counts as standing still.
+            let is_clear = from.abs().min(to.abs()) > 1e-3 * self.search.solver.size(reading.member.orbit.parameter());
+            let goes_on = from * to > 0.0 && (is_clear || reading.member.orbit.chart.dimension() > 2);
             // In a long step, a fold and a second turn could pass for a branch point.
             if goes_on && self.tracer.length() > 0.15 {
                 return None;
@@ -145,14 +184,19 @@ impl Walk<'_, '_> {
 
     /// Adds a leg to the family, cut at its bifurcations.
     pub fn record(&mut self, leg: Leg, crossings: Vec<Crossing>) {
-        if crossings.is_empty() {
+        let refined: Vec<Option<Cycle>> = crossings.iter().map(|crossing| self.refine(crossing)).collect();
+        // A bifurcation that a finer mesh does not confirm, where the parameter hardly moves, is noise.
+        let is_noise = refined.iter().any(Option::is_none)
+            && leg.span().1 - leg.span().0 < 1e-6 * self.search.solver.size(leg.span().0);
+        if crossings.is_empty() || is_noise && leg.ends[0].chart.dimension() > 2 {
+            self.last.stands_still |= is_noise;
             self.stretch.legs.push(leg);
             return self.note_doubt();
         }
         let (mut from, mut passed) = (Member::of(&leg.ends[0], self.tracer.previous()), 0.0);
-        for crossing in crossings {
+        for (crossing, cycle) in crossings.into_iter().zip(refined) {
             self.stretch.legs.push(Leg::between(&from, &crossing.member, crossing.distance - passed));
-            let mark = self.register(&crossing);
+            let mark = self.register(&crossing, cycle);
             self.cut(mark, Some(crossing.unstable));
             (from, passed) = (crossing.member, crossing.distance);
         }
@@ -160,21 +204,19 @@ impl Walk<'_, '_> {
         self.signature = self.last.signature();
     }
 
-    fn register(&mut self, crossing: &Crossing) -> Mark {
-        let Crossing { kind, goal, member, .. } = crossing;
-        let (value, size) = (member.orbit.parameter(), self.search.solver.size(member.orbit.parameter()));
-        let is_near = self.search.excess(value) < 1e-3 * size;
-        let cycle = is_near.then(|| self.search.solver.refine(member, *goal)).flatten();
+    /// Points well outside the range are not worth refining.
+    fn refine(&mut self, Crossing { goal, member, .. }: &Crossing) -> Option<Cycle> {
+        let value = member.orbit.parameter();
+        let is_near = self.search.excess(value) < 1e-3 * self.search.solver.size(value);
+        if is_near { self.search.solver.refine(member, *goal) } else { Some(Solver::unrefined(member)) }
+    }
+
+    fn register(&mut self, Crossing { kind, goal, member, .. }: &Crossing, cycle: Option<Cycle>) -> Mark {
+        let size = self.search.solver.size(member.orbit.parameter());
+        // New families are not sought where several multipliers cross, or refinement has failed.
+        let is_doubtful = matches!(goal, Goal::Zero(Test::Modulus(_))) || cycle.is_none();
         let cycle = cycle.unwrap_or_else(|| Solver::unrefined(member));
         let value = cycle.parameter(size);
-        if let Some(known) =
-            (*kind == PointKind::Branch).then(|| self.search.junction(cycle.orbit(), value.error)).flatten()
-        {
-            // Both families through this point have now been followed.
-            self.search.offshoots.retain(|offshoot| offshoot.point != known);
-            self.branchings.retain(|(point, _)| *point != known);
-            return self.search.mark_of(known);
-        }
         let in_domain =
             self.search.flow.contains(cycle.orbit()) || *kind == PointKind::Branch && self.stretch.in_domain;
         let index = self.search.add_point(CyclePoint {
@@ -184,10 +226,10 @@ impl Walk<'_, '_> {
             in_view: in_domain,
             recipe: Some((member.clone(), *goal)),
         });
-        match (kind, goal) {
-            (PointKind::Fold | PointKind::Torus, _) => {}
+        match kind {
+            PointKind::Fold | PointKind::Torus => {}
             _ if !in_domain => {}
-            (_, Goal::Zero(Test::Modulus(_))) => self.branchings.push((index, None)),
+            _ if is_doubtful => self.branchings.push((index, None)),
             _ => self.branchings.push((index, Some(member.clone()))),
         }
         self.search.mark_of(index)
@@ -197,7 +239,8 @@ impl Walk<'_, '_> {
 impl Search<'_> {
     /// Keeps a point, whose `in_view` so far says only whether it lies in the domain.
     pub fn add_point(&mut self, mut point: CyclePoint) -> usize {
-        point.in_view &= self.excess(point.value.value) == 0.0;
+        point.in_view &=
+            self.excess(point.value.value) <= if point.cycle.slack < 1e-4 { point.value.error } else { 0.0 };
         self.found.points.push(point);
         self.found.points.len() - 1
     }

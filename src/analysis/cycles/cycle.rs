@@ -44,7 +44,12 @@ impl Cycle {
 
     /// The parameter, which is of about the given size.
     pub fn parameter(&self, size: f64) -> Number {
-        self.estimate(self.fine.orbit.parameter(), self.coarse.orbit.parameter(), size)
+        let value = self.fine.orbit.parameter();
+        self.estimate(
+            value,
+            self.coarse.orbit.parameter(),
+            if self.slack > 0.0 { size } else { value.abs().max(0.1 * size) },
+        )
     }
 
     pub fn period(&self) -> Number {

@@ -22,10 +22,11 @@ impl Walk<'_, '_> {
         let since = *self.doubt_since.get_or_insert(self.stretch.legs.len() - 1);
         let Some(now) = now else { return };
         let is_narrow = self.doubt_is_narrow();
+        let is_plain = self.doubt_is_plain();
         self.doubt_since = None;
         match self.signature.replace(now) {
             Some(before) if before != now && is_narrow => self.note_net_change(since, before, now),
-            before if is_narrow || before == Some(now) && since + 2 >= self.stretch.legs.len() => {
+            before if is_narrow || is_plain && before.is_none_or(|before| before == now) => {
                 self.stretch.unstable = Some(now.unstable);
             }
             _ => {
@@ -46,9 +47,20 @@ impl Walk<'_, '_> {
         self.doubt_span().is_none_or(|(low, high)| high - low < NARROW * self.search.solver.size(low))
     }
 
+    /// Whether the doubt was brief and the parameter never turned, as next to a Hopf point, where a
+    /// multiplier is near 1 for good reason.
+    fn doubt_is_plain(&self) -> bool {
+        const MOST_LEGS: usize = 10;
+        let legs = self.doubt_since.and_then(|since| self.stretch.legs.get(since..)).unwrap_or_default();
+        let rises = |leg: &Leg| leg.ends[1].parameter() > leg.ends[0].parameter();
+        legs.len() <= MOST_LEGS && legs.windows(2).all(|pair| rises(&pair[0]) == rises(&pair[1]))
+    }
+
     /// At the end of a family, owns up to doubt that has lasted over a range worth the mention.
     pub fn close_doubt(&mut self) {
-        if let Some(since) = self.doubt_since.filter(|_| !self.doubt_is_narrow()) {
+        if let Some(since) =
+            self.doubt_since.filter(|_| !self.doubt_is_narrow() && (self.signature.is_none() || !self.doubt_is_plain()))
+        {
             self.isolate_doubt(since);
         }
     }

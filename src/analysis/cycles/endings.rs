@@ -4,6 +4,7 @@ use super::family::{Cause, Leg, Mark, Member, Obstacle};
 use super::launch::Onset;
 
 use super::walk::{Reading, Walk};
+use crate::numerics::collocation::Orbit;
 use crate::numerics::roots;
 
 /// A family is given up when its period, or a state, has grown by this factor.
@@ -65,8 +66,11 @@ impl Walk<'_, '_> {
         let size = self.search.solver.size(leg.span().0);
         let signatures = self.last.signature().zip(reading.signature());
         let is_fold = signatures.is_some_and(|(before, after)| before.above_one != after.above_one);
-        if is_fold || leg.ends[0].chart.dimension() == 2 || self.limits.is_near() {
+        if leg.ends[0].chart.dimension() == 2 || self.limits.is_near() {
             return None;
+        }
+        if is_fold {
+            return (from * to > 0.0).then(|| self.junction_passed(leg, reading)).flatten();
         }
         if from * to >= 0.0 {
             return signatures.filter(|(before, after)| before == after).and_then(|_| self.junction_ahead(reading));
@@ -83,6 +87,16 @@ impl Walk<'_, '_> {
             [&self.last, reading].iter().all(|end| end.nearest_to_one().is_some_and(|log| log.abs() < 0.05));
         let is_unclear = has_crossings || point.is_none() && !is_critical;
         (point.is_some() || is_sure).then_some(Junction { share, point, is_unclear })
+    }
+
+    /// A known point through which the step has gone on, along this family or the other.
+    fn junction_passed(&self, leg: &Leg, reading: &Reading) -> Option<Junction> {
+        let (before, now) = (self.last.nearest_to_one()?, reading.nearest_to_one()?);
+        let share = (before / (before - now)).clamp(0.0, 1.0);
+        let tolerance = 0.3 * (leg.span().1 - leg.span().0) + 1e-7 * self.search.solver.size(leg.span().0);
+        let point = self.search.junction(&leg.orbit_at(share), tolerance)?;
+        let is_own = self.branchings.iter().any(|(own, _)| *own == point);
+        (!is_own).then_some(Junction { share, point: Some(point), is_unclear: false })
     }
 
     /// The mesh breaks the symmetry a little, so it is better to stop short of a known point. On the
@@ -105,9 +119,7 @@ impl Walk<'_, '_> {
             self.last.member = leg.member_at(junction.share);
             return self.give_up(Obstacle::Junction);
         };
-        if let Some(position) = self.search.offshoots.iter().position(|offshoot| offshoot.point == point) {
-            self.search.offshoots.remove(position);
-        }
+        self.search.arrivals.push((point, self.search.side(point, &leg.ends[0])));
         self.search.mark_of(point)
     }
 
@@ -116,23 +128,45 @@ impl Walk<'_, '_> {
         let Some(Member { orbit: seed, tangent }) = self.seed.as_ref().filter(|_| self.family.marks.len() > 2) else {
             return Ok(());
         };
-        let (value, ends) = (seed.parameter(), leg.ends.each_ref().map(|end| end.parameter() - seed.parameter()));
-        if ends[0] * ends[1] > 0.0 || ends[1] * tangent.parameter() < 0.0 {
-            return Ok(());
+        let value = seed.parameter();
+        let is_onward = (leg.ends[1].parameter() - value) * tangent.parameter() > 0.0;
+        match leg.share_of(value) {
+            Some(share) if is_onward && self.are_alike(&leg.orbit_at(share), seed) => {
+                self.stretch.legs.push(leg.part(0.0, share));
+                Err(Mark { value, error: 0.0, cause: Cause::Passage })
+            }
+            _ => Ok(()),
         }
-        let offset = |share| Some(leg.parameter_at(share) - value);
-        let share = roots::bracketed(offset, (0.0, ends[0]), (1.0, ends[1]), 1e-6).unwrap_or(0.5);
-        let orbit = leg.orbit_at(share);
-        let is_alike = |i: usize| {
-            let (found, known) = (orbit.state_range(i), seed.state_range(i));
-            (found.0 - known.0).abs() + (found.1 - known.1).abs()
-                <= 0.05 * (known.1 - known.0) + 1e-6 * self.search.found.scales[i]
+    }
+
+    /// Whether the family enters the range where one that was given up outside it has left.
+    pub fn check_entry(&self, leg: &Leg) -> Result<(), Mark> {
+        let (before, found) = (leg.ends[0].parameter(), &self.search.found);
+        let edge = before.clamp(found.range.0, found.range.1);
+        let Some(entering) = leg.share_of(edge).filter(|_| edge != before).map(|share| leg.orbit_at(share)) else {
+            return Ok(());
         };
-        if (orbit.period() / seed.period() - 1.0).abs() > 0.005 || !(0..orbit.chart.dimension()).all(is_alike) {
-            return Ok(());
+        let mut known = found
+            .families
+            .iter()
+            .flat_map(|family| &family.stretches)
+            .filter(|stretch| stretch.unstable == self.stretch.unstable)
+            .flat_map(|stretch| &stretch.legs);
+        match known
+            .any(|known| known.share_of(edge).is_some_and(|share| self.are_alike(&known.orbit_at(share), &entering)))
+        {
+            true => Err(Mark { value: before, error: 0.0, cause: Cause::Range }),
+            false => Ok(()),
         }
-        self.stretch.legs.push(leg.part(0.0, share));
-        Err(Mark { value, error: 0.0, cause: Cause::Passage })
+    }
+
+    /// Whether two orbits at one value of the parameter are the same, as far as interpolation can tell.
+    fn are_alike(&self, one: &Orbit, other: &Orbit) -> bool {
+        let is_alike = |(i, scale): (usize, &f64)| {
+            let (one, other) = (one.state_range(i), other.state_range(i));
+            (one.0 - other.0).abs() + (one.1 - other.1).abs() <= 0.03 * (one.1 - one.0) + 1e-4 * scale
+        };
+        (one.period() / other.period() - 1.0).abs() < 0.005 && self.search.found.scales.iter().enumerate().all(is_alike)
     }
 
     pub fn check_bounds(&mut self) -> Result<(), Mark> {

@@ -6,6 +6,7 @@ use super::cycle::Cycle;
 use super::solver::Goal;
 use crate::numerics::collocation::Orbit;
 use crate::numerics::continuation::{Counts, hermite};
+use crate::numerics::roots;
 use crate::value::Number;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -70,6 +71,12 @@ pub enum Obstacle {
     Spiral,
     /// Nothing known is stable, and a simulation settles on no cycle.
     OtherAttractor,
+    /// The whole family lies at one value of the parameter.
+    Continuum,
+    /// Several pairs of eigenvalues cross together, as under a symmetry.
+    MultipleHopf,
+    /// A multiplier stays too near the unit circle, or the multipliers are too extreme.
+    Undecided,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -201,6 +208,9 @@ impl Obstacle {
             Obstacle::Cascade => "a family branches off that is not followed",
             Obstacle::Spiral => "infinitely many cycles gather at the homoclinic orbit to a saddle-focus",
             Obstacle::OtherAttractor => "solutions settle on neither an equilibrium nor a cycle",
+            Obstacle::Continuum => "a continuum of cycles lies at that one value",
+            Obstacle::MultipleHopf => "several oscillations begin at once, and not all their combinations are followed",
+            Obstacle::Undecided => "the multipliers do not decide the stability, so bifurcations may be missed",
         }
     }
 }
@@ -209,6 +219,13 @@ impl Family {
     /// Each stretch with the marks at its ends.
     pub fn spans(&self) -> impl Iterator<Item = (&Mark, &Stretch, &Mark)> {
         self.marks.windows(2).zip(&self.stretches).map(|(marks, stretch)| (&marks[0], stretch, &marks[1]))
+    }
+
+    /// The marks before and after all that lies in the range and the domain.
+    pub fn ends_in_view(&self) -> (&Mark, &Mark) {
+        let is_shown = |stretch: &Stretch| !stretch.legs.is_empty();
+        let (first, last) = (self.stretches.iter().position(is_shown), self.stretches.iter().rposition(is_shown));
+        (&self.marks[first.unwrap_or(0)], &self.marks[last.map_or(0, |last| last + 1)])
     }
 
     pub fn reverse(&mut self) {
@@ -246,6 +263,13 @@ impl Leg {
 
     pub fn parameter_at(&self, share: f64) -> f64 {
         self.entry(self.ends[0].z.len() - 1, share)
+    }
+
+    /// The share of the way at which the parameter has this value, if that lies between the ends.
+    pub fn share_of(&self, value: f64) -> Option<f64> {
+        let [from, to] = self.ends.each_ref().map(|end| end.parameter() - value);
+        let offset = |share| Some(self.parameter_at(share) - value);
+        (from * to <= 0.0).then(|| roots::bracketed(offset, (0.0, from), (1.0, to), 1e-9)).flatten()
     }
 
     /// The orbit at a share of the way, by interpolation alone.

@@ -30,14 +30,26 @@ impl<'a> Flow<'a> {
         })
     }
 
-    /// Whether a state could nowhere along the orbit fall below zero, were it to get there.
-    pub fn keeps_positive(&mut self, orbit: &Orbit, state: usize) -> bool {
+    /// The least and the greatest rate of a state along the orbit, were the `absent` states zero.
+    fn rate_without(&mut self, orbit: &Orbit, state: usize, absent: impl Fn(usize) -> bool) -> (f64, f64) {
         let (mut table, n) = (orbit.table(), self.scales.len());
         let lanes = table.len() / (n + 1);
-        table[state * lanes..][..lanes].fill(0.0);
+        (0..n).filter(|&i| absent(i)).for_each(|i| table[i * lanes..][..lanes].fill(0.0));
         self.outputs.resize(n * lanes, 0.0);
         self.system.rates_tape().eval_lanes(lanes, &table, &mut self.outputs);
-        !self.outputs[state * lanes..][..lanes].iter().any(|&rate| rate < 0.0)
+        self.outputs[state * lanes..][..lanes]
+            .iter()
+            .fold((0.0, 0.0), |(low, high), &rate| (rate.min(low), rate.max(high)))
+    }
+
+    /// Whether a state could nowhere along the orbit fall below zero, were it to get there.
+    pub fn keeps_positive(&mut self, orbit: &Orbit, state: usize) -> bool {
+        self.rate_without(orbit, state, |i| i == state).0 >= 0.0
+    }
+
+    /// Whether a state has a source other than the states that are held as logarithms.
+    pub fn is_fed(&mut self, orbit: &Orbit, state: usize) -> bool {
+        self.rate_without(orbit, state, |i| i == state || orbit.chart.logarithmic[i]).1 > 0.0
     }
 }
 

@@ -53,6 +53,10 @@ impl Limits {
         self.best.as_ref().is_some_and(|best| best.shift == 0.0 && best.error < INSEPARABLE)
     }
 
+    pub fn has_estimate(&self) -> bool {
+        self.best.is_some()
+    }
+
     pub fn is_lingering(&self) -> bool {
         self.latest
             .as_ref()

@@ -5,7 +5,7 @@ use super::cycle::Cycle;
 use super::family::{CyclePoint, Cycles, PointKind, Stretch};
 use super::solver::{Goal, Solver};
 use crate::model::System;
-use crate::numerics::roots;
+
 use crate::value::Number;
 
 pub struct Found {
@@ -77,13 +77,7 @@ fn solve(solver: &mut Solver, stretch: &Stretch, value: f64) -> Option<Cycle> {
     // Neighbouring legs lie on different meshes, so a value can fall just between them.
     let miss = |(low, high): (f64, f64)| (low - value).max(value - high).max(0.0);
     let leg = stretch.legs.iter().min_by(|a, b| miss(a.span()).total_cmp(&miss(b.span())))?;
-    let [from, to] = leg.ends.each_ref().map(|end| end.parameter() - value);
-    let share = if from * to < 0.0 {
-        roots::bracketed(|share| Some(leg.parameter_at(share) - value), (0.0, from), (1.0, to), 1e-9)?
-    } else if from.abs() < to.abs() {
-        1e-4
-    } else {
-        1.0 - 1e-4
-    };
+    let [from, to] = leg.ends.each_ref().map(|end| (end.parameter() - value).abs());
+    let share = leg.share_of(value).unwrap_or(if from < to { 1e-4 } else { 1.0 - 1e-4 });
     solver.refine(&leg.member_at(share), Goal::Parameter(value))
 }

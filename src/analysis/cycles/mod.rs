@@ -31,8 +31,9 @@ pub use lookup::Found;
 use super::branches::{self, Diagram, End, Kind, Request};
 use super::equilibria::Effort;
 use crate::model::System;
+use family::Obstacle;
 use launch::Onset;
-use search::Search;
+use search::{EVERYWHERE, Search};
 
 /// All the cycles that can be reached from the diagram's equilibria. The system's only free
 /// parameter is the varied one.
@@ -41,11 +42,11 @@ pub fn follow(system: &System, diagram: &Diagram) -> Cycles {
     if n < 2 {
         return Cycles { range: diagram.range, ..Cycles::default() };
     }
-    // Many a model means nothing once its parameter changes sign, so no Hopf point is sought there.
-    let margin = (2.0 * (high - low)).max(low.abs()).max(high.abs());
-    let below = if low >= 0.0 { 0.02 * low } else { low - margin };
-    let above = if high <= 0.0 { 0.02 * high } else { high + margin };
-    let reach = (below.min(low - 0.05 * (high - low)), above.max(high + 0.05 * (high - low)));
+    // A model of populations means nothing once a rate is negative, so no Hopf point is sought there.
+    let is_of_populations = system.bounds(&[high]).iter().all(|bounds| bounds.0 >= 0.0);
+    let margin = (2.0 * (high - low)).max(1.1 * low.abs()).max(1.1 * high.abs());
+    let (below, above) = (if low >= 0.0 && is_of_populations { 0.02 * low } else { low - margin }, high + margin);
+    let reach = (below.min(low - 0.05 * (high - low)), above);
 
     let mut search = Search::new(system, &diagram.scales[..n], diagram.range, reach);
     let outer = [(below, low), (high, above)].into_iter().filter_map(|range| onward(system, diagram, range));
@@ -53,6 +54,9 @@ pub fn follow(system: &System, diagram: &Diagram) -> Cycles {
         let (z, error) = (point.z(), point.value().error);
         match point.kind {
             Kind::Hopf(hopf) => {
+                if point.others.neutral >= 2 && search.excess(z[n]) == 0.0 {
+                    search.note_gap(z[n], EVERYWHERE, Obstacle::MultipleHopf);
+                }
                 let onset = Onset { z, error, frequency: hopf.frequency.value, eigenvector: hopf.eigenvector };
                 search.onsets.push((onset, false));
             }

@@ -62,7 +62,9 @@ impl Walk<'_, '_> {
             let ((low, high), is_logarithmic) = (orbit.state_range(*i), orbit.chart.logarithmic[*i]);
             let is_wide =
                 is_logarithmic || low > 0.0 && high > WIDE_RATIO * low && high > 1e-14 * search.found.scales[*i];
-            (is_wide && high > 1e-3 * self.peaks[*i] && search.flow.keeps_positive(orbit, *i)) != is_logarithmic
+            let suits = is_wide && high > 1e-3 * self.peaks[*i] && search.flow.keeps_positive(orbit, *i);
+            // At a saddle, a state that merely follows others to zero has no digits worth keeping.
+            (suits && !(self.limits.has_estimate() && search.flow.is_fed(orbit, *i))) != is_logarithmic
         };
         let changing: Vec<usize> = (0..self.peaks.len()).filter(should_change).collect();
         if changing.is_empty() {
@@ -72,7 +74,8 @@ impl Walk<'_, '_> {
         let widest = &mut self.search.solver.problem.reference.widest;
         let before = widest.clone();
         for i in changing {
-            widest[i] = if orbit.chart.logarithmic[i] { 30.0 * orbit.state_range(i).1 } else { 0.0 };
+            widest[i] =
+                if orbit.chart.logarithmic[i] { (30.0 * orbit.state_range(i).1).min(self.peaks[i]) } else { 0.0 };
             orbit.toggle_logarithm(&mut tangent, i);
         }
         if !self.move_to(&orbit, &tangent) {
@@ -109,7 +112,11 @@ impl Walk<'_, '_> {
         let mut jacobian = vec![0.0; place.len() * (place.len() + 1)];
         self.search.flow.system.jacobian(&[place, &[orbit.parameter()][..]].concat(), &mut jacobian);
         let values = eigenvalues(&square_part(&jacobian, place.len())).unwrap_or_default();
-        values.iter().filter(|value| value.re.abs() < 2.0 * value.im).map(|value| value.im).fold(0.0, f64::max)
+        values
+            .iter()
+            .filter(|value| value.re.abs() < (2.0 * value.im).min(25.0 / orbit.period()))
+            .map(|value| value.im)
+            .fold(0.0, f64::max)
     }
 
     /// Along the tangent, leaving aside a shift of the whole orbit: how fast the orbit changes,

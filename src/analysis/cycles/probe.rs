@@ -145,7 +145,7 @@ impl Search<'_> {
         }
         self.solver.problem.reference.widest.fill(0.0);
         let seed = self.solver.correct(&Member { orbit, tangent }, ROUGH)?;
-        (self.solver.spectrum(&seed.orbit)?.signature()?.unstable == 0).then_some(seed)
+        (self.solver.spectrum(&seed.orbit)?.signature(false)?.unstable == 0).then_some(seed)
     }
 
     /// If the cycle's family branches off an unknown one, that is sought just beyond the branch

@@ -7,7 +7,7 @@ use super::solver::Solver;
 use super::walk::{Branchings, Walk};
 use crate::model::System;
 use crate::numerics::collocation::Orbit;
-use crate::numerics::linear::weighted_distance;
+use crate::numerics::linear::{dot, weighted_distance};
 use crate::value::Number;
 
 /// The work for all the cycles of one diagram: mesh intervals factored, times (states + 2)².
@@ -17,6 +17,8 @@ const BRANCHING_SHARE: f64 = 0.08;
 /// How many branchings in a row are followed: in a cascade of doublings, up to eight turns.
 const MOST_BRANCHINGS: usize = 3;
 const MOST_FAMILIES: usize = 64;
+
+pub const EVERYWHERE: (f64, f64) = (f64::MIN, f64::MAX);
 
 /// A family that is known to branch off a point, and has not been followed yet.
 pub struct Offshoot {
@@ -43,6 +45,8 @@ pub struct Search<'a> {
     /// How far beyond the range a family is followed in case it turns back.
     pub reach: (f64, f64),
     pub offshoots: Vec<Offshoot>,
+    /// The points at which families have ended, each with the side from which its family came.
+    pub arrivals: Vec<(usize, Vec<f64>)>,
 }
 
 impl<'a> Search<'a> {
@@ -55,6 +59,7 @@ impl<'a> Search<'a> {
             folds: Vec::new(),
             reach,
             offshoots: Vec::new(),
+            arrivals: Vec::new(),
         }
     }
 
@@ -108,7 +113,7 @@ impl<'a> Search<'a> {
             let base = onset.member(&self.found.scales);
             self.solver.problem.reference.widest.fill(0.0);
             if !self.follow_from(mark, &base, 0) && self.excess(mark.value) == 0.0 {
-                self.note_gap(mark.value, (f64::MIN, f64::MAX), Obstacle::NoStart);
+                self.note_gap(mark.value, EVERYWHERE, Obstacle::NoStart);
             }
         }
     }
@@ -117,6 +122,10 @@ impl<'a> Search<'a> {
         while let Some(first) = (0..self.offshoots.len()).min_by_key(|&index| self.offshoots[index].rank) {
             let Offshoot { point, member, side, depth, span, rank } = self.offshoots.remove(first);
             let (mark, doubled) = (self.mark_of(point), self.found.points[point].kind == PointKind::PeriodDoubling);
+            let arrivals = self.arrivals.iter().filter(|(known, _)| *known == point).count();
+            if arrivals >= if doubled { 1 } else { 2 } {
+                continue;
+            }
             self.solver.problem.reference.widest.fill(0.0);
             let has_room = self.found.families.len() < MOST_FAMILIES && self.spent() <= BRANCHING_SHARE;
             let Some(member) = member.filter(|_| has_room && rank <= MOST_BRANCHINGS) else {
@@ -136,6 +145,14 @@ impl<'a> Search<'a> {
     /// False if the family could not be started.
     fn follow_from(&mut self, origin: Mark, base: &Member, depth: usize) -> bool {
         let Some((first, leg)) = self.solver.launch(base, self.longest_change(origin.value)) else { return false };
+        if let Cause::Point(point) = origin.cause {
+            let side = self.side(point, &first.orbit);
+            let is_same = |(known, other): &(usize, Vec<f64>)| *known == point && dot(&side, other) > 0.0;
+            if let Some(position) = self.arrivals.iter().position(is_same) {
+                self.arrivals.remove(position);
+                return true;
+            }
+        }
         // One half of a transcritical family of cycles often has a negative population.
         if depth > 0 && !self.flow.contains(&first.orbit) {
             return true;
@@ -168,12 +185,23 @@ impl<'a> Search<'a> {
                 self.offshoots.push(Offshoot { point, member: member.clone(), side, depth: depth + 1, span, rank });
             }
         }
+        for (from, stretch, to) in family.spans().filter(|(_, stretch, _)| stretch.in_domain) {
+            if stretch.unstable.is_none() && (to.value - from.value).abs() > 1e-4 * self.solver.size(to.value) {
+                self.note_gap(from.value, (from.value.min(to.value), from.value.max(to.value)), Obstacle::Undecided);
+            }
+        }
         for stretch in &mut family.stretches {
             stretch.legs.retain(|leg| stretch.in_domain && self.overlaps(leg.span()));
         }
         if family.stretches.iter().any(|stretch| !stretch.legs.is_empty()) {
             self.found.families.push(family);
         }
+    }
+
+    /// How an orbit near a branch point differs from the cycle there.
+    pub fn side(&self, point: usize, orbit: &Orbit) -> Vec<f64> {
+        let offsets = orbit.means().into_iter().zip(self.found.points[point].cycle.orbit().means());
+        offsets.zip(&self.found.scales).map(|((mean, known), scale)| (mean - known) / scale).collect()
     }
 
     /// The known branch point or period doubling that `orbit` is, to within `tolerance` in the parameter.

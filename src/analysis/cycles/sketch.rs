@@ -6,7 +6,6 @@ use super::solver::{ROUGH, Solver};
 use crate::model::System;
 use crate::numerics::collocation::Orbit;
 use crate::numerics::linear::{weighted_distance, weighted_norm};
-use crate::numerics::roots;
 
 /// Orbits drawn for each leg: fewer when a diagram has many legs.
 const ORBITS_PER_LEG: std::ops::RangeInclusive<usize> = 2..=8;
@@ -54,17 +53,7 @@ impl Cycles {
         let values = leg.ends.each_ref().map(Orbit::parameter);
         let share = |end: usize| {
             let edge = values[end].clamp(self.range.0, self.range.1);
-            let offsets = values.map(|value| value - edge);
-            match offsets[0] * offsets[1] {
-                _ if offsets[end] == 0.0 => Some(end as f64),
-                ..0.0 => roots::bracketed(
-                    |share| Some(leg.parameter_at(share) - edge),
-                    (0.0, offsets[0]),
-                    (1.0, offsets[1]),
-                    1e-9,
-                ),
-                _ => None,
-            }
+            if edge == values[end] { Some(end as f64) } else { leg.share_of(edge) }
         };
         share(0).zip(share(1))
     }

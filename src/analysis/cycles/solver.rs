@@ -60,7 +60,7 @@ pub fn settings(tolerance: f64) -> Settings {
         first_step: 0.2,
         least_step: 1e-8,
         longest_step: f64::INFINITY,
-        turn: 0.35,
+        turn: 0.3,
         tolerance,
         most_iterations: 6,
         most_steps: usize::MAX,
@@ -87,7 +87,7 @@ impl<'a> Solver<'a> {
     /// Readies the equations for orbits like this one.
     pub fn prepare(&mut self, orbit: &Orbit) {
         self.problem.chart.clone_from(&orbit.chart);
-        self.problem.reference.parameter = self.size(orbit.parameter());
+        self.problem.reference.parameter = orbit.parameter().abs().max(0.25 * (self.range.1 - self.range.0));
     }
 
     pub fn size(&self, value: f64) -> f64 {

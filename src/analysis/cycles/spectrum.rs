@@ -5,8 +5,8 @@ use std::f64::consts::PI;
 use crate::numerics::linear::Complex;
 
 /// A multiplier whose logarithm has a smaller real part than this may lie on either side of the
-/// unit circle, at the accuracy with which families are followed.
-const DOUBTFUL: f64 = 1e-6;
+/// unit circle, at the accuracy with which families are followed; and the same in a stiff model.
+const DOUBTFUL: [f64; 2] = [1e-6, 2e-4];
 
 /// The logarithms of the multipliers other than the trivial one, by falling real part.
 #[derive(Clone, Debug)]
@@ -34,10 +34,10 @@ pub enum Test {
 
 impl Spectrum {
     /// `None` if a multiplier is too near the unit circle.
-    pub fn signature(&self) -> Option<Signature> {
+    pub fn signature(&self, is_stiff: bool) -> Option<Signature> {
         let outside = || self.0.iter().filter(|exponent| exponent.re > 0.0);
         let is_odd = |angle: f64| outside().filter(|exponent| exponent.im == angle).count() % 2 == 1;
-        (self.margin() > DOUBTFUL).then(|| Signature {
+        (self.margin() > DOUBTFUL[usize::from(is_stiff)]).then(|| Signature {
             unstable: outside().count(),
             above_one: is_odd(0.0),
             below_minus_one: is_odd(PI),

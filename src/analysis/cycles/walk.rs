@@ -2,7 +2,7 @@
 
 use super::family::{Cause, Family, Leg, Mark, Member, Obstacle, Stretch};
 use super::limit::Limits;
-use super::search::Search;
+use super::search::{EVERYWHERE, Search};
 use super::solver::{ROUGH, settings};
 use super::spectrum::{Signature, Spectrum};
 use crate::numerics::collocation::{Demand, Orbit};
@@ -40,6 +40,7 @@ pub struct Reading {
     /// Whether the parameter stands still, as along a canard. Outside the plane the multipliers are
     /// then a balance of huge growth against huge decay, and are not to be trusted.
     pub stands_still: bool,
+    is_stiff: bool,
 }
 
 pub struct Walk<'s, 'a> {
@@ -75,7 +76,7 @@ impl Reading {
         positive.map(|exponent| exponent.re).min_by(|a, b| a.abs().total_cmp(&b.abs()))
     }
     pub fn signature(&self) -> Option<Signature> {
-        self.spectrum.as_ref().filter(|_| !self.stands_still)?.signature()
+        self.spectrum.as_ref().filter(|_| !self.stands_still)?.signature(self.is_stiff)
     }
 }
 
@@ -100,13 +101,22 @@ impl<'s, 'a> Walk<'s, 'a> {
             peaks: vec![0.0; first.orbit.chart.dimension()],
             shortest_period: first.orbit.period(),
             steps_astray: 0,
-            allowance: if is_main { 1.0 } else { (search.spent() + SIDE_SHARE).min(1.0) },
+            allowance: if is_main {
+                search.spent() + (1.0 - SIDE_SHARE) * (1.0 - search.spent())
+            } else {
+                (search.spent() + SIDE_SHARE).min(1.0)
+            },
             last,
             search,
         })
     }
 
     pub fn run(mut self) -> (Family, Branchings) {
+        if self.last.spectrum.is_none() && self.adapt().is_ok() {
+            self.signature = self.last.signature();
+            self.stretch.unstable = self.signature.map(|known| known.unstable);
+            self.doubt_since = self.signature.is_none().then_some(0);
+        }
         let end = loop {
             if let Err(end) = self.advance() {
                 break end;
@@ -139,6 +149,10 @@ impl<'s, 'a> Walk<'s, 'a> {
     /// Takes one step, or gives the mark at which the family ends.
     fn advance(&mut self) -> Result<(), Mark> {
         self.adapt().map_err(|obstacle| self.give_up(obstacle))?;
+        if self.doubt_since.is_some_and(|since| since < self.stretch.legs.len()) {
+            // The new mesh may have settled it.
+            self.note_doubt();
+        }
         self.bound_step();
         for retreats in 0.. {
             if self.search.spent() > self.allowance {
@@ -151,7 +165,11 @@ impl<'s, 'a> Walk<'s, 'a> {
             let shape = self.last.member.orbit.with(Vec::new());
             let reading = self.read(&shape);
             let may_retreat = retreats < MOST_RETREATS && self.tracer.length() > 2e-6;
-            let is_too_coarse = reading.coarseness > 2.2 * self.last.coarseness.max(1.0);
+            let is_too_coarse = reading.coarseness > 2.2 * self.last.coarseness.max(1.0)
+                || reading.spectrum.is_none()
+                    && self.last.signature().is_some()
+                    && reading.demand.worst() > 2.5
+                    && !reading.stands_still;
             let leg = Leg::between(&Member::of(&shape, self.tracer.previous()), &reading.member, self.tracer.length());
             let junction = self.junction(&leg, &reading);
             let is_too_bold = is_too_coarse || junction.as_ref().is_some_and(|junction| junction.is_unclear);
@@ -172,6 +190,7 @@ impl<'s, 'a> Walk<'s, 'a> {
             }
             let had_crossings = !crossings.is_empty();
             self.check_closing(&leg)?;
+            self.check_entry(&leg)?;
             self.record(leg, crossings);
             self.earlier = before.spectrum.map(|spectrum| (spectrum, self.tracer.length()));
             self.check_domain(had_crossings)?;
@@ -189,19 +208,24 @@ impl<'s, 'a> Walk<'s, 'a> {
         if let Some(end) = self.best_limit() {
             return end;
         }
+        let origin = self.family.marks[0].value;
+        let is_upright = self.family.marks.len() == 1
+            && self.signature.is_none()
+            && self.stretch.legs.len() > 1
+            && (self.last.member.orbit.parameter() - origin).abs() < 1e-7 * self.search.solver.size(origin);
+        let obstacle = if is_upright { Obstacle::Continuum } else { obstacle };
         let mark = self.mark(Cause::Stopped(obstacle));
         let size = self.search.solver.size(mark.value);
-        let (heading, origin) = (self.last.member.tangent.parameter() / size, self.family.marks[0].value);
+        let heading = self.last.member.tangent.parameter() / size;
         let (from, to) = match obstacle {
             _ if self.search.excess(mark.value) > 0.0 && (obstacle == Obstacle::Junction || self.last.stands_still) => {
                 (mark.value, mark.value)
             }
-            Obstacle::Junction => (f64::MIN, f64::MAX),
+            Obstacle::Continuum => (origin - 1e-9 * size, origin + 1e-9 * size),
+            Obstacle::Junction => EVERYWHERE,
             _ if heading > CLEAR_SLOPE => (mark.value, f64::MAX),
             _ if heading < -CLEAR_SLOPE => (f64::MIN, mark.value),
-            // Around a centre, all the cycles lie at one value.
-            _ if (mark.value - origin).abs() < 1e-9 * size => (origin - 1e-9 * size, origin + 1e-9 * size),
-            _ => (f64::MIN, f64::MAX),
+            _ => EVERYWHERE,
         };
         if !self.stretch.in_domain || !self.search.overlaps((from, to)) {
             return self.mark(if self.stretch.in_domain { Cause::Range } else { Cause::Edge });
@@ -266,5 +290,12 @@ fn read(search: &mut Search, tracer: &Tracer, shape: &Orbit, limits: &Limits, st
     let coarseness = demand.worst();
     let is_affordable = floquet.parts.iter().sum::<f64>() < MOST_ADDED_INTERVALS + 2.0 * demand.0.iter().sum::<f64>();
     demand.include(if is_affordable && !stands_still { &floquet.parts } else { &floquet.essential_parts });
-    Reading { member, spectrum: floquet.exponents.map(Spectrum), demand, coarseness, stands_still }
+    Reading {
+        member,
+        spectrum: floquet.exponents.map(Spectrum),
+        demand,
+        coarseness,
+        stands_still,
+        is_stiff: floquet.is_stiff,
+    }
 }

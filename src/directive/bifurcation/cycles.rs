@@ -123,7 +123,7 @@ impl Survey {
     }
 
     fn family_record(&self, family: &Family) -> Record {
-        let (first, last) = (&family.marks[0], &family.marks[family.marks.len() - 1]);
+        let (first, last) = family.ends_in_view();
         let [(start, from), (end, to)] = [first, last].map(|mark| {
             let value = self.clamped(mark.value, mark.error);
             let name = match mark.cause {

@@ -57,7 +57,9 @@ pub struct Collocation<'a> {
     /// The states that are zero along the whole orbit.
     absent: Vec<usize>,
     pub(super) durations: Vec<f64>,
-    pub(super) rates: Vec<f64>,
+    /// Whether the L-stable method is in use.
+    is_damped: bool,
+    rates: Vec<f64>,
     pub(super) jacobian: Vec<f64>,
     factors: Vec<StageFactors>,
     /// For each interval, how its stage values answer to each of u, η and p.
@@ -80,6 +82,7 @@ impl<'a> Collocation<'a> {
             scales: vec![1.0; n],
             sizes: vec![1.0; n],
             absent: Vec::new(),
+            is_damped: false,
             durations: Vec::new(),
             rates: Vec::new(),
             jacobian: Vec::new(),
@@ -115,19 +118,38 @@ impl<'a> Collocation<'a> {
         self.jacobian.resize(n * (n + 1) * lanes, 0.0);
         self.chart.evaluate(self.field.as_mut(), &mut self.points, rates, with_jacobian.then_some(&mut self.jacobian));
 
-        let gauss = &SCHEME.gauss;
+        if with_jacobian {
+            self.is_damped = self.needs_damping();
+        }
+
+        let rates = if with_jacobian { &self.rates } else { &self.trial_rates };
         for (j, (block, residual)) in z.chunks_exact(stride).zip(residual.chunks_exact_mut(stride)).enumerate() {
             let (duration, next) = (block[n].exp(), &z[(j + 1) % intervals * stride..]);
+            let tableau = self.tableau();
             residual[n] = 0.0;
             for (i, stages) in block[n + 1..].as_chunks::<DEGREE>().0.iter().enumerate() {
                 let (rises, rates) = (stages.map(|value| value - block[i]), &rates[i * lanes + j * DEGREE..][..DEGREE]);
-                let slopes = apply(&gauss.matrix, &rises);
+                let slopes = apply(&tableau.matrix, &rises);
                 let defects: Stages = from_fn(|k| slopes[k] - duration * rates[k]);
                 residual[n + 1 + i * DEGREE..][..DEGREE].copy_from_slice(&defects);
-                residual[i] = block[i] - next[i] + dot(&gauss.end, &rises);
+                residual[i] = block[i] - next[i] + dot(&tableau.end, &rises);
             }
         }
         all_finite(residual)
+    }
+
+    /// Gauss's method damps a mode with large z = |hλ| only by 2m(m + 1)/z. If a mode is that fast all
+    /// the way round, its errors would circle the orbit for ever, and the equations be nearly singular.
+    fn needs_damping(&self) -> bool {
+        let n = self.chart.dimension();
+        let stiffness =
+            |j: usize| -self.durations[j] * (0..n).map(|i| self.within(&self.jacobian, i * (n + 2), j)[0]).sum::<f64>();
+        let damping = |j: usize| (2 * DEGREE * (DEGREE + 1)) as f64 / stiffness(j).max(1.0);
+        n > 2 && (0..self.durations.len()).map(damping).sum::<f64>() < 0.01
+    }
+
+    pub(super) fn tableau(&self) -> &'static Tableau {
+        if self.is_damped { &SCHEME.damped } else { &SCHEME.gauss }
     }
 
     /// One row of a table over the Gauss points, within an interval.
@@ -176,7 +198,7 @@ impl<'a> Collocation<'a> {
                 let slopes = slopes.map(|slope| factor * slope * self.reference.parameter);
                 by_parameter[i * DEGREE..][..DEGREE].copy_from_slice(&slopes);
             }
-            self.factor_stages(j, &SCHEME.gauss, factors, responses);
+            self.factor_stages(j, self.tableau(), factors, responses);
         }
         (self.factors, self.responses) = (factors, responses);
         self.work += intervals;
@@ -184,24 +206,27 @@ impl<'a> Collocation<'a> {
 
     /// Writes the ring's equations for one interval: continuity, and for the mesh point at its end
     /// f·δu + w²(δηⱼ/hⱼ − δηⱼ₊₁/hⱼ₊₁) = 0, which says that δ is perpendicular to sliding that point.
-    fn join(&mut self, j: usize, border: &[f64]) {
+    fn join(&mut self, j: usize, z: &[f64], border: &[f64]) {
         let n = self.chart.dimension();
         let (size, next) = (n * DEGREE, (j + 1) % self.durations.len());
         let (of_parameter, border) =
             (if j == 0 { border[border.len() - 1] } else { 0.0 }, &border[j * self.chart.stride()..]);
         let responses = &self.responses[j * (n + 2) * size..][..(n + 2) * size].as_chunks::<DEGREE>().0;
-        let (end, mut rows) = (&SCHEME.gauss, self.ring.rows(j));
+        let tableau = self.tableau();
+        let mut rows = self.ring.rows(j);
         for (i, (own, following, parameter)) in rows.by_ref().take(n).enumerate() {
-            own.iter_mut().enumerate().for_each(|(k, entry)| *entry = dot(&end.end, &responses[k * n + i]));
-            own[i] += end.carry;
+            own.iter_mut().enumerate().for_each(|(k, entry)| *entry = dot(&tableau.end, &responses[k * n + i]));
+            own[i] += tableau.carry;
             following[i] = -1.0;
-            *parameter = dot(&end.end, &responses[(n + 1) * n + i]);
+            *parameter = dot(&tableau.end, &responses[(n + 1) * n + i]);
         }
 
         let Some(((own, following, _), last_row)) = rows.next().zip(rows.next()) else { return };
-        let (rates, intervals) = (self.rates.as_chunks::<DEGREE>().0, self.durations.len());
+        // A chord stands for f, which a stiff model would swamp with the error of the stage values.
+        let (stride, time) = (self.chart.stride(), SCHEME.nodes[0] * (self.durations[j] + self.durations[next]));
         for (i, scale) in self.scales.iter().enumerate() {
-            following[i] = 0.5 * (rates[i * intervals + j][DEGREE - 1] + rates[i * intervals + next][0]) / scale;
+            let first = n + 1 + i * DEGREE;
+            following[i] = (z[next * stride + first] - z[j * stride + first + DEGREE - 1]) / (time * scale);
         }
         let stiffness = DURATION_WEIGHT * DURATION_WEIGHT * n as f64;
         following[n] = -stiffness / self.durations[next];
@@ -243,7 +268,7 @@ impl Problem for Collocation<'_> {
         self.ring.clear(self.durations.len());
         self.stage_border.resize(self.durations.len() * n * DEGREE, 0.0);
 
-        (0..self.durations.len()).for_each(|j| self.join(j, border));
+        (0..self.durations.len()).for_each(|j| self.join(j, z, border));
         self.ring.factor()
     }
 
@@ -266,7 +291,8 @@ impl Problem for Collocation<'_> {
                 self.factors[j].solve(stages);
             }
             of_border -= long_dot(self.stage_border[j * size..].as_chunks().0, stages.as_chunks().0);
-            let rises = stages.as_chunks::<DEGREE>().0.iter().map(|stages| dot(&SCHEME.gauss.end, stages));
+            let tableau = self.tableau();
+            let rises = stages.as_chunks::<DEGREE>().0.iter().map(|stages| dot(&tableau.end, stages));
             self.condensed
                 .extend(ends.iter().zip(&self.scales).zip(rises).map(|((end, scale), rise)| end / scale - rise));
             self.condensed.push(ends[n]);

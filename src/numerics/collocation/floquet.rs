@@ -8,8 +8,8 @@ use super::cyclic::{reflect, reflector};
 use super::equations::Collocation;
 use super::orbit::Orbit;
 use super::product::log_eigenvalues;
-use super::scheme::{DEGREE, SCHEME};
-use super::stages::StageFactors;
+use super::scheme::{DEGREE, SCHEME, Stages};
+use super::stages::{StageFactors, apply};
 use crate::numerics::eigen::eigenvalues;
 use crate::numerics::linear::{Complex, dot};
 
@@ -29,6 +29,8 @@ pub struct Floquet {
     pub essential_parts: Vec<f64>,
     /// How much the fastest modes grow along the orbit, in powers of e; zero in the plane.
     pub growth: f64,
+    /// Whether an interval is stiff, which costs the multipliers half of their digits on this mesh.
+    pub is_stiff: bool,
 }
 
 impl Collocation<'_> {
@@ -44,13 +46,20 @@ impl Collocation<'_> {
                 parts: Vec::new(),
                 essential_parts: Vec::new(),
                 growth: 0.0,
+                is_stiff: false,
             };
         }
         let (stiff, parts, growths) = self.survey_modes();
         let resolved = parts.iter().all(|&parts| parts < 2.5);
         let factors = resolved.then(|| self.transverse_propagators(orbit, &stiff));
         let exponents = factors.and_then(|factors| log_eigenvalues(&factors, n - 1, separate));
-        Floquet { exponents, parts, essential_parts: essential_parts(&growths), growth: growths.iter().sum() }
+        Floquet {
+            exponents,
+            parts,
+            essential_parts: essential_parts(&growths),
+            growth: growths.iter().sum(),
+            is_stiff: stiff.contains(&true),
+        }
     }
 
     /// For each interval: whether it is stiff, the parts that it needs to follow the modes that last,
@@ -82,8 +91,8 @@ impl Collocation<'_> {
             (stiff[j], fastest[j]) = (size > STIFF, size / RESOLVED);
         }
         let growth = growths.iter().sum::<f64>() / RESOLVED;
-        if growth > 2.0 {
-            let share = (1.5 * growth / fastest.iter().sum::<f64>()).min(0.7);
+        if growth > 0.5 {
+            let share = ((4.0 * growth + 4.0) / fastest.iter().sum::<f64>()).min(0.7);
             lasting.iter_mut().zip(&fastest).for_each(|(parts, fastest)| *parts = parts.max(share * fastest));
         }
         (stiff, lasting, growths)
@@ -105,8 +114,8 @@ impl Collocation<'_> {
             let before = (j + intervals - 1) % intervals;
             for (i, entry) in flow.iter_mut().enumerate() {
                 let rate = match (stiff[before], stiff[j]) {
-                    (_, true) => dot(&SCHEME.to_start, self.within(&self.rates, i, j)),
-                    (true, _) => dot(&SCHEME.damped.end, self.within(&self.rates, i, before)),
+                    (_, true) => dot(&SCHEME.to_start, &self.slopes(orbit, j, i)),
+                    (true, _) => dot(&SCHEME.damped.end, &self.slopes(orbit, before, i)),
                     _ => rates[i * intervals + j],
                 };
                 *entry = rate / self.scales[i];
@@ -116,6 +125,12 @@ impl Collocation<'_> {
             axes.push(axis);
         }
         (reflectors, axes)
+    }
+
+    /// The slopes of a coordinate's polynomial at the Gauss points.
+    fn slopes(&self, orbit: &Orbit, interval: usize, index: usize) -> Stages {
+        let (start, stages) = orbit.piece(interval, index);
+        apply(&self.tableau().matrix, &stages.map(|value| (value - start) / self.durations[interval]))
     }
 
     fn transverse_propagators(&mut self, orbit: &Orbit, stiff: &[bool]) -> Vec<f64> {
@@ -130,7 +145,7 @@ impl Collocation<'_> {
                     self.factor_stages(j, &SCHEME.damped, factors, responses);
                     (&SCHEME.damped, &responses[..])
                 }
-                _ => (&SCHEME.gauss, self.responses(j)),
+                _ => (self.tableau(), self.responses(j)),
             };
             let next = (j + 1) % intervals;
             let (from, to) = (&reflectors[j * n..][..n], &reflectors[next * n..][..n]);
