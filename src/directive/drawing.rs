@@ -15,12 +15,12 @@ const AXES: [&str; 3] = ["x", "y", "z"];
 
 /// Applies those options to each panel.
 pub fn restyle(figure: &mut Figure, options: &Options, context: &dyn Context) -> Result<()> {
-    let title = options.scalar("title")?;
+    let title = options.scalar("title")?.map(|title| text(title, context)).transpose()?;
     let is_alone = figure.panels.len() == 1;
     for panel in &mut figure.panels {
-        if let Some(title) = title {
+        if let Some(title) = &title {
             let own = panel.title.take().filter(|_| !is_alone).map_or(String::new(), |own| format!(", {own}"));
-            panel.title = Some(title.text.clone() + &own);
+            panel.title = Some(format!("{title}{own}"));
         }
         if let Content::Plot(plot) = &mut panel.content {
             restyle_axes(plot, options, context)?;
@@ -37,7 +37,7 @@ fn restyle_axes(plot: &mut Plot, options: &Options, context: &dyn Context) -> Re
         options.scalars("log")?.into_iter().map(|axis| choice(axis, &AXES)).collect::<Result<Vec<_>>>()?;
     for (index, axis) in [&mut plot.x, &mut plot.y].into_iter().chain(&mut plot.z).enumerate() {
         if let Some(label) = options.scalar(&format!("{}_label", AXES[index]))? {
-            axis.label.clone_from(&label.text);
+            axis.label = text(label, context)?;
         }
         axis.log |= logarithmic.contains(&index);
         if let Some(node) = options.get(&format!("{}_range", AXES[index])) {
@@ -45,6 +45,29 @@ fn restyle_axes(plot: &mut Plot, options: &Options, context: &dyn Context) -> Re
         }
     }
     Ok(())
+}
+
+/// Text with `$maths$`, in which each `` `{eval} EXPR` `` is replaced by its value.
+pub fn text(typed: &Snippet, context: &dyn Context) -> Result<String> {
+    const OPENING: &str = "`{eval}";
+    let (mut shown, mut done) = (String::new(), 0);
+    while let Some(start) = typed.text[done..].find(OPENING).map(|found| done + found) {
+        let code = start + OPENING.len();
+        let Some(end) = typed.text[code..].find('`').map(|found| code + found) else {
+            return Err(Diagnostic::mistake("this `{eval}` has no closing backtick").at(typed.span_of(start..code)));
+        };
+        shown += &typed.text[done..start];
+        let value = context.value(&typed.slice(code..end).trimmed())?;
+        let is_in_maths = (shown.matches('$').count() - shown.matches("\\$").count()) % 2 == 1;
+        shown += &if is_in_maths { format!("{{{}}}", value.to_tex()) } else { value.to_prose().replace('$', "\\$") };
+        done = end + 1;
+    }
+    Ok(shown + &typed.text[done..])
+}
+
+/// The items of an option as such text.
+pub fn texts(options: &Options, key: &str, context: &dyn Context) -> Result<Vec<String>> {
+    options.scalars(key)?.into_iter().map(|typed| text(typed, context)).collect()
 }
 
 pub fn range(node: &Node, is_logarithmic: bool, context: &dyn Context) -> Result<[f64; 2]> {

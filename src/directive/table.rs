@@ -1,7 +1,7 @@
 //! The `table` directive: columns computed over rows of data or results, or rows written out.
 
 use super::options::{self, Options};
-use super::{Computed, Context, Kind, rows};
+use super::{Computed, Context, Kind, drawing, rows};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::exhibit::{Cell, Exhibit, Grid};
 use crate::expr::{self, name};
@@ -45,14 +45,14 @@ struct Heading {
 
 impl Heading {
     /// A heading as typed. Unless it is a name, the column takes that of its expression, if that is one.
-    fn new(typed: &Snippet, code: Option<&Snippet>, context: &dyn Context) -> Self {
+    fn new(typed: &Snippet, code: Option<&Snippet>, context: &dyn Context) -> Result<Self> {
         let is_name = name::is_name(&typed.text);
         let named = if is_name { Some(typed) } else { code.filter(|code| name::is_name(&code.text)) };
         let is_formula = is_name || code.is_some_and(|code| code.span == typed.span);
-        Self {
+        Ok(Self {
             name: named.map_or(typed.text.clone(), |named| name::canonical(&named.text)),
-            shown: if is_formula { rows::heading(typed, context) } else { typed.text.clone() },
-        }
+            shown: if is_formula { rows::heading(typed, context) } else { drawing::text(typed, context)? },
+        })
     }
 }
 
@@ -77,13 +77,13 @@ fn computed(records: Vec<Record>, options: &Options, context: &dyn Context) -> R
         let row =
             |record: &Record| fields.iter().map(|field| record.get(field).cloned().unwrap_or("".into())).collect();
         let headings = fields.iter().map(|field| Heading::new(&Snippet::new(field, options.span), None, context));
-        return Ok((headings.collect(), records.iter().map(row).collect()));
+        return Ok((headings.collect::<Result<_>>()?, records.iter().map(row).collect()));
     }
     let expressions = columns.iter().map(|(_, code)| expr::parse(code)).collect::<Result<Vec<_>>>()?;
     let row =
         |record: &Record| expressions.iter().map(|expression| rows::evaluate(expression, record, context)).collect();
     let headings = columns.iter().map(|(heading, code)| Heading::new(heading, Some(code), context));
-    Ok((headings.collect(), records.iter().map(row).collect::<Result<_>>()?))
+    Ok((headings.collect::<Result<_>>()?, records.iter().map(row).collect::<Result<_>>()?))
 }
 
 /// A row for each combination of the values, the last name changing fastest.
@@ -107,11 +107,15 @@ fn combinations(node: &Node, context: &dyn Context) -> Result<Vec<Record>> {
 fn written_out(node: &Node, options: &Options, context: &dyn Context) -> Result<Body> {
     options.refuse(&["where"], "`rows`", "it chooses among the rows of `data` or `each`")?;
     options.required("columns", "[Quantity, Value]")?;
-    let headings: Vec<Heading> =
-        options.scalars("columns")?.into_iter().map(|typed| Heading::new(typed, None, context)).collect();
+    let headings: Vec<Heading> = options
+        .scalars("columns")?
+        .into_iter()
+        .map(|typed| Heading::new(typed, None, context))
+        .collect::<Result<_>>()?;
     let row = |(title, cells): &(Snippet, Node)| {
         let values = cells.items().iter().map(|cell| context.value(options::scalar(cell)?));
-        let row: Vec<Value> = [Ok(title.text.as_str().into())].into_iter().chain(values).collect::<Result<_>>()?;
+        let row: Vec<Value> =
+            [drawing::text(title, context).map(Value::from)].into_iter().chain(values).collect::<Result<_>>()?;
         if row.len() != headings.len() {
             let message =
                 format!("this row has {} cells with its title, but there are {} columns", row.len(), headings.len());

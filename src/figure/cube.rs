@@ -51,7 +51,7 @@ pub fn draw(canvas: &mut Canvas, plot: &Plot, scales: [Scale; 3], outer: Rect) -
             canvas.stroke(&[foot, moved(foot, out, 3.0)], Pen::thin(Colour::Ink));
             canvas.text(text, Rect::beside(moved(foot, out, 5.5), out, text.size()).centre(), Colour::Ink);
         }
-        let depth = ticks[index].widest() * out[0].abs() + SIZE * out[1].abs() + if index == 2 { 10.0 } else { 6.0 };
+        let depth = ticks[index].widest() * out[0].abs() + SIZE * out[1].abs() + [6.0, 11.0, 10.0][index];
         let label = Text::new(&axis.label, AXIS_SIZE)?.within(0.6 * rise);
         let anchor: Pixel = moved(line(0.5)[0], out, depth);
         let place = Rect::beside(anchor, out, label.size());

@@ -130,7 +130,7 @@ fn finish(mut painter: Painter, plot: &Plot, legend: &Legend) -> Result<()> {
         // Away from the edges, a legend's samples could pass for data.
         match place.filter(|rect| from_corner(*rect) < 0.45 * bounds.height()) {
             Some(rect) => canvas.paste(&column, [rect.left, rect.top]),
-            None => beneath.push(legend.strip(canvas.width)?),
+            None => beneath.push(legend.strip(canvas.width - 24.0)?),
         }
     }
     beneath.iter().for_each(|part| canvas.append(part));

@@ -24,7 +24,7 @@ struct Marks {
 impl Ticks {
     /// As many ticks as read easily on an axis of this length. Along a `level` axis the labels stand side by side.
     pub fn new(scale: &Scale, length: f64, level: bool, size: f64) -> Result<Self> {
-        let mut most = (length / size / if level { 3.6 } else { 2.7 }).clamp(3.0, 10.0);
+        let mut most = (length / size / if level { 3.3 } else { 2.5 }).clamp(3.0, 10.0);
         loop {
             let ticks = Self::typeset(marks(scale, most), scale, size)?;
             let clash = |pair: &[(f64, Text)]| {
@@ -83,7 +83,7 @@ fn linear(low: f64, high: f64, most: f64) -> Marks {
         return Marks::default();
     }
     let multiples = |step: f64| (low / step - 1e-6).ceil() as i64..=(high / step + 1e-6).floor() as i64;
-    if multiples(step).count() < 2 && most >= 3.0 {
+    if multiples(step).count() < 3 && most >= 3.0 {
         return linear(low, high, most * 1.3);
     }
     let magnitude = low.abs().max(high.abs()).log10().floor() as i32;

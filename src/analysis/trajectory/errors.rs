@@ -17,8 +17,10 @@ pub fn compare(problem: &Problem, fine: Run, coarse: &Run) -> Solution {
     let mut columns: Vec<Vec<Number>> = Vec::new();
     for output in 0..width {
         let values: Vec<f64> = fine.rows.iter().map(|row| row[output].value).collect();
-        let gaps: Vec<f64> =
-            values.iter().zip(&coarse.rows).map(|(value, row)| (value - row[output].value).abs()).collect();
+        let gap = |(row, value): (usize, &f64)| {
+            coarse.rows.get(row).map_or(f64::INFINITY, |other| (value - other[output].value).abs())
+        };
+        let gaps: Vec<f64> = values.iter().enumerate().map(gap).collect();
         let range = extent(values.iter().copied()).map_or(0.0, |[low, high]| high - low);
         let is_visible = |row: usize| gaps[row] > VISIBLE * range && gaps[row] > 1e-6 * values[row].abs();
         if let Some(row) = (0..values.len()).find(|row| output < count && is_visible(*row)) {
@@ -54,7 +56,9 @@ pub fn compare(problem: &Problem, fine: Run, coarse: &Run) -> Solution {
                 (a[quantity].value - ours[quantity]).abs().total_cmp(&(b[quantity].value - ours[quantity]).abs())
             });
             let noise = nearest.map_or(0.0, |row| row[output].error);
-            let lost = if parted.is_some() {
+            let lost = if coarse.halt.is_some() {
+                f64::INFINITY
+            } else if parted.is_some() {
                 VISIBLE * (fine.extremes[quantity][1][output] - fine.extremes[quantity][0][output]).abs()
             } else {
                 0.0

@@ -1,7 +1,8 @@
 //! A model's solution in time, with error estimates.
 //!
-//! Every solution is computed twice. The second run has a tolerance a hundred times looser, and
-//! each inexact input moved by its error; the difference bounds the error of the first.
+//! Every solution is computed twice. The second run has a tolerance a hundred times looser, each
+//! inexact input moved by its error, and its states shaken by a few roundings at each stop. The
+//! difference bounds the error of the first.
 
 mod errors;
 mod flow;
@@ -60,6 +61,8 @@ pub struct Solution {
 pub struct Halt {
     pub stop: Stop,
     pub time: f64,
+    /// The error of the time; infinite if the second run did not end.
+    pub doubt: f64,
 }
 
 /// The problem compiled: its system's free parameters are the scheduled ones, the inexact ones, and `t`.
@@ -75,7 +78,9 @@ struct Compiled<'a> {
 pub fn solve(problem: &Problem) -> Result<Result<Solution, Halt>> {
     let compiled = compile(problem)?;
     let (fine, coarse) = rayon::join(|| run::run(&compiled, false), || run::run(&compiled, true));
-    Ok(fine.and_then(|fine| Ok(errors::compare(problem, fine, &coarse?))))
+    let Some((stop, time)) = fine.halt else { return Ok(Ok(errors::compare(problem, fine, &coarse))) };
+    let doubt = coarse.halt.map_or(f64::INFINITY, |(_, other)| (other - time).abs() + 1e-9 * time);
+    Ok(Err(Halt { stop, time, doubt }))
 }
 
 fn compile<'a>(problem: &'a Problem<'a>) -> Result<Compiled<'a>> {

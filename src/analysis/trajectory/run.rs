@@ -1,9 +1,9 @@
 //! One run from start to end, stopping exactly at each wanted time and each change of a parameter.
 
 use super::record::Recorder;
-use super::{Compiled, Flow, Halt, MOST_STEPS, TOLERANCES, has_time};
+use super::{Compiled, Flow, MOST_STEPS, TOLERANCES, has_time};
 use crate::expr::Bounded;
-use crate::numerics::ode::{Settings, Solver, Work};
+use crate::numerics::ode::{Settings, Solver, Stop, Work};
 use crate::value::Number;
 
 /// A forced model takes at least this many steps in each run, so that a short pulse is not stepped over.
@@ -17,9 +17,11 @@ pub struct Run {
     pub curves: Vec<Vec<[f64; 2]>>,
     pub work: Work,
     pub outside: Option<f64>,
+    /// Where and why it ended early; the later rows are then missing.
+    pub halt: Option<(Stop, f64)>,
 }
 
-pub fn run(compiled: &Compiled, is_check: bool) -> Result<Run, Halt> {
+pub fn run(compiled: &Compiled, is_check: bool) -> Run {
     let Compiled { problem, system, outputs, .. } = compiled;
     let input = |number: &Number| if is_check { number.value + number.error } else { number.value };
     let start: Vec<f64> = compiled.start.iter().map(input).collect();
@@ -38,7 +40,7 @@ pub fn run(compiled: &Compiled, is_check: bool) -> Result<Run, Halt> {
     let mut recorder =
         Recorder::new(outputs, problem.quantities.len(), if is_check { &[] } else { problem.curves }, start.len());
 
-    let (mut rows, mut outside) = (Vec::with_capacity(problem.times.len()), None);
+    let (mut rows, mut outside, mut halt) = (Vec::with_capacity(problem.times.len()), None, None);
     let (mut changes, mut times) = (problem.changes.iter().peekable(), problem.times.iter().peekable());
     while let Some(&&wanted) = times.peek() {
         let next = changes.peek().map_or(wanted, |change| wanted.min(change.time));
@@ -49,7 +51,13 @@ pub fn run(compiled: &Compiled, is_check: bool) -> Result<Run, Halt> {
             }
             true
         });
-        outcome.map_err(|stop| Halt { stop, time: solver.t })?;
+        if let Err(stop) = outcome {
+            halt = Some((stop, solver.t));
+            break;
+        }
+        if is_check && next > 0.0 {
+            solver.shake();
+        }
         while let Some(change) = changes.next_if(|change| change.time <= next) {
             let values = change.values.iter().enumerate().filter_map(|(index, value)| Some((index, value.as_ref()?)));
             values.for_each(|(index, value)| flow.set(index, input(value)));
@@ -72,5 +80,5 @@ pub fn run(compiled: &Compiled, is_check: bool) -> Result<Run, Halt> {
         }
     }
     let (extremes, curves) = recorder.finish();
-    Ok(Run { rows, extremes, curves, work: solver.work, outside })
+    Run { rows, extremes, curves, work: solver.work, outside, halt }
 }

@@ -43,14 +43,10 @@ pub fn plot(layer: &Options, palette: &mut Palette, has_company: bool, context: 
             .collect::<Vec<_>>()
             .join(", ");
     }
-    let (names, texts) = (layer.scalars("name")?, layer.scalars("text")?);
+    let (names, texts) = (drawing::texts(layer, "name", context)?, drawing::texts(layer, "text", context)?);
     let is_named = series.len() > 1 || has_company && texts.is_empty();
     for (index, series) in series.into_iter().enumerate() {
-        let name = names
-            .get(index)
-            .map(|name| name.text.clone())
-            .or(is_named.then_some(series.heading))
-            .filter(|name| !name.is_empty());
+        let name = names.get(index).cloned().or(is_named.then_some(series.heading)).filter(|name| !name.is_empty());
         let mark = mark.unwrap_or(if series.points.len() == 1 { "points" } else { "line" });
         let is_note = mark == "text" || mark == "points" && !texts.is_empty() && name.is_none();
         let order = if is_note { 0 } else { palette.take() };
@@ -77,14 +73,14 @@ pub fn plot(layer: &Options, palette: &mut Palette, has_company: bool, context: 
             "points" | "text" => {
                 let shape = if mark == "text" { Shape::Text } else { SHAPES[order % SHAPES.len()] };
                 for (index, point) in series.points.iter().enumerate() {
-                    let label = texts.get(index).map(|text| text.text.clone());
+                    let label = texts.get(index).cloned();
                     plot.add(Marker { name: name.clone(), label, ..Marker::new(point, shape).colour(colour) });
                 }
             }
             _ => {
                 let points = if mark == "steps" { stepped(&series.points) } else { series.points };
                 let curve = Curve::new(points).colour(colour).line(style::line(layer)?.unwrap_or_default());
-                let label = texts.get(index).map(|text| text.text.clone());
+                let label = texts.get(index).cloned();
                 plot.add(Curve { name, label, arrows: context.flag(layer, "arrows", false)?, ..curve });
             }
         }
@@ -217,9 +213,8 @@ fn rules(layer: &Options, context: &dyn Context) -> Result<Plot> {
     let values = context
         .numbers(node)
         .map_err(|error| error.hint("a function needs the range of its variable, as in `for: {x: [0, 1]}`"))?;
-    let texts = layer.scalars("text")?;
-    let rule = |(index, value): (usize, &Number)| {
-        Rule { axis, at: value.value, label: texts.get(index).map(|text| text.text.clone()) }.into()
-    };
+    let texts = drawing::texts(layer, "text", context)?;
+    let rule =
+        |(index, value): (usize, &Number)| Rule { axis, at: value.value, label: texts.get(index).cloned() }.into();
     Ok(Plot { layers: values.iter().enumerate().map(rule).collect(), ..Plot::default() })
 }

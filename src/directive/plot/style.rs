@@ -1,7 +1,7 @@
 //! The options that say how a layer looks.
 
 use crate::diagnostic::Result;
-use crate::directive::drawing::choice;
+use crate::directive::drawing::{choice, text};
 use crate::directive::{Context, Options};
 use crate::exhibit::Figure;
 use crate::exhibit::figure::{Colour, Content, Layer, Line};
@@ -52,17 +52,17 @@ pub fn line(layer: &Options) -> Result<Option<Line>> {
 /// Gives the curves of a redrawn figure the look that the layer asks for.
 pub fn override_with(figure: &mut Figure, layer: &Options, context: &dyn Context) -> Result<()> {
     let (colour, line) = (colour(layer)?, line(layer)?);
-    let name = layer.scalar("name")?.map(|name| name.text.clone());
+    let name = layer.scalar("name")?.map(|name| text(name, context)).transpose()?;
     let arrows = layer.get("arrows").map(|_| context.flag(layer, "arrows", false)).transpose()?;
     for panel in &mut figure.panels {
         let Content::Plot(plot) = &mut panel.content else { continue };
-        let mut text = layer.scalar("text")?.map(|text| text.text.clone());
+        let mut label = layer.scalar("text")?.map(|label| text(label, context)).transpose()?;
         for layer in &mut plot.layers {
             let Layer::Curve(curve) = layer else { continue };
             curve.colour = colour.unwrap_or(curve.colour);
             curve.line = line.unwrap_or(curve.line);
             curve.arrows = arrows.unwrap_or(curve.arrows);
-            curve.label = text.take().or(curve.label.take());
+            curve.label = label.take().or(curve.label.take());
             curve.name = match (&name, curve.name.take()) {
                 (Some(name), _) if name.is_empty() => None,
                 (Some(name), Some(own)) => Some(format!("{name}: {own}")),

@@ -12,7 +12,7 @@ use crate::analysis::trajectory::{self, Halt, MOST_STEPS, Problem, Solution, TOL
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::{self, Term};
 use crate::model::{Choice, Model, TIME};
-use crate::numerics::ode::Stop;
+use crate::numerics::ode::{HUGE, Stop};
 use crate::source::Snippet;
 use crate::value::{Format, Number, Record, Table, Value};
 use schedule::Schedule;
@@ -195,15 +195,31 @@ fn roughly(time: f64) -> Number {
 }
 
 fn halted(halt: &Halt, model: &Model) -> Diagnostic {
-    let time = roughly(halt.time);
+    let is_sure = halt.doubt <= 0.01 * halt.time;
+    let time = if is_sure {
+        Number::estimate(halt.time, halt.doubt).formatted(Format::Significant(6))
+    } else {
+        roughly(halt.time)
+    };
     let name = |state: usize| model.states[state % model.states.len()].as_str();
     let (message, hint) = match halt.stop {
+        Stop::BlowUp(_) | Stop::Overflow(_) | Stop::Singular(_) if !is_sure => (
+            format!("the solution is too sensitive to be computed as far as t = {time}"),
+            "two runs at different tolerances end differently; end the simulation sooner with `until`",
+        ),
+        Stop::Overflow(state) => (
+            format!("`{}` grows without bound, and passes {HUGE:e} near t = {time}", name(state)),
+            "end the simulation before then with `until`, or check the signs in the equations",
+        ),
         Stop::BlowUp(state) => (
             format!("the solution blows up at t = {time}: `{}` grows without bound", name(state)),
             "end the simulation before then with `until`, or check the signs in the equations",
         ),
         Stop::Singular(state) => (
-            format!("the solution ends at t = {time}: the rate of `{}` is infinite or undefined there", name(state)),
+            format!(
+                "the solution ends at t = {time}: the rate of `{}` is infinite or undefined there, or jumps back and forth",
+                name(state)
+            ),
             "look for a division by zero, or a root or logarithm of a negative number",
         ),
         Stop::StepLimit | Stop::Asked => (

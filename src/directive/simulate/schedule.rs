@@ -29,7 +29,7 @@ struct Source {
 impl Source {
     fn new(code: &Snippet, context: &dyn Context) -> Result<Self> {
         let path = code.text.to_lowercase();
-        if !path.contains('/') && ![".csv", ".tsv", ".txt"].iter().any(|ending| path.ends_with(ending)) {
+        if ![".csv", ".tsv", ".txt"].iter().any(|ending| path.ends_with(ending)) {
             return Ok(Self { records: rows::of(code, context)?, places: Vec::new(), whole: code.span });
         }
         let sheet = context.sheet(code)?;

@@ -11,13 +11,14 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
+use super::eigen::eigenvalues;
 use super::linear::{all_finite, dot, largest};
 use coordinates::Coordinates;
 pub use leg::Step;
 use leg::{Ending, Leg};
 
-/// The size beyond which a solution has blown up, and that below which no accuracy is kept.
-const HUGE: f64 = 1e150;
+/// The size beyond which a solution is not followed, and that below which no accuracy is kept.
+pub const HUGE: f64 = 1e150;
 const TINY: f64 = 1e-290;
 /// Products of the step and the spectral radius. DOP853 is stable up to 6, and at our tolerances
 /// accuracy alone keeps it below 1.
@@ -57,8 +58,10 @@ pub struct Work {
 /// Why a solution ends early. The solver is left at the last point reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {
-    /// This state grows without bound.
+    /// This state becomes infinite in finite time.
     BlowUp(usize),
+    /// This state passes `HUGE` at a finite pace.
+    Overflow(usize),
     /// The rate of this state becomes infinite or undefined.
     Singular(usize),
     StepLimit,
@@ -112,7 +115,8 @@ impl Solver {
             self.work.stiff_steps += if is_stiff { outcome.steps } else { 0 };
             self.step = if outcome.ending == Ending::Arrived { outcome.step.max(self.step) } else { outcome.step };
             if let Some(state) = self.y.iter().position(|value| value.abs() > HUGE) {
-                return Err(Stop::BlowUp(state));
+                let is_sudden = self.step < 1e-9 * self.t.abs();
+                return Err(if is_sudden { Stop::BlowUp(state) } else { Stop::Overflow(state) });
             }
             let is_vanishing = self.step <= SHORTEST_STEP * self.t.abs().max(SHORTEST_STEP);
             match outcome.ending {
@@ -130,6 +134,16 @@ impl Solver {
             }
         }
         Ok(())
+    }
+
+    /// Moves each state by a few roundings, unequally. A solution that rounding has pinned to an
+    /// equilibrium or a symmetry then leaves it, if the true solution could.
+    pub fn shake(&mut self) {
+        for (state, value) in self.w.iter_mut().enumerate() {
+            let share = (3 + state % 4) as f64 * f64::EPSILON;
+            *value -= share * if self.coordinates.is_logarithm(state) { value.abs().max(1.0) } else { *value };
+        }
+        self.coordinates.decode(&self.w, &mut self.y);
     }
 
     /// Chooses the method and the absolute tolerances for the next leg.
@@ -164,9 +178,14 @@ impl Solver {
                 false => (30.0 * self.noise[state]).max(negligible).max(lenience).max(TINY),
             });
         }
-        // Beyond its stability, DOP853 can pass its error test on a state at rest and still interpolate wildly.
-        let stable = if self.is_stiff || !radius.is_normal() { f64::INFINITY } else { 6.0 / radius };
-        let longest_step = self.settings.longest_step.min(remaining).min(stable);
+        // Beyond its stability, DOP853 can pass its error test on a state at rest and still interpolate
+        // wildly. Radau damps whatever its steps do not resolve, even a disturbance that ought to grow.
+        let fastest = if self.is_stiff { fastest_growing(&jacobian, radius) } else { radius / 6.0 };
+        let longest_step = self.settings.longest_step.min(remaining).min(if fastest.is_normal() {
+            fastest.recip()
+        } else {
+            remaining
+        });
         let first_step = self.step.min(longest_step);
         Leg { start: self.t, length: remaining, is_stiff: self.is_stiff, tolerance, floors, first_step, longest_step }
     }
@@ -221,8 +240,15 @@ impl Solver {
     }
 }
 
+/// The largest modulus of an eigenvalue whose real part is clearly positive; zero if there is none.
+fn fastest_growing(matrix: &[f64], radius: f64) -> f64 {
+    let growing =
+        eigenvalues(matrix).into_iter().flatten().filter(|root| root.re > 1e-12 * radius + 1e-6 * root.norm());
+    growing.map(|root| root.norm()).fold(0.0, f64::max)
+}
+
 /// The growth of a vector under repeated multiplication, once its start is forgotten.
-pub fn spectral_radius(matrix: &[f64], n: usize) -> f64 {
+fn spectral_radius(matrix: &[f64], n: usize) -> f64 {
     const ROUNDS: i32 = 8;
     let mut vector: Vec<f64> = (0..n).map(|index| 1.0 + (index as f64 * 0.618).fract()).collect();
     let mut image = vec![0.0; n];

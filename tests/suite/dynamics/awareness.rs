@@ -16,8 +16,9 @@ fn the_values_are_the_reference_ones() {
         let (mantissa, exponent) = row[1].split_once('e').unwrap_or((&row[1], "0"));
         let last_place = exponent.parse::<i32>().unwrap() - mantissa.split_once('.').unwrap().1.len() as i32;
         let expected: f64 = row[1].parse().unwrap();
-        println!("{}", &row[0]);
-        assert_close(found[index].as_f64().unwrap(), expected, (0.51 * 10_f64.powi(last_place) / expected).max(1e-11));
+        // A reference is the value rounded, or cut off, at its last digit.
+        let (found, unit) = (found[index].as_f64().unwrap(), 10_f64.powi(last_place).max(1e-11 * expected));
+        assert!((-0.5..1.0).contains(&((found - expected) / unit)), "{} is {found}, not {expected}", &row[0]);
     }
     let thresholds = project.eval_in(REPORT, "[exact(weak.branch.value), exact(strong.branch.value)]");
     assert_eq!(thresholds, serde_json::json!(["38/45", "4889/4950"]));
@@ -27,12 +28,11 @@ fn the_values_are_the_reference_ones() {
 fn every_printed_value_holds_but_for_the_captions_erratum() {
     let checked = Project::shipped().run(&["check", REPORT, "--format", "json"]).succeeds().json();
     let claims = checked["claims"].as_array().unwrap();
-    let mut others: Vec<_> = claims
+    let others: Vec<_> = claims
         .iter()
         .filter(|claim| claim["verdict"] != "agrees" && claim["verdict"] != "exact")
         .map(|claim| [&claim["id"], &claim["verdict"]])
         .collect();
-    others.dedup();
     assert_eq!(others, [["caption-17", "erratum"]]);
     assert!(claims.len() >= 26);
 }

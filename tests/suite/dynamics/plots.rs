@@ -49,6 +49,15 @@ fn data_have_gaps_and_their_names_stay_text() {
 }
 
 #[test]
+fn titles_and_names_hold_values() {
+    let drawn = Drawn::of(&directive(
+        "plot",
+        "x: [0, 1]; y: [0, 1]; title: 'At $k = `{eval} 1/4`$'; name: 'slope `{eval} 2 - 1`'",
+    ));
+    assert_eq!((drawn.series[0].panel.replace(' ', ""), drawn.series[0].name.as_str()), ("Atk=0.25".into(), "slope 1"));
+}
+
+#[test]
 fn extreme_numbers_are_drawn() {
     for options in [
         "x: [1, 2]; y: [1e-300, 1e300]; log: y",

@@ -99,6 +99,7 @@ fn a_solution_that_ends_says_when_and_why() {
     };
     fails("x' = x^2", "blows up at t = 0.5");
     fails("x' = exp(x)", "blows up at t = 0.135335");
+    fails("x' = 100*x", "passes 1e150 near t = 3.4");
     fails("x' = -1/x", "ends at t = 2");
     fails("x' = sqrt(3 - t)", "ends at t = 3");
 }
@@ -122,6 +123,15 @@ fn chaos_is_admitted() {
         simulation("x' = 10*(y - x); y' = x*(28 - z) - y; z' = x*y - 8*z/3", "from: {x: 1, y: 1, z: 1}; until: 100");
     assert!(project.number("error(run.final.x)") > 10.0);
     assert!(project.run(&["build", "report.md"]).succeeds().stderr.contains("too sensitive"));
+}
+
+#[test]
+fn a_solution_that_rounding_pins_to_an_unstable_state_is_not_trusted() {
+    // It comes within exp(−1250) of 1, and is back at 0.5 in the end.
+    for model in ["x' = x*(1 - x)*(50 - t); y' = 0", "x' = (1 - x)*(50 - t); y' = -1e9*(y - x)"] {
+        let project = simulation(model, "from: {x: 0.5, y: 0.5}; until: 100");
+        assert!(project.run(&["build", "report.md"]).stderr.contains("too sensitive"), "{model}");
+    }
 }
 
 #[test]
