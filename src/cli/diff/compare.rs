@@ -114,9 +114,8 @@ impl Changes {
 
     fn record(&mut self, name: &str, old: &Record, new: &Record) {
         for field in paired(&old.0, &new.0) {
-            if !INCIDENTAL.contains(&field.name.as_str())
-                && !(repeats_others(old, &field.name) && repeats_others(new, &field.name))
-            {
+            let is_repeat = repeats_others(old, &field.name) && repeats_others(new, &field.name);
+            if !is_repeat && !INCIDENTAL.contains(&field.name.as_str()) {
                 self.value(Move { name: format!("{name}.{}", field.name), ..field });
             }
         }

@@ -57,39 +57,35 @@ fn read_site(run: &Run, site: &Path) -> Result<Vec<Snapshot>> {
 fn text(changes: &[Changes]) -> String {
     let mut text = String::new();
     for report in changes {
-        text += &format!(
-            "{}{}\n",
-            one_line(&report.name),
-            report.status.map(|status| format!(" ({status})")).unwrap_or_default()
-        );
-        let mut section = |header: &[&str], rows: Vec<Vec<String>>| {
-            if !rows.is_empty() {
-                let rows: Vec<_> =
-                    [header.iter().map(|title| title.to_string()).collect()].into_iter().chain(rows).collect();
-                text.extend(aligned(&rows).iter().map(|line| format!("  {line}\n")));
-                text.push('\n');
-            }
-        };
-        section(&["parameter", "old", "new"], report.parameters.iter().map(row).collect());
-        section(&["value", "old", "new"], value_rows(&report.values));
-        for table in &report.cases {
-            let (header, rows) = case_rows(table);
-            section(&header.iter().map(String::as_str).collect::<Vec<_>>(), rows);
-        }
-        let claim = |claim: &Move<Stated>| {
-            let side = |side: &Option<Stated>| {
-                side.as_ref().map_or([ABSENT.into(), String::new()], |one| [one.verdict(), brief(&one.computed)])
-            };
-            let claimed = claim.new.iter().chain(&claim.old).map(Stated::claimed).next().unwrap_or_default();
-            [[claim.name.clone(), shortened(&claimed)], side(&claim.old), side(&claim.new)].concat()
-        };
-        section(&["claim", "claimed", "old", "", "new", ""], report.claims.iter().map(claim).collect());
+        let status = report.status.map(|status| format!(" ({status})")).unwrap_or_default();
+        text += &format!("{}{status}\n", one_line(&report.name));
+        text += &section(&["parameter", "old", "new"], report.parameters.iter().map(row).collect());
+        text += &section(&["value", "old", "new"], value_rows(&report.values));
+        text.extend(report.cases.iter().map(|table| case_section(table)));
+        text += &section(&["claim", "claimed", "old", "", "new", ""], report.claims.iter().map(claim_row).collect());
     }
     let total = |count: fn(&Changes) -> usize, noun| counted(changes.iter().map(count).sum(), noun);
     let values = total(|report| report.values.len(), "value");
     let cases = total(|report| report.cases.iter().map(Vec::len).sum(), "case row");
     let claims = total(|report| report.claims.len(), "claim");
     text + &if changes.is_empty() { "nothing moves\n".into() } else { format!("{values}, {cases} and {claims} move\n") }
+}
+
+fn section(header: &[&str], mut rows: Vec<Vec<String>>) -> String {
+    if rows.is_empty() {
+        return String::new();
+    }
+    rows.insert(0, header.iter().map(|title| title.to_string()).collect());
+    aligned(&rows).iter().map(|line| format!("  {line}\n")).collect::<String>() + "\n"
+}
+
+fn claim_row(claim: &Move<Stated>) -> Vec<String> {
+    let side = |side: &Option<Stated>| match side {
+        Some(stated) => [stated.verdict(), brief(&stated.computed)],
+        None => [ABSENT.into(), String::new()],
+    };
+    let claimed = claim.new.iter().chain(&claim.old).map(Stated::claimed).next().unwrap_or_default();
+    [[claim.name.clone(), shortened(&claimed)], side(&claim.old), side(&claim.new)].concat()
 }
 
 fn row(change: &Move<Value>) -> Vec<String> {
@@ -126,7 +122,7 @@ fn value_rows(values: &[Move<Value>]) -> Vec<Vec<String>> {
 }
 
 /// Each row as it was above how it is; or if cases come or go, the old rows above the new.
-fn case_rows(table: &[Move<Value>]) -> (Vec<String>, Vec<Vec<String>>) {
+fn case_section(table: &[Move<Value>]) -> String {
     let sides = table.iter().flat_map(|change| [("old", &change.old), ("new", &change.new)]);
     let mut sides: Vec<(&str, &Value)> = sides.filter_map(|(side, row)| Some((side, row.as_ref()?))).collect();
     if sides.len() < 2 * table.len() {
@@ -135,16 +131,15 @@ fn case_rows(table: &[Move<Value>]) -> (Vec<String>, Vec<Vec<String>>) {
             other_side.cmp(side).then(ends(row).partial_cmp(&ends(other)).unwrap_or(Ordering::Equal))
         });
     }
-    let mut header = vec![table[0].name.clone()];
+    let mut header = vec![table.first().map_or("", |row| &row.name)];
     if let Some((_, Value::Record(row))) = sides.last() {
-        header.extend(row.names().filter(|name| !UNSHOWN_FIELDS.contains(name)).map(String::from));
+        header.extend(row.names().filter(|name| !UNSHOWN_FIELDS.contains(name)));
     }
     let line = |(side, row): &(&str, &Value)| {
         let cells = header[1..].iter().map(|name| field(row, name).map(brief).unwrap_or_default());
         [side.to_string()].into_iter().chain(cells).collect()
     };
-    let rows = sides.iter().map(line).collect();
-    (header, rows)
+    section(&header, sides.iter().map(line).collect())
 }
 
 fn json(changes: &[Changes]) -> Json {

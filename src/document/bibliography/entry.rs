@@ -104,7 +104,7 @@ fn chunks(tex: &str) -> Result<Chunks> {
     let mut plain = parts.next().unwrap_or_default().to_string();
     for part in parts {
         let rest = part.trim_start_matches(|c: char| c.is_ascii_alphabetic());
-        match TYPEFACES.contains(&&part[..part.len() - rest.len()]) && plain.matches('$').count() % 2 == 0 {
+        match TYPEFACES.contains(&&part[..part.len() - rest.len()]) && plain.matches('$').count().is_multiple_of(2) {
             true => plain.push_str(rest.trim_start()),
             false => plain.extend(["\\", part]),
         }

@@ -43,7 +43,7 @@ pub(super) fn split(whole: &Snippet) -> Result<(Option<Snippet>, Snippet)> {
     // Without an entry after it, `---` is a rule.
     let first =
         lines.clone().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or_default();
-    if first != "---" && !first.split_once(':').is_some_and(|(key, _)| !key.trim_end().contains(' ')) {
+    if first != "---" && first.split_once(':').is_none_or(|(key, _)| key.trim_end().contains(' ')) {
         return Ok((None, whole.clone()));
     }
     let (from, mut at) = (start + opening.len(), start + opening.len());
