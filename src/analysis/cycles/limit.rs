@@ -1,10 +1,6 @@
 //! The ends of a family at an infinite period.
-//!
-//! Near a homoclinic orbit the parameter converges as exp(−λT), where λ is the saddle's slowest
-//! rate, so |dp/dT|/λ bounds what is left of the way, and the family is simply followed until that
-//! is negligible. Near a saddle-node, or a heteroclinic cycle that persists, it converges as a
-//! power of T, and the limit is extrapolated.
 
+use super::estimate::{Estimate, MARGIN};
 use super::family::{Cause, Connection, CyclePoint, Mark, Member, Obstacle, PointKind};
 use super::saddles::{Lingering, SLOW, Saddle};
 use super::solver::{Goal, Solver};
@@ -14,49 +10,67 @@ use crate::value::Number;
 
 /// What may be left of the way, relative to the parameter, when the family is ended.
 const CONVERGED: f64 = 5e-12;
+/// With a greater error than this, a family is not said to end at a limit at all.
+const USABLE: f64 = 1e-4;
 /// A bifurcation nearer than this to the limit cannot be told from it.
 const INSEPARABLE: f64 = 1e-9;
-
-/// The share of the saddle's rate that is counted on, as a resonance slows convergence.
-const MARGIN: f64 = 0.9;
-/// On the working mesh, errors alone can move the parameter this fast along the unit tangent.
-const NOISE: f64 = 1e-6;
-
-/// An estimate of the limit from one cycle.
-#[derive(Clone)]
-struct Estimate {
-    member: Member,
-    saddles: Vec<Saddle>,
-    period: f64,
-    /// dp/dT, and a bound on its size from here on.
-    slope: f64,
-    envelope: f64,
-    /// The limit if dp/dT falls as a power of T, and how much that moved in the last step.
-    extrapolated: f64,
-    drift: f64,
-    /// What to add to the cycle's parameter, and the relative error then left.
-    shift: f64,
-    error: f64,
-}
 
 #[derive(Default)]
 pub struct Limits {
     latest: Option<Estimate>,
     best: Option<Estimate>,
+    /// The best before that, in case the best is too ill-conditioned to be refined.
+    second_best: Option<Estimate>,
     steps_since_best: usize,
     tolerance: Option<f64>,
+    /// How near the orbit has come to a second saddle, while it was nearer still to the first.
+    second_distance: Option<f64>,
 }
 
 impl Limits {
+    /// Keeps the best estimate that the parameter's present value does not refute.
+    fn weigh_latest(&mut self, value: f64, size: f64) {
+        self.steps_since_best += 1;
+        self.best.take_if(|best| {
+            (value - best.member.orbit.parameter() - best.shift).abs() > best.shift.abs() + (best.error + 1e-6) * size
+        });
+        let Some(latest) = &self.latest else {
+            if !self.is_near() {
+                *self = Self::default();
+            }
+            return;
+        };
+        if latest.saddles.len() > 1 {
+            self.tolerance = Some((1e-8 * latest.error).min(self.tolerance.unwrap_or(1.0)).max(1e-14));
+        }
+        if latest.saddles[0].distance < 1e-3 && self.best.as_ref().is_none_or(|best| latest.error < best.error) {
+            (self.second_best, self.steps_since_best) = (self.best.replace(latest.clone()), 0);
+        }
+    }
+
+    /// Whether going on would gain nothing, given how far outside the range the family is.
+    fn is_done(&self, excess: f64) -> bool {
+        const PATIENCE: usize = 6;
+        let Some(best) = &self.best else { return false };
+        let wanted = if best.saddles.len() > 1 { 20.0 * CONVERGED } else { CONVERGED };
+        let is_stuck = self.steps_since_best > PATIENCE && (best.error < 1e-7 || self.is_near());
+        best.error < wanted || best.error < USABLE && (is_stuck || excess > 10.0 * best.error)
+    }
+
     /// Whether the limit is so near that bifurcations are no longer looked for.
     pub fn is_near(&self) -> bool {
-        self.best.as_ref().is_some_and(|best| best.shift == 0.0 && best.error < INSEPARABLE)
+        self.best.as_ref().is_some_and(|best| best.shift == 0.0 && best.error < INSEPARABLE || self.is_within(1e-10))
+    }
+
+    fn is_within(&self, distance: f64) -> bool {
+        self.second_distance.is_some_and(|least| least < distance)
     }
 
     pub fn has_estimate(&self) -> bool {
         self.best.is_some()
     }
 
+    /// Whether the orbit's long period is due to a saddle rather than to a canard.
     pub fn is_lingering(&self) -> bool {
         self.latest
             .as_ref()
@@ -80,93 +94,57 @@ impl Limits {
 
 impl Walk<'_, '_> {
     pub fn check_limit(&mut self) -> Result<(), Mark> {
-        const PATIENCE: usize = 6;
         let Member { orbit, tangent } = &self.last.member;
         let (period, growth, before) = (orbit.period(), orbit.period_slope(tangent), self.limits.latest.take());
+        // A rate of convergence cannot be observed over a very short step.
+        let is_too_soon =
+            |before: &Estimate| before.saddles.len() > 1 && (before.period..1.06 * before.period).contains(&period);
+        if before.as_ref().is_some_and(is_too_soon) {
+            self.limits.latest = before;
+            return Ok(());
+        }
         if growth > 0.0 && period > 1.2 * self.shortest_period {
             let lingering = Lingering::of(&mut self.search.flow, orbit, &self.search.found.scales, SLOW);
             self.check_saddle_node(&lingering, growth)?;
             let saddles = lingering.saddles(&mut self.search.flow, self.last.member.orbit.parameter());
-            self.limits.latest = (!saddles.is_empty()).then(|| self.estimate(saddles, growth, before));
+            let is_other =
+                |other: &&Saddle| weighted_distance(&other.state, &saddles[0].state, &lingering.weights) > 0.05;
+            let distances = saddles.iter().filter(is_other).map(|other| other.distance);
+            self.limits.second_distance = distances.chain(self.limits.second_distance).reduce(f64::min);
+            let size = self.search.solver.size(self.last.member.orbit.parameter());
+            self.limits.latest =
+                (!saddles.is_empty()).then(|| Estimate::new(&self.last.member, saddles, size, before.as_ref()));
         }
-        let limits = &mut self.limits;
-        limits.steps_since_best += 1;
-        if let Some(latest) = limits.latest.as_ref().filter(|latest| latest.saddles.len() > 1) {
-            limits.tolerance = Some((1e-8 * latest.error).min(limits.tolerance.unwrap_or(1.0)).max(1e-14));
-        } else if limits.latest.is_none() && limits.best.is_none() {
-            limits.tolerance = None;
-        }
-        match &limits.latest {
-            Some(latest)
-                if latest.saddles[0].distance < 1e-3
-                    && limits.best.as_ref().is_none_or(|best| latest.error < best.error) =>
-            {
-                (limits.best, limits.steps_since_best) = (Some(latest.clone()), 0);
-            }
-            None if !limits.is_near() => limits.best = None,
-            _ => {}
-        }
-        let Some(best) = &limits.best else { return Ok(()) };
-        let wanted = if best.saddles.len() > 1 { 20.0 * CONVERGED } else { CONVERGED };
-        let is_outside = self.search.excess(best.member.orbit.parameter())
-            > 10.0 * best.error * self.search.solver.size(best.extrapolated);
-        let is_done = best.error < wanted
-            || best.error < 1e-7 && limits.steps_since_best > PATIENCE
-            || is_outside && best.error < 1e-4;
-        if is_done { self.best_limit().map_or(Ok(()), Err) } else { Ok(()) }
-    }
-
-    fn estimate(&self, saddles: Vec<Saddle>, growth: f64, before: Option<Estimate>) -> Estimate {
-        let member = self.last.member.clone();
-        let (value, period, slope) =
-            (member.orbit.parameter(), member.orbit.period(), member.tangent.parameter() / growth);
-        let rate = saddles.iter().map(|saddle| saddle.determining().re.abs()).fold(f64::INFINITY, f64::min);
-        let spirals = saddles.iter().any(|saddle| saddle.determining().im != 0.0);
+        let value = self.last.member.orbit.parameter();
         let size = self.search.solver.size(value);
-        let is_single = saddles.len() == 1;
-        let is_noise = member.tangent.parameter().abs() < NOISE * size;
-        let (mut envelope, mut power, mut drift) = (slope.abs(), 1.2, f64::INFINITY);
-        match &before {
-            Some(before) => {
-                let decayed = before.envelope * (-MARGIN * rate * (period - before.period)).exp();
-                if is_single && is_noise {
-                    envelope = decayed;
-                } else if spirals {
-                    envelope = envelope.max(decayed);
-                }
-                power = ((before.slope / slope).ln() / (period / before.period).ln()).max(power);
-            }
-            None => envelope = envelope.max(NOISE * size / growth),
+        self.limits.weigh_latest(value, size);
+        if self.limits.is_done(self.search.excess(value) / size) {
+            self.best_limit().map_or(Ok(()), Err)
+        } else {
+            Ok(())
         }
-        let remainder = period * slope / (power - 1.0);
-        let mut errors = [3.0 * (envelope / rate).max(if is_single { 0.0 } else { remainder.abs() }), f64::INFINITY];
-        if let Some(before) = before.filter(|_| !is_single && !spirals && power > 1.2) {
-            drift = (value + remainder - before.extrapolated).abs();
-            errors[1] = 3.0 * drift.max(before.drift);
-        }
-        let shift = if errors[1] < 0.1 * errors[0] { remainder } else { 0.0 };
-        let error = errors[usize::from(shift != 0.0)] / size;
-        Estimate { member, saddles, period, slope, envelope, extrapolated: value + remainder, drift, shift, error }
     }
 
     /// Ends the family at the best estimate of its limit, if there is a good one.
     pub fn best_limit(&mut self) -> Option<Mark> {
-        let Estimate { member, saddles, shift, error, .. } =
-            self.limits.best.take().filter(|best| best.error < 1e-4)?;
-        let size = self.search.solver.size(member.orbit.parameter());
-        let is_near = self.search.excess(member.orbit.parameter()) < 1e-3 * size;
-        let cycle = is_near.then(|| self.search.solver.refine(&member, Goal::Level)).flatten();
-        let cycle = cycle.unwrap_or_else(|| Solver::unrefined(&member));
+        let best = self.limits.best.take().filter(|best| best.error < USABLE)?;
+        let size = self.search.solver.size(best.member.orbit.parameter());
+        let is_near = self.search.excess(best.member.orbit.parameter()) < 1e-3 * size;
+        let candidates = [Some(best.clone()), self.limits.second_best.take().filter(|second| second.error < USABLE)];
+        let refine = |estimate: Estimate| Some((self.search.solver.refine(&estimate.member, Goal::Level)?, estimate));
+        let (cycle, Estimate { member, saddles, shift, error, .. }) = candidates
+            .into_iter()
+            .flatten()
+            .filter(|_| is_near)
+            .find_map(refine)
+            .unwrap_or_else(|| (Solver::unrefined(&best.member), best));
         let refined = cycle.parameter(size);
         let value = Number::estimate(refined.value + shift, refined.error + error * size);
 
         let lingering = Lingering::of(&mut self.search.flow, cycle.orbit(), &self.search.found.scales, SLOW);
         let saddle = &saddles[0];
-        let is_other = |other: &Saddle| {
-            other.distance < 1e-3 && weighted_distance(&other.state, &saddle.state, &lingering.weights) > 0.05
-        };
         let connection = match () {
-            _ if saddles.iter().any(is_other) => Connection::Heteroclinic,
+            _ if self.limits.is_within(1e-3) => Connection::Heteroclinic,
             _ if saddle.leading.iter().any(|value| value.im != 0.0) => Connection::SaddleFocus,
             _ => Connection::Saddle,
         };

@@ -2,13 +2,15 @@
 //!
 //! `search` chooses the families and `launch` finds the first cycle of each. A `walk` then takes
 //! steps (`pace`), looks for bifurcations (`crossings`) and decides where the family ends
-//! (`endings`, `limit`). Every reported cycle is refined by the `solver`.
+//! (`endings`, `limit`); `doubt` deals with multipliers that cannot be trusted. Every
+//! reported cycle is refined by the `solver`.
 
 mod census;
 mod crossings;
 mod cycle;
 mod doubt;
 mod endings;
+mod estimate;
 mod family;
 mod flow;
 mod launch;
@@ -87,4 +89,53 @@ fn onward(system: &System, diagram: &Diagram, range: (f64, f64)) -> Option<Diagr
     let mut outer = (range.0 < range.1 && !seeds.is_empty()).then(|| branches::trace_from(system, &request, &seeds))?;
     outer.points.retain(|point| !(diagram.range.0..=diagram.range.1).contains(&point.value().value));
     Some(outer)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Model;
+
+    fn cycles(model: &str, varied: &str, range: (f64, f64)) -> Cycles {
+        let system = Model::from_text(model, &[varied]).system(&[varied]).unwrap();
+        let request = Request { parameters: system.nominal(), vary: 0, range, effort: Effort::Quick };
+        follow(&system, &branches::trace(&system, &request))
+    }
+
+    #[test]
+    fn a_fold_and_a_homoclinic_orbit_take_few_steps() {
+        let model = "g = 0; f = 0.05*S*I/(1 + g*S); S' = 10 - 0.01*S - f; I' = f - 0.11*I - 0.2*I/(1 + 0.1*I)
+0 <= S <= 1000; 0 <= I <= 1000";
+        let found = cycles(model, "g", (0.0, 1.0));
+        assert_eq!(found.listed().len(), 2);
+        assert!(found.counts.steps <= 16 && found.counts.evaluations <= 200, "{:?}", found.counts);
+        assert!(found.work <= 1500, "{}", found.work);
+    }
+
+    #[test]
+    fn a_canard_explosion_takes_few_steps() {
+        let found = cycles("a = 0; x' = (y - x^3/3 + x)/0.01; y' = a - x", "a", (-1.5, 1.5));
+        assert_eq!(found.families.len(), 1);
+        assert!(found.counts.steps <= 150 && found.work <= 10_000, "{:?}, {}", found.counts, found.work);
+    }
+
+    /// Factoring an interval is at most cubic in the states, so the whole is if their number stays put.
+    #[test]
+    fn more_stages_of_immunity_take_no_more_intervals() {
+        let work = |stages: usize| {
+            let rate = 0.05 * stages as f64;
+            let later = (2..=stages).map(|k| format!("R{k}' = {rate}*(R{} - R{k}); R{k} >= 0;", k - 1));
+            let total: String = (1..=stages).map(|k| format!(" + R{k}")).collect();
+            let model = format!(
+                "b = 3; S' = {rate}*R{stages} - b*S*I; I' = b*S*I - I; R1' = I - {rate}*R1; {}
+S + I{total} = 1; S >= 0; I >= 0; R1 >= 0",
+                later.collect::<String>()
+            );
+            let found = cycles(&model, "b", (1.1, 3.0));
+            assert_eq!(found.families.len(), 1);
+            found.work
+        };
+        let (few, many) = (work(10), work(20));
+        assert!(many <= 2 * few && many <= 1500, "{few} and {many} intervals");
+    }
 }

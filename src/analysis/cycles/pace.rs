@@ -9,6 +9,8 @@ use crate::numerics::linear::{largest, square_part};
 
 /// The most intervals of a mesh while a family is followed.
 const MOST_INTERVALS: usize = 800;
+/// The most that the logarithm of an orbit's size should change in a step, once it is no longer small.
+const MOST_GROWTH: f64 = 0.3;
 /// A positive state is held as its logarithm once its greatest value is this many times its least.
 const WIDE_RATIO: f64 = 10.0;
 
@@ -91,13 +93,29 @@ impl Walk<'_, '_> {
         let stretches: Vec<f64> = tangent.log_durations().collect();
         let rates = [
             reshaping / 0.4,
-            -growth / 0.6,
+            growth.abs()
+                / if self.last.is_nonlinear() {
+                    MOST_GROWTH
+                } else if growth < 0.0 {
+                    0.6
+                } else {
+                    f64::INFINITY
+                },
             largest(&stretches) / 1.2,
             tangent.parameter().abs() / self.search.longest_change(orbit.parameter()),
             orbit.period_slope(tangent).abs() / self.limits.longest_lengthening().min(1.5 / winding),
             self.approach_of_multipliers().min(100.0),
         ];
         self.tracer.step = self.tracer.step.min(rates.into_iter().fold(0.0, f64::max).recip());
+    }
+
+    /// Whether the orbit's size has changed by much more than `bound_step` foresaw.
+    pub fn has_outgrown(&self, orbit: &Orbit) -> bool {
+        let size = |orbit: &Orbit| -> f64 {
+            let swing = |i: usize| orbit.coordinate_range(i).1 - orbit.coordinate_range(i).0;
+            (0..orbit.chart.dimension()).map(|i| swing(i) * self.tracer.weights()[i]).sum()
+        };
+        self.last.is_nonlinear() && (size(orbit) / size(&self.last.member.orbit)).ln().abs() > 1.8 * MOST_GROWTH
     }
 
     /// How fast the flow spirals where the orbit is slowest. A family whose period grows there

@@ -172,8 +172,10 @@ impl<'a> Solver<'a> {
 
     /// Corrects as tightly as rounding allows.
     fn polish(&mut self, guess: &Member, with_spectrum: bool) -> Option<Settled> {
-        let attempts = if with_spectrum { [(1e-11, 0.0), (1e-8, 1e-8)] } else { [(1e-8, 0.0), (1e-5, 1e-10)] };
-        attempts.into_iter().skip(usize::from(self.is_noisy)).find_map(|(tolerance, slack)| {
+        // A multiplier is as inexact as the last correction, but the parameter only as its square.
+        let attempts: &[_] =
+            if with_spectrum { &[(1e-11, 0.0), (1e-8, 1e-8)] } else { &[(1e-8, 0.0), (1e-5, 1e-10), (1e-2, 2e-10)] };
+        attempts.iter().skip(usize::from(self.is_noisy)).find_map(|&(tolerance, slack)| {
             let member = self.correct(guess, tolerance)?;
             self.is_noisy = slack > 0.0;
             let exponents = with_spectrum.then(|| self.problem.floquet(&member.orbit, true).exponents).flatten();

@@ -70,6 +70,10 @@ pub struct Walk<'s, 'a> {
 }
 
 impl Reading {
+    /// False for a small cycle near a Hopf point, which only changes its size.
+    pub fn is_nonlinear(&self) -> bool {
+        self.spectrum.as_ref().is_none_or(|spectrum| spectrum.margin() > 0.05)
+    }
     /// The logarithm of the positive multiplier that is nearest to 1.
     pub fn nearest_to_one(&self) -> Option<f64> {
         let positive = self.spectrum.as_ref()?.0.iter().filter(|exponent| exponent.im == 0.0);
@@ -172,9 +176,12 @@ impl<'s, 'a> Walk<'s, 'a> {
                     && !reading.stands_still;
             let leg = Leg::between(&Member::of(&shape, self.tracer.previous()), &reading.member, self.tracer.length());
             let junction = self.junction(&leg, &reading);
-            let is_too_bold = is_too_coarse || junction.as_ref().is_some_and(|junction| junction.is_unclear);
-            let crossings =
-                if may_retreat && is_too_bold { None } else { self.crossings(&reading, retreats, may_retreat) };
+            let is_too_bold = is_too_coarse || self.has_outgrown(&reading.member.orbit);
+            let crossings = match &junction {
+                Some(junction) if !junction.is_unclear && !is_too_coarse => Some(Vec::new()),
+                _ if may_retreat && (is_too_bold || junction.is_some()) => None,
+                _ => self.crossings(&reading, retreats, may_retreat),
+            };
             let Some(mut crossings) = crossings else {
                 self.tracer.retreat(0.5);
                 continue;

@@ -8,6 +8,7 @@ use std::array::from_fn;
 use super::chart::{Chart, Field};
 use super::cyclic::Cyclic;
 use super::orbit::coordinate_range;
+use super::scales::Scales;
 use super::scheme::{DEGREE, SCHEME, Stages, Tableau};
 use super::stages::{StageFactors, apply};
 use crate::numerics::continuation::Problem;
@@ -15,35 +16,6 @@ use crate::numerics::linear::{add_scaled, all_finite, dot, largest};
 
 /// How much a relative change of the durations counts beside a relative change of the states.
 const DURATION_WEIGHT: f64 = 0.3;
-
-/// What the scale of each unknown is derived from, besides the orbit itself.
-#[derive(Clone, Debug)]
-pub struct Scales {
-    /// A typical size of each state in the model at large.
-    pub typical: Vec<f64>,
-    /// The widest swing of each coordinate on earlier orbits of the family.
-    pub widest: Vec<f64>,
-    pub parameter: f64,
-}
-
-impl Scales {
-    /// A coordinate's scale is its swing along the orbit, unless it is much flatter than the others.
-    fn fit(&self, chart: &Chart, z: &[f64], scales: &mut [f64], sizes: &mut [f64]) {
-        let (mut relative, mut of_widest) = (0.0f64, 0.0f64);
-        for i in 0..scales.len() {
-            let (low, high) = coordinate_range(chart, z, i);
-            scales[i] = high - low;
-            sizes[i] = if chart.logarithmic[i] { 1.0 } else { high.max(-low).max(1e-4 * self.typical[i]) };
-            relative = relative.max((scales[i] / sizes[i]).min(1.0));
-        }
-        for i in 0..scales.len() {
-            let floor = 0.1 * relative * sizes[i];
-            of_widest = of_widest.max(scales[i] / self.widest[i].max(scales[i]).max(floor));
-            scales[i] = scales[i].max(floor);
-        }
-        scales.iter_mut().zip(&self.widest).for_each(|(scale, widest)| *scale = scale.max(0.1 * of_widest * widest));
-    }
-}
 
 pub struct Collocation<'a> {
     pub chart: Chart,

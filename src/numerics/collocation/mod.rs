@@ -21,10 +21,12 @@ mod floquet;
 mod mesh;
 mod orbit;
 mod product;
+mod scales;
 mod scheme;
 mod stages;
 
 pub use chart::{Chart, Field};
-pub use equations::{Collocation, Scales};
+pub use equations::Collocation;
 pub use mesh::Demand;
 pub use orbit::Orbit;
+pub use scales::Scales;

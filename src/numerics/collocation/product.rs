@@ -24,7 +24,7 @@ fn by_orthogonal_iteration(factors: &[f64], size: usize, separate: bool) -> Opti
     let area = size * size;
     let mut basis: Vec<f64> = (0..area).map(|index| f64::from(index % (size + 1) == 0)).collect();
     let (mut image, mut triangles) = (vec![0.0; area], vec![0.0; factors.len() + area]);
-    let mut blocks = Vec::new();
+    let (mut blocks, mut was_settled) = (Vec::new(), !separate);
     for _ in 0..MOST_SWEEPS {
         let start = basis.clone();
         for (factor, triangle) in factors.chunks_exact(area).zip(triangles.chunks_exact_mut(area)) {
@@ -42,9 +42,12 @@ fn by_orthogonal_iteration(factors: &[f64], size: usize, separate: bool) -> Opti
         let splits = |&k: &usize| (0..k).all(|column| largest(&turn[column * size + k..(column + 1) * size]) < 1e-13);
         let ends: Vec<usize> = (0..=size).filter(splits).collect();
         blocks = ends.windows(2).map(|end| Product::of(triangles.chunks_exact(area), size, end[0]..end[1])).collect();
-        if blocks.iter().all(|block| block.size == 1 || !separate && block.peak < HARMLESS_GROWTH.ln()) {
+        // What a split leaves out is magnified if the product is far from normal, so one more sweep shrinks it.
+        let is_settled = blocks.iter().all(|block| block.size == 1 || !separate && block.peak < HARMLESS_GROWTH.ln());
+        if is_settled && was_settled {
             break;
         }
+        was_settled |= is_settled;
     }
     Some(blocks.iter().map(Product::log_eigenvalues).collect::<Option<Vec<_>>>()?.concat())
 }
