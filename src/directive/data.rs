@@ -10,6 +10,8 @@ use crate::value::{Format, Number, Table, Value};
 
 pub static KIND: Kind = Kind { name: "data", options: &["file"], drawing_options: &[], compute, show };
 
+const MOST_COLUMNS: usize = 1_000;
+
 fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
     let path = options.required_scalar("file", "../data/cases.csv")?;
     let sheet = context.sheet(path)?;
@@ -19,6 +21,9 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
 
 /// The sheet with its numbers exact, and its headings made into names.
 pub fn read(sheet: &Sheet) -> Result<Table> {
+    if let Some(surplus) = sheet.header.get(MOST_COLUMNS) {
+        return Err(Diagnostic::mistake(format!("a table has at most {MOST_COLUMNS} columns")).at(surplus.span));
+    }
     let mut columns: Vec<String> = Vec::new();
     for (index, heading) in sheet.header.iter().enumerate() {
         let name = column_name(&heading.text).unwrap_or_else(|| format!("column{}", index + 1));

@@ -3,7 +3,7 @@
 //! Loops and manifolds come first. Then each new orbit starts at the point farthest from all that
 //! is drawn, until no large gap is left.
 
-use super::trace::{Extent, Tracer, distance};
+use super::trace::{Extent, MOST_STEPS, Tracer, distance};
 use super::{Point, Scene, Window};
 use crate::numerics::eigen::eigenvectors;
 use crate::numerics::linear::Complex;
@@ -19,8 +19,11 @@ const MOST_SADDLES: usize = 24;
 #[derive(Default)]
 pub struct Sketch {
     pub orbits: Vec<Vec<Point>>,
+    pub has_given_starts: bool,
     pub stable_manifolds: Vec<Vec<Point>>,
     pub unstable_manifolds: Vec<Vec<Point>>,
+    /// An orbit reached the limit on steps before `until`.
+    pub is_cut_short: bool,
 }
 
 impl Sketch {
@@ -34,7 +37,7 @@ impl Sketch {
         manifolds: Option<bool>,
     ) -> Self {
         let mut tracer = Tracer::new(scene, window);
-        let mut sketch = Self::default();
+        let mut sketch = Self { has_given_starts: !starts.is_empty(), ..Self::default() };
         let loops: Vec<Vec<Point>> =
             scene.loops.iter().map(|orbit| orbit.states.iter().map(|state| scene.point(state)).collect()).collect();
         for points in &loops {
@@ -47,8 +50,10 @@ impl Sketch {
         if starts.is_empty() {
             sketch.fill(&mut tracer, &loops, until);
         }
+        tracer.most_steps = MOST_STEPS[1] / starts.len().max(1);
         let extent = until.map_or(Extent::Length(40.0), Extent::Time);
         sketch.orbits.extend(starts.iter().map(|start| tracer.trace(start, false, extent)));
+        sketch.is_cut_short = tracer.is_cut_short;
         for curve in sketch.orbits.iter_mut().chain(&mut sketch.stable_manifolds).chain(&mut sketch.unstable_manifolds)
         {
             let units: Vec<Point> = curve.iter().map(|point| window.unit(*point)).collect();
@@ -87,7 +92,7 @@ impl Sketch {
                     if !scene.contains(&start) {
                         continue;
                     }
-                    let mut points = tracer.trace(&start, backwards, Extent::Separatrix(3.5));
+                    let mut points = tracer.trace(&start, backwards, Extent::Length(3.5));
                     if backwards {
                         points.reverse();
                     }

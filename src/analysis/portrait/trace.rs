@@ -13,9 +13,9 @@ use crate::numerics::ode::{Settings, Solver, Step};
 const SPACING: f64 = 0.004;
 const CELL: f64 = 0.007;
 const MERGED: f64 = 0.02;
-/// Steps for an orbit that we chose, and for one that the author did.
-const MOST_STEPS: [usize; 2] = [2_000, 50_000];
-const MOST_POINTS: usize = 400_000;
+/// Steps for each orbit that we chose, and for all that the author did.
+pub const MOST_STEPS: [usize; 2] = [2_000, 100_000];
+const POINTS_PER_STEP: usize = 20;
 const FOR_EVER: f64 = 1e30;
 
 pub fn distance(a: Point, b: Point) -> f64 {
@@ -57,8 +57,6 @@ impl Ink {
 pub enum Extent {
     /// Until it joins an earlier orbit, or has this length.
     Sparing(f64),
-    /// From a saddle, which may lie out of view, until it has this length.
-    Separatrix(f64),
     /// Until it has this length.
     Length(f64),
     Time(f64),
@@ -68,6 +66,9 @@ pub struct Tracer<'a> {
     pub scene: &'a Scene,
     pub window: &'a Window,
     pub ink: Ink,
+    pub most_steps: usize,
+    /// Whether an orbit reached the limit before the time that was asked for.
+    pub is_cut_short: bool,
     /// Forwards and backwards.
     flows: [Flow<'a>; 2],
 }
@@ -75,7 +76,14 @@ pub struct Tracer<'a> {
 impl<'a> Tracer<'a> {
     pub fn new(scene: &'a Scene, window: &'a Window) -> Self {
         let flow = Flow::new(&scene.system, &[], &window.state(std::iter::repeat(0.37)));
-        Self { scene, window, ink: Ink::default(), flows: [flow.clone(), flow.reversed()] }
+        Self {
+            scene,
+            window,
+            ink: Ink::default(),
+            most_steps: MOST_STEPS[0],
+            is_cut_short: false,
+            flows: [flow.clone(), flow.reversed()],
+        }
     }
 
     /// The orbit's points from `start` on, or back.
@@ -88,10 +96,10 @@ impl<'a> Tracer<'a> {
             scene.equilibria.isolated.iter().filter(|rest| attracts(rest.signature)).map(|rest| rest.x()).collect();
         let (until, longest) = match extent {
             Extent::Time(until) => (Some(until), f64::INFINITY),
-            Extent::Sparing(length) | Extent::Separatrix(length) | Extent::Length(length) => (None, length),
+            Extent::Sparing(length) | Extent::Length(length) => (None, length),
         };
         // Where hidden states differ, orbits that meet in the picture can part again.
-        let is_ours = matches!(extent, Extent::Sparing(_) | Extent::Separatrix(_));
+
         let may_join = matches!(extent, Extent::Sparing(_)) && start.len() <= window.axes.len();
         let reach = match extent {
             Extent::Time(_) => f64::INFINITY,
@@ -102,7 +110,7 @@ impl<'a> Tracer<'a> {
         let mut points = vec![scene.point(start)];
         let (mut here, mut state) = (window.unit(points[0]), start.to_vec());
         let (mut length, mut joined, mut idle) = (0.0, 0.0, 0);
-        let mut solver = solver(flow, window, start, 1e-7, MOST_STEPS[usize::from(!is_ours)]);
+        let mut solver = solver(flow, window, start, 1e-7, self.most_steps);
         self.ink.lift();
         follow(&mut solver, flow, until, &mut |step| {
             let mut chord = |share: f64| {
@@ -129,8 +137,10 @@ impl<'a> Tracer<'a> {
                 }
             }
             let has_settled = || sinks.iter().any(|sink| weighted_distance(sink, &state, &weights) < 1e-3);
-            idle < 100 && points.len() < MOST_POINTS && !has_settled()
+            idle < 100 && points.len() < POINTS_PER_STEP * self.most_steps && !has_settled()
         });
+        let is_spent = solver.work.steps >= self.most_steps || points.len() >= POINTS_PER_STEP * self.most_steps;
+        self.is_cut_short |= is_spent && until.is_some_and(|until| solver.t < until);
         points
     }
 }

@@ -19,12 +19,21 @@ use crate::value::Number;
 
 /// The tolerances of the two runs.
 pub const TOLERANCES: [f64; 2] = [1e-12, 1e-10];
-pub const MOST_STEPS: usize = 1_000_000;
+/// The steps of one run, and of the runs from all the starts of a simulation.
+const MOST_STEPS: [usize; 2] = [1_000_000, 4_000_000];
+/// The points kept of one curve, and of all the curves from all the starts.
+const MOST_POINTS: [usize; 2] = [200_000, 8_000_000];
+
+pub fn most_steps(starts: usize) -> usize {
+    MOST_STEPS[0].min(MOST_STEPS[1] / starts)
+}
 
 /// What to solve, from t = 0.
 pub struct Problem<'a> {
     pub model: &'a Model,
     pub start: &'a [Number],
+    /// How many starts share the limits on work.
+    pub starts: usize,
     /// The parameters that change, and the times from which they have new values.
     pub scheduled: &'a [String],
     pub changes: &'a [Change],

@@ -2,7 +2,7 @@
 
 use super::Flow;
 use crate::expr::Tape;
-use crate::numerics::linear::extent;
+use crate::numerics::linear::{all_finite, extent};
 use crate::numerics::ode::Step;
 use crate::numerics::thinning;
 
@@ -10,25 +10,31 @@ use crate::numerics::thinning;
 const PARTS: usize = 6;
 /// How far a drawn chord may stray, as a share of the curve's extent.
 const TOLERANCE: f64 = 2e-4;
-/// A curve is thinned whenever it grows past this many points, ever more coarsely if need be.
-const MOST_POINTS: usize = 200_000;
 
 pub struct Recorder<'a> {
     outputs: &'a Tape,
     pairs: &'a [[usize; 2]],
     curves: Vec<Vec<[f64; 2]>>,
     extremes: Vec<[Vec<f64>; 2]>,
+    /// A curve is thinned whenever it grows past this many points, ever more coarsely if need be.
+    most_points: usize,
     y: Vec<f64>,
     /// The outputs at each sample of the step, then at one further point.
     samples: Vec<f64>,
 }
 
 impl<'a> Recorder<'a> {
-    pub fn new(outputs: &'a Tape, quantities: usize, pairs: &'a [[usize; 2]], states: usize) -> Self {
+    pub fn new(
+        outputs: &'a Tape,
+        quantities: usize,
+        pairs: &'a [[usize; 2]],
+        states: usize,
+        most_points: usize,
+    ) -> Self {
         let width = outputs.output_count();
         let extremes = vec![[vec![f64::INFINITY; width], vec![f64::NEG_INFINITY; width]]; quantities];
         let (y, samples) = (vec![0.0; states], vec![0.0; (PARTS + 2) * width]);
-        Self { outputs, pairs, curves: vec![Vec::new(); pairs.len()], extremes, y, samples }
+        Self { outputs, pairs, curves: vec![Vec::new(); pairs.len()], extremes, most_points, y, samples }
     }
 
     fn sample(&mut self, flow: &Flow, step: &Step, share: f64, slot: usize) -> &[f64] {
@@ -48,15 +54,19 @@ impl<'a> Recorder<'a> {
             for values in self.samples.chunks(width).take(PARTS + 1) {
                 // A step starts where the last one ended, unless a scheduled parameter has jumped.
                 let point = [values[pair[0]], values[pair[1]]];
-                if curve.last() != Some(&point) {
+                let is_gap_again = !all_finite(&point) && curve.last().is_some_and(|last| !all_finite(last));
+                if curve.last() != Some(&point) && !is_gap_again {
                     curve.push(point);
                 }
             }
-            let mut tolerance = TOLERANCE;
-            let is_full = curve.len() > MOST_POINTS;
-            while is_full && curve.len() > MOST_POINTS / 2 && tolerance < 1e3 {
-                thin(curve, tolerance);
-                tolerance *= 4.0;
+            if curve.len() > self.most_points {
+                let mut tolerance = TOLERANCE;
+                while curve.len() > self.most_points / 2 && tolerance < 10.0 {
+                    thin(curve, tolerance);
+                    tolerance *= 4.0;
+                }
+                // Gaps cannot be thinned away, and must not bring a thinning at every step.
+                self.most_points = self.most_points.max(2 * curve.len());
             }
         }
         for quantity in 0..self.extremes.len() {

@@ -1,7 +1,7 @@
 //! One run from start to end, stopping exactly at each wanted time and each change of a parameter.
 
 use super::record::Recorder;
-use super::{Compiled, Flow, MOST_STEPS, TOLERANCES, has_time};
+use super::{Compiled, Flow, MOST_POINTS, TOLERANCES, has_time, most_steps};
 use crate::expr::Bounded;
 use crate::numerics::ode::{Settings, Solver, Stop, Work};
 use crate::value::Number;
@@ -35,10 +35,11 @@ pub fn run(compiled: &Compiled, is_check: bool) -> Run {
         &flow,
         0.0,
         &start,
-        Settings { tolerance, negligible: Vec::new(), longest_step, most_steps: MOST_STEPS },
+        Settings { tolerance, negligible: Vec::new(), longest_step, most_steps: most_steps(problem.starts) },
     );
-    let mut recorder =
-        Recorder::new(outputs, problem.quantities.len(), if is_check { &[] } else { problem.curves }, start.len());
+    let pairs = if is_check { &[] } else { problem.curves };
+    let most_points = MOST_POINTS[0].min(MOST_POINTS[1] / (problem.starts * pairs.len()).max(1)).max(100);
+    let mut recorder = Recorder::new(outputs, problem.quantities.len(), pairs, start.len(), most_points);
 
     let (mut rows, mut outside, mut halt) = (Vec::with_capacity(problem.times.len()), None, None);
     let (mut changes, mut times) = (problem.changes.iter().peekable(), problem.times.iter().peekable());

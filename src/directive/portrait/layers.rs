@@ -27,7 +27,7 @@ pub struct Wishes {
     pub field: bool,
 }
 
-pub fn plot(scene: &Scene, window: &Window, starts: &[Vec<f64>], wishes: &Wishes) -> Plot {
+pub fn plot(scene: &Scene, window: &Window, sketch: Sketch, wishes: &Wishes) -> Plot {
     let axis = |index: usize| Axis::new(&wishes.labels[index]).range(window.axes[index]);
     let mut plot = Plot { z: (window.axes.len() > 2).then(|| axis(2)), ..Plot::new(axis(0), axis(1)) };
     // In space, `fit_axes` lays these on the floor.
@@ -40,7 +40,7 @@ pub fn plot(scene: &Scene, window: &Window, starts: &[Vec<f64>], wishes: &Wishes
     if is_flat(window) {
         add(on_floor(scene.edges(window)).weight(Weight::Thin));
     }
-    let sketch = Sketch::new(scene, window, starts, wishes.until, wishes.manifolds);
+
     if wishes.field && scene.is_planar() {
         scene
             .directions(window)
@@ -48,7 +48,7 @@ pub fn plot(scene: &Scene, window: &Window, starts: &[Vec<f64>], wishes: &Wishes
             .for_each(|stroke| add(Curve::new(stroke).colour(Colour::Grey).weight(Weight::Thin).arrows()));
     }
     // Orbits stand out where the author chose them, or where they must be told from a field of arrows.
-    let is_background = starts.is_empty() && !wishes.field;
+    let is_background = !sketch.has_given_starts && !wishes.field;
     for orbit in sketch.orbits {
         add(Curve::new(orbit)
             .colour(if is_background { Colour::Grey } else { Colour::Ink })

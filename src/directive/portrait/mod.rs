@@ -6,7 +6,7 @@ mod subjects;
 use rayon::prelude::*;
 
 use super::{Computed, Context, Kind, Options, drawing, options, rows, start};
-use crate::analysis::portrait::{Scene, Window};
+use crate::analysis::portrait::{Scene, Sketch, Window};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::exhibit::figure::Panel;
 use crate::exhibit::{Exhibit, Figure};
@@ -67,21 +67,15 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
 
     let is_fitted = !scenes[0].is_planar() || wishes.until.is_some() && !starts.is_empty();
     let panel = |scene: &Scene| {
-        let mut plot = layers::plot(scene, &window, &starts, &wishes);
+        let sketch = Sketch::new(scene, &window, &starts, wishes.until, wishes.manifolds);
+        let is_cut_short = sketch.is_cut_short;
+        let mut plot = layers::plot(scene, &window, sketch, &wishes);
         layers::fit_axes(&mut plot, &window, &wishes.ranges, is_fitted);
-        Panel::from(plot)
+        (Panel::from(plot), is_cut_short)
     };
-    let panels: Vec<Panel> = scenes.par_iter().map(panel).collect();
+    let (panels, cut_short): (Vec<Panel>, Vec<bool>) = scenes.par_iter().map(panel).unzip();
     let magnify = context.flag(options, "magnify", options.get("of").is_some())?;
-    let magnified = |subject: &Subject| -> Result<Option<Panel>> {
-        let scene = (magnify && subject.loops.as_ref().is_none_or(|loops| !loops.is_empty()))
-            .then(|| subject.scene(&wishes.axes[..2]));
-        let Some(mut scene) = scene.transpose()? else { return Ok(None) };
-        if subject.loops.is_none() {
-            scene.find_loops(&Window::around(&[&scene], &[], &wishes.ranges));
-        }
-        Ok(Window::magnified(&scene, &window.axes).map(|window| layers::plot(&scene, &window, &[], &wishes).into()))
-    };
+    let magnified = |subject| if magnify { magnified(subject, &window, &wishes) } else { Ok(None) };
     let magnified: Vec<Result<Option<Panel>>> = subjects.par_iter().map(magnified).collect();
 
     let mut figure = Figure::default();
@@ -93,19 +87,41 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
     let cycles = if subjects[0].loops.is_some() { "by continuation" } else { "as limits of orbits" };
     let mut computed =
         Computed::new(Record::new(), format!("Orbits by DOP853 or Radau IIA at a tolerance of 1e-7; cycles {cycles}."));
-    for (subject, scene) in subjects.iter().zip(&scenes) {
-        let place = subject.place.as_ref().map_or(String::new(), |place| format!(" at {place}"));
-        if subject.lacks_cycles {
-            computed.warn(
-                format!("the portrait{place} may lack a cycle"),
-                "the diagram's families of cycles are incomplete there",
-            );
-        }
-        if scene.equilibria.continuum.is_some() {
-            computed.warn(format!("the equilibria{place} are not isolated"), "only isolated equilibria are marked");
-        }
+    subjects.iter().zip(&scenes).for_each(|(subject, scene)| warn(&mut computed, subject, scene));
+    if cut_short.contains(&true) {
+        computed.warn(
+            "an orbit reached the limit on steps before `until`",
+            "it is drawn as far as it got; give fewer starts or a shorter time",
+        );
     }
     Ok(computed.with_detail(&figure))
+}
+
+/// The plane of the first two axes round the subject's cycles, if they are small in the whole window.
+fn magnified(subject: &Subject, whole: &Window, wishes: &Wishes) -> Result<Option<Panel>> {
+    if subject.loops.as_ref().is_some_and(Vec::is_empty) {
+        return Ok(None);
+    }
+    let mut scene = subject.scene(&wishes.axes[..2])?;
+    if subject.loops.is_none() {
+        scene.find_loops(&Window::around(&[&scene], &[], &wishes.ranges));
+    }
+    Ok(Window::magnified(&scene, &whole.axes).map(|window| {
+        layers::plot(&scene, &window, Sketch::new(&scene, &window, &[], None, wishes.manifolds), wishes).into()
+    }))
+}
+
+fn warn(computed: &mut Computed, subject: &Subject, scene: &Scene) {
+    let place = subject.place.as_ref().map_or(String::new(), |place| format!(" at {place}"));
+    if subject.lacks_cycles {
+        computed.warn(
+            format!("the portrait{place} may lack a cycle"),
+            "the diagram's families of cycles are incomplete there",
+        );
+    }
+    if scene.equilibria.continuum.is_some() {
+        computed.warn(format!("the equilibria{place} are not isolated"), "only isolated equilibria are marked");
+    }
 }
 
 fn wishes(options: &Options, model: &Model, context: &dyn Context) -> Result<Wishes> {

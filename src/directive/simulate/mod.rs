@@ -1,5 +1,6 @@
 //! The `simulate` directive: solutions in time from given starts.
 
+mod account;
 mod schedule;
 mod show;
 mod times;
@@ -8,13 +9,13 @@ use rayon::prelude::*;
 
 use super::start::{self, Start};
 use super::{Computed, Context, Kind, Options};
-use crate::analysis::trajectory::{self, Halt, MOST_STEPS, Problem, Solution, TOLERANCES};
+use crate::analysis::trajectory::{self, Problem, Solution};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::{self, Term};
 use crate::model::{Choice, Model, TIME};
-use crate::numerics::ode::{HUGE, Stop};
 use crate::source::Snippet;
-use crate::value::{Format, Number, Record, Table, Value};
+use crate::value::{Number, Record, Table, Value};
+use account::{halted, method, warn};
 use schedule::Schedule;
 use times::Times;
 
@@ -25,6 +26,9 @@ pub static KIND: Kind = Kind {
     compute,
     show: show::show,
 };
+
+/// Starts, times and quantities, multiplied.
+const MOST_VALUES: usize = 2_500_000;
 
 /// What is reported and drawn: the states, the other expressions on the axes, and the time.
 struct Quantities {
@@ -89,12 +93,17 @@ struct Run<'a> {
 impl Run<'_> {
     fn solve(&self, model: &Model) -> Result<(Quantities, Vec<Solution>)> {
         let quantities = self.quantities(model)?;
+        if self.starts.len() * self.times.stops.len() * quantities.terms.len() > MOST_VALUES {
+            let error = Diagnostic::mistake(format!("this simulation passes the limit of {MOST_VALUES} values"));
+            return Err(error.hint("ask for fewer starts, times or expressions").at(self.options.span));
+        }
         let scheduled: Vec<String> = model.choice.varied.iter().map(|name| name.text.clone()).collect();
         let Self { schedule, times, .. } = *self;
         let solve = |start: &Start| {
             let problem = Problem {
                 model,
                 start: &start.independent(model),
+                starts: self.starts.len(),
                 scheduled: &scheduled,
                 changes: &schedule.changes,
                 times: &times.stops,
@@ -102,7 +111,7 @@ impl Run<'_> {
                 quantities: &quantities.terms,
                 curves: &quantities.curves,
             };
-            trajectory::solve(&problem)?.map_err(|halt| halted(&halt, model).at(start.span))
+            trajectory::solve(&problem)?.map_err(|halt| halted(&halt, model, self.starts.len()).at(start.span))
         };
         let solutions = self.starts.par_iter().map(solve).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
         Ok((quantities, solutions))
@@ -188,70 +197,4 @@ fn reported(mut number: Number, name: &str) -> Value {
         (number.value, number.error) = (0.0, number.error.max(UNDERFLOW));
     }
     number.into()
-}
-
-fn roughly(time: f64) -> Number {
-    Number::estimate(time, 1e-9 * time).formatted(Format::Significant(6))
-}
-
-fn halted(halt: &Halt, model: &Model) -> Diagnostic {
-    let is_sure = halt.doubt <= 0.01 * halt.time;
-    let time = if is_sure {
-        Number::estimate(halt.time, halt.doubt).formatted(Format::Significant(6))
-    } else {
-        roughly(halt.time)
-    };
-    let name = |state: usize| model.states[state % model.states.len()].as_str();
-    let (message, hint) = match halt.stop {
-        Stop::BlowUp(_) | Stop::Overflow(_) | Stop::Singular(_) if !is_sure => (
-            format!("the solution is too sensitive to be computed as far as t = {time}"),
-            "two runs at different tolerances end differently; end the simulation sooner with `until`",
-        ),
-        Stop::Overflow(state) => (
-            format!("`{}` grows without bound, and passes {HUGE:e} near t = {time}", name(state)),
-            "end the simulation before then with `until`, or check the signs in the equations",
-        ),
-        Stop::BlowUp(state) => (
-            format!("the solution blows up at t = {time}: `{}` grows without bound", name(state)),
-            "end the simulation before then with `until`, or check the signs in the equations",
-        ),
-        Stop::Singular(state) => (
-            format!(
-                "the solution ends at t = {time}: the rate of `{}` is infinite or undefined there, or jumps back and forth",
-                name(state)
-            ),
-            "look for a division by zero, or a root or logarithm of a negative number",
-        ),
-        Stop::StepLimit | Stop::Asked => (
-            format!("the simulation reaches the limit of {MOST_STEPS} steps at t = {time}"),
-            "shorten it with `until`; a rate that jumps back and forth also takes many steps",
-        ),
-    };
-    Diagnostic::failure(message).hint(hint)
-}
-
-fn method(solutions: &[Solution]) -> String {
-    let steps: usize = solutions.iter().map(|solution| solution.work.steps).sum();
-    let stiff = match solutions.iter().map(|solution| solution.work.stiff_steps).sum::<usize>() {
-        0 => String::new(),
-        stiff => format!(", {stiff} of them by Radau IIA where stiff"),
-    };
-    let [fine, coarse] = TOLERANCES;
-    format!(
-        "Integrated by DOP853 at a relative tolerance of {fine:e} in {steps} steps{stiff}; errors from a second run at {coarse:e}."
-    )
-}
-
-fn warn(computed: &mut Computed, solutions: &[Solution], schedule: &Schedule) {
-    for column in &schedule.unused {
-        computed.warn(format!("the schedule's column `{column}` is not a parameter of the model"), "it was not used");
-    }
-    if let Some(time) = solutions.iter().find_map(|solution| solution.outside) {
-        let message = format!("the solution has left the model's domain by t = {}", roughly(time));
-        computed.warn(message, "check the equations against the model's inequalities");
-    }
-    if let Some(time) = solutions.iter().find_map(|solution| solution.parted) {
-        let message = format!("from t = {} the solution is too sensitive to be computed", roughly(time));
-        computed.warn(message, "the figure shows typical behaviour from there, and values carry few digits or none");
-    }
 }
