@@ -60,10 +60,6 @@ impl Rect {
         Self { left: self.left - by, top: self.top - by, right: self.right + by, bottom: self.bottom + by }
     }
 
-    pub fn contains(&self, [x, y]: Pixel) -> bool {
-        (self.left..=self.right).contains(&x) && (self.top..=self.bottom).contains(&y)
-    }
-
     /// The area shared with another rectangle.
     pub fn overlap(&self, other: &Rect) -> f64 {
         let width = self.right.min(other.right) - self.left.max(other.left);

@@ -123,14 +123,8 @@ impl Search<'_> {
             let crossed = leader.map_or(0.0, |_| self.room.line_cost(moved(at, direction(at, end), 8.0), end));
             // Up and to the right is where a reader looks first.
             let taste = 0.5 * (1.0 - (angle - TAU / 8.0).cos()) + 0.35 * reach;
-            Place {
-                rect,
-                leader,
-                cost: self.room.cost(rect.grown(0.5))
-                    + 0.1 * self.room.cost(rect.grown(3.0)).min(20.0)
-                    + 0.5 * crossed
-                    + taste,
-            }
+            let (covered, crowded) = (self.room.cost(rect.grown(0.5)), self.room.cost(rect.grown(3.0)).min(20.0));
+            Place { rect, leader, cost: 2.0 * covered + 0.1 * crowded + 0.3 * crossed + taste }
         };
         cheapest(reaches.iter().flat_map(|reach| (0..DIRECTIONS).map(move |step| place(*reach, step))))
     }
@@ -143,6 +137,28 @@ pub fn reserve(room: &mut Room, requests: &[Request]) {
             Subject::Fixed(at) => room.take(Rect::around(*at, text.size()), SOLID),
             Subject::Marker(at) => room.take(Rect::around(*at, text.size()).grown(10.0), LINE),
             Subject::Area(_) | Subject::Line(_) => {}
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_labels_of_crowded_points_avoid_each_other_and_a_curve() {
+        let mut room = Room::new(Rect::sized([0.0, 0.0], [300.0, 200.0]));
+        room.take_line(&[[0.0, 100.0], [300.0, 100.0]], LINE);
+        let mut placed: Vec<Rect> = Vec::new();
+        for index in 0..8 {
+            let search = Search { room: &room, size: [26.0, 12.0], reaches: &REACHES };
+            let place = search.best(&Subject::Marker([280.0 + 0.2 * f64::from(index), 100.0])).unwrap();
+            assert!(placed.iter().all(|other| other.overlap(&place.rect) == 0.0), "label {index} covers another");
+            // In the end, lying on the curve is better than a leader through another label.
+            assert!(index >= 5 || place.rect.top > 100.0 || place.rect.bottom < 100.0, "label {index} is on the curve");
+            assert!(place.rect.right <= 300.5, "label {index} leaves the plot");
+            room.take(place.rect.grown(1.0), SOLID);
+            placed.push(place.rect);
         }
     }
 }

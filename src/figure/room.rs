@@ -86,3 +86,17 @@ impl Room {
         places.into_iter().find(is_empty)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_vacancy_covers_no_line() {
+        let mut room = Room::new(Rect::sized([0.0, 0.0], [300.0, 200.0]));
+        room.take_line(&[[0.0, 200.0], [300.0, 0.0]], LINE);
+        let place = room.vacancy([100.0, 60.0], 5.0, |rect| rect.top - rect.right).unwrap();
+        assert!(2.0 * place.right + 3.0 * place.bottom < 600.0 || 2.0 * place.left + 3.0 * place.top > 600.0);
+        assert_eq!(room.vacancy([200.0, 120.0], 5.0, |_| 0.0), None);
+    }
+}

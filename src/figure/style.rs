@@ -36,8 +36,6 @@ pub enum Paint {
     Pen(Pen),
     Solid(Colour),
     Tint(Colour),
-    /// Filled with the page's background.
-    Paper,
     /// Filled with the page's background, and outlined.
     Hollow(Colour),
     /// A line that should hardly be noticed.
@@ -79,7 +77,6 @@ impl Paint {
             Paint::Solid(colour) => format!("solid{}", colour_class(colour)),
             Paint::Tint(colour) => format!("tint{}", colour_class(colour)),
             Paint::Hollow(colour) => format!("hollow{}", colour_class(colour)),
-            Paint::Paper => "paper".into(),
             Paint::Faint => "pen thin faint".into(),
         }
     }
@@ -109,7 +106,6 @@ pub fn paint_rules(themed: bool) -> String {
         ("faint", "opacity:.16".into()),
         ("solid", "fill:currentColor".into()),
         ("tint", "fill:currentColor;fill-opacity:.22;fill-rule:evenodd".into()),
-        ("paper", format!("fill:{paper}")),
         ("hollow", format!("fill:{paper};{outline};stroke-width:{}", units(1.3))),
         ("halo text", format!("stroke:{paper};stroke-width:260;stroke-linejoin:round;paint-order:stroke")),
         ("c0", format!("color:{}", colour("grey", GREY))),

@@ -47,10 +47,6 @@ impl<'a> Flow<'a> {
         Self { sense: -self.sense, ..self }
     }
 
-    pub fn system(&self) -> &'a System {
-        self.system
-    }
-
     /// Changes the free parameter with this index among them.
     pub fn set(&mut self, parameter: usize, value: f64) {
         self.z.get_mut()[self.system.state_count() + parameter] = value;

@@ -11,11 +11,14 @@ const PARTS: usize = 6;
 /// How far a drawn chord may stray, as a share of the curve's extent.
 const TOLERANCE: f64 = 2e-4;
 
+/// All the outputs where a quantity is least, and where it is greatest.
+pub type Extremes = [Vec<f64>; 2];
+
 pub struct Recorder<'a> {
     outputs: &'a Tape,
     pairs: &'a [[usize; 2]],
     curves: Vec<Vec<[f64; 2]>>,
-    extremes: Vec<[Vec<f64>; 2]>,
+    extremes: Vec<Extremes>,
     /// A curve is thinned whenever it grows past this many points, ever more coarsely if need be.
     most_points: usize,
     y: Vec<f64>,
@@ -115,7 +118,7 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    pub fn finish(mut self) -> (Vec<[Vec<f64>; 2]>, Vec<Vec<[f64; 2]>>) {
+    pub fn finish(mut self) -> (Vec<Extremes>, Vec<Vec<[f64; 2]>>) {
         self.curves.iter_mut().for_each(|curve| thin(curve, TOLERANCE));
         (self.extremes, self.curves)
     }

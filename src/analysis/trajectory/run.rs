@@ -1,6 +1,6 @@
 //! One run from start to end, stopping exactly at each wanted time and each change of a parameter.
 
-use super::record::Recorder;
+use super::record::{Extremes, Recorder};
 use super::{Compiled, Flow, MOST_POINTS, TOLERANCES, has_time, most_steps};
 use crate::expr::Bounded;
 use crate::numerics::ode::{Settings, Solver, Stop, Work};
@@ -12,8 +12,7 @@ const FORCED_STEPS: [f64; 2] = [1500.0, 1100.0];
 pub struct Run {
     /// The outputs at each wanted time, with the errors that the run can see by itself.
     pub rows: Vec<Vec<Bounded>>,
-    /// For each quantity, the outputs where it is least and where it is greatest.
-    pub extremes: Vec<[Vec<f64>; 2]>,
+    pub extremes: Vec<Extremes>,
     pub curves: Vec<Vec<[f64; 2]>>,
     pub work: Work,
     pub outside: Option<f64>,

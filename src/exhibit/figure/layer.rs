@@ -186,10 +186,6 @@ impl Marker {
         Self { at: point(at), shape, ..Self::default() }
     }
 
-    pub fn text(at: impl AsRef<[f64]>, text: impl Into<String>) -> Self {
-        Self::new(at, Shape::Text).label(text)
-    }
-
     pub fn hollow(self, hollow: bool) -> Self {
         Self { hollow, ..self }
     }
@@ -211,10 +207,6 @@ impl Rule {
     pub fn at_x(at: f64) -> Self {
         Self { axis: 0, at, label: None }
     }
-
-    pub fn at_y(at: f64) -> Self {
-        Self { axis: 1, at, label: None }
-    }
 }
 
 macro_rules! text_setters {
@@ -228,7 +220,7 @@ macro_rules! text_setters {
 }
 
 text_setters!(name: Curve, Marker, Region, Bars);
-text_setters!(label: Curve, Marker, Region, Rule);
+text_setters!(label: Curve, Marker, Region);
 
 macro_rules! coloured_layers {
     ($($layer:ident),*) => {$(

@@ -62,10 +62,6 @@ impl Figure {
     pub fn single(panel: impl Into<Panel>) -> Self {
         Self::new([panel])
     }
-
-    pub fn columns(self, columns: usize) -> Self {
-        Self { columns: Some(columns), ..self }
-    }
 }
 
 impl Plot {
@@ -104,10 +100,6 @@ impl Axis {
 
     pub fn range(self, range: impl Into<Option<[f64; 2]>>) -> Self {
         Self { range: range.into(), ..self }
-    }
-
-    pub fn log(self, log: bool) -> Self {
-        Self { log, ..self }
     }
 }
 
