@@ -7,10 +7,11 @@ use std::f64::consts::PI;
 
 use super::cycle::Cycle;
 use super::family::{Cause, CyclePoint, Leg, Mark, Member, PointKind};
-use super::search::Search;
+
+use super::reading::Reading;
 use super::solver::{Goal, Solver};
 use super::spectrum::{Signature, Spectrum, Test};
-use super::walk::{Reading, Walk};
+use super::walk::Walk;
 use crate::numerics::collocation::Collocation;
 use crate::numerics::continuation::Point;
 use crate::numerics::linear::{weighted_distance, weighted_norm};
@@ -30,9 +31,10 @@ pub struct Crossing {
 impl Walk<'_, '_> {
     /// The bifurcations within the last step, in order; `None` if a shorter step should be tried.
     pub fn crossings(&mut self, reading: &Reading, retreats: usize, may_retreat: bool) -> Option<Vec<Crossing>> {
+        let turns = self.last.member.tangent.parameter() * reading.member.tangent.parameter() < 0.0;
         match (self.last.signature(), reading.signature()) {
             _ if self.limits.is_near() => Some(Vec::new()),
-            (Some(before), Some(after)) if before != after => {
+            (Some(before), Some(after)) if before != after && (turns || !before.matches_but_for_sign(after)) => {
                 self.explain(before, after, reading).or_else(|| (!may_retreat).then(Vec::new))
             }
             // The step may have landed on a bifurcation by chance.
@@ -233,24 +235,5 @@ impl Walk<'_, '_> {
             _ => self.branchings.push((index, Some(member.clone()))),
         }
         self.search.mark_of(index)
-    }
-}
-
-impl Search<'_> {
-    /// Keeps a point, whose `in_view` so far says only whether it lies in the domain.
-    pub fn add_point(&mut self, mut point: CyclePoint) -> usize {
-        point.in_view &=
-            self.excess(point.value.value) <= if point.cycle.slack < 1e-4 { point.value.error } else { 0.0 };
-        self.found.points.push(point);
-        self.found.points.len() - 1
-    }
-
-    pub fn mark_of(&self, point: usize) -> Mark {
-        let value = &self.found.points[point].value;
-        Mark { value: value.value, error: value.error, cause: Cause::Point(point) }
-    }
-
-    pub fn is_branch_point(&self, cause: Cause) -> bool {
-        matches!(cause, Cause::Point(point) if self.found.points[point].kind == PointKind::Branch)
     }
 }

@@ -10,7 +10,7 @@ use crate::value::Number;
 const UNSEEN: f64 = 1e-12;
 
 /// Golden sections enough to find a peak's height to rounding.
-const NARROWINGS: usize = 36;
+pub const NARROWINGS: usize = 36;
 
 /// A function of the states and then the parameter.
 pub type Quantity<'a> = &'a mut dyn FnMut(&[f64]) -> f64;

@@ -16,7 +16,8 @@ impl Walk<'_, '_> {
     /// Follows up the leg that was added last, in which no bifurcation was located.
     pub fn note_doubt(&mut self) {
         let now = self.last.signature();
-        if self.limits.is_near() || now == self.signature && self.doubt_since.is_none() {
+        let is_same = now.zip(self.signature).is_some_and(|(now, before)| now.matches_but_for_sign(before));
+        if self.limits.is_near() || is_same && self.doubt_since.is_none() {
             return;
         }
         let since = *self.doubt_since.get_or_insert(self.stretch.legs.len() - 1);
@@ -25,8 +26,8 @@ impl Walk<'_, '_> {
         let is_plain = self.doubt_is_plain();
         self.doubt_since = None;
         match self.signature.replace(now) {
-            Some(before) if before != now && is_narrow => self.note_net_change(since, before, now),
-            before if is_narrow || is_plain && before.is_none_or(|before| before == now) => {
+            Some(before) if !is_same && is_narrow => self.note_net_change(since, before, now),
+            before if is_narrow || is_plain && (before.is_none() || is_same) => {
                 self.stretch.unstable = Some(now.unstable);
             }
             _ => {

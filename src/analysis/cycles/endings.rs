@@ -3,7 +3,8 @@
 use super::family::{Cause, Leg, Mark, Member, Obstacle};
 use super::launch::Onset;
 
-use super::walk::{Reading, Walk};
+use super::reading::Reading;
+use super::walk::Walk;
 use crate::numerics::collocation::Orbit;
 use crate::numerics::roots;
 

@@ -1,5 +1,6 @@
 //! A model's rates and domain, along whole orbits.
 
+use super::cycle::{Extreme, extremes};
 use crate::model::System;
 use crate::numerics::collocation::{Field, Orbit};
 
@@ -16,17 +17,27 @@ impl<'a> Flow<'a> {
 
     /// Whether the orbit lies in the domain, as far as its accuracy can tell.
     pub fn contains(&mut self, orbit: &Orbit) -> bool {
+        self.broken_edge(orbit).is_none()
+    }
+
+    /// The index of a margin of the domain that the orbit makes negative.
+    pub fn broken_edge(&mut self, orbit: &Orbit) -> Option<usize> {
         let (tape, table, n) = (self.system.margins_tape(), orbit.table(), self.scales.len());
         let lanes = table.len() / (n + 1);
         self.outputs.resize(tape.output_count() * lanes, 0.0);
         tape.eval_lanes(lanes, &table, &mut self.outputs);
-        self.outputs.chunks_exact(lanes).all(|margins| {
-            let worst = (0..lanes).min_by(|&a, &b| margins[a].total_cmp(&margins[b])).unwrap_or(0);
-            let slack = |i: usize| 1e-6 * (orbit.state_range(i).1 - orbit.state_range(i).0) + 1e-12 * self.scales[i];
-            margins[worst] >= 0.0 || {
-                let z: Vec<f64> = (0..=n).map(|i| table[i * lanes + worst]).collect();
-                self.system.contains(&z, &(0..n).map(slack).collect::<Vec<_>>())
+        let slack = |i: usize| 1e-6 * (orbit.state_range(i).1 - orbit.state_range(i).0) + 1e-12 * self.scales[i];
+        self.outputs.chunks_exact(lanes).enumerate().position(|(edge, margins)| {
+            // Between stored points, a margin cannot dip by more than it changes from one to the next.
+            if (0..lanes)
+                .all(|k| 2.0 * margins[k] >= margins[(k + 1) % lanes].max(margins[(k + lanes - 1) % lanes]).max(0.0))
+            {
+                return false;
             }
+            let least = least_margin(self.system, orbit, edge, 12);
+            let mut z = vec![orbit.parameter(); n + 1];
+            orbit.states_at(least.place, &mut z);
+            least.value < 0.0 && !self.system.contains(&z, &(0..n).map(slack).collect::<Vec<_>>())
         })
     }
 
@@ -51,6 +62,17 @@ impl<'a> Flow<'a> {
     pub fn is_fed(&mut self, orbit: &Orbit, state: usize) -> bool {
         self.rate_without(orbit, state, |i| i == state || orbit.chart.logarithmic[i]).1 > 0.0
     }
+}
+
+/// Where one margin of the domain is least along an orbit.
+pub fn least_margin(system: &System, orbit: &Orbit, edge: usize, narrowings: usize) -> Extreme {
+    let tape = system.margins_tape();
+    let mut margins = vec![0.0; tape.output_count()];
+    let mut margin = |z: &[f64]| {
+        tape.eval(z, &mut margins);
+        margins[edge]
+    };
+    extremes(orbit, &mut margin, narrowings)[0]
 }
 
 impl Field for Flow<'_> {

@@ -2,8 +2,8 @@
 //!
 //! `search` chooses the families and `launch` finds the first cycle of each. A `walk` then takes
 //! steps (`pace`), looks for bifurcations (`crossings`) and decides where the family ends
-//! (`endings`, `limit`); `doubt` deals with multipliers that cannot be trusted. Every
-//! reported cycle is refined by the `solver`.
+//! (`endings`, `limit`); `doubt` deals with multipliers that cannot be trusted, and
+//! `excursions` with the edges of the domain and the range. The `solver` refines what is reported.
 
 mod census;
 mod crossings;
@@ -11,6 +11,7 @@ mod cycle;
 mod doubt;
 mod endings;
 mod estimate;
+mod excursions;
 mod family;
 mod flow;
 mod launch;
@@ -18,6 +19,7 @@ mod limit;
 mod lookup;
 mod pace;
 mod probe;
+mod reading;
 mod saddles;
 mod search;
 mod sketch;

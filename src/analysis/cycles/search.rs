@@ -103,6 +103,23 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Keeps a point, whose `in_view` so far says only whether it lies in the domain.
+    pub fn add_point(&mut self, mut point: CyclePoint) -> usize {
+        point.in_view &=
+            self.excess(point.value.value) <= if point.cycle.slack < 1e-4 { point.value.error } else { 0.0 };
+        self.found.points.push(point);
+        self.found.points.len() - 1
+    }
+
+    pub fn mark_of(&self, point: usize) -> Mark {
+        let value = &self.found.points[point].value;
+        Mark { value: value.value, error: value.error, cause: Cause::Point(point) }
+    }
+
+    pub fn is_branch_point(&self, cause: Cause) -> bool {
+        matches!(cause, Cause::Point(point) if self.found.points[point].kind == PointKind::Branch)
+    }
+
     pub fn follow_onsets(&mut self) {
         for index in 0..self.onsets.len() {
             if std::mem::replace(&mut self.onsets[index].1, true) {

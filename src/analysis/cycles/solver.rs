@@ -1,8 +1,8 @@
 //! Correcting single orbits, and refining them until the digits stand still.
 
-use super::cycle::{Cycle, Solution};
+use super::cycle::{Cycle, NARROWINGS, Solution};
 use super::family::Member;
-use super::flow::Flow;
+use super::flow::{Flow, least_margin};
 use super::spectrum::{Spectrum, Test};
 use crate::model::System;
 use crate::numerics::collocation::{Collocation, Orbit, Scales};
@@ -19,6 +19,7 @@ const MOST_HALVINGS: usize = 6;
 pub struct Solver<'a> {
     pub problem: Collocation<'a>,
     pub counts: Counts,
+    system: &'a System,
     range: (f64, f64),
     /// Whether rounding has kept the present refinement from Newton's usual tolerance.
     is_noisy: bool,
@@ -31,6 +32,8 @@ pub enum Goal {
     Level,
     Parameter(f64),
     Zero(Test),
+    /// Touching the edge of the domain that has this index among the margins.
+    Edge(usize),
     /// A multiplier is 1 where two families cross. Newton's method fails there, so the orbit is
     /// interpolated between neighbours that lie this far apart.
     Crossing(f64),
@@ -79,6 +82,7 @@ impl<'a> Solver<'a> {
         Self {
             problem: Collocation::new(Box::new(Flow::new(system, scales)), reference),
             counts: Counts::default(),
+            system,
             range,
             is_noisy: false,
         }
@@ -127,7 +131,7 @@ impl<'a> Solver<'a> {
     /// Halves the mesh again and again, meeting the goal on each, until the parameter and the
     /// period stand still. `None` unless at least two meshes succeed.
     pub fn refine(&mut self, member: &Member, goal: Goal) -> Option<Cycle> {
-        let fewest_halvings = if matches!(goal, Goal::Parameter(_)) { 3 } else { 1 };
+        let fewest_halvings = if matches!(goal, Goal::Parameter(_) | Goal::Edge(_)) { 3 } else { 1 };
         let (mut slope, mut goal) = (None, goal);
         self.is_noisy = false;
         let mut fine = self.settle(member, goal, &mut slope)?;
@@ -186,7 +190,9 @@ impl<'a> Solver<'a> {
     /// Meets the goal on one mesh. `slope` is that of its test along the family, kept between meshes.
     fn settle(&mut self, guess: &Member, goal: Goal, slope: &mut Option<f64>) -> Option<Settled> {
         const MOST_SECANTS: usize = 12;
+        let system = self.system;
         let miss = |settled: &Settled| match goal {
+            Goal::Edge(edge) => Some(least_margin(system, &settled.member.orbit, edge, NARROWINGS).value),
             Goal::Zero(test) => Some(settled.spectrum.as_ref()?.test(test)),
             Goal::Parameter(value) => Some(settled.member.orbit.parameter() - value),
             Goal::Level | Goal::Crossing(_) => None,

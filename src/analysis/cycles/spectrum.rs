@@ -32,6 +32,15 @@ pub enum Test {
     Modulus(usize),
 }
 
+impl Signature {
+    /// Whether the two differ at most in the sign of a multiplier outside the unit circle. That of a
+    /// huge one is easily wrong, and it cannot truly change unless the parameter turns.
+    pub fn matches_but_for_sign(self, other: Self) -> bool {
+        self.unstable == other.unstable
+            && (self.above_one == other.above_one) == (self.below_minus_one == other.below_minus_one)
+    }
+}
+
 impl Spectrum {
     /// `None` if a multiplier is too near the unit circle.
     pub fn signature(&self, is_stiff: bool) -> Option<Signature> {

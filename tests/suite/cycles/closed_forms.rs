@@ -132,7 +132,7 @@ fn a_family_ends_on_a_saddle_node() {
 fn a_family_ends_where_it_leaves_the_domain() {
     let project = diagram(&circles("m - r", "x <= 1"), "m", [-1.0, 2.0], "at: [0.9, 1.1]");
     assert_eq!(family_ends(&project), ["hopf to domain"]);
-    assert_close(project.number("diagram.families.to"), 1.0, 1e-3);
+    assert_covered(&project, "diagram.families.to", 1.0, 1e-8);
     assert_eq!(types(&project), ["stable"]);
 }
 

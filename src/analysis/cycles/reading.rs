@@ -1,0 +1,81 @@
+//! What is read from each orbit while a family is followed.
+
+use super::family::Member;
+use super::limit::Limits;
+use super::search::Search;
+use super::spectrum::{Signature, Spectrum};
+use crate::numerics::collocation::{Demand, Orbit};
+use crate::numerics::continuation::Tracer;
+
+/// The error at the mesh points while a family is followed, relative to the size of the orbit.
+const MESH_TOLERANCE: f64 = 1e-8;
+
+/// The most intervals that are added to a mesh for the sake of the multipliers alone.
+const MOST_ADDED_INTERVALS: f64 = 100.0;
+/// A component of the unit tangent along the parameter that is surely more than an error.
+pub const CLEAR_SLOPE: f64 = 3e-8;
+/// The same along something that repels strongly.
+const CANARD_SLOPE: f64 = 1e-5;
+
+/// What is known of the orbit at the end of a step.
+pub struct Reading {
+    pub member: Member,
+    pub spectrum: Option<Spectrum>,
+    pub demand: Demand,
+    /// The greatest demand that comes from the orbit's own accuracy.
+    coarseness: f64,
+    /// Whether the parameter stands still, as along a canard. Outside the plane the multipliers are
+    /// then a balance of huge growth against huge decay, and are not to be trusted.
+    pub stands_still: bool,
+    is_stiff: bool,
+}
+
+impl Reading {
+    /// Reads the tracer's current point, at which the equations were last linearised.
+    pub fn take(search: &mut Search, tracer: &Tracer, shape: &Orbit, limits: &Limits, stood_still: bool) -> Self {
+        let member = Member::of(shape, tracer.current());
+        let slope = member.tangent.parameter().abs() / search.solver.size(member.orbit.parameter());
+        let problem = &mut search.solver.problem;
+        let floquet = problem.floquet(&member.orbit, false);
+        let mut demand = Demand::of(&member.orbit, problem.scales(), limits.mesh_tolerance(MESH_TOLERANCE));
+        let noise = match () {
+            _ if limits.is_lingering() => 10.0 * CLEAR_SLOPE,
+            _ if floquet.growth > 15.0 => CANARD_SLOPE,
+            _ => CLEAR_SLOPE,
+        };
+        let stands_still = shape.chart.dimension() > 2 && slope < if stood_still { 10.0 * noise } else { noise };
+        let coarseness = demand.worst();
+        let is_affordable =
+            floquet.parts.iter().sum::<f64>() < MOST_ADDED_INTERVALS + 2.0 * demand.0.iter().sum::<f64>();
+        demand.include(if is_affordable && !stands_still { &floquet.parts } else { &floquet.essential_parts });
+        Self {
+            member,
+            spectrum: floquet.exponents.map(Spectrum),
+            demand,
+            coarseness,
+            stands_still,
+            is_stiff: floquet.is_stiff,
+        }
+    }
+
+    /// Whether this orbit has left the mesh behind that suited the one `before`.
+    pub fn is_too_coarse(&self, before: &Self) -> bool {
+        let lost_multipliers = self.spectrum.is_none() && before.signature().is_some() && !self.stands_still;
+        self.coarseness > 2.2 * before.coarseness.max(1.0) || lost_multipliers && self.demand.worst() > 2.5
+    }
+
+    /// False for a small cycle near a Hopf point, which only changes its size.
+    pub fn is_nonlinear(&self) -> bool {
+        self.spectrum.as_ref().is_none_or(|spectrum| spectrum.margin() > 0.05)
+    }
+
+    /// The logarithm of the positive multiplier that is nearest to 1.
+    pub fn nearest_to_one(&self) -> Option<f64> {
+        let positive = self.spectrum.as_ref()?.0.iter().filter(|exponent| exponent.im == 0.0);
+        positive.map(|exponent| exponent.re).min_by(|a, b| a.abs().total_cmp(&b.abs()))
+    }
+
+    pub fn signature(&self) -> Option<Signature> {
+        self.spectrum.as_ref().filter(|_| !self.stands_still)?.signature(self.is_stiff)
+    }
+}
