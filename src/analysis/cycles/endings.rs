@@ -29,7 +29,9 @@ impl Walk<'_, '_> {
         let swing = |i: usize| (orbit.coordinate_range(i).1 - orbit.coordinate_range(i).0) / widest[i];
         let size = (0..widest.len()).map(swing).fold(0.0, f64::max);
         let growth = if size < 0.05 { self.shape_change().1 } else { 0.0 };
-        if growth >= 0.0 {
+        // In a relaxation oscillator the period settles only once the cycle is very small.
+        let lengthening = orbit.period_slope(tangent) / (growth * orbit.period());
+        if growth >= 0.0 || lengthening.abs() > 0.02 {
             return Ok(());
         }
         let remainder = -0.5 * tangent.parameter() / growth;

@@ -160,6 +160,7 @@ impl Search<'_> {
                 return self.follow_offshoots();
             };
             self.found.points.truncate(points);
+            self.arrivals.retain(|(point, _)| *point < points);
             self.found.gaps.truncate(gaps);
             seed = parent;
         }

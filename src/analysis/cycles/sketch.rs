@@ -11,7 +11,7 @@ use crate::numerics::linear::{weighted_distance, weighted_norm};
 const ORBITS_PER_LEG: std::ops::RangeInclusive<usize> = 2..=8;
 const WANTED_ORBITS: usize = 600;
 /// Legs that are split by a newly computed orbit, because their cubic may be visibly off.
-const MOST_SPLITS: usize = 40;
+const MOST_SPLITS: usize = 60;
 
 impl Cycles {
     /// Each unbroken run of orbits within the range that share their stability.
@@ -19,19 +19,20 @@ impl Cycles {
         let mut solver = Solver::new(system, &self.scales, self.range);
         let legs: usize =
             self.families.iter().flat_map(|family| &family.stretches).map(|stretch| stretch.legs.len()).sum();
+        // Splitting is a luxury that a large model cannot afford.
+        let affordable = (20_000 / (self.scales.len() + 2).pow(3)).min(MOST_SPLITS);
         let count = (WANTED_ORBITS / legs.max(1)).clamp(*ORBITS_PER_LEG.start(), *ORBITS_PER_LEG.end());
-        let (mut runs, mut splits) = (Vec::new(), MOST_SPLITS);
+        let mut runs = Vec::new();
         for family in &self.families {
             let values = || family.marks.iter().map(|mark| mark.value.clamp(self.range.0, self.range.1));
             let width = values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min);
             for stretch in family.stretches.iter().filter(|stretch| !stretch.legs.is_empty()) {
+                // Each stretch gets its share, so that the first cannot use them all up.
+                let mut splits = (affordable * stretch.legs.len()).div_ceil(legs);
                 let (mut orbits, mut pending) = (Vec::new(), stretch.legs.iter().rev().cloned().collect::<Vec<_>>());
                 while let Some(leg) = pending.pop() {
-                    let last = leg.velocities[0].len() - 1;
-                    let change = leg.ends[1].parameter() - leg.ends[0].parameter();
-                    let cubic = (leg.velocities[0][last] + leg.velocities[1][last] - 2.0 * change).abs();
                     if splits > 0
-                        && cubic > 0.03 * width + 1e-6 * solver.size(leg.span().0)
+                        && is_bent(&mut solver, &leg, width)
                         && let Some([first, second]) = halves(&mut solver, &leg)
                     {
                         splits -= 1;
@@ -57,6 +58,14 @@ impl Cycles {
         };
         share(0).zip(share(1))
     }
+}
+
+/// Whether a leg is far from a parabola, in its orbits or, relative to `width`, in the parameter.
+fn is_bent(solver: &mut Solver, leg: &Leg, width: f64) -> bool {
+    let ([from, to], [start, end]) = (&leg.ends, &leg.velocities);
+    let cubic = from.with((0..start.len()).map(|i| start[i] + end[i] - 2.0 * (to.z[i] - from.z[i])).collect());
+    cubic.parameter().abs() > 0.03 * width + 1e-6 * solver.size(leg.span().0)
+        || weighted_norm(&cubic.z, &solver.weights(to)) > 0.02
 }
 
 fn halves(solver: &mut Solver, leg: &Leg) -> Option<[Leg; 2]> {
