@@ -55,7 +55,7 @@ pub fn input_size() -> Outcome {
 
 /// An SIRS model whose immunity wanes through a chain of stages. The delay makes the endemic
 /// equilibrium oscillate.
-fn staged_model(states: usize, cycles: bool) -> String {
+fn staged_model(states: usize, end: f64, cycles: bool) -> String {
     let stages = states - 1;
     let recovered: String = (1..=stages).map(|stage| format!(" - R{stage}")).collect();
     let stage = |stage: usize| {
@@ -64,8 +64,8 @@ fn staged_model(states: usize, cycles: bool) -> String {
     };
     let chain: String = (1..=stages).map(stage).collect();
     format!(
-        "```{{model}}\nbeta = 2\nw = {stages}/40\nS = 1 - I{recovered}\nI' = beta*S*I - I\n0 <= I <= 1\n{chain}S >= 0\n```\n\n\
-         ```{{bifurcation diagram}}\nvary: beta\nrange: [0.5, 1.45]\ncycles: {cycles}\n```\n"
+        "```{{model}}\nbeta = 2\nw = {stages}/100\nS = 1 - I{recovered}\nI' = beta*S*I - I\n0 <= I <= 1\n{chain}S >= 0\n```\n\n\
+         ```{{bifurcation diagram}}\nvary: beta\nrange: [0.5, {end:.3}]\ncycles: {cycles}\n```\n"
     )
 }
 
@@ -74,11 +74,13 @@ pub fn states() -> Outcome {
     for (what, cycles) in [("equilibria", false), ("with cycles", true)] {
         let mut times = Vec::new();
         for states in [5, 20, 50] {
-            scratch.write("a.md", staged_model(states, cycles))?;
-            let eval = ["eval", "a.md", "count(diagram.hopf)", "--no-cache", "--jobs", "1"];
-            let hopf_points = scratch.run(FOLDOUT, &eval)?;
-            let [seconds] = medians(3, [&|| scratch.seconds(FOLDOUT, &eval)])?;
-            print_time(&format!("{states} states, {what} ({} Hopf)", hopf_points.trim()), seconds);
+            let eval = |expression| ["eval", "a.md", expression, "--no-cache", "--jobs", "1"];
+            scratch.write("a.md", staged_model(states, 1.3, false))?;
+            let hopf: f64 = scratch.run(FOLDOUT, &eval("diagram.hopf.value"))?.trim().parse()?;
+            // The range ends twice as far above the threshold as the Hopf point lies, whatever the size.
+            scratch.write("a.md", staged_model(states, 2.0 * hopf - 1.0, cycles))?;
+            let [seconds] = medians(3, [&|| scratch.seconds(FOLDOUT, &eval("diagram.points"))])?;
+            print_time(&format!("{states} states, {what}"), seconds);
             times.push(seconds);
         }
         let exponent = (times[2] / times[1]).ln() / 2.5f64.ln();

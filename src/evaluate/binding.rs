@@ -57,7 +57,7 @@ pub(super) fn addresses(typed: &Snippet, model: Option<&str>, name: &str) -> boo
     typed == name || typed == qualified(model, name)
 }
 
-/// An error for each override that no report has a parameter for.
+/// An error for each override that no report has a parameter for, or that repeats another.
 pub(super) fn stray_overrides(overrides: &[(Snippet, Snippet)], outlines: &[&Outline]) -> Vec<Diagnostic> {
     if overrides.is_empty() || outlines.iter().any(|outline| !outline.errors.is_empty()) {
         return Vec::new();
@@ -86,5 +86,11 @@ pub(super) fn stray_overrides(overrides: &[(Snippet, Snippet)], outlines: &[&Out
             _ => error.suggest(&spelt, known),
         }
     };
-    overrides.iter().map(|(typed, _)| typed).filter(|typed| !is_known(typed)).map(stray).collect()
+    let names: Vec<&Snippet> = overrides.iter().map(|(typed, _)| typed).collect();
+    let repeats = names.iter().enumerate().filter_map(|(index, typed)| {
+        let first = names[..index].iter().find(|earlier| addresses(earlier, None, &canonical(typed.text.trim())))?;
+        let error = Diagnostic::mistake(format!("`{}` and `{}` are one name, given twice", first.text, typed.text));
+        Some(error.hint("keep one of them").at(typed.span))
+    });
+    names.iter().filter(|typed| !is_known(typed)).map(|typed| stray(typed)).chain(repeats).collect()
 }

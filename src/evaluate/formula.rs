@@ -122,7 +122,7 @@ impl Frame<'_> {
             Some(&(slope, error)) if slope.is_finite() && error.is_finite() => Number::estimate(slope, error),
             Some(_) => {
                 return Err(Diagnostic::failure(format!("the derivative of this by `{name}` is not available")).hint(
-                    "formulas can be differentiated to any order; equilibria, their special points and `solve` once",
+                    "formulas can be differentiated to any order; equilibria, their special points, simulations and `solve` once",
                 ));
             }
         };

@@ -11,8 +11,7 @@ use crate::value::{Number, Value};
 
 /// Points inside the range at which the sides are compared; the two far corners come on top.
 const SAMPLES: usize = 24;
-/// An identity is also tried at a few points, since a closed form for R0 holds only where its
-/// disease-free equilibrium is the stable one.
+/// An identity is also tried at a few points, since it says nothing of where its sides exist.
 const SAMPLES_OF_IDENTITY: usize = 4;
 
 struct Variable {

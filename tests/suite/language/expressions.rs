@@ -96,4 +96,6 @@ fn an_override_reaches_what_follows_from_it() {
     eval_fails(&project, "k", &["each of the models `m`, `n`", "`m.k`"]);
     project.run(&["eval", "report.md", "b", "-P", "m.a=1"]).fails_with(&["belongs to the report"]);
     project.run(&["eval", "report.md", "b", "-P", "x=1"]).fails_with(&["is a state"]);
+    let greek = with_lines("beta = 1");
+    greek.run(&["eval", "report.md", "beta", "-P", "beta=2", "-P", "β=3"]).fails_with(&["given twice"]);
 }
