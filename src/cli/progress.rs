@@ -28,7 +28,7 @@ pub fn watch<T>(is_quiet: bool, computed: &mut Computed, work: impl FnOnce(&(dyn
             let mut computed = computed.lock().unwrap_or_else(PoisonError::into_inner);
             computed.entry(report.into()).or_default().insert(directive.into());
         }
-        (Progress::Finished { total, .. }, Some(bar)) => {
+        (Progress::Finished { total }, Some(bar)) => {
             bar.set_length(total as u64);
             bar.inc(1);
         }

@@ -1,7 +1,5 @@
 //! Runs the jobs of all reports side by side, and gathers their results in reading order.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::frame::Engine;
@@ -16,6 +14,7 @@ use crate::directive::Context;
 use crate::document::Computations;
 use crate::exhibit::Exhibit;
 use crate::source::{Snippet, Span};
+use crate::value::Value;
 
 type Done = (Result<Outcome, Vec<Diagnostic>>, Trace);
 
@@ -43,14 +42,10 @@ pub(super) fn all(reports: &[(&Engine, &Computations)], settings: &Settings) -> 
         .flat_map(|(report, (_, jobs))| (0..jobs.len()).map(move |job| (report, job)))
         .collect();
     queue.sort_by_key(|&(report, job)| (!matches!(plans[report].1[job], Job::Directive { .. }), job));
-    let finished = AtomicUsize::new(0);
     let results = spread(queue.len(), settings.jobs, |index| {
         let (report, job) = queue[index];
         let done = plans[report].1[job].run(reports[report].0);
-        (settings.progress)(Progress::Finished {
-            done: finished.fetch_add(1, Ordering::Relaxed) + 1,
-            total: queue.len(),
-        });
+        (settings.progress)(Progress::Finished { total: queue.len() });
         done
     });
     let mut results: Vec<_> = queue.into_iter().zip(results).collect();
@@ -115,17 +110,16 @@ impl Draft<'_> {
                     Some(model) => Found::InModel(frame.blueprint(&Snippet::new(model, Span::default()))?, name),
                     None => frame.find_name(name)?,
                 };
-                Ok((frame.value_of(found, line.name.span)?, frame.tex(name)))
+                frame.value_of(found, line.name.span)
             });
             match found {
-                Ok((crate::value::Value::Number(value), tex)) => self.report.parameters.push(Parameter {
+                Ok(Value::Number(value)) => self.report.parameters.push(Parameter {
                     name: qualified(model, name),
-                    tex,
                     value,
                     is_overridden: self.engine.is_overridden(model, name),
                 }),
                 Ok(_) => {}
-                Err(error) => self.errors.push(Diagnostic::at(error, line.name.span)),
+                Err(error) => self.errors.push(error.at(line.name.span)),
             }
         }
     }

@@ -37,7 +37,7 @@ impl<'a> Frame<'a> {
         let work = Work {
             key: Key::of(&("compute", kind.name, computing.fingerprint())),
             place: index,
-            is_worth_storing: !block.is_model || self.is_at_top(),
+            is_worth_storing: true,
         };
         let compute = |frame: &Frame| {
             frame.spend(if block.is_model { MODEL_STEPS } else { DIRECTIVE_STEPS })?;

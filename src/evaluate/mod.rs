@@ -41,14 +41,9 @@ pub struct Settings<'a> {
 #[derive(Clone, Copy, Debug)]
 pub enum Progress<'a> {
     /// A directive is being computed, as the cache does not hold it.
-    Computing {
-        report: &'a str,
-        directive: &'a str,
-    },
-    Finished {
-        done: usize,
-        total: usize,
-    },
+    Computing { report: &'a str, directive: &'a str },
+    /// One more of this many jobs is done.
+    Finished { total: usize },
 }
 
 /// Computes whole reports, or returns every independent error in them.

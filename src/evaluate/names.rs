@@ -109,7 +109,7 @@ impl<'a> Frame<'a> {
     }
 
     /// Whether nothing is bound but the command line's overrides.
-    pub(super) fn is_at_top(&self) -> bool {
+    fn is_at_top(&self) -> bool {
         self.bindings.iter().all(|binding| binding.is_override)
     }
 

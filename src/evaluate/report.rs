@@ -59,7 +59,6 @@ pub struct Provenance {
 pub struct Parameter {
     /// As `-P` takes it: `beta`, or `model.gamma` for a model's own.
     pub name: String,
-    pub tex: String,
     pub value: Number,
     pub is_overridden: bool,
 }

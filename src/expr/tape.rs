@@ -10,7 +10,7 @@ use super::bounded::Bounded;
 use super::function::Function;
 use super::interval::Interval;
 use super::term::{Node, Term};
-use crate::value::{Number, Rational};
+use crate::value::Number;
 
 /// How many points share one pass over the instructions.
 const WIDTH: usize = 16;
@@ -195,13 +195,6 @@ impl Tape {
             });
         }
         self.outputs.iter().map(|&register| registers[register as usize].clone()).collect()
-    }
-
-    /// Each output as a fraction, where it is provably one. A factor of zero makes a product zero
-    /// even if the other factor is irrational.
-    pub fn eval_exact(&self, inputs: &[Rational]) -> Vec<Option<Rational>> {
-        let inputs: Vec<Number> = inputs.iter().cloned().map(Number::exact).collect();
-        self.eval_in(&inputs).into_iter().map(|output| output.exact.map(|exact| *exact)).collect()
     }
 
     /// Each output with a bound on its error from rounding and from inexact constants.

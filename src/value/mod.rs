@@ -97,11 +97,6 @@ impl Table {
     pub fn records(&self) -> impl Iterator<Item = Record> {
         self.rows.iter().map(|row| self.record(row))
     }
-
-    pub fn column(&self, name: &str) -> Option<Vec<Value>> {
-        let index = self.columns.iter().position(|column| column == name)?;
-        Some(self.rows.iter().map(|row| row[index].clone()).collect())
-    }
 }
 
 macro_rules! value_from {
