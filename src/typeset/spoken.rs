@@ -23,7 +23,8 @@ fn symbol(name: &str) -> String {
 fn operand(node: &ParseNode) -> String {
     let text = line(std::slice::from_ref(node));
     let is_simple = text.chars().count() == 1 || text.chars().all(|c| c.is_ascii_alphanumeric() || c == '.');
-    if is_simple { text } else { format!("({text})") }
+    let is_bracketed = text.starts_with('(') && text.find(')') == Some(text.len() - 1);
+    if is_simple || is_bracketed { text } else { format!("({text})") }
 }
 
 /// As an operand, but `1/ab` would be misread.

@@ -26,8 +26,9 @@ addEventListener("DOMContentLoaded", () => {
     const term = terms.find((term) => section.body.includes(term)) ?? "";
     const start = section.body.indexOf(term);
     const end = start + term.length;
-    const before = (start > 50 ? "…" : "") + section.text.slice(Math.max(start - 50, 0), start);
-    const after = section.text.slice(end, end + 110) + (section.text.length > end + 110 ? "…" : "");
+    let [before, after] = [section.text.slice(0, start), section.text.slice(end)];
+    if (before.length > 60) before = "…" + before.slice(-60).replace(/^\S{0,20}\s/, "");
+    if (after.length > 110) after = after.slice(0, 110).replace(/\s\S{0,20}$/, "") + "…";
     const link = element("a", element("strong", section.heading || section.page));
     if (section.heading) link.append(element("small", section.page));
     link.append(before, element("mark", section.text.slice(start, end)), after);

@@ -6,7 +6,7 @@ use crate::document::tree::{Destination, Image, Inline, Style};
 use crate::evaluate;
 use crate::site::filter::{is_harmless_link, scheme};
 use crate::site::plan::{self, page_of};
-use crate::typeset::escape;
+use crate::typeset::{Mode, escape};
 use crate::value::Value;
 
 impl Writer<'_> {
@@ -24,7 +24,7 @@ impl Writer<'_> {
                         put!(writer, "{}", escape(&text[written..]));
                         0
                     }
-                    Inline::Maths(maths) => writer.joined(following, |writer| writer.inline_maths(maths)),
+                    Inline::Maths(_) => writer.joined(following, |writer| writer.inline(inline)),
                     _ => {
                         writer.inline(inline);
                         0
@@ -39,9 +39,9 @@ impl Writer<'_> {
             Inline::Text(text) => put!(self, "{}", escape(text)),
             Inline::Code(code) => put!(self, "<code>{}</code>", escape(code)),
             Inline::Computed(index) => self.computed(*index),
-            Inline::Maths(maths) => self.inline_maths(maths),
+            Inline::Maths(maths) => self.maths(maths, Mode::Inline),
             Inline::Equation { maths, label, number } => {
-                self.equation(label, number.as_deref(), |writer| writer.display_maths(maths));
+                self.equation(label, number.as_deref(), |writer| writer.maths(maths, Mode::Display));
             }
             Inline::Styled(style, content) => {
                 let tag = match style {
@@ -131,6 +131,8 @@ impl Writer<'_> {
         put!(self, "<a {attributes}{}>", optional("title", title));
         self.without_links(|writer| writer.inlines(content));
         self.out.push_str("</a>");
+        // Links cannot nest, so a footnote's mark follows.
+        content.iter().filter(|inline| matches!(inline, Inline::Footnote { .. })).for_each(|mark| self.inline(mark));
     }
 
     fn image(&mut self, Image { file, alternative, title, width }: &Image) {

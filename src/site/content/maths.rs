@@ -14,15 +14,7 @@ const DEFINING_COMMANDS: [&str; 4] = ["command", "\\def", "\\let", "\\DeclareMat
 const LONGEST_TAIL: usize = 14;
 
 impl Writer<'_> {
-    pub(super) fn inline_maths(&mut self, maths: &Maths) {
-        self.maths(maths, Mode::Inline);
-    }
-
-    pub(super) fn display_maths(&mut self, maths: &Maths) {
-        self.maths(maths, Mode::Display);
-    }
-
-    fn maths(&mut self, maths: &Maths, mode: Mode) {
+    pub(super) fn maths(&mut self, maths: &Maths, mode: Mode) {
         let (mut tex, mut entries, mut claims) = (String::new(), Vec::new(), Vec::new());
         for part in &maths.parts {
             match part {

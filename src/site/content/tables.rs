@@ -10,7 +10,7 @@ use crate::typeset::escape;
 use crate::value::{Number, Value};
 
 /// A table of more columns is printed smaller.
-const MOST_ORDINARY_COLUMNS: usize = 6;
+const MOST_ORDINARY_COLUMNS: usize = 7;
 /// A cell with more text is kept from being squeezed to one word a line.
 const LONGEST_TERSE_TEXT: usize = 28;
 

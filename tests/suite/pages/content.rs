@@ -97,6 +97,16 @@ fn reports_may_be_named_index_and_claims() {
 }
 
 #[test]
+fn links_never_nest() {
+    let project = Project::with_report(
+        "# One\n\n# Of `{eval} 2`[^a]\n\n# Three\n\n[`{claim} 1 = 1`[^b]](#one)\n\n[^a]: A.\n[^b]: B.",
+    );
+    project.run(&["build", "report.md"]).succeeds();
+    assert_links_lead_somewhere(&project.path("site"));
+    assert!(project.read("site/report.html").split("<a ").skip(1).all(|rest| rest.contains("</a>")));
+}
+
+#[test]
 fn maths_has_a_text_alternative_and_holds_computed_values() {
     let page = page_of("$k = `{eval} 0.002`$ and `{eval} 2.5e-12`", &[]);
     assert_holds(&page, &["role=\"img\" aria-label=\"k = 0.002\"", "2.5\u{a0}×\u{a0}10<", "\"−12\"><span>⁻¹²<"]);
