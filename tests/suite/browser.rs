@@ -73,6 +73,8 @@ impl Browser {
         let profile = TempDir::new().unwrap();
         let mut command = Command::new(env::var_os("CHROMIUM").unwrap_or("chromium".into()));
         command.args(FLAGS).arg(format!("--user-data-dir={}", profile.path().display()));
+        // A killed Chromium leaves its temporary files behind, so they go where the profile does.
+        command.env("TMPDIR", profile.path());
         command.args(is_root().then_some("--no-sandbox")).stdout(Stdio::null()).stderr(Stdio::null());
         let process = Process(command.spawn().expect("install Chromium, or name it in $CHROMIUM"));
         let (port, path) = eventually("Chromium to start", || {
