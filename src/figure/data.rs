@@ -1,12 +1,16 @@
 //! A figure's numbers as CSV: a row for each point, and a column for each axis label.
 
+use std::cell::LazyCell;
 use std::fmt::Write;
 
-use super::{clip, letter};
-use crate::exhibit::figure::{Content, Figure, Layer, Point};
+use super::{clip, letter, scale};
+use crate::exhibit::figure::{Content, Curve, Figure, Layer, Plot, Point};
+use crate::numerics::thinning;
 use crate::typeset::plain_text;
 
 const DIGITS: usize = 9;
+/// As a share of the axes.
+const TOLERANCE: f64 = 1e-3;
 
 pub fn csv(figure: &Figure) -> String {
     let mut columns: Vec<String> = Vec::new();
@@ -35,7 +39,7 @@ pub fn csv(figure: &Figure) -> String {
         let title = csv_field(format!("{} {title}", letter(figure, index)).trim());
         sheet.series = 0;
         match &panel.content {
-            Content::Plot(plot) => plot.layers.iter().for_each(|layer| sheet.layer(&title, layer, places)),
+            Content::Plot(plot) => thinned(plot).iter().for_each(|layer| sheet.layer(&title, layer, places)),
             Content::Graph(graph) => graph.edges.iter().for_each(|edge| {
                 let ends = edge.ends.map(|node| csv_field(&plain_text(&graph.nodes[node].label)));
                 sheet.series(&title, "edge", &edge.label, places, [ends.to_vec()]);
@@ -43,6 +47,19 @@ pub fn csv(figure: &Figure) -> String {
         }
     }
     sheet.text
+}
+
+/// The layers, without those points of oversampled curves that make no difference on these axes.
+fn thinned(plot: &Plot) -> Vec<Layer> {
+    let mut layers = plot.layers.clone();
+    let scales = LazyCell::new(|| scale::of(plot));
+    for layer in layers.iter_mut().filter(|_| plot.insets.is_empty()) {
+        if let Layer::Curve(Curve { oversampled: true, points, .. }) = layer {
+            let units: Vec<Point> = points.iter().map(|point| scale::to_unit(&scales, *point)).collect();
+            *points = thinning::kept(&units, TOLERANCE).into_iter().map(|index| points[index]).collect();
+        }
+    }
+    layers
 }
 
 struct Sheet {

@@ -67,7 +67,7 @@ impl Frame {
         let overhang = x.labelled.last().filter(|(place, _)| *place > 0.9).map_or(0.0, |(_, text)| text.width() / 2.0);
         Margins {
             left: y.widest() + GAP + self.labels[1].as_ref().map_or(1.0, |text| side_width(text) + GAP + 3.0),
-            top: y.factor.as_ref().map_or(self.text_size / 2.0, |text| text.height() + 2.0),
+            top: y.factor.as_ref().map_or(self.text_size / 2.0, |text| text.height() + 5.0),
             right: overhang.max(self.text_size / 2.0) + 1.0,
             bottom: GAP + self.text_size + beneath.fold(0.0, f64::max),
         }

@@ -41,7 +41,7 @@ impl<'a> Layout<'a> {
         let body = match &panel.content {
             Content::Graph(graph) => Body::Graph(graph),
             Content::Plot(plot) => {
-                let scales = scale::fitted(plot, [plot.x.range, plot.y.range, plot.z.as_ref().and_then(|z| z.range)]);
+                let scales = scale::of(plot);
                 let inner = [size[0] - 62.0, size[1] - 44.0];
                 match plot.z {
                     Some(_) => Body::Space(plot, scales),

@@ -65,6 +65,11 @@ pub fn categories(plot: &Plot) -> Vec<&str> {
     names
 }
 
+/// The scales of the whole plot.
+pub fn of(plot: &Plot) -> [Scale; 3] {
+    fitted(plot, [plot.x.range, plot.y.range, plot.z.as_ref().and_then(|z| z.range)])
+}
+
 /// Scales with the given ranges. The other axes fit what lies within those.
 pub fn fitted(plot: &Plot, ranges: [Option<[f64; 2]>; 3]) -> [Scale; 3] {
     let mut scales = [Scale { low: 0.0, high: 1.0, log: false }; 3];

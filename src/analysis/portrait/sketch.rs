@@ -5,6 +5,7 @@
 
 use super::trace::{Extent, MOST_STEPS, Tracer, distance};
 use super::{Point, Scene, Window};
+use crate::analysis::equilibria::{Equilibrium, Signature};
 use crate::numerics::eigen::eigenvectors;
 use crate::numerics::linear::Complex;
 use crate::numerics::thinning;
@@ -14,6 +15,7 @@ const GAP: f64 = 0.085;
 /// The most orbits chosen in the plane, and elsewhere, where they cross in the picture.
 const MOST_ORBITS: [usize; 2] = [28, 7];
 const MOST_SADDLES: usize = 24;
+const MANIFOLD: Extent = Extent::Length(3.5);
 
 /// Curves in the order of time.
 #[derive(Default)]
@@ -62,41 +64,31 @@ impl Sketch {
         sketch
     }
 
-    /// The manifolds that are curves: those of a saddle's only unstable, or only stable, eigenvalue.
+    /// The manifolds that are curves: those of the only unstable, or only stable, eigenvalue of an
+    /// equilibrium that is neither a sink nor a source. In the plane, also orbits along a centre manifold.
     fn manifolds(&mut self, tracer: &mut Tracer, has_stable: bool) {
-        let (scene, window) = (tracer.scene, tracer.window);
+        let scene = tracer.scene;
         let n = scene.system.state_count();
-        let saddles = scene
-            .equilibria
-            .isolated
-            .iter()
-            .filter(|rest| rest.signature.neutral == 0 && (1..n).contains(&rest.signature.unstable));
-        for saddle in saddles.take(MOST_SADDLES) {
-            let (x, unstable) = (saddle.x(), saddle.signature.unstable);
-            let mut jacobian = vec![0.0; n * n];
-            scene.system.jacobian(&x, &mut jacobian);
-            let curves =
-                [(unstable == 1).then_some((false, 0)), (has_stable && unstable == n - 1).then_some((true, n - 1))];
-            for (backwards, root) in curves.into_iter().flatten() {
-                let Some(vectors) = eigenvectors(&jacobian, Complex::from(saddle.eigenvalues[root].re.value)) else {
-                    continue;
-                };
-                let size = vectors
-                    .right
-                    .iter()
-                    .zip(window.widths())
-                    .map(|(entry, width)| entry.re.abs() / width)
-                    .fold(0.0, f64::max);
-                for side in [1e-5 / size, -1e-5 / size] {
-                    let start: Vec<f64> = x.iter().zip(&vectors.right).map(|(x, entry)| x + side * entry.re).collect();
-                    if !scene.contains(&start) {
-                        continue;
-                    }
-                    let mut points = tracer.trace(&start, backwards, Extent::Length(3.5));
-                    if backwards {
-                        points.reverse();
-                    }
-                    if backwards { &mut self.stable_manifolds } else { &mut self.unstable_manifolds }.push(points);
+        let is_saddle =
+            |rest: &&Equilibrium| !rest.eigenvalues.is_empty() && !rest.is_stable() && rest.signature.unstable < n;
+        for saddle in scene.equilibria.isolated.iter().filter(is_saddle).take(MOST_SADDLES) {
+            let Signature { unstable, neutral } = saddle.signature;
+            if unstable == 1 {
+                let starts = beside(tracer, saddle, 0, 1e-5);
+                self.unstable_manifolds.extend(starts.iter().map(|start| tracer.trace(start, false, MANIFOLD)));
+            }
+            if has_stable && unstable + neutral + 1 == n {
+                let starts = beside(tracer, saddle, n - 1, 1e-5);
+                self.stable_manifolds.extend(starts.iter().map(|start| tracer.arriving(start, MANIFOLD)));
+            }
+            if neutral == 1 && scene.is_planar() {
+                // Time runs whichever way is stable across the centre manifold, so that the orbit stays on it.
+                for start in beside(tracer, saddle, unstable, 3e-3) {
+                    self.orbits.push(if unstable == 0 {
+                        tracer.trace(&start, false, MANIFOLD)
+                    } else {
+                        tracer.arriving(&start, MANIFOLD)
+                    });
                 }
             }
         }
@@ -119,6 +111,7 @@ impl Sketch {
         };
         loops
             .iter()
+            .chain(&self.orbits)
             .chain(&self.stable_manifolds)
             .chain(&self.unstable_manifolds)
             .for_each(|curve| note(&mut candidates, curve));
@@ -131,15 +124,28 @@ impl Sketch {
                 until.map_or(Extent::Sparing(if scene.is_planar() { 4.0 } else { 8.0 }), Extent::Time),
             );
             let mut orbit = match (scene.is_planar() || start.len() == 1) && until.is_none() {
-                true => tracer.trace(&start, true, Extent::Sparing(2.0)),
+                true => tracer.arriving(&start, Extent::Sparing(2.0)),
                 false => Vec::new(),
             };
-            orbit.reverse();
             orbit.extend(ahead);
             note(&mut candidates, &orbit);
             self.orbits.push(orbit);
         }
     }
+}
+
+/// The states of the domain on either side of an equilibrium along a real eigenvector, at a share of the window.
+fn beside(tracer: &Tracer, rest: &Equilibrium, root: usize, share: f64) -> Vec<Vec<f64>> {
+    let x = rest.x();
+    let mut jacobian = vec![0.0; x.len().pow(2)];
+    tracer.scene.system.jacobian(&x, &mut jacobian);
+    let Some(vectors) = eigenvectors(&jacobian, Complex::from(rest.eigenvalues[root].re.value)) else {
+        return Vec::new();
+    };
+    let sizes = vectors.right.iter().zip(tracer.window.widths()).map(|(entry, width)| entry.re.abs() / width);
+    let step = share / sizes.fold(0.0, f64::max);
+    let state = |side: f64| x.iter().zip(&vectors.right).map(|(x, entry)| x + side * entry.re).collect::<Vec<f64>>();
+    [step, -step].into_iter().map(state).filter(|state| tracer.scene.contains(state)).collect()
 }
 
 /// Points along the curve in units of the axes, close together where it is in view.

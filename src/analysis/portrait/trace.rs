@@ -86,6 +86,11 @@ impl<'a> Tracer<'a> {
         }
     }
 
+    /// The orbit that ends at `end`, in the order of time.
+    pub fn arriving(&mut self, end: &[f64], extent: Extent) -> Vec<Point> {
+        self.trace(end, true, extent).into_iter().rev().collect()
+    }
+
     /// The orbit's points from `start` on, or back.
     pub fn trace(&mut self, start: &[f64], backwards: bool, extent: Extent) -> Vec<Point> {
         let (scene, window, flow) = (self.scene, self.window, &self.flows[usize::from(backwards)]);

@@ -64,20 +64,21 @@ pub fn plot(scene: &Scene, window: &Window, sketch: Sketch, wishes: &Wishes) -> 
     }
     for (index, (name, term, _)) in wishes.curves.iter().enumerate() {
         let line = [Line::DashDotted, Line::Dashed, Line::Dotted][index / 2 % 3];
-        add(on_floor(scene.zeros(term, window)).colour(Colour::Series(7 - index % 2)).line(line).name(name));
+        add(on_floor(scene.zeros(term, window)).colour(Colour::Series(6 + index % 2)).line(line).name(name));
     }
     for (curves, colour, name) in [
-        (sketch.stable_manifolds, Colour::GREEN, STABLE_MANIFOLD),
-        (sketch.unstable_manifolds, Colour::PURPLE, "unstable manifold"),
+        (sketch.stable_manifolds, Colour::BLUE, STABLE_MANIFOLD),
+        (sketch.unstable_manifolds, Colour::VERMILION, "unstable manifold"),
     ] {
         curves.into_iter().for_each(|points| add(Curve::new(points).colour(colour).arrows().name(name)));
     }
+    // Cycles have the colours that they have in a bifurcation diagram.
     for orbit in &scene.loops {
         let (colour, line, name) = match orbit.stability {
-            Some(Stability::Stable) => (Colour::BLUE, Line::Solid, "stable cycle"),
-            Some(Stability::Unstable) => (Colour::VERMILION, Line::Dashed, "unstable cycle"),
-            Some(Stability::Semistable) => (Colour::BLUE, Line::DashDotted, "semistable cycle"),
-            Some(Stability::Homoclinic) => (Colour::VERMILION, Line::Solid, "homoclinic orbit"),
+            Some(Stability::Stable) => (Colour::GREEN, Line::Solid, "stable cycle"),
+            Some(Stability::Unstable) => (Colour::PURPLE, Line::Dashed, "unstable cycle"),
+            Some(Stability::Semistable) => (Colour::GREEN, Line::DashDotted, "semistable cycle"),
+            Some(Stability::Homoclinic) => (Colour::Ink, Line::Solid, "homoclinic orbit"),
             Some(Stability::Neutral) | None => (Colour::Ink, Line::Dotted, "cycle of undecided stability"),
         };
         let curve = Curve::new(orbit.states.iter().map(|state| scene.point(state))).smooth().arrows();

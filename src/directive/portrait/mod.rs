@@ -79,8 +79,10 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
     let magnified: Vec<Result<Option<Panel>>> = subjects.par_iter().map(magnified).collect();
 
     let mut figure = Figure::default();
-    for ((panel, magnified), subject) in panels.into_iter().zip(magnified).zip(&subjects) {
-        figure.panels.push(Panel { title: subject.title.clone(), ..panel });
+    figure.panels.extend(
+        panels.into_iter().zip(&subjects).map(|(panel, subject)| Panel { title: subject.title.clone(), ..panel }),
+    );
+    for (magnified, subject) in magnified.into_iter().zip(&subjects) {
         let title = subject.short_title.as_ref().map_or("Magnified".into(), |title| format!("{title}, magnified"));
         figure.panels.extend(magnified?.map(|panel| Panel { title: Some(title), ..panel }));
     }

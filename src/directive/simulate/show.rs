@@ -49,6 +49,7 @@ pub fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Re
             plot.add(Curve {
                 name,
                 arrows: x.is_some(),
+                oversampled: true,
                 ..Curve::new(points).colour(Colour::Series(colour)).line(line)
             });
         }

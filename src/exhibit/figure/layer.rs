@@ -71,6 +71,8 @@ pub struct Curve {
     pub arrows: bool,
     /// The points sample a smooth curve, so a spline may pass through them. Sharp corners stay.
     pub smooth: bool,
+    /// The points are many more than any reader needs, so a download may keep just those that the figure does.
+    pub oversampled: bool,
     /// The axes need not make room for it.
     pub backdrop: bool,
 }
