@@ -6,7 +6,7 @@ use crate::expr::Typesetter;
 use crate::model::{Blueprint, Definition, Model};
 
 /// About how many symbols fit on a line of a narrow page.
-const LINE_WIDTH: usize = 44;
+const LINE_WIDTH: usize = 52;
 
 pub(super) fn exhibits(model: &Model, blueprint: &Blueprint, context: &dyn Context) -> Vec<Exhibit> {
     let name_tex = |name: &str| context.tex(name);
@@ -16,7 +16,7 @@ pub(super) fn exhibits(model: &Model, blueprint: &Blueprint, context: &dyn Conte
     let definitions = others.into_iter().filter(|line| !line.is_value());
     let rows: Vec<String> = rates.into_iter().chain(definitions).map(|line| row(line, &typesetter)).collect();
     let mut exhibits =
-        vec![Exhibit::Equations(format!("\\begin{{aligned}}{}\\end{{aligned}}", rows.join(" \\\\[0.6em] ")))];
+        vec![Exhibit::Equations(format!("\\begin{{aligned}}{}\\end{{aligned}}", rows.join(" \\\\[1em] ")))];
     let conditions = blueprint.totals.iter().chain(&blueprint.inequalities);
     let conditions: Vec<String> =
         conditions.map(|condition| format!("${}$", typesetter.expression(condition))).collect();

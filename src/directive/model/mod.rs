@@ -58,24 +58,28 @@ fn as_typed(value: &Value) -> Value {
     if is_endless && fraction.to_string().len() < number.to_string().len() { fraction.into() } else { value.clone() }
 }
 
-/// A few parameters stand in one row; more, in columns of symbols and values side by side.
+/// A handful of parameters stand in one row; otherwise in columns of symbols and values side by side.
 fn parameter_table(computed: &Computed, model: &Model, blueprint: &Blueprint, context: &dyn Context) -> Option<Grid> {
     const LONGEST_ROW: usize = 7;
-    const COLUMNS: usize = 3;
+    const MOST_COLUMNS: usize = 3;
     let Value::Record(record) = &computed.value else { return None };
     let is_parameter =
         |name: &str| model.parameter(name).is_some() || blueprint.definition(name).is_some_and(|line| line.is_value());
     let parameters = record.0.iter().filter(|(name, _)| is_parameter(name));
     let (symbols, values): (Vec<Cell>, Vec<Cell>) =
         parameters.map(|(name, value)| (Cell::maths(context.tex(name)), Cell::value(as_typed(value)))).unzip();
-    if symbols.len() <= LONGEST_ROW {
-        return (!symbols.is_empty()).then(|| Grid { header: symbols, rows: vec![values] });
-    }
-    let height = symbols.len().div_ceil(COLUMNS);
+    let columns = match symbols.len() {
+        0 => return None,
+        1 | 2 => 1,
+        3..=LONGEST_ROW => return Some(Grid { header: symbols, rows: vec![values] }),
+        _ => MOST_COLUMNS,
+    };
+    let height = symbols.len().div_ceil(columns);
     let pair = |index: usize| [&symbols, &values].map(|cells| cells.get(index).cloned().unwrap_or(Cell::text("")));
-    let row = |row: usize| (0..COLUMNS).flat_map(|column| pair(column * height + row)).collect();
+    let row = |row: usize| (0..columns).flat_map(|column| pair(column * height + row)).collect();
+    let heading = if columns == 1 { "Parameter" } else { "" };
     Some(Grid {
-        header: (0..COLUMNS).flat_map(|_| [Cell::text(""), Cell::text("Value")]).collect(),
+        header: (0..columns).flat_map(|_| [Cell::text(heading), Cell::text("Value")]).collect(),
         rows: (0..height).map(row).collect(),
     })
 }

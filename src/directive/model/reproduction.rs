@@ -74,7 +74,7 @@ fn derivation(model: &Model, context: &dyn Context) -> Result<Vec<Exhibit>> {
         let formula = formulas
             .as_ref()
             .and_then(|formulas| formula_tex(&at_state(model, term, &formulas.disease_free).simplified()));
-        let value = formula.filter(|tex| tex.len() < 120).unwrap_or_else(|| number_tex(term));
+        let value = formula.filter(|tex| tex.len() < 160).unwrap_or_else(|| number_tex(term));
         (value != "0").then(|| format!("${} = {}$", context.tex(state), value.replace("\\frac", "\\tfrac")))
     };
     let present: Vec<String> = model.all_states.iter().filter_map(coordinate).collect();
@@ -104,6 +104,6 @@ fn derivation(model: &Model, context: &dyn Context) -> Result<Vec<Exhibit>> {
         Exhibit::Note(format!(
             "At the disease-free equilibrium, {place}, the spectral radius of the next-generation matrix $FV^{{-1}}$ gives"
         )),
-        Exhibit::Equations(format!("\\begin{{aligned}}{}\\end{{aligned}}", rows.join(" \\\\[0.4em] "))),
+        Exhibit::Equations(format!("\\begin{{aligned}}{}\\end{{aligned}}", rows.join(" \\\\[0.8em] "))),
     ])
 }
