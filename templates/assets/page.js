@@ -90,7 +90,18 @@
     else scrollTo(0, 0);
   }
 
+  /** A self-contained page holds its larger downloads compressed. @param {MouseEvent} event */
+  async function unpackDownload(event) {
+    const link = event.target.closest(".tools a[download$='.gz']");
+    if (!link) return;
+    event.preventDefault();
+    const packed = (await fetch(link.href)).body;
+    const file = await new Response(packed.pipeThrough(new DecompressionStream("gzip"))).blob();
+    Object.assign(link, { href: URL.createObjectURL(file), download: link.download.replace(/\.gz$/, "") }).click();
+  }
+
   addEventListener("DOMContentLoaded", () => {
+    document.addEventListener("click", unpackDownload);
     offerThemes();
     openProvenanceInPlace();
     followSections();

@@ -11,7 +11,7 @@ use crate::evaluate::Provenance;
 use crate::exhibit::{Exhibit, Figure};
 use crate::figure;
 use crate::site::search::text_of;
-use crate::typeset::{Mode, escape};
+use crate::typeset::Mode;
 
 /// A table of more rows may be broken between printed pages.
 const MOST_UNBROKEN_ROWS: usize = 14;
@@ -122,10 +122,8 @@ impl Writer<'_> {
             let address = writer.trace(&[Entry::of(provenance)]);
             put!(writer, "<p class=\"tools\"><a href=\"{address}\">Provenance</a>");
             for (extension, content) in [("svg", &drawn.standalone), ("csv", &drawn.csv)] {
-                let file = format!("{name}.{extension}");
-                let address =
-                    writer.attach(format!("figures/{}/{file}", writer.report.document.name), content.as_bytes());
-                put!(writer, " <a href=\"{address}\" download=\"{}\">{}</a>", escape(&file), extension.to_uppercase());
+                let link = writer.download(&format!("{name}.{extension}"), content.as_bytes());
+                put!(writer, " <a {link}>{}</a>", extension.to_uppercase());
             }
             writer.out.push_str("</p>");
         });

@@ -1,5 +1,10 @@
 //! Files that travel with a page: beside it, or inside it if it is self-contained.
 
+use std::io::Read;
+
+use flate2::Compression;
+use flate2::read::GzEncoder;
+
 use super::Writer;
 use crate::site::assets::{data_address, media_type};
 use crate::site::plan::address;
@@ -12,9 +17,24 @@ const INERT_EXTENSIONS: [&str; 18] = [
     "xlsx", "zip",
 ];
 
+/// A self-contained page holds this many bytes of downloads as they are, and compresses the rest.
+const MOST_UNPACKED: usize = 200_000;
+
 impl Writer<'_> {
+    /// The attributes of a link that saves one of this report's figures as `name`.
+    pub(super) fn download(&mut self, name: &str, content: &[u8]) -> String {
+        let path = format!("figures/{}/{name}", self.report.document.name);
+        self.downloads += content.len();
+        let mut packed = Vec::new();
+        let is_packed = self.plan.options.self_contained
+            && self.downloads > MOST_UNPACKED
+            && GzEncoder::new(content, Compression::default()).read_to_end(&mut packed).is_ok();
+        let (ending, content) = if is_packed { (".gz", &packed[..]) } else { ("", content) };
+        format!("href=\"{}\" download=\"{}{ending}\"", self.attach(path + ending, content), escape(name))
+    }
+
     /// Adds a file to the site and returns its address.
-    pub(super) fn attach(&mut self, path: String, content: &[u8]) -> String {
+    fn attach(&mut self, path: String, content: &[u8]) -> String {
         if self.plan.options.self_contained {
             return data_address(&path, content);
         }

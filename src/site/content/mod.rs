@@ -61,6 +61,8 @@ pub struct Writer<'a> {
     /// Each claim by its id, and whether the report's page shows it.
     claims: BTreeMap<&'a str, (&'a Checked, bool)>,
     figures: usize,
+    /// The bytes of the figures' downloads so far.
+    downloads: usize,
     site: Site,
     pub sections: Vec<Section>,
 }
@@ -81,6 +83,7 @@ impl<'a> Writer<'a> {
             provenance: provenance::List::default(),
             claims: report.claims.iter().map(|checked| (checked.claim.id.as_str(), (checked, false))).collect(),
             figures: 0,
+            downloads: 0,
             site: Site::default(),
             sections: Vec::new(),
         }

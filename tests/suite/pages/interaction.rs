@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::safety::UNTRUSTED;
 use super::{assert_holds, built_sample, sample};
-use crate::browser::{Browser, file_url};
+use crate::browser::{Browser, eventually, file_url};
 use crate::support::Project;
 
 /// A browser on one page of the site, and the site's address.
@@ -131,4 +131,22 @@ fn a_strangers_report_runs_nothing() {
     assert!(!search(&mut browser, "script").is_empty());
     assert_eq!(browser.eval("window.ran ?? 'nothing'"), "nothing");
     browser.assert_quiet(&base);
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_mailed_page_stores_large_downloads_compressed_and_saves_them_whole() {
+    let model = "```{model spring}\nx' = y\ny' = -x\n```\n";
+    let figure = |index| format!("```{{simulate}}\nfrom: {{x: 1, y: 0}}\nuntil: 200\nlabel: fig-{index}\n```\n");
+    let project = Project::with_report(&(0..6).map(figure).fold(model.to_string(), |report, next| report + &next));
+    project.run(&["build", "report.md", "-o", "plain"]).succeeds();
+    project.run(&["build", "report.md", "--self-contained"]).succeeds();
+    assert!(project.read("site/report.html").contains("download=\"fig-5.csv.gz\""));
+    let (mut browser, _) = visit(&project, "report.html");
+    browser.call("Browser.setDownloadBehavior", json!({"behavior": "allow", "downloadPath": project.path("saved")}));
+    browser.click("#fig-5 [download^='fig-5.csv']");
+    let whole = project.read("plain/figures/report/fig-5.csv");
+    eventually("the download", || {
+        fs::read_to_string(project.path("saved/fig-5.csv")).ok().filter(|saved| *saved == whole)
+    });
 }

@@ -41,6 +41,10 @@ fn the_shipped_pages_are_light_quiet_and_fit() {
     project.run(&["build"]).succeeds();
     assert_links_lead_somewhere(&project.path("site"));
     assert_pages_fit(&project);
+    project.run(&["build", "--self-contained"]).succeeds();
+    for (name, file) in files_in(&project.path("site")) {
+        assert!(file.len() < HEAVIEST_PAGE, "the self-contained {name} has {} bytes", file.len());
+    }
 }
 
 #[test]
