@@ -165,7 +165,8 @@ impl<'a> Writer<'a> {
     }
 
     fn table_of(&mut self, rows: Vec<Row>) {
-        let has_digits = rows.iter().any(|row| row.claim.matching_digits.is_some());
+        let has_digits =
+            rows.iter().any(|row| row.claim.matching_digits.is_some() && row.claim.verdict != Verdict::Exact);
         let has_sources = rows.iter().any(|row| !row.source.is_empty());
         put!(self, "{}", Table { rows, has_digits, has_sources });
     }
