@@ -114,7 +114,9 @@ impl<'a> Atlas<'a> {
             }
         }
         clip::clip(&mut self.curve, &mut branch);
-        if branch.samples.len() > 1 {
+        if branch.samples.iter().any(|sample| self.curve.gap_to_range_end(&sample.z) > 2.0 * follow::SLACK)
+            && branch.samples.len() > 1
+        {
             self.diagram.branches.push(branch);
         }
     }

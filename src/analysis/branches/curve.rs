@@ -47,7 +47,7 @@ pub struct Node {
 impl Node {
     /// Real part k, with its noise.
     pub fn real_part(&self, k: usize) -> (f64, f64) {
-        self.spectrum.get(k).map_or((0.0, 0.0), |value| (value.re, self.noise + 1e-11 * value.im.abs()))
+        self.spectrum.get(k).map_or((0.0, 0.0), |value| (value.re, self.noise + 1e-13 * value.im.abs()))
     }
 
     pub fn sign(&self, k: usize) -> i8 {

@@ -1,7 +1,7 @@
 //! Turns the sign changes along a surveyed curve into special points.
 
 use super::curve::{Curve, Node};
-use super::refine::{Refined, Target};
+use super::refine::{Refined, Target, nearest_to};
 use super::survey::{NEAR_CROSSING, NEAR_DEGENERACY};
 use crate::analysis::equilibria::Condition;
 use crate::numerics::linear::Complex;
@@ -45,7 +45,7 @@ pub fn special_points(curve: &mut Curve, nodes: &[Node]) -> Vec<Located> {
         let mut here: Vec<Refined> = Vec::new();
         for target in targets(curve, &nodes[from], &nodes[to]) {
             let refined = target.refine(curve, &nodes[from], &nodes[to]);
-            let is_true = |point: &Refined| point.is_regular || !point.is_crossing() || loses_rank(curve, nodes, from);
+            let is_true = |point: &Refined| point.is_regular || stands_out(curve, nodes, from, point.target);
             let refined = refined.filter(is_true);
             here.extend(refined.filter(|new| !here.iter().any(|old| old.is_same(new))));
         }
@@ -62,15 +62,21 @@ pub fn special_points(curve: &mut Curve, nodes: &[Node]) -> Vec<Located> {
     found
 }
 
-/// Whether an eigenvalue is much nearer to zero at this node than further off. The orientation also
-/// changes where a derivative is infinite, and that is no branch point.
-fn loses_rank(curve: &Curve, nodes: &[Node], index: usize) -> bool {
-    let smallest = |node: &Node| node.spectrum.iter().map(|value| value.norm()).fold(f64::INFINITY, f64::min);
+/// Whether a point near this node, for which there is only a change of sign to show, also stands out
+/// from the curve further off. The orientation changes where a derivative is infinite too, and in
+/// a conservative system rounding can give a real part either sign.
+fn stands_out(curve: &Curve, nodes: &[Node], index: usize, target: Target) -> bool {
     let here = &nodes[index];
     let is_far = |node: &&Node| curve.metric.distance(&here.z, &node.z) > 3.0 * NEAR_DEGENERACY;
-    let far = [nodes[..index].iter().rev().find(is_far), nodes[index..].iter().find(is_far)];
-    let is_zero = |k: usize| here.spectrum[k].im == 0.0 && here.sign(k) == 0;
-    (0..here.spectrum.len()).any(is_zero) || far.into_iter().flatten().any(|node| smallest(here) < 0.7 * smallest(node))
+    let mut far = [nodes[..index].iter().rev().find(is_far), nodes[index..].iter().find(is_far)].into_iter().flatten();
+    let smallest = |node: &Node| nearest_to(&node.spectrum, Complex::ZERO).map_or(f64::INFINITY, |value| value.norm());
+    match target {
+        Target::Crossing(..) => here.parity() == 0 || far.any(|node| smallest(here) < 0.7 * smallest(node)),
+        Target::Hopf([pair, _]) => {
+            far.any(|node| nearest_to(&node.spectrum, pair).is_some_and(|value| value.re.abs() > 1e-9 * pair.im))
+        }
+        Target::Fold | Target::NodeFocus(..) => true,
+    }
 }
 
 /// What happens between two close nodes.
@@ -78,12 +84,12 @@ fn targets(curve: &mut Curve, from: &Node, to: &Node) -> Vec<Target> {
     let mut targets = Vec::new();
     let mut paired = 0;
     for &before in from.spectrum.iter().filter(|value| value.im > 0.0) {
-        let nearest = to.spectrum.iter().copied().min_by(|a, b| (a - before).norm().total_cmp(&(b - before).norm()));
+        let nearest = nearest_to(&to.spectrum, before);
         let Some(after) = nearest.filter(|after| after.im > 0.0 && (after.re > 0.0) != (before.re > 0.0)) else {
             continue;
         };
         // At a corner of the rates the pair jumps across the axis, and that is no Hopf point.
-        if (after - before).norm() < before.im && (after.re - before.re).abs() > 2e-11 * before.im {
+        if (after - before).norm() < before.im && (after.re - before.re).abs() > 2e-13 * before.im {
             targets.push(Target::Hopf([before, after]));
         }
         paired += 2;

@@ -1,6 +1,7 @@
 //! Questions put to a finished diagram.
 
 use super::curve::Curve;
+use super::follow::SLACK;
 use super::metric::Arc;
 use super::{Diagram, Sample};
 use crate::analysis::equilibria::{Effort, Field, Signature};
@@ -43,9 +44,10 @@ impl Diagram {
                         Found { x: from.z[..n].to_vec(), signature: from.signature, branch: index, point: from.point };
                     found.extend((!is_shadow).then_some(here));
                 } else if let Some(to) = beside(Some(place + 1)).filter(|to| offset(from) * offset(to) < 0.0) {
-                    let mut x = point_at(&mut curve, from, to, value);
-                    x.truncate(n);
-                    found.push(Found { x, signature: from.signature_until(to), branch: index, point: None });
+                    // Between two samples a branch can dip out of the domain and back.
+                    let z = Some(point_at(&mut curve, from, to, value)).filter(|z| curve.contains(z, SLACK));
+                    let signature = from.signature_until(to);
+                    found.extend(z.map(|z| Found { x: z[..n].to_vec(), signature, branch: index, point: None }));
                 }
             }
         }

@@ -69,12 +69,18 @@ impl Request<'_> {
     }
 }
 
-/// The whole diagram. The search goes on until two thirds of its starts have brought nothing new.
+/// The whole diagram. The search goes on until three quarters of its starts have brought nothing new.
 pub fn trace(system: &System, request: &Request) -> Diagram {
     let n = system.state_count();
-    let least_starts = if request.effort == Effort::Quick { 24 + 8 * n.min(12) } else { 64 + 48 * n.min(8) };
+    let least_starts = if request.effort == Effort::Quick {
+        24 + 8 * n.min(12)
+    } else {
+        [110, 160, 500, 800].get(n - 1).copied().unwrap_or((12_000 / n).clamp(400, 1200))
+    };
     let mut search = request.search(system);
-    while search.attempts < least_starts / 2 || search.starts.roots.is_empty() && search.attempts < 4 * least_starts {
+    while search.attempts < (least_starts / 2).min(100)
+        || search.starts.roots.is_empty() && search.attempts < 4 * least_starts
+    {
         if let Some(root) = search.attempt() {
             search.learn(&root);
         }
@@ -86,7 +92,7 @@ pub fn trace(system: &System, request: &Request) -> Diagram {
             && atlas.add(root.clone())
         {
             search.learn(&root);
-            wanted_starts = least_starts.max(3 * search.attempts);
+            wanted_starts = least_starts.max(4 * search.attempts);
         }
     }
     atlas.diagram.counts.factorisations += search.factorisations;
@@ -115,4 +121,38 @@ fn with_scales(mut diagram: Diagram) -> Diagram {
         *scale = if greatest > 1e-6 * *scale { greatest } else { *scale };
     }
     diagram
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Model;
+    use crate::numerics::continuation::Counts;
+
+    fn work(model: &str, range: (f64, f64), points: usize) -> Counts {
+        let system = Model::from_text(model, &["p"]).system(&["p"]).unwrap();
+        let diagram = trace(&system, &Request { parameters: system.nominal(), vary: 0, range, effort: Effort::Full });
+        assert_eq!(diagram.points.len(), points);
+        diagram.counts
+    }
+
+    #[test]
+    fn a_plane_model_takes_few_steps() {
+        let reactor = "p = 0; r = p*(1 - x)*exp(y); x' = r - x; y' = 18*r - 4*y; 0 <= x <= 1; 0 <= y <= 15";
+        let counts = work(reactor, (0.01, 0.25), 4);
+        assert!(counts.steps < 120 && counts.factorisations < 4000, "{counts:?}");
+    }
+
+    /// Each factorisation costs n³ at most, so the whole grows no faster.
+    #[test]
+    fn the_number_of_factorisations_does_not_grow_with_the_states() {
+        let chain = |n: usize| {
+            let links = (1..n).map(|i| format!("x{i}' = {n}*(x{} - x{i}); 0 <= x{i} <= 1", i - 1));
+            let lines: Vec<String> =
+                links.chain([format!("x0' = p*x{}*(1 - x0) - x0; 0 <= x0 <= 1; p = 0", n - 1)]).collect();
+            work(&lines.join(";"), (0.0, 3.0), 1).factorisations
+        };
+        let few = chain(5);
+        assert!(chain(20) < 2 * few && chain(50) < 2 * few, "{few} for 5 states");
+    }
 }

@@ -120,16 +120,16 @@ impl Target {
             let spectrum = eigenvalues(&curve.field().state_jacobian(&arc.at(share)))?;
             match self {
                 Target::Crossing(_, Some(k)) => Some(spectrum[k]),
-                Target::Hopf(_) => {
-                    spectrum.into_iter().min_by(|a, b| (a - value).norm().total_cmp(&(b - value).norm()))
-                }
+                Target::Hopf(_) | Target::Fold => nearest_to(&spectrum, value),
                 _ => None,
             }
         };
         let (mut share, mut doubt, mut frequency) = (0.5, 0.5, Number::from(0));
         if let Target::NodeFocus(..) = self {
             return None;
-        } else if let (Some(before), Some(after)) = (critical(0.0), critical(1.0)) {
+        } else if let (Some(before), Some(after)) = (critical(0.0), critical(1.0))
+            && before.re * after.re < 0.0
+        {
             share = roots::bracketed(|share| Some(critical(share)?.re), (0.0, before.re), (1.0, after.re), 1e-14)?;
             let is_straight = (share - guess).abs() < 0.05;
             let noise = (0..from.spectrum.len()).map(|k| from.real_part(k).1).fold(f64::INFINITY, f64::min);
@@ -143,7 +143,9 @@ impl Target {
         let reach = |i: usize| 1.5 * arc.length * directions[0][i].abs().max(directions[1][i].abs());
         let place = |i: usize| match &corner {
             Some(corner) => Number::estimate(corner[i], (10.0 * arc.length.powi(2) + 1e-11) / arc.weights[i]),
-            None => Number::estimate(arc.entry(i, share), doubt * reach(i) + 1e-11 / arc.weights[i]),
+            None => {
+                Number::estimate(arc.entry(i, share), doubt * reach(i) + (arc.length.powi(4) + 1e-11) / arc.weights[i])
+            }
         };
         let pinned = &curve.problem.equations.pinned;
         let coordinate = |i: usize| match pinned.get(i) {
@@ -154,6 +156,10 @@ impl Target {
             |number| if curve.problem.equations.effort == Effort::Slopes { without_slope(number) } else { number };
         Some(((0..arc.weights.len()).map(coordinate).map(mark).collect(), mark(frequency)))
     }
+}
+
+pub fn nearest_to(spectrum: &[Complex], value: Complex) -> Option<Complex> {
+    spectrum.iter().copied().min_by(|a, b| (a - value).norm().total_cmp(&(b - value).norm()))
 }
 
 /// Whether the unfolding term μ of a crossing, its last unknown, differs from zero.
@@ -182,7 +188,9 @@ fn solve<'a, 'f>(
     let mut unknowns = arc.at(share);
     let mut sizes: Vec<f64> = arc.weights.iter().map(|weight| weight.recip()).collect();
     let jacobian = field.state_jacobian(&unknowns);
-    let vectors = eigenvectors(&jacobian, value)?;
+    let nearest =
+        nearest_to(&eigenvalues(&jacobian)?, value).filter(|nearest| (nearest.im == 0.0) == (value.im == 0.0));
+    let vectors = eigenvectors(&jacobian, nearest.unwrap_or(value))?;
     let (vector, units) = match condition {
         Condition::Crossing => (vectors.left, &arc.weights[..n]),
         _ => (vectors.right, &sizes[..n]),

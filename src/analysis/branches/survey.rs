@@ -74,7 +74,7 @@ fn needs_halving(curve: &Curve, before: Option<&Node>, from: &Node, to: &Node, a
         });
         let is_unsure = match (sign(from), sign(to)) {
             (0, 0) => false,
-            (0, _) | (_, 0) => length > NEAR_CROSSING,
+            (0, _) | (_, 0) => length > 0.01 * NEAR_CROSSING,
             (first, last) if first == last => {
                 let sag = (f64::from(first) * sags[0]).max(f64::from(first) * sags[1]);
                 sag > 0.0 && sag > (a.abs().sqrt() + b.abs().sqrt()).powi(2)

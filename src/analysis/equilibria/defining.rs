@@ -16,7 +16,7 @@
 
 use super::{Effort, Field, proof};
 use crate::expr::{Arithmetic, Bounded};
-use crate::numerics::linear::{Lu, add_scaled};
+use crate::numerics::linear::{Lu, add_scaled, weighted_norm};
 use crate::value::Number;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -150,35 +150,42 @@ impl Defining<'_, '_> {
         self.residual(&unknowns.iter().enumerate().map(rounded).collect::<Vec<_>>(), &Bounded::default())
     }
 
-    /// Newton's method, until the residual is no more than rounding can explain. The errors are
-    /// |G′⁻¹|·(2|G| + rounding), and infinite where G′ is singular.
+    /// Newton's method, until the residual is no more than rounding can explain. That bound is
+    /// generous, so a simple root gets one further step.
     pub fn solve(&mut self, mut unknowns: Vec<f64>, most_iterations: usize) -> Option<Solution> {
         let weights: Vec<f64> = self.sizes.iter().map(|size| size.recip()).collect();
         let mut lu = Lu::new(unknowns.len());
         for _ in 0..most_iterations {
             let residual = self.bounded_residual(&unknowns);
-            let mut correction: Vec<f64> = residual.iter().map(|entry| entry.value).collect();
             if residual.iter().any(|entry| !(entry.value + entry.error).is_finite()) {
                 return None;
             }
+            let is_settled = residual.iter().all(|entry| entry.value.abs() <= 2.0 * entry.error);
             self.jacobian(&unknowns, lu.matrix_mut());
-            let is_regular = lu.factor_weighted(&weights);
-            if residual.iter().all(|entry| entry.value.abs() <= 2.0 * entry.error) {
-                let point: Vec<Bounded> = unknowns.iter().map(|&value| Bounded::new(value, 0.0)).collect();
-                let bounds: Vec<f64> = self
-                    .residual(&point, &Bounded::default())
-                    .iter()
-                    .map(|entry| 2.0 * entry.value.abs() + entry.error)
-                    .collect();
-                let errors = if is_regular { lu.propagate(&bounds) } else { vec![f64::INFINITY; bounds.len()] };
-                return Some(Solution { unknowns, errors, factors: is_regular.then_some(lu) });
-            } else if !is_regular {
-                return None;
+            if !lu.factor_weighted(&weights) {
+                return is_settled.then(|| Solution {
+                    errors: vec![f64::INFINITY; unknowns.len()],
+                    unknowns,
+                    factors: None,
+                });
             }
+            let mut correction: Vec<f64> = residual.iter().map(|entry| entry.value).collect();
             lu.solve(&mut correction);
-            add_scaled(&mut unknowns, -1.0, &correction);
+            if !is_settled || weighted_norm(&correction, &weights) < 1e-9 {
+                add_scaled(&mut unknowns, -1.0, &correction);
+            }
+            if is_settled {
+                return Some(Solution { errors: self.errors(&unknowns, &lu), unknowns, factors: Some(lu) });
+            }
         }
         None
+    }
+
+    /// |G′⁻¹|·(2|G| + rounding)
+    fn errors(&self, unknowns: &[f64], lu: &Lu) -> Vec<f64> {
+        let point: Vec<Bounded> = unknowns.iter().map(|&value| Bounded::new(value, 0.0)).collect();
+        let residual = self.residual(&point, &Bounded::default());
+        lu.propagate(&residual.iter().map(|entry| 2.0 * entry.value.abs() + entry.error).collect::<Vec<_>>())
     }
 
     /// The unknowns as numbers: as far as the effort allows, exact where that can be proved, and with slopes.

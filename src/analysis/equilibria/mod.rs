@@ -117,7 +117,9 @@ pub fn find(system: &System, parameters: &[f64], effort: Effort) -> Equilibria {
     let least_starts = match effort {
         _ if is_linear => 8,
         Effort::Quick => 24 + 8 * n.min(12),
-        Effort::Full | Effort::Slopes => 400 + 100 * n.min(6),
+        Effort::Full | Effort::Slopes => {
+            [500, 600, 1200, 2000].get(n - 1).copied().unwrap_or((24_000 / n).clamp(800, 3000))
+        }
     };
     let (mut found, mut wanted_starts) = (Equilibria::default(), least_starts);
     while search.attempts < wanted_starts && !found.is_cut_short {
@@ -158,7 +160,7 @@ impl Equilibria {
         let mut field = search.field.clone();
         let mut defining = Defining { field: &mut field, condition: Condition::Equilibrium, fixed: 0, sizes };
         let Some(mut solution) = defining.solve(x, 200) else { return false };
-        let is_known = |solution: &Solution| self.isolated.iter().any(|known| known.is_at(solution));
+
         if self.isolated.iter().any(|known| known.holds(&solution.unknowns)) {
             return false;
         } else if let Some(direction) = singular::weak_direction(&mut defining, &solution) {
@@ -170,7 +172,7 @@ impl Equilibria {
             }
             singular::bound_errors(&mut defining, &mut solution, &direction);
         }
-        if is_known(&solution) || singular::is_undefined(&mut defining, &solution) {
+        if self.isolated.iter().any(|known| known.is_at(&solution)) {
             return false;
         }
         let state = defining.numbers(&solution);

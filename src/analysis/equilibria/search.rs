@@ -32,7 +32,12 @@ pub struct Search<'a> {
     /// How much a change in the parameter weighs against one in the states. It differs between
     /// attempts, as a small loop of equilibria is reached quickly only where it looks round.
     stiffness: f64,
+    /// The longest step, as a share of the states' sizes. Short steps follow the Newton flow, in
+    /// which a saddle of saturating rates has a far larger basin.
+    stride: f64,
     lu: Lu,
+    /// Whether the last Jacobian could be factored as it was.
+    is_regular: bool,
     correction: Vec<f64>,
     tangent: Vec<f64>,
     weights: Vec<f64>,
@@ -51,7 +56,9 @@ impl<'a> Search<'a> {
             can_vanish: vec![false; field.n],
             per_capita: vec![false; field.n],
             stiffness: 1.0,
+            stride: f64::INFINITY,
             lu: Lu::new(size),
+            is_regular: true,
             correction: vec![0.0; size],
             tangent: vec![0.0; size],
             weights: vec![0.0; size],
@@ -81,6 +88,7 @@ impl<'a> Search<'a> {
             self.per_capita[i] = is_wanted && z[i] != 0.0;
         }
         let is_confined = scatter.chance(0.8);
+        self.stride = if scatter.chance(0.3) { 0.05 + 0.1 * scatter.share() } else { f64::INFINITY };
         self.stiffness = (4.0 * scatter.signed()).exp();
         self.settle(z, holds_parameter, is_confined)
     }
@@ -94,6 +102,7 @@ impl<'a> Search<'a> {
     /// The root in the domain that plain Newton's method reaches from z.
     pub fn root_near(&mut self, z: Vec<f64>) -> Option<Vec<f64>> {
         self.per_capita.fill(false);
+        self.stride = f64::INFINITY;
         self.settle(z, false, false)
     }
 
@@ -112,16 +121,44 @@ impl<'a> Search<'a> {
             let (low, high) = self.starts.bounds[self.field.n];
             (low..=high).contains(value)
         });
-        if !is_in_range || !self.field.contains(&z, |i| 1e-7 * z[i].abs() + 1e-12 * units[i]) {
-            return None;
+        let is_inside = is_in_range && self.field.contains(&z, |i| 1e-7 * z[i].abs() + 1e-12 * units[i]);
+        (is_inside && !self.is_only_a_limit(&z) && !self.is_only_rounding(&z, is_firm)).then_some(z)
+    }
+
+    /// Far out, the largest terms can drown the others and leave a root that is none.
+    fn is_only_rounding(&self, z: &[f64], is_firm: bool) -> bool {
+        let (n, units) = (self.field.n, &self.starts.units);
+        let is_far = (0..n).any(|i| (z[i] - self.starts.anchor(i)).abs() > 1e3 * units[i]);
+        let is_sharp = || {
+            self.is_regular
+                && self.noise_at(z).iter().enumerate().all(|(i, noise)| *noise <= 1e-8 * (z[i].abs() + units[i]))
+        };
+        let vanishes =
+            |z: &[f64], share: f64| self.rates_at(z, share).iter().all(|rate| rate.value.abs() <= 100.0 * rate.error);
+        if !is_far {
+            return !(is_firm || is_sharp() || vanishes(z, 0.0));
         }
-        // Far out, the largest terms can drown the others and leave a root that is only rounding.
-        let is_far = z.iter().zip(units).any(|(entry, unit)| entry.abs() > 1e3 * unit);
-        let is_sharp = |(i, noise): (usize, &f64)| *noise <= 1e-10 * (z[i].abs() + units[i]);
-        let is_true = is_firm && !is_far
-            || self.noise_at(&z).iter().enumerate().all(is_sharp)
-            || !is_far && self.rates_at(&z, 0.0).iter().all(|rate| rate.value.abs() <= 100.0 * rate.error);
-        is_true.then_some(z)
+        let tidied: Vec<f64> =
+            z.iter().zip(&self.floors).map(|(&entry, &floor)| if entry.abs() > floor { entry } else { 0.0 }).collect();
+        !(is_sharp() && (vanishes(z, 1e-12) || vanishes(&tidied, 1e-12)))
+    }
+
+    /// Whether the iteration was heading for a point where the rates only tend to zero, as
+    /// xy/(x + y) does at the origin.
+    fn is_only_a_limit(&mut self, z: &[f64]) -> bool {
+        let is_vanishing = |i: usize| {
+            i < self.field.n
+                && z[i] != 0.0
+                && self.correction[i].abs() > 1e-3 * z[i].abs()
+                && z[i].abs() < 1e-9 * self.starts.units[i]
+        };
+        if !(0..z.len()).any(is_vanishing) {
+            return false;
+        }
+        let limit: Vec<f64> = (0..z.len()).map(|i| if is_vanishing(i) { 0.0 } else { z[i] }).collect();
+        let mut rates = vec![0.0; self.field.n];
+        self.field.evaluate(&limit, &mut rates, None);
+        !all_finite(&rates)
     }
 
     /// The rates with their errors, if each entry of z is off by this share of itself.
@@ -148,14 +185,14 @@ impl<'a> Search<'a> {
             if is_root {
                 return Some(length < 1e-10);
             }
-            let is_settled = |i: usize| self.correction[i].abs() <= (1e-8 * z[i].abs()).max(0.2 * self.floors[i]);
+            let is_settled = |i: usize| self.correction[i].abs() <= (1e-10 * z[i].abs()).max(0.2 * self.floors[i]);
             let is_converged = (0..size).all(is_settled) || length < 1e-9 && length > 0.95 * before;
             let runs_off = |i: usize| z[i].abs() > self.starts.units[i] && self.correction[i] / z[i] < -0.1;
-            growing = if (0..n).any(runs_off) { growing + 1 } else { 0 };
-            let mut hits_wall = false;
+            growing = if length <= self.stride && (0..n).any(runs_off) { growing + 1 } else { 0 };
+            let (mut hits_wall, share) = (false, (self.stride / length).min(1.0));
             for (i, entry) in z.iter_mut().enumerate() {
                 let (low, high) = self.starts.bounds[i];
-                let wanted = *entry - self.correction[i];
+                let wanted = *entry - share * self.correction[i];
                 let wall = wanted.max(low).min(high);
                 if wall == wanted || !is_confined && i < n {
                     *entry = wanted;
@@ -192,6 +229,7 @@ impl<'a> Search<'a> {
         }
         let mut is_root = true;
         for shift in [0.0, 1e-8] {
+            self.is_regular = shift == 0.0;
             let (jacobian, border) = self.lu.matrix_mut().split_at_mut(n * size);
             self.field.evaluate(z, &mut self.correction[..n], Some(jacobian));
             if !all_finite(&self.correction[..n]) {

@@ -2,8 +2,7 @@
 
 use super::{Defining, Search, Solution};
 use crate::numerics::eigen::{eigenvalues, eigenvectors};
-use crate::numerics::linear::{Complex, all_finite, largest};
-use crate::numerics::newton::Equations;
+use crate::numerics::linear::{Complex, largest};
 
 /// A direction in which the rates hardly change, with its left eigenvector.
 pub struct WeakDirection {
@@ -80,13 +79,4 @@ pub fn is_underflow(defining: &mut Defining, solution: &Solution) -> bool {
     let jacobian = defining.field.state_jacobian(&solution.unknowns);
     let rates = defining.bounded_residual(&solution.unknowns);
     (0..n).any(|i| rates[i].error > 0.0 && rates[i].error < 1e-280 && largest(&jacobian[i * n..][..n]) < 1e-280)
-}
-
-/// Whether the root is a point where the rates only tend to zero, as xy/(x + y) does at the origin.
-pub fn is_undefined(defining: &mut Defining, solution: &Solution) -> bool {
-    let is_zero = |i: usize| solution.unknowns[i].abs() <= solution.errors[i].max(1e-20 * defining.sizes[i]);
-    let x: Vec<f64> = (0..defining.sizes.len()).map(|i| if is_zero(i) { 0.0 } else { solution.unknowns[i] }).collect();
-    let mut rates = vec![0.0; x.len()];
-    defining.field.evaluate(&x, &mut rates, None);
-    !all_finite(&rates)
 }

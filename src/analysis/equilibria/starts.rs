@@ -35,6 +35,8 @@ pub struct Starts {
     pub bounds: Vec<(f64, f64)>,
     /// The best guess so far at the size of each entry.
     pub units: Vec<f64>,
+    /// The guess before any root was known. The first roots may be far smaller than the others.
+    first_units: Vec<f64>,
     pub roots: Vec<Vec<f64>>,
     pub scatter: Scatter,
 }
@@ -44,13 +46,15 @@ impl Starts {
         let unit = |&(low, high): &(f64, f64)| {
             [high - low, low.abs(), high.abs()].into_iter().find(|size| size.is_normal()).unwrap_or(1.0)
         };
-        Self { units: bounds.iter().map(unit).collect(), bounds, roots: Vec::new(), scatter: Scatter::default() }
+        let units: Vec<f64> = bounds.iter().map(unit).collect();
+        Self { first_units: units.clone(), units, bounds, roots: Vec::new(), scatter: Scatter::default() }
     }
 
     /// Writes start number `count` into z, and marks the entries that should be zero if they can stay so.
     pub fn draw(&mut self, count: usize, z: &mut [f64], vanishing: &mut [bool]) {
         vanishing.fill(false);
         match count % 8 {
+            4 | 7 if self.roots.len() > 2 => return self.among_roots(z, vanishing),
             0 | 2 | 4 => self.evenly(z),
             3 | 7 if !self.roots.is_empty() => return self.round_a_root(z, vanishing),
             6 if self.roots.len() > 1 && count % 16 == 6 => return self.between_roots(z, vanishing),
@@ -65,32 +69,47 @@ impl Starts {
     }
 
     fn evenly(&mut self, z: &mut [f64]) {
-        let reach = *self.scatter.pick(&[1.0, 3.0, 10.0]);
+        let (reach, is_fresh) = (*self.scatter.pick(&[1.0, 3.0, 10.0]), self.scatter.chance(0.4));
+        let is_positive = self.scatter.chance(0.3);
         for (i, entry) in z.iter_mut().enumerate() {
             let (low, high) = self.bounds[i];
             let share = self.scatter.share();
             *entry = match (high - low).is_finite() {
                 true => low + share * (high - low),
-                false => self.off_zero(i, reach * share * self.units[i]),
+                false if is_positive && low == f64::NEG_INFINITY && high == f64::INFINITY => {
+                    reach * share * self.unit(i, is_fresh)
+                }
+                false => self.off_zero(i, reach * share * self.unit(i, is_fresh)),
             };
         }
     }
 
+    fn unit(&self, i: usize, is_fresh: bool) -> f64 {
+        if is_fresh { self.first_units[i] } else { self.units[i] }
+    }
+
     fn by_magnitude(&mut self, z: &mut [f64]) {
+        let is_fresh = self.scatter.chance(0.4);
         let decades = *self.scatter.pick(&[1.5, 3.0, 6.0, 11.0]);
         let (common, own_share) = (self.scatter.share(), *self.scatter.pick(&[0.15, 1.0]));
         for (i, entry) in z.iter_mut().enumerate() {
             let share = (1.0 - own_share) * common + own_share * self.scatter.share();
             let width = self.bounds[i].1 - self.bounds[i].0;
-            let (base, exponent) = if width.is_finite() { (width, -share) } else { (self.units[i], 2.0 * share - 1.0) };
+            let (base, exponent) =
+                if width.is_finite() { (width, -share) } else { (self.unit(i, is_fresh), 2.0 * share - 1.0) };
             *entry = self.off_zero(i, base * (decades * exponent * std::f64::consts::LN_10).exp());
         }
     }
 
-    /// A value at this distance from the allowed value that is nearest to zero.
+    /// The allowed value that is nearest to zero.
+    pub fn anchor(&self, i: usize) -> f64 {
+        0f64.max(self.bounds[i].0).min(self.bounds[i].1)
+    }
+
+    /// A value at this distance from the anchor.
     fn off_zero(&mut self, i: usize, distance: f64) -> f64 {
         let (low, high) = self.bounds[i];
-        let anchor = 0f64.max(low).min(high);
+        let anchor = self.anchor(i);
         let goes_down = anchor + distance > high || anchor - distance >= low && self.scatter.chance(0.5);
         self.inside(i, anchor, if goes_down { -distance } else { distance })
     }
@@ -113,6 +132,17 @@ impl Starts {
             } else if self.scatter.chance(moving_share) {
                 z[i] = self.inside(i, z[i], offset);
             }
+        }
+    }
+
+    /// Each entry is taken from a root of its own, or from between two. Weakly coupled switches
+    /// have an equilibrium for nearly every such combination.
+    fn among_roots(&mut self, z: &mut [f64], vanishing: &mut [bool]) {
+        let blending = *self.scatter.pick(&[0.2, 0.5, 1.0]);
+        for i in 0..z.len() {
+            let (one, other) = (self.scatter.pick(&self.roots)[i], self.scatter.pick(&self.roots)[i]);
+            z[i] = if self.scatter.chance(blending) { one + self.scatter.share() * (other - one) } else { one };
+            vanishing[i] = z[i] == 0.0;
         }
     }
 

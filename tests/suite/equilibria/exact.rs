@@ -58,6 +58,11 @@ fn special_points_have_derivatives() {
         1.0 / 0.31,
         1e-12,
     );
+    // R0 is inversely proportional to 1 + 1000γ at the fold, wherever that moves.
+    let project = diagram(CAUTIOUSNESS, "gamma", [0.0, 1.0]);
+    let by_chain_rule = "-diagram.fold.R0*1000/(1 + 1000*diagram.fold.value)*diff(diagram.fold.value, rho)";
+    assert_close(project.number("diff(diagram.fold.R0, rho)"), project.number(by_chain_rule), 1e-11);
+    project.run(&["eval", "report.md", "diff(diagram.hopf.lyapunov, rho)"]).fails_with(&["derivative"]);
     let fold = diagram("p = 0; a = 2; x' = p*exp(a*x) - x", "p", [0.0, 1.0]);
     assert_close(fold.number("diff(diagram.fold.value, a)"), -(-1f64).exp() / 4.0, 1e-12);
 }

@@ -97,6 +97,27 @@ fn limits_of_the_rates_are_no_equilibria() {
 }
 
 #[test]
+fn rounding_makes_no_equilibria() {
+    // At u = 1 and a large v, or at a = 0 and a large b, the largest terms drown the others.
+    assert_eq!(found("r = (1 - u)*exp(v); u' = r/10 - u; v' = r - 3*v; 0 <= u <= 1").len(), 1);
+    let run = equilibria("a' = 0.4 - a*b/6 - a/9; b' = 0.5 - a*b/6; a >= 0; b >= 0").run(&[
+        "eval",
+        "report.md",
+        "count(found)",
+    ]);
+    assert_eq!(run.succeeds().stdout.trim(), "0");
+}
+
+#[test]
+fn saddles_between_saturating_switches_and_states_far_from_zero_are_found() {
+    let switches: Vec<String> =
+        (0..4).map(|i| format!("x{i}' = 1/(1 + exp(6 - 12*x{i} - x{}/5)) - x{i}", (i + 1) % 4)).collect();
+    assert_eq!(found(&switches.join("\n")).len(), 81);
+    let offset = "x = X - 1e6; g = -0.5 - x^2 - y^2; X' = g*x - y; y' = g*y + x; 999990 <= X <= 1000010";
+    assert_eq!(column(&found(offset), "X"), [1e6]);
+}
+
+#[test]
 fn none_a_continuum_and_too_many_are_said_plainly() {
     let run = |model: &str| equilibria(model).run(&["eval", "report.md", "count(found)"]);
     let none = run("x' = 1 - x/(1 + x); x >= 0").succeeds();

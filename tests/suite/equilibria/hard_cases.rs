@@ -100,6 +100,7 @@ fn a_branch_turns_at_a_corner() {
 #[test]
 fn branches_may_run_off_to_infinity_or_end_where_the_rates_do() {
     check("x' = 1 - p*x", [-1.0, 1.0], &[]);
+    check("x' = p*x*log(10/x) - x; x >= 0", [0.2, 1.0], &[]);
     check("x' = p - sqrt(x); x >= 0", [-1.0, 1.0], &[]);
     check("x' = p*exp(x) - x", [0.0, 1.0], &[("fold", (-1f64).exp())]);
 }

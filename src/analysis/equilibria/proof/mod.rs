@@ -12,13 +12,16 @@ use dashu_base::{Abs, BitTest};
 
 use self::long::Long;
 use self::surd::Surd;
-use super::defining::{Defining, Solution};
+use super::defining::{Condition, Defining, Solution};
 use crate::expr::{Arithmetic, Function, Term};
 use crate::value::Number;
 use crate::value::rational::{self, Rational};
 
 /// The longest floats. Fractions of up to about half as many bits above and below the bar are found.
 const MOST_BITS: isize = 4096;
+
+/// A very large model gets shorter floats: their bits times its operations stay below this.
+const MOST_BIT_OPERATIONS: usize = 8_000_000;
 
 /// A value with a bound on its error.
 type Enclosure = (Rational, Rational);
@@ -27,7 +30,9 @@ type Enclosure = (Rational, Rational);
 /// right to the last bit.
 pub fn sharpen(defining: &Defining, solution: &Solution, numbers: Vec<Number>) -> Vec<Number> {
     let enclose = |i: usize| Some((numbers[i].to_rational()?, rational::from_f64(2.0 * numbers[i].error)?));
-    prove(defining, numbers.len(), &enclose).or_else(|| refine(defining, solution)).unwrap_or(numbers)
+    // A change from node to focus is no bifurcation, and is not worth the long floats.
+    let refined = || if defining.condition == Condition::DoubleEigenvalue { None } else { refine(defining, solution) };
+    prove(defining, numbers.len(), &enclose).or_else(refined).unwrap_or(numbers)
 }
 
 fn refine(defining: &Defining, solution: &Solution) -> Option<Vec<Number>> {
@@ -69,7 +74,8 @@ fn bits_worth_trying(defining: &Defining) -> isize {
         typed_bits += part.as_rational().map_or(0, rational::bits);
         None
     });
-    MOST_BITS.min((128 + typed_bits * (2 + defining.field.n)) as isize)
+    let affordable = MOST_BIT_OPERATIONS / (1 + defining.field.system.sparse_linearisation().1.instruction_count());
+    MOST_BITS.min((128 + affordable.min(typed_bits * (2 + defining.field.n))) as isize)
 }
 
 fn prove(defining: &Defining, count: usize, enclose: &dyn Fn(usize) -> Option<Enclosure>) -> Option<Vec<Number>> {
@@ -83,7 +89,8 @@ fn prove(defining: &Defining, count: usize, enclose: &dyn Fn(usize) -> Option<En
             Some(fraction) => Surd::rational(fraction),
             None if i == defining.field.n => return None,
             None => {
-                let square = simple_fraction(&value.sqr(), &(value.clone().abs() * error * Rational::from(3)))?;
+                let square = simple_fraction(&value.sqr(), &(value.clone().abs() * error * Rational::from(3)))
+                    .filter(|square| *square > Rational::ZERO)?;
                 let radicand: &Rational = radicand.get_or_insert_with(|| square.clone());
                 let factor = *Number::exact(square / radicand).apply(Function::Sqrt).exact?;
                 Surd::root(if value < Rational::ZERO { -factor } else { factor }, radicand.clone())
