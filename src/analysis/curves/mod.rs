@@ -40,8 +40,7 @@ pub fn atlas(system: &System, plane: &Plane) -> Result<Atlas> {
     let metric = slices::metric(&slices, system.state_count(), plane);
     let mut search = Search::new(system, plane, &walls, &metric);
     search.run(slices.iter().flat_map(|slice| slice.seeds(plane, &walls, &metric)));
-    let has_continuum = slices.iter().any(|slice| slice.diagram.continuum.is_some());
-    let mut atlas = survey(&search, has_continuum);
+    let mut atlas = survey(&search, &slices);
     if atlas.curves.is_empty() && atlas.regions.iter().all(|region| region.stable.is_none()) {
         return Err(Diagnostic::failure("the equilibria are not isolated, so they have no bifurcation curves")
             .hint("if the states have a constant total, say so in a line such as `S + I + R = 1`"));
@@ -58,7 +57,7 @@ pub fn atlas(system: &System, plane: &Plane) -> Result<Atlas> {
         search.run(fresh.iter().flat_map(|slice| slice.seeds(plane, &walls, &metric)));
         slices.extend(fresh);
         if search.trails.len() > known {
-            atlas = survey(&search, has_continuum);
+            atlas = survey(&search, &slices);
         }
     }
     atlas.doubts.extend(inconsistency(&slices, &atlas.regions, plane).map(|[_, place]| Doubt::Inconsistent(place)));
@@ -70,13 +69,13 @@ pub fn atlas(system: &System, plane: &Plane) -> Result<Atlas> {
 }
 
 /// What the curves found so far make of the plane.
-fn survey(search: &Search, has_continuum: bool) -> Atlas {
+fn survey(search: &Search, slices: &[Slice]) -> Atlas {
     let Search { system, plane, walls, counts, .. } = *search;
     let (curves, states) = (distinct_curves(search), vec![0.0; system.state_count()]);
     let limits = walls.limit_lines(plane, &states);
     let borders: Vec<Vec<Xy>> = curves.iter().flat_map(|curve| borders(curve, plane)).chain(limits.clone()).collect();
     let allowed = faces(&borders).into_par_iter().filter(|face| walls.allow(plane, &states, face.centre));
-    let regions = allowed.map(|face| region(face, system, plane, has_continuum)).collect();
+    let regions = allowed.map(|face| region(face, system, plane, slices)).collect();
     let mut points = search.points.clone();
     points.sort_by(|a, b| plane.order(&a.coordinates, &b.coordinates));
     Atlas { curves, points, regions, limits, doubts: search.doubts.clone(), counts }
@@ -107,12 +106,22 @@ fn borders<'a>(curve: &'a Curve, plane: &'a Plane) -> impl Iterator<Item = Vec<X
     pieces.map(|piece| plane.project(&curve.points[piece.span[0]..=piece.span[1]]))
 }
 
-/// A continuum beside isolated equilibria is believed only if the slices saw one too.
-fn region(face: Face, system: &System, plane: &Plane, has_continuum: bool) -> Region {
+/// What is stable in a face, by a search for equilibria. The slices know more than one search: they
+/// correct it if it overlooks a stable equilibrium, or takes rounding for a continuum.
+fn region(face: Face, system: &System, plane: &Plane, slices: &[Slice]) -> Region {
     let found = equilibria::find(system, &plane.parameters(face.sample()), Effort::Quick);
-    let is_known = found.continuum.is_none() || !(has_continuum || found.isolated.is_empty());
+    let has_continuum = found.isolated.is_empty() || slices.iter().any(|slice| slice.diagram.continuum.is_some());
+    if found.continuum.is_some() && has_continuum {
+        return Region { face, stable: None };
+    }
     let stable = found.isolated.into_iter().filter(|equilibrium| equilibrium.is_stable());
-    Region { face, stable: is_known.then(|| stable.map(|equilibrium| equilibrium.state).collect()) }
+    let mut stable: Vec<_> = stable.map(|equilibrium| equilibrium.state).collect();
+    let seen = slices.iter().flat_map(|slice| slice.stable_counts(plane).into_iter().map(move |seen| (slice, seen)));
+    let fewest = seen.filter(|(_, (place, _))| face.holds_well(*place)).min_by_key(|(_, (_, count))| *count);
+    if let Some((slice, (place, _))) = fewest.filter(|(_, (_, count))| *count > stable.len()) {
+        stable = slice.stable_states(system, plane, place);
+    }
+    Region { face, stable: Some(stable) }
 }
 
 /// A region's sample, and another place well inside it at which a slice has another number of stable equilibria.
@@ -120,9 +129,7 @@ fn inconsistency(slices: &[Slice], regions: &[Region], plane: &Plane) -> Option<
     slices.iter().flat_map(|slice| slice.stable_counts(plane)).find_map(|(place, count)| {
         let differs = |region: &&Region| region.stable.as_ref().is_some_and(|stable| stable.len() != count);
         let mut faces = regions.iter().filter(differs).map(|region| &region.face);
-        faces
-            .find(|face| face.contains(place) && clearance(&face.rings, place) > 0.01)
-            .map(|face| [face.sample(), place])
+        faces.find(|face| face.holds_well(place)).map(|face| [face.sample(), place])
     })
 }
 

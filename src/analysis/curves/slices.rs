@@ -9,6 +9,7 @@ use crate::analysis::plane::geometry::{Xy, between};
 use crate::analysis::plane::{Metric, Plane, Wall, Walls, levels, nothing_allowed};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::model::System;
+use crate::value::Number;
 
 /// How many lines cross the plane in each direction.
 const LINES: usize = 6;
@@ -111,6 +112,13 @@ impl Slice {
         let ends =
             branches.flat_map(|branch| branch.ends.into_iter().zip([branch.samples.first(), branch.samples.last()]));
         ends.filter_map(move |(end, sample)| sample.filter(|_| reasons.contains(&end)))
+    }
+
+    /// The stable equilibria at a place on the slice.
+    pub fn stable_states(&self, system: &System, plane: &Plane, place: Xy) -> Vec<Vec<Number>> {
+        let found = self.diagram.at(system, plane.parameters(place)[self.axis]);
+        let stable = found.iter().filter(|equilibrium| equilibrium.signature.is_stable());
+        stable.map(|equilibrium| equilibrium.x.iter().map(|x| Number::estimate(*x, 0.0)).collect()).collect()
     }
 
     /// Places along the slice, each with the number of stable equilibria there.

@@ -95,6 +95,11 @@ impl Face {
         Number::estimate(self.area, outline * SAG)
     }
 
+    /// Whether a place lies inside, and not within a hundredth of the plane from the outline.
+    pub fn holds_well(&self, place: Xy) -> bool {
+        self.contains(place) && clearance(&self.rings, place) > 0.01
+    }
+
     pub fn contains(&self, point: Xy) -> bool {
         hits(&self.rings, 1, point[1]).iter().filter(|hit| hit[0] < point[0]).count() % 2 == 1
     }

@@ -1,5 +1,5 @@
-//! The shipped report on the two classes of susceptibility. The expected values come from the
-//! closed formula for the endemic branch, evaluated in high precision.
+//! The shipped report on the two classes of susceptibility. The expected values were computed
+//! independently, with SymPy, mpmath and SciPy.
 
 use serde_json::{Value as Json, json};
 
