@@ -170,6 +170,6 @@ mod tests {
         let (model, plane) = (&Model::from_text(text, &["beta", "a", "b"]), &Plane::square());
         let map = classify(&Request { model, varied: "beta", range: [0.0, 10.0], plane, chosen: &[] }).unwrap();
         assert_eq!((map.examples.len(), map.doubts.len()), (4, 0));
-        assert!(map.counts.factorisations < 40_000, "{:?}", map.counts);
+        assert!(map.counts.factorisations < 15_000, "{:?}", map.counts);
     }
 }

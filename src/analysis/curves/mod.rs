@@ -143,6 +143,6 @@ mod tests {
         let model = Model::from_text("a = 0; b = 0; x' = y; y' = a + b*x + x^2 - x*y", &["a", "b"]);
         let atlas = atlas(&model.system(&["a", "b"]).unwrap(), &Plane::square()).unwrap();
         assert_eq!((atlas.curves.len(), atlas.doubts.len()), (2, 0));
-        assert!(atlas.counts.factorisations < 12_000, "{:?}", atlas.counts);
+        assert!(atlas.counts.steps < 1_800 && atlas.counts.factorisations < 35_000, "{:?}", atlas.counts);
     }
 }

@@ -63,6 +63,11 @@ fn the_map_follows_a_change_of_r() {
 }
 
 #[test]
+fn the_report_builds_where_its_points_have_vanished() {
+    Project::shipped().run(&["build", REPORT, "-P", "gamma=0.2"]).succeeds();
+}
+
+#[test]
 fn the_regimes_change_at_their_thresholds() {
     for (r, classes) in [
         ("0.04224", json!([1, 2, 6])),
