@@ -189,7 +189,7 @@ impl Walk<'_, '_> {
         let refined: Vec<Option<Cycle>> = crossings.iter().map(|crossing| self.refine(crossing)).collect();
         // A bifurcation that a finer mesh does not confirm, where the parameter hardly moves, is noise.
         let is_noise = refined.iter().any(Option::is_none)
-            && leg.span().1 - leg.span().0 < 1e-6 * self.search.solver.size(leg.span().0);
+            && leg.span().1 - leg.span().0 < 1e-4 * self.search.solver.size(leg.span().0);
         if crossings.is_empty() || is_noise && leg.ends[0].chart.dimension() > 2 {
             self.last.stands_still |= is_noise;
             self.stretch.legs.push(leg);

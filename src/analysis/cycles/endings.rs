@@ -83,7 +83,7 @@ impl Walk<'_, '_> {
         let turning = leg.orbit_at(share);
         let depth = leg.ends.iter().map(|end| (end.parameter() - turning.parameter()).abs()).fold(0.0, f64::max);
         let is_sure = signatures.is_some() && depth > 1e-7 * size;
-        let point = self.search.junction(&turning, 0.1 * depth + if is_sure { 3e-5 } else { 1e-7 } * size);
+        let point = self.known_point(&turning, 0.1 * depth + if is_sure { 3e-5 } else { 1e-7 } * size);
         let has_crossings = signatures.is_some_and(|(before, after)| before != after);
         // Far from the unit circle, the turn is a fold whose multiplier crosses back at once.
         let is_critical =
@@ -92,12 +92,16 @@ impl Walk<'_, '_> {
         (point.is_some() || is_sure).then_some(Junction { share, point, is_unclear })
     }
 
+    fn known_point(&self, orbit: &Orbit, tolerance: f64) -> Option<usize> {
+        self.search.junction(orbit, tolerance, self.family.marks[0].cause)
+    }
+
     /// A known point through which the step has gone on, along this family or the other.
     fn junction_passed(&self, leg: &Leg, reading: &Reading) -> Option<Junction> {
         let (before, now) = (self.last.nearest_to_one()?, reading.nearest_to_one()?);
         let share = (before / (before - now)).clamp(0.0, 1.0);
         let tolerance = 0.3 * (leg.span().1 - leg.span().0) + 1e-7 * self.search.solver.size(leg.span().0);
-        let point = self.search.junction(&leg.orbit_at(share), tolerance)?;
+        let point = self.known_point(&leg.orbit_at(share), tolerance)?;
         let is_own = self.branchings.iter().any(|(own, _)| *own == point);
         (!is_own).then_some(Junction { share, point: Some(point), is_unclear: false })
     }
@@ -111,7 +115,7 @@ impl Walk<'_, '_> {
         let remainder = (orbit.parameter() - self.last.member.orbit.parameter()) * now / (before - now);
         orbit.set_parameter(orbit.parameter() + remainder);
         let point =
-            self.search.junction(&orbit, 0.2 * remainder.abs() + 1e-7 * self.search.solver.size(orbit.parameter()))?;
+            self.known_point(&orbit, 0.2 * remainder.abs() + 1e-7 * self.search.solver.size(orbit.parameter()))?;
         let ahead = ((before / now).sqrt() - 1.0).recip();
         Some(Junction { share: 1.0 + ahead.min(1.5), point: Some(point), is_unclear: false })
     }

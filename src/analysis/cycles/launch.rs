@@ -21,6 +21,14 @@ pub struct Onset {
     pub eigenvector: Vec<Complex>,
 }
 
+struct Trial {
+    first: Member,
+    leg: Leg,
+    /// How far the leg is from a gentle parabola, where 1 is as far as is safe.
+    bend: f64,
+    is_regular: bool,
+}
+
 impl Onset {
     pub fn value(&self) -> f64 {
         self.z[self.z.len() - 1]
@@ -86,26 +94,41 @@ impl Solver<'_> {
     /// Steps off a singular point along its tangent, as far as the family stays a parabola.
     /// Gives the first proper member and the leg that leads to it.
     pub fn launch(&mut self, base: &Member, longest_change: f64) -> Option<(Member, Leg)> {
+        // A tiny cycle may drift by more than its size, and its mesh points would slide wildly.
+        [true, false].into_iter().find_map(|is_rigid| {
+            self.problem.is_rigid = is_rigid;
+            let launched = self.launch_at_some_size(base, longest_change);
+            self.problem.is_rigid = false;
+            launched
+        })
+    }
+
+    fn launch_at_some_size(&mut self, base: &Member, longest_change: f64) -> Option<(Member, Leg)> {
         let (mut size, mut found, mut shrunk) = (0.05, None, false);
+        // Near a fold the parameter moves oddly, but so it does when the base is slightly off.
+        let mut irregular = None;
         for _ in 0..MOST_SIZES_TRIED {
             match self.try_launch(base, size, longest_change) {
-                Some((bend, first, leg)) if bend <= 1.0 => {
-                    found = Some((first, leg));
-                    if shrunk || bend > 0.01 {
+                Some(trial) if trial.bend <= 1.0 && trial.is_regular => {
+                    let is_enough = shrunk || trial.bend > 0.01;
+                    found = Some(trial);
+                    if is_enough {
                         break;
                     }
                     size *= 8.0;
                 }
                 _ if found.is_some() => break,
-                Some((bend, ..)) => (size, shrunk) = (size * (0.7 / bend).clamp(0.1, 0.5), true),
+                Some(trial) => {
+                    (size, shrunk) = (size * (0.7 / trial.bend).clamp(0.1, 0.4), true);
+                    irregular = irregular.or(Some(trial).filter(|trial| trial.bend <= 1.0));
+                }
                 None => (size, shrunk) = (0.1 * size, true),
             }
         }
-        found
+        found.or(irregular).map(|trial| (trial.first, trial.leg))
     }
 
-    /// Also says how far from a gentle parabola the leg is, where 1 is as far as is safe.
-    fn try_launch(&mut self, base: &Member, size: f64, longest_change: f64) -> Option<(f64, Member, Leg)> {
+    fn try_launch(&mut self, base: &Member, size: f64, longest_change: f64) -> Option<Trial> {
         let half = self.correct(&base.advanced(0.5 * size), ROUGH)?.orbit;
         let first = self.correct(&base.advanced(size), ROUGH)?;
         let margin = self.spectrum(&first.orbit).map_or(0.0, |spectrum| spectrum.margin());
@@ -121,8 +144,7 @@ impl Solver<'_> {
         let is_clear = change.abs() > 1e-8 * self.size(base.orbit.parameter());
         let is_irregular =
             is_clear && (!(1.8..4.8).contains(&(change / halfway)) || change * first.tangent.parameter() < 0.0);
-        let bends =
-            [turn / 0.4, (margin / 0.2).sqrt(), (change.abs() / longest_change).sqrt(), 2.0 * f64::from(is_irregular)];
-        Some((largest(&bends), first, leg))
+        let bend = largest(&[turn / 0.4, (margin / 0.2).sqrt(), (change.abs() / longest_change).sqrt()]);
+        Some(Trial { first, leg, bend, is_regular: !is_irregular })
     }
 }

@@ -222,7 +222,7 @@ impl<'a> Search<'a> {
     }
 
     /// The known branch point or period doubling that `orbit` is, to within `tolerance` in the parameter.
-    pub fn junction(&self, orbit: &Orbit, tolerance: f64) -> Option<usize> {
+    pub fn junction(&self, orbit: &Orbit, tolerance: f64, origin: Cause) -> Option<usize> {
         let weights: Vec<f64> = self.found.scales.iter().map(|scale| scale.recip()).collect();
         let swings = (0..weights.len()).map(|i| (orbit.state_range(i).1 - orbit.state_range(i).0) * weights[i]);
         let (means, swing) = (orbit.means(), swings.fold(0.0, f64::max));
@@ -241,7 +241,10 @@ impl<'a> Search<'a> {
         };
         let candidates =
             self.found.points.iter().enumerate().filter_map(|(index, point)| Some((index, distance(point)?)));
-        candidates.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
+        // A doubled family cannot come back to where it began.
+        let is_own =
+            |index: usize| origin == Cause::Point(index) && self.found.points[index].kind == PointKind::PeriodDoubling;
+        candidates.filter(|(index, _)| !is_own(*index)).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
     }
 }
 

@@ -22,6 +22,8 @@ pub struct Collocation<'a> {
     pub reference: Scales,
     /// Intervals factored so far: the measure of work.
     pub work: usize,
+    /// Makes the mesh points keep their places in time, but for a shift of them all.
+    pub is_rigid: bool,
     pub field: Box<dyn Field + 'a>,
     /// The rest describes the last linearisation.
     pub(super) scales: Vec<f64>,
@@ -50,6 +52,7 @@ impl<'a> Collocation<'a> {
             chart: Chart::linear(n),
             reference,
             work: 0,
+            is_rigid: false,
             field,
             scales: vec![1.0; n],
             sizes: vec![1.0; n],
@@ -200,7 +203,7 @@ impl<'a> Collocation<'a> {
             let first = n + 1 + i * DEGREE;
             following[i] = (z[next * stride + first] - z[j * stride + first + DEGREE - 1]) / (time * scale);
         }
-        let stiffness = DURATION_WEIGHT * DURATION_WEIGHT * n as f64;
+        let stiffness = if self.is_rigid { 1e4 } else { DURATION_WEIGHT * DURATION_WEIGHT } * n as f64;
         following[n] = -stiffness / self.durations[next];
         let before = stiffness / self.durations[j];
         let reciprocal = following.iter().fold(before, |sum, entry| sum + entry.abs()).recip();
