@@ -25,6 +25,7 @@ impl Walk<'_, '_> {
             self.peaks[i] = self.peaks[i].max(orbit.chart.state(i, high));
         }
         self.rechart();
+        self.choose_rigidity();
         for round in 0..MOST_ROUNDS {
             let (Member { orbit, tangent }, demand) = (&self.last.member, &self.last.demand);
             let cuts = demand.cuts(orbit);
@@ -54,6 +55,23 @@ impl Walk<'_, '_> {
             self.last = self.read(orbit);
         }
         converged
+    }
+
+    /// A small round cycle that drifts by many times its size is best followed on a rigid mesh.
+    fn choose_rigidity(&mut self) {
+        const MOST_ROUND_INTERVALS: usize = 8;
+        let Member { orbit, tangent } = &self.last.member;
+        let (was_rigid, count) = (self.search.solver.problem.is_rigid, orbit.values(0).count() as f64);
+        let drift = |i: usize| (self.tracer.weights()[i] * tangent.values(i).sum::<f64>()).powi(2) / count;
+        let share: f64 = (0..self.peaks.len()).map(drift).sum();
+        let is_rigid = orbit.intervals() <= MOST_ROUND_INTERVALS && share > if was_rigid { 0.3 } else { 0.5 };
+        if is_rigid != was_rigid {
+            self.search.solver.problem.is_rigid = is_rigid;
+            let Member { orbit, tangent } = self.last.member.clone();
+            if !self.move_to(&orbit, &tangent) {
+                self.search.solver.problem.is_rigid = was_rigid;
+            }
+        }
     }
 
     /// A logarithm suits a state that spans a wide range and cannot cross zero. It does not suit

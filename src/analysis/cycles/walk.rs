@@ -97,6 +97,7 @@ impl<'s, 'a> Walk<'s, 'a> {
                 break end;
             }
         };
+        self.search.solver.problem.is_rigid = false;
         self.close_doubt();
         self.cut(end, None);
         self.search.solver.counts += self.tracer.counts();
