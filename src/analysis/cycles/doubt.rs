@@ -3,6 +3,7 @@
 //! If the parameter hardly moves meanwhile, as in a canard explosion, only the net change matters
 //! and it has a value. Otherwise the stability of those cycles is unknown.
 
+use super::cycle::Cycle;
 use super::family::{Cause, CyclePoint, Leg, Mark, PointKind, Stretch};
 use super::solver::{Goal, Solver};
 use super::spectrum::Signature;
@@ -74,25 +75,56 @@ impl Walk<'_, '_> {
         self.stretch = Stretch { legs: doubtful, unstable: None, in_domain: self.stretch.in_domain };
     }
 
-    /// The parameter is flattest where the multipliers cross, so the point is put in the middle
-    /// of the doubtful legs. Which of their cycles it is stays unknown.
-    fn note_net_change(&mut self, since: usize, before: Signature, after: Signature) {
+    /// The fold among the doubtful legs, if the parameter turns clearly enough to show it, and the
+    /// index of the leg that begins there.
+    fn clear_turn(&mut self, since: usize) -> Option<(usize, CyclePoint)> {
+        let legs = self.stretch.legs.iter().enumerate().skip(since);
+        let turns: Vec<_> = legs.filter_map(|(index, leg)| Some((index, leg.turn()?))).collect();
+        let [(index, share)] = <[_; 1]>::try_from(turns).ok()?;
+        let leg = &self.stretch.legs[index];
+        let (member, parts) = (leg.member_at(share), [leg.part(0.0, share), leg.part(share, 1.0)]);
+        let cycle = self.search.solver.refine(&member, Goal::Turn)?;
+        let value = cycle.parameter(self.search.solver.size(member.orbit.parameter()));
+        let is_identified = cycle.period().error < 1e-3 * cycle.period().value;
+        let point = CyclePoint {
+            kind: PointKind::Fold,
+            value,
+            cycle,
+            in_view: self.stretch.in_domain,
+            recipe: Some((member, Goal::Turn)),
+        };
+        self.stretch.legs.splice(index..=index, parts);
+        is_identified.then_some((index + 1, point))
+    }
+
+    /// The parameter is flattest where the multipliers cross, so the middle of the doubtful legs
+    /// gives its value. Which of their cycles is the critical one stays unknown.
+    fn plateau(&mut self, since: usize) -> (usize, CyclePoint) {
         let count = self.stretch.legs.len() - since;
         let members = [0.5, 0.3, 0.7].map(|share| {
             let position = share * count as f64;
             self.stretch.legs[since + position as usize].member_at(position.fract())
         });
-        let size = self.search.solver.size(members[0].orbit.parameter());
-        let [mut cycle, earlier, later] = members
+        let solver = &mut self.search.solver;
+        let size = solver.size(members[0].orbit.parameter());
+        let [cycle, earlier, later] = members
             .each_ref()
-            .map(|member| self.search.solver.refine(member, Goal::Level).unwrap_or_else(|| Solver::unrefined(member)));
+            .map(|member| solver.refine(member, Goal::Level).unwrap_or_else(|| Solver::unrefined(member)));
         let middle = cycle.parameter(size);
         let distances = [earlier, later].map(|other| (other.orbit().parameter() - middle.value).abs());
         let spread =
             if count > 3 { 2.0 * distances[0].min(distances[1]) } else { 4.0 * distances[0].max(distances[1]) };
-        let value = Number::estimate(middle.value, middle.error + spread);
-        cycle.slack = 1.0;
+        let point = CyclePoint {
+            kind: PointKind::Fold,
+            value: Number::estimate(middle.value, middle.error + spread),
+            cycle: Cycle { slack: 1.0, ..cycle },
+            in_view: self.stretch.in_domain,
+            recipe: Some((members[0].clone(), Goal::Level)),
+        };
+        (since + count / 2, point)
+    }
 
+    fn note_net_change(&mut self, since: usize, before: Signature, after: Signature) {
         let changes = [
             (PointKind::Fold, before.above_one != after.above_one),
             (PointKind::PeriodDoubling, before.below_minus_one != after.below_minus_one),
@@ -101,17 +133,14 @@ impl Walk<'_, '_> {
         if kinds.is_empty() {
             kinds.push(PointKind::Torus);
         }
-        let rest = self.stretch.legs.split_off(since + count / 2);
+        let turn = (kinds[0] == PointKind::Fold).then(|| self.clear_turn(since)).flatten();
+        let flat = (turn.is_none() || kinds.len() > 1).then(|| self.plateau(since));
+        let Some((cut, _)) = turn.as_ref().or(flat.as_ref()) else { return };
+        let rest = self.stretch.legs.split_off(*cut);
         for kind in kinds {
             let is_doubling = kind == PointKind::PeriodDoubling;
-            let point = CyclePoint {
-                kind,
-                value: value.clone(),
-                cycle: cycle.clone(),
-                in_view: self.stretch.in_domain,
-                recipe: Some((members[0].clone(), Goal::Level)),
-            };
-            let index = self.search.add_point(point);
+            let Some((_, point)) = turn.as_ref().filter(|_| !is_doubling).or(flat.as_ref()) else { continue };
+            let index = self.search.add_point(CyclePoint { kind, ..point.clone() });
             self.branchings.extend(is_doubling.then_some((index, None)));
             self.cut(self.search.mark_of(index), Some(after.unstable));
         }

@@ -6,7 +6,6 @@ use super::launch::Onset;
 use super::reading::Reading;
 use super::walk::Walk;
 use crate::numerics::collocation::Orbit;
-use crate::numerics::roots;
 
 /// A family is given up when its period, or a state, has grown by this factor.
 const UNBOUNDED: f64 = 1e8;
@@ -78,8 +77,7 @@ impl Walk<'_, '_> {
         if from * to >= 0.0 {
             return signatures.filter(|(before, after)| before == after).and_then(|_| self.junction_ahead(reading));
         }
-        let slope = |share| Some(leg.member_at(share).tangent.parameter());
-        let share = roots::bracketed(slope, (0.0, from), (1.0, to), 1e-4)?;
+        let share = leg.turn()?;
         let turning = leg.orbit_at(share);
         let depth = leg.ends.iter().map(|end| (end.parameter() - turning.parameter()).abs()).fold(0.0, f64::max);
         let is_sure = signatures.is_some() && depth > 1e-7 * size;

@@ -272,6 +272,13 @@ impl Leg {
         (from * to <= 0.0).then(|| roots::bracketed(offset, (0.0, from), (1.0, to), 1e-9)).flatten()
     }
 
+    /// The share of the way at which the parameter turns, if it heads different ways at the ends.
+    pub fn turn(&self) -> Option<f64> {
+        let [from, to] = self.velocities.each_ref().map(|velocity| velocity[velocity.len() - 1]);
+        let slope = |share| Some(self.member_at(share).tangent.parameter());
+        (from * to < 0.0).then(|| roots::bracketed(slope, (0.0, from), (1.0, to), 1e-4)).flatten()
+    }
+
     /// The orbit at a share of the way, by interpolation alone.
     pub fn orbit_at(&self, share: f64) -> Orbit {
         self.ends[0].with((0..self.ends[0].z.len()).map(|index| self.entry(index, share)).collect())

@@ -32,6 +32,8 @@ pub enum Goal {
     Level,
     Parameter(f64),
     Zero(Test),
+    /// The parameter turns: a fold, for when the multipliers cannot be trusted.
+    Turn,
     /// Touching the edge of the domain that has this index among the margins.
     Edge(usize),
     /// A multiplier is 1 where two families cross. Newton's method fails there, so the orbit is
@@ -193,6 +195,7 @@ impl<'a> Solver<'a> {
         let system = self.system;
         let miss = |settled: &Settled| match goal {
             Goal::Edge(edge) => Some(least_margin(system, &settled.member.orbit, edge, NARROWINGS).value),
+            Goal::Turn => Some(settled.member.tangent.parameter()),
             Goal::Zero(test) => Some(settled.spectrum.as_ref()?.test(test)),
             Goal::Parameter(value) => Some(settled.member.orbit.parameter() - value),
             Goal::Level | Goal::Crossing(_) => None,

@@ -112,7 +112,10 @@ impl Survey {
         [
             Value::list(self.cycles.families.iter().map(|family| self.family_record(family))),
             Value::list(self.cycles.gaps.iter().map(gap)),
-            self.with_slopes(at_values(&self.setting, 0.0), |setting, shift| Some(at_values(setting, shift))),
+            match at {
+                [] => Value::Unknown("cycles are listed at the values of the option `at`, and none is given".into()),
+                _ => self.with_slopes(at_values(&self.setting, 0.0), |setting, shift| Some(at_values(setting, shift))),
+            },
         ]
     }
 

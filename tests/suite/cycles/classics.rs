@@ -126,3 +126,22 @@ fn the_oregonator_is_bistable_beyond_its_upper_hopf_point() {
     // The period of this standard test for stiff solvers.
     assert_close(number(&diagram["cycles"][0]["period"]), 302.858, 2e-6);
 }
+
+/// The parameter all but stands still at both folds.
+#[test]
+fn a_catalytic_oscillator_has_two_flat_folds() {
+    let model = "q = 1; z = 1 - x - y - s; x' = 5*z^2 - 2*x^2 - 10*x*y; y' = q*z - 0.1*y - 10*x*y;
+        s' = 0.0675*(z - 0.4*s); x >= 0; y >= 0; s >= 0; x + y + s <= 1";
+    let expected = [("cycle-fold", 1.0391629654), ("cycle-fold", 1.0536102808)];
+    assert_points(&diagram(model, "q", [0.6, 1.9], ""), &expected, 1e-10);
+}
+
+/// A subcritical Hopf point at 0.47187, with the frequency 3.3568, whose equilibrium drifts fast.
+#[test]
+fn cycles_start_from_a_drifting_equilibrium() {
+    let model = "m = 0; x' = m*x - y + 0.9*x*z + 0.76*y^2; y' = x + 0.21*y*z - 0.16*z;
+        z' = -0.99*z - 0.92*x^2 + 0.93*x*y - 0.26*z^2; 5 <= x <= 8";
+    let cycles = diagram(model, "m", [0.46, 0.48], "at: 0.4718").eval("diagram.cycles");
+    assert_eq!(cycles[0]["type"], "unstable");
+    assert_close(number(&cycles[0]["period"]), std::f64::consts::TAU / 3.3568, 1e-3);
+}
