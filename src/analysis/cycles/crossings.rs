@@ -6,7 +6,7 @@
 use std::f64::consts::PI;
 
 use super::cycle::Cycle;
-use super::family::{Cause, CyclePoint, Leg, Mark, Member, PointKind};
+use super::family::{CyclePoint, Leg, Mark, Member, PointKind};
 
 use super::reading::Reading;
 use super::solver::{Goal, Solver};
