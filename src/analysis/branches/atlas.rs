@@ -2,16 +2,20 @@
 
 use super::curve::{Curve, Node, TERMINAL_REACH};
 use super::describe::describe;
-use super::refine::{Refined, may_be_equal};
+use super::refine::{Refined, Target, may_be_equal};
 use super::{Branch, Diagram, End, Kind, Sample, Shape, SpecialPoint, clip, follow, locate, lookup, survey, tidy};
 use crate::analysis::equilibria::{Effort, is_too_much_work};
 use crate::numerics::linear::{add_scaled, weighted_distance};
+use crate::value::Number;
 
 /// The most branches in a diagram.
 pub const MOST_BRANCHES: usize = 300;
 
 /// The most special points in a diagram, mirror images included.
 pub const MOST_POINTS: usize = 1000;
+
+/// The most comparisons of a seed with a sample. Only a tangle of branches comes near it.
+const MOST_COMPARISONS: usize = 100_000_000;
 
 pub struct Atlas<'a> {
     pub curve: Curve<'a>,
@@ -20,18 +24,19 @@ pub struct Atlas<'a> {
     exits: Vec<(usize, Vec<f64>)>,
     /// Seeds from which no step could be taken.
     barren: Vec<Vec<f64>>,
+    comparisons: usize,
 }
 
 impl<'a> Atlas<'a> {
     pub fn new(curve: Curve<'a>, diagram: Diagram) -> Self {
-        Self { curve, diagram, exits: Vec::new(), barren: Vec::new() }
+        Self { curve, diagram, exits: Vec::new(), barren: Vec::new(), comparisons: 0 }
     }
 
     /// Adds the branch through an equilibrium and all that are joined to it. False if it is known.
     pub fn add(&mut self, mut z: Vec<f64>) -> bool {
         let before = self.diagram.branches.len();
         self.curve.pin(&mut z);
-        if self.is_known(&z) || self.diagram.is_cut_short || self.curve.metric.is_astray(&z) {
+        if self.is_known(&z) || self.curve.metric.is_astray(&z) {
             return false;
         }
         // Across the parameter's axis, unless the curve is upright.
@@ -54,10 +59,14 @@ impl<'a> Atlas<'a> {
         self.diagram.branches.len() > before
     }
 
+    /// Whether z needs no branch of its own. Past a limit, none does.
     fn is_known(&mut self, z: &[f64]) -> bool {
+        self.comparisons += self.diagram.branches.iter().map(|branch| branch.samples.len()).sum::<usize>();
+        self.diagram.is_cut_short |= self.comparisons > MOST_COMPARISONS;
         let is_blurred =
             |point: &SpecialPoint| is_degenerate(point) && self.curve.metric.distance(&point.z(), z) < TERMINAL_REACH;
-        self.diagram.points.iter().any(is_blurred)
+        self.diagram.is_cut_short
+            || self.diagram.points.iter().any(is_blurred)
             || self.diagram.branches.iter().any(|branch| lookup::passes_through(&mut self.curve, &branch.samples, z))
     }
 
@@ -88,9 +97,8 @@ impl<'a> Atlas<'a> {
 
     fn add_branch(&mut self, start: Node) {
         let n = start.z.len() - 1;
-        self.diagram.is_cut_short |= self.diagram.branches.len() >= MOST_BRANCHES
-            || self.diagram.points.len() > MOST_POINTS
-            || is_too_much_work(self.curve.counts.factorisations, n);
+        self.diagram.is_cut_short |=
+            self.diagram.branches.len() >= MOST_BRANCHES || is_too_much_work(self.curve.counts.factorisations, n);
         if self.diagram.is_cut_short || self.curve.hugs_range_end(&start) {
             return;
         }
@@ -108,15 +116,23 @@ impl<'a> Atlas<'a> {
         let mut branch = Branch { samples: self.samples(&nodes), ends };
         if self.curve.field().effort != Effort::Quick {
             for refined in locate::node_focus_points(&mut self.curve, &nodes) {
-                let described = self.is_inside(&refined).then(|| describe(&mut self.curve, &refined)).flatten();
-                let branches = vec![self.diagram.branches.len()];
-                self.diagram.node_focus.extend(described.map(|(point, _)| SpecialPoint { branches, ..point }));
+                let is_wanted =
+                    self.is_inside(&refined) && !self.diagram.node_focus.iter().any(|known| refined.is_at(known));
+                let described = is_wanted.then(|| describe(&mut self.curve, &refined)).flatten();
+                self.diagram.node_focus.extend(described.map(|(point, _)| point));
             }
         }
         clip::clip(&mut self.curve, &mut branch);
         if branch.samples.iter().any(|sample| self.curve.gap_to_range_end(&sample.z) > 2.0 * follow::SLACK)
             && branch.samples.len() > 1
         {
+            // A curve that stalled from one side may have been passed from the other.
+            let is_part = |other: &Branch, curve: &mut Curve| {
+                let inner = [1, other.samples.len() / 2, other.samples.len() - 2].map(|place| &other.samples[place].z);
+                other.ends.contains(&End::Stalled)
+                    && inner.iter().all(|z| lookup::passes_through(curve, &branch.samples, z))
+            };
+            self.diagram.branches.retain(|other| !is_part(other, &mut self.curve));
             self.diagram.branches.push(branch);
         }
     }
@@ -144,6 +160,10 @@ impl<'a> Atlas<'a> {
         let mut samples = Vec::with_capacity(nodes.len() + 8);
         let mut next = 0;
         for located in locate::special_points(&mut self.curve, nodes) {
+            self.diagram.is_cut_short |= self.diagram.points.len() > MOST_POINTS;
+            if self.diagram.is_cut_short {
+                break;
+            }
             let Some(index) = self.register(&located.refined) else { continue };
             samples.extend(nodes.iter().take(located.bracket.0 + 1).skip(next).map(plain));
             next = located.bracket.1;
@@ -163,20 +183,21 @@ impl<'a> Atlas<'a> {
         }
         // A degenerate branch point is less sharp when it is met along another of its curves.
         let n = z.len() - 1;
-        let is_same = |known: &SpecialPoint| {
-            let is_crossing = matches!(known.kind, Kind::Branch(_));
-            let is_vague = is_crossing
-                && (refined.is_crossing() || refined.is_fold())
-                && (!refined.is_regular || refined.is_crossing() && is_degenerate(known));
-            let is_close = self.curve.metric.distance(&z, &known.z()) < survey::NEAR_DEGENERACY
-                && (z[n] - known.value().value).abs() < survey::NEAR_CROSSING * self.curve.metric.size(&z, n);
-            let is_equal = known.coordinates.iter().zip(&refined.coordinates).all(|(a, b)| may_be_equal(a, b));
-            is_vague && is_close
-                || is_equal
-                    && (is_crossing && refined.is_crossing() || matches!(known.kind, Kind::Fold) && refined.is_fold())
+        let is_close = |known: &SpecialPoint| {
+            self.curve.metric.distance(&z, &known.z()) < survey::NEAR_DEGENERACY
+                && (z[n] - known.value().value).abs() < survey::NEAR_CROSSING * self.curve.metric.size(&z, n)
+        };
+        let is_same = |known: &SpecialPoint| match (&known.kind, refined.target) {
+            (Kind::Branch(_), Target::Crossing(..)) if is_degenerate(known) => is_close(known),
+            (Kind::Branch(_), Target::Crossing(..) | Target::Fold) if !refined.is_regular => is_close(known),
+            (Kind::Branch(_), Target::Crossing(..)) | (Kind::Fold, Target::Fold) => refined.is_at(known),
+            (Kind::Hopf(hopf), Target::Hopf(_)) => {
+                refined.is_at(known) && may_be_equal(&hopf.frequency, &refined.frequency)
+            }
+            _ => false,
         };
         let known = self.diagram.points.iter().position(is_same);
-        let blur = |coordinates: &[crate::value::Number]| coordinates[n].error;
+        let blur = |coordinates: &[Number]| coordinates[n].error;
         if known.is_some_and(|index| {
             refined.is_fold() || blur(&self.diagram.points[index].coordinates) <= 10.0 * blur(&refined.coordinates)
         }) {

@@ -28,7 +28,9 @@ pub fn analyse(curve: &mut Curve, z: &[f64]) -> Option<(Crossing, Vec<Vec<f64>>)
     let mut v: Vec<f64> = vectors.right.iter().map(|entry| entry.re).chain([0.0]).collect();
     let w: Vec<f64> = vectors.left.iter().map(|entry| entry.re).collect();
     let largest = |size: &dyn Fn(usize) -> f64| (0..n).max_by(|&i, &j| size(i).abs().total_cmp(&size(j).abs()));
-    let (column, row) = (largest(&|i| v[i] * weights[i])?, largest(&|i| w[i] / weights[i])?);
+    // A state that grows from zero tells best which half of the new curve is meant.
+    let emphasis = |i: usize| if (z[i] * weights[i]).abs() < 1e-12 { 1e6 } else { 1.0 };
+    let (column, row) = (largest(&|i| v[i] * weights[i] * emphasis(i))?, largest(&|i| w[i] / weights[i])?);
     let length = weighted_norm(&v, &weights).copysign(v[column]);
     v.iter_mut().for_each(|entry| *entry /= length);
 

@@ -74,7 +74,8 @@ pub struct SpecialPoint {
     pub coordinates: Vec<Number>,
     /// The eigenvalues other than those that define the point.
     pub others: Signature,
-    /// The indices in `Diagram::branches` of the branches that pass through it or end on it.
+    /// The indices in `Diagram::branches` of the branches that pass through it or end on it; none
+    /// for a change from node to focus.
     pub branches: Vec<usize>,
     /// An earlier point of the same kind at the same value, as under a symmetry.
     pub mirror_of: Option<usize>,

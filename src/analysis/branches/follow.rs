@@ -38,12 +38,8 @@ fn follow_ahead(curve: &mut Curve, start: Node) -> (Vec<Node>, End) {
             Ok(()) => {}
             Err(Stall::StepLimit) => break End::StepLimit,
             Err(Stall::NoConvergence) => {
-                // The last nodes may lie on the wrong side of a corner, by no more than the tolerance.
                 let corner = last.z.clone();
-                while nodes.len() > 1
-                    && nodes.pop_if(|node| curve.metric.distance(&node.z, &corner) < 0.5 * CORNER).is_some()
-                {
-                }
+                drop_overshoot(curve, &mut nodes, &corner);
                 let last = &nodes[nodes.len() - 1];
                 match round_corner(curve, &corner, &last.tangent) {
                     Some(point) if tracer.resume(&mut curve.problem, &point.z, &point.tangent) => {
@@ -103,6 +99,16 @@ fn end_of_stall(curve: &mut Curve, last: &Node) -> End {
     }
 }
 
+/// Within the tolerance, the last nodes may lie on the wrong side of a corner. They then have the
+/// Jacobian of the far side, and often another orientation.
+fn drop_overshoot(curve: &Curve, nodes: &mut Vec<Node>, corner: &[f64]) {
+    let reach = |node: &Node| curve.metric.distance(&node.z, corner) / CORNER;
+    let sound = nodes.iter().rposition(|node| reach(node) > 40.0).unwrap_or(0);
+    let is_doubtful = |node: &Node| reach(node) < 0.5 || node.orientation != nodes[sound].orientation;
+    let kept = nodes[sound + 1..].iter().position(is_doubtful).map_or(nodes.len(), |place| sound + 1 + place);
+    nodes.truncate(kept);
+}
+
 /// The first point beyond a corner, such as `abs`, `min` and `max` give a curve. The Jacobian just
 /// ahead belongs to the far side, and tells its direction up to the sign.
 fn round_corner(curve: &mut Curve, corner: &[f64], tangent: &[f64]) -> Option<Point> {
@@ -113,12 +119,14 @@ fn round_corner(curve: &mut Curve, corner: &[f64], tangent: &[f64]) -> Option<Po
     };
     let loose = Settings { tolerance: 1.0, ..SETTINGS };
     let far_side = Tracer::start(&mut curve.problem, &ahead(tangent, CORNER), tangent, loose)?;
-    [1.0, -1.0].into_iter().find_map(|sign| {
-        let direction: Vec<f64> = far_side.current().tangent.iter().map(|entry| sign * entry).collect();
-        let guess = ahead(&direction, 2.0 * CORNER);
+    // The sharper the corner, the further off its two sides can be told apart.
+    [2.0, -2.0, 10.0, -10.0, 40.0, -40.0].into_iter().find_map(|reach: f64| {
+        let direction: Vec<f64> = far_side.current().tangent.iter().map(|entry| reach.signum() * entry).collect();
+        let guess = ahead(&direction, reach.abs() * CORNER);
         let point = curve.correct(&guess, &direction)?;
         let agreement = |other: &[f64]| weighted_dot(&point.tangent, other, &curve.problem.weights);
-        let is_far_side = agreement(&direction) > 0.999 && agreement(tangent).abs() < 0.99;
-        (is_far_side && curve.metric.distance(&guess, &point.z) < 0.3 * CORNER).then_some(point)
+        let bend = 1.0 - agreement(tangent).abs();
+        let is_far_side = bend > 1e-4 && 1.0 - agreement(&direction) < 0.1 * bend;
+        (is_far_side && curve.metric.distance(&guess, &point.z) < 0.15 * reach.abs() * CORNER).then_some(point)
     })
 }

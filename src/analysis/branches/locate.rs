@@ -102,12 +102,15 @@ fn targets(curve: &mut Curve, from: &Node, to: &Node) -> Vec<Target> {
     let real: Vec<usize> =
         if crossing.len() > paired { crossing.into_iter().filter(is_real).collect() } else { Vec::new() };
     let is_crossed = from.orientation != to.orientation;
-    if from.advance_sign() * to.advance_sign() < 0 && !is_crossed && real.len() < 2 {
+    let has_face = curve.field().pinned.contains(&true);
+    // The Jacobian's determinant is the advance times the bordered one. So it shows a fold that is
+    // too flat for the advance to show, unless the pins hide a crossing.
+    let turns = from.advance_sign() * to.advance_sign() < 0 || !has_face && from.parity() * to.parity() < 0;
+    if turns && !is_crossed && real.len() < 2 {
         targets.push(Target::Fold);
     } else if is_crossed || !real.is_empty() || from.parity() * to.parity() < 0 {
         // On a pinned face the bordered Jacobian does not notice a curve that leaves the face.
-        let leaves_face = !is_crossed && curve.field().pinned.contains(&true);
-        let condition = if leaves_face { Condition::ZeroEigenvalue } else { Condition::Crossing };
+        let condition = if has_face && !is_crossed { Condition::ZeroEigenvalue } else { Condition::Crossing };
         targets.extend(real.iter().map(|&k| Target::Crossing(condition, Some(k))));
         targets.extend(real.is_empty().then_some(Target::Crossing(condition, None)));
     }

@@ -94,7 +94,7 @@ pub fn passes_through(curve: &mut Curve, samples: &[Sample], z: &[f64]) -> bool 
         let guess = arc.at(share.clamp(0.0, 1.0));
         let distance = curve.metric.distance(z, &guess);
         if distance <= 1e-8 || distance > 0.02 * arc.length || !(-1e-3..=1.001).contains(&share) {
-            return distance <= 1e-8 || arc.length < 1e-4 && distance < arc.length && arc.corner().is_some();
+            return distance <= 1e-8 || arc.length < 1e-4 && distance < 1e-4 && arc.corner().is_some();
         }
         // Another curve may run close by, so compare with the true point in the hyperplane through z.
         let pinned =

@@ -28,7 +28,7 @@ pub use lyapunov::lyapunov;
 use self::atlas::Atlas;
 use self::curve::Curve;
 use self::metric::Metric;
-use super::equilibria::{Field, Search};
+use super::equilibria::{Field, Search, is_too_much_work};
 use crate::model::System;
 
 #[derive(Clone, Copy, Debug)]
@@ -94,6 +94,7 @@ pub fn trace(system: &System, request: &Request) -> Diagram {
             search.learn(&root);
             wanted_starts = least_starts.max(4 * search.attempts);
         }
+        atlas.diagram.is_cut_short |= is_too_much_work(search.factorisations, n);
     }
     atlas.diagram.counts.factorisations += search.factorisations;
     with_scales(atlas.finish())

@@ -1,5 +1,6 @@
 //! Refines a bracketed special point on its defining equations.
 
+use super::SpecialPoint;
 use super::curve::{Curve, Node};
 use super::metric::Arc;
 use crate::analysis::equilibria::{Condition, Defining, Effort, Field, Solution, without_slope};
@@ -46,6 +47,10 @@ impl Refined {
 
     pub fn is_crossing(&self) -> bool {
         matches!(self.target, Target::Crossing(..))
+    }
+
+    pub fn is_at(&self, point: &SpecialPoint) -> bool {
+        self.coordinates.iter().zip(&point.coordinates).all(|(a, b)| may_be_equal(a, b))
     }
 
     pub fn is_same(&self, other: &Self) -> bool {

@@ -56,6 +56,9 @@ fn needs_halving(curve: &Curve, before: Option<&Node>, from: &Node, to: &Node, a
     if length < if is_near_crossing { NEAR_CROSSING } else { RESOLUTION } {
         return false;
     }
+    if length < NEAR_CROSSING && curve.arc(from, to).corner().is_some() {
+        return false;
+    }
     let n = from.z.len() - 1;
     let neighbours =
         [(before, from), (after, to)].map(|(outer, inner)| Some((outer?, curve.metric.distance(&inner.z, &outer?.z))));

@@ -26,11 +26,11 @@ use crate::value::Number;
 pub const MOST_EQUILIBRIA: usize = 1100;
 
 /// The work allowed to one search, in Jacobians factored, each weighed by (n + 24)³.
-const MOST_WORK: usize = 20_000_000_000;
+const MOST_WORK: f64 = 2e10;
 
 /// Whether so many factorisations for n states pass the limit on work.
 pub fn is_too_much_work(factorisations: usize, n: usize) -> bool {
-    factorisations * (n + 24).pow(3) > MOST_WORK
+    factorisations as f64 * (n as f64 + 24.0).powi(3) > MOST_WORK
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -117,6 +117,7 @@ pub fn find(system: &System, parameters: &[f64], effort: Effort) -> Equilibria {
     let least_starts = match effort {
         _ if is_linear => 8,
         Effort::Quick => 24 + 8 * n.min(12),
+        // More states hide more, but each start also costs more.
         Effort::Full | Effort::Slopes => {
             [500, 600, 1200, 2000].get(n - 1).copied().unwrap_or((24_000 / n).clamp(800, 3000))
         }

@@ -83,9 +83,9 @@ impl<'a> Search<'a> {
         }
         self.field.pin(&mut z, &self.starts.units, |_, i| vanishing[i]);
         let choice = scatter.share();
-        for i in 0..n {
+        for (i, &entry) in z[..n].iter().enumerate() {
             let is_wanted = choice < 0.15 && self.starts.bounds[i].0 == 0.0 || choice < 0.55 && self.can_vanish[i];
-            self.per_capita[i] = is_wanted && z[i] != 0.0;
+            self.per_capita[i] = is_wanted && entry != 0.0;
         }
         let is_confined = scatter.chance(0.8);
         self.stride = if scatter.chance(0.3) { 0.05 + 0.1 * scatter.share() } else { f64::INFINITY };

@@ -60,7 +60,7 @@ impl Starts {
             6 if self.roots.len() > 1 && count % 16 == 6 => return self.between_roots(z, vanishing),
             _ => self.by_magnitude(z),
         }
-        if count % 3 == 0 {
+        if count.is_multiple_of(3) {
             let share = if count == 0 { 1.0 } else { *self.scatter.pick(&[0.5, 0.5, 0.25, 0.75, 0.93]) };
             for (vanishes, &(low, high)) in vanishing.iter_mut().zip(&self.bounds) {
                 *vanishes = low <= 0.0 && 0.0 <= high && self.scatter.chance(share);

@@ -34,9 +34,9 @@ impl Units {
         if self.probes < MOST_PROBES {
             self.probe(field, z, units);
         }
-        for i in 0..field.n {
-            let usual = self.magnitudes[i].get(self.magnitudes[i].len() * 2 / 3).copied().unwrap_or(0.0);
-            units[i] = Some(usual.max(self.reach[i])).filter(|unit| unit.is_normal()).unwrap_or(units[i]);
+        for ((unit, magnitudes), reach) in units.iter_mut().zip(&self.magnitudes).zip(&self.reach) {
+            let usual = magnitudes.get(magnitudes.len() * 2 / 3).copied().unwrap_or(0.0);
+            *unit = Some(usual.max(*reach)).filter(|learnt| learnt.is_normal()).unwrap_or(*unit);
         }
     }
 

@@ -58,7 +58,7 @@ struct Style {
 }
 
 /// The branches of equilibria: stable solid, unstable dashed.
-pub fn branch_layers(diagram: &Diagram, [x, y]: &mut [Quantity; 2]) -> Vec<Layer> {
+fn branch_layers(diagram: &Diagram, [x, y]: &mut [Quantity; 2]) -> Vec<Layer> {
     let mut pieces: Vec<(Style, Vec<[f64; 2]>)> = Vec::new();
     for branch in &diagram.branches {
         let steps: Vec<&[Sample]> = branch.samples.windows(2).collect();

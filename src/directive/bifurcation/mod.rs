@@ -10,7 +10,6 @@ mod points;
 use serde::{Deserialize, Serialize};
 
 pub use axis::Quantity;
-pub use drawing::branch_layers;
 
 use self::cycles::Survey;
 use self::points::Points;

@@ -179,21 +179,6 @@ impl Tracer {
         latest.filter(|(share, _)| *share == root).map(|(_, point)| point).or_else(|| self.point_at(problem, root))
     }
 
-    /// The point within the last step at which unknown `index` is exactly `value`, which lies
-    /// between its values at the two ends.
-    pub fn point_with(&mut self, problem: &mut dyn Problem, index: usize, value: f64) -> Option<Point> {
-        let ends = (self.previous.z[index] - value, self.current.z[index] - value);
-        let offset = |share| Some(self.interpolate(index, share) - value);
-        let share = roots::bracketed(offset, (0.0, ends.0), (1.0, ends.1), 1e-9)?;
-        let mut point = Point { z: self.guess(share), tangent: Vec::new() };
-        point.z[index] = value;
-        self.corrector.border.fill(0.0);
-        self.corrector.border[index] = self.corrector.weights[index].copysign(ends.1 - ends.0);
-        self.corrector.correct(problem, &mut point, &self.settings)?;
-        point.z[index] = value;
-        Some(point)
-    }
-
     /// Whether the last step went through z, other than by starting there. With the first point
     /// of the curve as z, this tells that the curve has closed.
     pub fn passes(&self, z: &[f64]) -> bool {

@@ -149,11 +149,6 @@ impl Lu {
         if flips.count() % 2 == 0 { 1.0 } else { -1.0 }
     }
 
-    /// The determinant as its sign and the logarithm of its size, which cannot overflow.
-    pub fn log_determinant(&self) -> (f64, f64) {
-        (self.determinant_sign(), self.entries.iter().step_by(self.n + 1).map(|pivot| pivot.abs().ln()).sum())
-    }
-
     /// |A⁻¹|·e: how far the solution of Ax = b can move when each bᵢ is off by up to eᵢ.
     pub fn propagate(&self, errors: &[f64]) -> Vec<f64> {
         let mut bounds = vec![0.0; self.n];
@@ -175,7 +170,7 @@ mod tests {
     const MATRIX: [f64; 9] = [0.0, 2.0, 1.0, 1e12, 1e12, 0.0, 3.0, 0.0, 1.0];
 
     #[test]
-    fn solves_both_ways_and_gives_the_determinant() {
+    fn solves_both_ways_and_gives_the_determinants_sign() {
         let lu = Lu::of(&MATRIX).unwrap();
         let mut b = [7.0, 3e12, 6.0];
         lu.solve(&mut b);
@@ -183,8 +178,7 @@ mod tests {
         let mut b = [11.0, 4.0, 4.0];
         lu.solve_transposed(&mut b);
         assert!(b.iter().zip([1.0, 2e-12, 3.0]).all(|(found, wanted)| (found / wanted - 1.0).abs() < 1e-14), "{b:?}");
-        let (sign, log) = lu.log_determinant();
-        assert!((sign * log.exp() / -5e12 - 1.0).abs() < 1e-13);
+        assert_eq!(lu.determinant_sign(), -1.0);
     }
 
     #[test]

@@ -83,19 +83,6 @@ impl Newton {
         }
         false
     }
-
-    /// The factors of the last Jacobian, for derivatives of the root by the implicit function theorem.
-    pub fn factors(&self) -> &Lu {
-        &self.lu
-    }
-
-    /// A bound on the error of each unknown after `solve`, given bounds on the errors made in
-    /// evaluating each equation.
-    pub fn errors(&self, evaluation_errors: &[f64]) -> Vec<f64> {
-        let mut errors = self.lu.propagate(evaluation_errors);
-        errors.iter_mut().zip(&self.correction).for_each(|(error, last)| *error += 2.0 * last.abs());
-        errors
-    }
 }
 
 #[cfg(test)]

@@ -25,6 +25,12 @@ fn the_direction_does_not_depend_on_which_way_the_parameter_runs() {
 }
 
 #[test]
+fn without_a_domain_the_direction_is_that_of_the_positive_half() {
+    let free = CAUTIOUSNESS.replace("0 <= S <= lambda/mu; 0 <= I <= lambda/mu; ", "");
+    assert_eq!(diagram(&free, "gamma", [0.1, 0.2]).eval("diagram.branch.direction"), "backward");
+}
+
+#[test]
 fn a_neutral_saddle_a_centre_and_an_inflection_are_no_special_points() {
     check("x' = y; y' = x + (p - 0.5)*y", [0.0, 1.0], &[]);
     check("x' = x*(p - y); y' = y*(x - 1); x >= 0; y >= 0", [0.5, 2.0], &[]);
@@ -83,6 +89,7 @@ fn a_branch_passes_through_a_removable_singularity() {
 fn degenerate_points_are_listed_once_and_called_so() {
     assert_eq!(check("x' = p*x - x^5", [-1.0, 1.0], &[("branch", 0.0)])[0]["type"], "degenerate");
     assert_eq!(check("x' = y; y' = p*(1 - x^2)*y - x", [-1.0, 1.0], &[("hopf", 0.0)])[0]["criticality"], "degenerate");
+    check("x' = p - 0.5 - x^8", [0.0, 1.0], &[("fold", 0.5)]);
     let ring = "f(x, a, b) = p*x - x^3 + (a + b - 2*x)/10; x' = f(x, y, z); y' = f(y, z, x); z' = f(z, x, y)";
     let project = diagram(&format!("p = 0; {ring}"), "p", [-1.0, 0.4]);
     assert_eq!(assert_points(&project, &[("branch", 0.0), ("branch", 0.3)], ROUNDED)[1]["type"], "degenerate");
@@ -91,6 +98,9 @@ fn degenerate_points_are_listed_once_and_called_so() {
 #[test]
 fn a_branch_turns_at_a_corner() {
     check("x' = p - 1 - abs(x - 2)", [0.0, 2.0], &[("fold", 1.0)]);
+    // Stommel's two boxes: the flow reverses at T = S = 3.
+    let stommel = diagram("e = 1; T' = 3 - T*(1 + abs(T - S)); S' = e - S*(0.3 + abs(T - S))", "e", [0.0, 1.2]);
+    assert_points(&stommel, &[("fold", 0.9)], ROUNDED);
     // Treatment with a capacity: the branch turns back where 2I = 1/2, at S = 4.5.
     let treated = "S' = 1 - S/10 - p*S*I; I' = p*S*I - I/5 - min(2*I, 1/2); S >= 0; I >= 0";
     let fold = (3.0 + 2.0 * 2f64.sqrt()) / 25.0;
@@ -123,6 +133,7 @@ fn what_cannot_be_drawn_is_said_plainly() {
     fails("S' = -p*S*I; I' = p*S*I - I; S >= 0; I >= 0", &["not isolated", "I = 0"]);
     fails("x' = 1 - x", &["do not depend on `p`"]);
     fails("x' = p - 1.5 - sin(x)", &["limit", "narrow the domain"]);
+    fails("x' = p - 1.5 - x*sin(1/x); -1 <= x <= 1", &["limit"]);
     let empty = diagram("p = 1; x' = p + x^2; -3 <= x <= 3", "p", [1.0, 2.0]).run(&[
         "eval",
         "report.md",
