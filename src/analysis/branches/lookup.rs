@@ -51,7 +51,14 @@ impl Diagram {
                 }
             }
         }
-        found
+        // Near a corner or a multiple branch point, two branches can share a stretch of one curve.
+        let is_repeat = |earlier: &Found, later: &Found| {
+            let is_near = |i: usize| (earlier.x[i] - later.x[i]).abs() <= 1e-9 * self.scales[i];
+            let is_alike = earlier.signature == later.signature && earlier.point.or(later.point).is_none();
+            earlier.branch != later.branch && is_alike && (0..n).all(is_near)
+        };
+        let is_first = |(place, one): &(usize, &Found)| !found[..*place].iter().any(|earlier| is_repeat(earlier, one));
+        found.iter().enumerate().filter(is_first).map(|(_, one)| one.clone()).collect()
     }
 
     /// Evenly spaced points z after one sample and up to the next, by cubic interpolation.
@@ -112,4 +119,21 @@ pub fn passes_through(curve: &mut Curve, samples: &[Sample], z: &[f64]) -> bool 
             curve.metric.distance(z, &moved) <= 1e-7 + along * along / arc.length
         })
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::analysis::branches::{Effort, Request, trace};
+    use crate::model::Model;
+
+    #[test]
+    fn a_curve_that_was_followed_twice_is_counted_once() {
+        let system = Model::from_text("a = 1; x' = a - x^2; -2 <= x <= 2", &["a"]).system(&["a"]).unwrap();
+        let mut diagram =
+            trace(&system, &Request { parameters: &[1.0], vary: 0, range: (-1.0, 1.0), effort: Effort::Quick });
+        diagram.branches.extend(diagram.branches.clone());
+        let mut states: Vec<f64> = diagram.at(&system, 0.25).iter().map(|found| found.x[0]).collect();
+        states.sort_by(f64::total_cmp);
+        assert!(matches!(states[..], [low, high] if (low + 0.5).abs() + (high - 0.5).abs() < 1e-10), "{states:?}");
+    }
 }
