@@ -8,7 +8,7 @@ use crate::analysis::branches::{Branch, Diagram, End, Kind, Sample, Signature};
 use crate::diagnostic::Result;
 use crate::directive::{Computed, Context, Options, drawing};
 use crate::exhibit::Exhibit;
-use crate::exhibit::figure::{Colour, Curve, Figure, Layer, Line, Marker, Plot, Shape};
+use crate::exhibit::figure::{Colour, Curve, Figure, Layer, Line, Marker, Plot, Shape, Window};
 use crate::source::Snippet;
 
 /// Points drawn for each step of the continuation.
@@ -16,6 +16,9 @@ const SUBDIVISIONS: usize = 3;
 
 /// The axes make no room for an unbounded branch beyond this multiple of a state's usual size.
 const FAR: f64 = 6.0;
+
+/// Cycles that span less than this share of the range get an inset.
+const NARROW: f64 = 0.02;
 
 pub fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Result<Vec<Exhibit>> {
     let model = super::model(options, context)?;
@@ -36,7 +39,10 @@ pub fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Re
                 plot.x.range = Some([detail.diagram.range.0, detail.diagram.range.1]);
             }
             plot.layers = branch_layers(&detail.diagram, &mut axes);
-            plot.layers.extend(cycles.iter().flat_map(|cycles| cycles.curves(&mut axes)));
+            let extremes: Vec<Layer> = cycles.iter().flat_map(|cycles| cycles.curves(&mut axes)).collect();
+            let whole_range = plot.x.range.filter(|_| options.get("x_range").is_none());
+            plot.insets.extend(whole_range.and_then(|range| window_on(&extremes, range)));
+            plot.layers.extend(extremes);
             plot.layers.extend(point_layers(&detail, &mut axes));
             plot.layers.extend(cycles.iter().flat_map(|cycles| cycles.markers(&detail.marks, &mut axes)));
             plots.push(plot);
@@ -48,6 +54,21 @@ pub fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Re
         Exhibit::Note(format!("{}{rest}.", first.to_uppercase()))
     });
     Ok([Exhibit::Figure(figure)].into_iter().chain(notes).collect())
+}
+
+/// A window round the cycles, if they are too narrow to be seen on the whole range.
+fn window_on(extremes: &[Layer], [start, end]: [f64; 2]) -> Option<Window> {
+    let curves =
+        || extremes.iter().filter_map(|layer| if let Layer::Curve(curve) = layer { Some(curve) } else { None });
+    let padded = |axis: usize, share: f64| {
+        let values =
+            || curves().flat_map(|curve| &curve.points).map(|point| point[axis]).filter(|value| value.is_finite());
+        let (low, high) = (values().reduce(f64::min)?, values().reduce(f64::max)?);
+        (low < high).then(|| [low - share * (high - low), high + share * (high - low)])
+    };
+    let [low, high] = padded(0, 0.0)?;
+    let is_narrow = (1e-9..NARROW).contains(&((high - low) / (end - start)));
+    is_narrow.then_some(Window { x: padded(0, 0.3)?, y: Some(padded(1, 0.12)?) })
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -1,6 +1,7 @@
 //! Expressions, models, claims, and the reports that rest on them.
 
 mod calculus;
+mod cases;
 mod claims;
 mod expressions;
 mod limits;
