@@ -223,6 +223,10 @@ impl Surroundings for Frame<'_> {
         if let Some(Meaning::Broken(error)) = self.outline().meaning(name) {
             return error.clone();
         }
+        if crate::directive::model::DERIVED.contains(&name) {
+            return Diagnostic::mistake(format!("`{name}` cannot be used here"))
+                .hint("it needs an `infected` line, and a model's own equations cannot use it");
+        }
         known.extend(self.outline().names().filter(|name| self.outline().line(name).is_some()).map(str::to_string));
         expr::unknown_name(name, &known)
     }

@@ -66,6 +66,10 @@ impl<'a> Frame<'a> {
     }
 
     fn unknown(&self, name: &str) -> Diagnostic {
+        if DERIVED.contains(&name) && self.outline().blocks.iter().all(|block| block.words.is_empty()) {
+            let hint = "a model has it once a line such as `infected I` names its infected states";
+            return Diagnostic::mistake(format!("unknown name `{name}`")).hint(hint);
+        }
         // The name may be in a model that could not be read.
         let mut owners = self.outline().blocks.iter().filter(|block| block.words.iter().any(|word| word == name));
         let broken = owners.find_map(|block| block.content.as_ref().err());
@@ -89,7 +93,7 @@ impl<'a> Frame<'a> {
             Found::Constant(value) => Ok(value),
             Found::Line(line) => self.line_value(line),
             Found::Block(index) => self.block_value(index),
-            Found::InModel(model, name) if !model.defines(name) && DERIVED.contains(&name) => {
+            Found::InModel(model, name) if !model.defines(name) && has(model, name) => {
                 let output = self.output_named(&model.name, &[])?;
                 super::access::field(&output.computed.value, name).map(|value| value.into_owned())
             }

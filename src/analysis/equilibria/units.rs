@@ -66,7 +66,8 @@ impl Units {
         for i in 0..n {
             let (mut low, mut high) = (1e-12 * units[i], 1e12 * units[i]);
             if is_noticeable(i, high) {
-                while high > 2.0 * low {
+                // Seven halvings of 24 decades leave less than a factor of two, and end even if `high` overflowed.
+                for _ in 0..7 {
                     let middle = low.sqrt() * high.sqrt();
                     *if is_noticeable(i, middle) { &mut high } else { &mut low } = middle;
                 }

@@ -51,3 +51,11 @@ fn too_many_states_are_refused() {
     let states = chain("x0' = -x0", 200, |n| format!("x{n}' = -x{n}"));
     eval_fails(&with_model(&states, ""), "m", &["limit of 200 states"]);
 }
+
+#[test]
+fn a_range_that_reaches_the_largest_floats_ends() {
+    let model = "a = 1\nb = 1\nx' = a - x*y\ny' = x*y - b*y\nx, y >= 0";
+    let project = with_model(model, "```{curves}\nplane: {a: [0, 1e300], b: [0, 1]}\n```");
+    let run = project.run(&["check", "report.md"]);
+    assert!(matches!(run.status, 0 | 2) && !run.stderr.contains("panic"), "{}", run.stderr);
+}

@@ -57,6 +57,8 @@ fn a_models_value_holds_its_parameters_and_definitions() {
     let project = with_model("k = 1/4\nhalf = k/2\nflow = half*x\nx' = -flow", "");
     assert_eq!(project.eval("m"), json!({"k": 0.25, "half": 0.125, "flow": "half*x"}));
     assert_eq!(printed(&project, "with(m.flow, x = 8)"), "1");
+    eval_fails(&project, "R0", &["`infected I`"]);
+    eval_fails(&project, "m.R0", &["`infected` line"]);
     eval_fails(&project, "m.flow", &["depends on `x`", "with(flow, x = 1)"]);
 }
 
