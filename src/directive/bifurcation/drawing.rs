@@ -64,7 +64,7 @@ fn window_on(extremes: &[Layer], [start, end]: [f64; 2]) -> Option<Window> {
         let values =
             || curves().flat_map(|curve| &curve.points).map(|point| point[axis]).filter(|value| value.is_finite());
         let (low, high) = (values().reduce(f64::min)?, values().reduce(f64::max)?);
-        (low < high).then(|| [low - share * (high - low), high + share * (high - low)])
+        (low < high).then_some([low - share * (high - low), high + share * (high - low)])
     };
     let [low, high] = padded(0, 0.0)?;
     let is_narrow = (1e-9..NARROW).contains(&((high - low) / (end - start)));
