@@ -15,6 +15,12 @@ impl Term {
         Term::along(terms, &[(name, Term::integer(1))])
     }
 
+    /// The row-major matrix with a row for each term and a column for each variable.
+    pub fn gradients(terms: &[Term], variables: &[String]) -> Vec<Term> {
+        let columns: Vec<Vec<Term>> = variables.iter().map(|name| Term::derivatives(terms, name)).collect();
+        (0..terms.len()).flat_map(|row| columns.iter().map(move |column| column[row].clone())).collect()
+    }
+
     /// The derivatives of the terms as each named symbol moves at the given rate.
     pub fn along(terms: &[Term], direction: &[(&str, Term)]) -> Vec<Term> {
         let moving = direction.iter().fold(0, |bits, (name, _)| bits | symbol_bit(name));

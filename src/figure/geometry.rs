@@ -1,14 +1,11 @@
 //! Points and rectangles on the drawing, in pixels, with y running down.
 
+pub use crate::numerics::linear::between;
+
 pub type Pixel = [f64; 2];
 
 pub fn distance(a: Pixel, b: Pixel) -> f64 {
     ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
-}
-
-/// The point a share of the way from `a` to `b`.
-pub fn between<const N: usize>(a: [f64; N], b: [f64; N], share: f64) -> [f64; N] {
-    std::array::from_fn(|axis| a[axis] + share * (b[axis] - a[axis]))
 }
 
 pub fn moved(from: Pixel, direction: Pixel, length: f64) -> Pixel {

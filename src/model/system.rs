@@ -86,7 +86,7 @@ impl System {
 
     /// The n × (n + k) matrix of first derivatives.
     pub fn jacobian_terms(&self) -> &[Term] {
-        self.jacobian_terms.get_or_init(|| gradients(&self.rate_terms, &self.variables))
+        self.jacobian_terms.get_or_init(|| Term::gradients(&self.rate_terms, &self.variables))
     }
 
     fn compiled(&self, slot: Slot, directions: usize, outputs: impl FnOnce() -> Vec<Term>) -> &Tape {
@@ -197,7 +197,7 @@ impl System {
                 !Term::symbols_of(weights).iter().any(|name| states.iter().any(|state| state == name))
             };
             let faces =
-                self.domain_terms.iter().map(|margin| (margin, gradients(std::slice::from_ref(margin), states)));
+                self.domain_terms.iter().map(|margin| (margin, Term::gradients(std::slice::from_ref(margin), states)));
             faces
                 .filter(|(_, weights)| is_flat(weights))
                 .flat_map(|(margin, weights)| weights.into_iter().chain([margin.clone()]))
@@ -223,10 +223,4 @@ impl System {
 
 fn component(variable: &str, direction: usize) -> String {
     format!("{variable}#{direction}")
-}
-
-/// The matrix with a row for each term and a column for each variable.
-fn gradients(terms: &[Term], variables: &[String]) -> Vec<Term> {
-    let columns: Vec<Vec<Term>> = variables.iter().map(|name| Term::derivatives(terms, name)).collect();
-    (0..terms.len()).flat_map(|row| columns.iter().map(move |column| column[row].clone())).collect()
 }

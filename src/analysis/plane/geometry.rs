@@ -1,15 +1,13 @@
 //! Polylines in the unit square, to which every plane is scaled.
 
+pub use crate::numerics::linear::between;
+
 use std::ops::Range;
 
 pub type Xy = [f64; 2];
 
 pub fn distance(a: Xy, b: Xy) -> f64 {
     (a[0] - b[0]).hypot(a[1] - b[1])
-}
-
-pub fn between(a: Xy, b: Xy, fraction: f64) -> Xy {
-    [a[0] + fraction * (b[0] - a[0]), a[1] + fraction * (b[1] - a[1])]
 }
 
 pub fn minus(a: Xy, b: Xy) -> Xy {

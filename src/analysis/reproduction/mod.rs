@@ -65,13 +65,8 @@ impl Threshold {
                 "every term of its rate must vanish with the infected states; is one missing from the `infected` line?",
             ));
         }
-        let jacobian = |rates: &[Term]| -> Vec<Term> {
-            let columns: Vec<Vec<Term>> =
-                model.infected.iter().map(|&state| Term::derivatives(rates, &model.states[state])).collect();
-            let entries: Vec<Term> =
-                (0..rates.len()).flat_map(|row| columns.iter().map(move |column| column[row].clone())).collect();
-            without_infection(model, &entries)
-        };
+        let infected: Vec<String> = model.infected.iter().map(|&state| model.states[state].clone()).collect();
+        let jacobian = |rates: &[Term]| without_infection(model, &Term::gradients(rates, &infected));
         let tidied = |entry: Term| if entry.depth() > 2 { matrix::tidied(entry) } else { entry };
         let new = jacobian(&split::new_infections(model));
         let v: Vec<Term> = new.iter().zip(jacobian(&rates)).map(|(new, all)| tidied(new - all)).collect();

@@ -53,3 +53,8 @@ pub fn add_scaled(target: &mut [f64], factor: f64, vector: &[f64]) {
 pub fn square_part(matrix: &[f64], n: usize) -> Vec<f64> {
     matrix.chunks_exact(matrix.len() / n).flat_map(|row| &row[..n]).copied().collect()
 }
+
+/// The point a share of the way from `a` to `b`.
+pub fn between<const N: usize>(a: [f64; N], b: [f64; N], share: f64) -> [f64; N] {
+    std::array::from_fn(|axis| a[axis] + share * (b[axis] - a[axis]))
+}
