@@ -88,7 +88,7 @@ impl Options {
             set.push(entry);
         }
         let varied = varied.iter().map(|typed| name(typed)).collect::<Result<_>>()?;
-        Ok(Choice { model, set, varied, keeps_totals: false })
+        Ok(Choice { model, set, varied, ..Choice::default() })
     }
 }
 

@@ -147,9 +147,8 @@ impl Frame<'_> {
         let mut resolver = Resolver::new(blueprint, &choice, self);
         let mut errors: Vec<Diagnostic> =
             blueprint.definitions.iter().filter_map(|line| resolver.line_term(line).err()).collect();
-        let new_infections = blueprint.new_infections.iter().map(|new| &new.body);
-        let others = blueprint.inequalities.iter().chain(&blueprint.totals).chain(new_infections);
-        errors.extend(others.filter_map(|expression| resolver.lower(expression).err()));
+        errors.extend(blueprint.other_expressions().filter_map(|expression| resolver.lower(expression).err()));
+        errors.extend(blueprint.starts.iter().filter_map(|start| resolver.lower_start(&start.body).err()));
         if errors.is_empty() { Ok(()) } else { Err(errors) }
     }
 

@@ -102,6 +102,9 @@ impl<'a> Frame<'a> {
 
     pub(super) fn line_value(&self, line: &Definition) -> Result<Value> {
         line.arguments_for(None)?;
+        if line.is_open() {
+            return Err(crate::model::still_open(&[line]));
+        }
         let evaluate = |frame: &Frame| frame.inside_definition(line, || frame.unread(&line.body));
         if line.is_value() {
             return evaluate(&self.with_locals([]));

@@ -13,21 +13,41 @@ impl Term {
 
     /// The row-major matrix with a row for each term and a column for each variable.
     pub fn gradients(terms: &[Term], variables: &[String]) -> Vec<Term> {
-        let column = |name: &String| Term::along(terms, &[(name, Term::integer(1))]);
-        let columns: Vec<Vec<Term>> = variables.iter().map(column).collect();
-        (0..terms.len()).flat_map(|row| columns.iter().map(move |column| column[row].clone())).collect()
+        let mut matrix = vec![Term::integer(0); terms.len() * variables.len()];
+        for ((row, column), entry) in Term::sparse_gradients(terms, variables) {
+            matrix[row * variables.len() + column] = entry;
+        }
+        matrix
+    }
+
+    /// The entries of that matrix that are not the term 0, with their rows and columns, row by row.
+    pub fn sparse_gradients(terms: &[Term], variables: &[String]) -> Vec<((usize, usize), Term)> {
+        let mut users: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
+        for (row, term) in terms.iter().enumerate() {
+            term.symbols().into_iter().for_each(|name| users.entry(name).or_default().push(row));
+        }
+        let mut entries = Vec::new();
+        for (column, name) in variables.iter().enumerate() {
+            let Some(rows) = users.get(name.as_str()) else { continue };
+            let moving: Vec<Term> = rows.iter().map(|&row| terms[row].clone()).collect();
+            let derivatives = Term::along(&moving, &[(name, Term::integer(1))]);
+            entries.extend(rows.iter().map(|&row| (row, column)).zip(derivatives).filter(|(_, entry)| !entry.is(0)));
+        }
+        entries.sort_by_key(|(place, _)| *place);
+        entries
     }
 
     /// The derivatives of the terms as each named symbol moves at the given rate.
     pub fn along(terms: &[Term], direction: &[(&str, Term)]) -> Vec<Term> {
         let moving = direction.iter().fold(0, |bits, (name, _)| bits | symbol_bit(name));
+        let direction: FxHashMap<&str, &Term> = direction.iter().rev().map(|(name, rate)| (*name, rate)).collect();
         let zero = Term::integer(0);
         let mut rates: FxHashMap<&Term, Term> = FxHashMap::default();
         for term in Term::post_order(terms, |part| part.may_hold(moving)) {
             let d = |part: &Term| rates.get(part).unwrap_or(&zero);
             let rate = match term.node() {
-                Node::Symbol(symbol) => match direction.iter().find(|(name, _)| name == symbol) {
-                    Some((_, rate)) => rate.clone(),
+                Node::Symbol(symbol) => match direction.get(symbol.as_str()) {
+                    Some(&rate) => rate.clone(),
                     None => continue,
                 },
                 Node::Constant(_) => continue,

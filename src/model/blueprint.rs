@@ -1,14 +1,15 @@
 //! A model as it was typed, before any name has a value.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definition::{Definition, defined_twice};
+use super::event::EventLine;
 use super::line::{self, ModelLine};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::Expr;
 use crate::source::Snippet;
 
-const MOST_STATES: usize = 200;
+const MOST_STATES: usize = 1000;
 
 #[derive(Debug, Default)]
 pub struct Blueprint {
@@ -20,9 +21,13 @@ pub struct Blueprint {
     pub inequalities: Vec<Expr>,
     pub infected: Vec<Snippet>,
     pub new_infections: Vec<Definition>,
+    /// Each under the name of its state.
+    pub starts: Vec<Definition>,
+    pub events: Vec<EventLine>,
     /// The lines without comments: two blueprints with the same text are the same model.
     pub text: String,
     places: FxHashMap<String, usize>,
+    state_names: FxHashSet<String>,
 }
 
 impl Blueprint {
@@ -45,6 +50,7 @@ impl Blueprint {
             ModelLine::Rate(rate) => {
                 let state = rate.name.text.trim_end_matches('\'').to_string();
                 self.define(rate)?;
+                self.state_names.insert(state.clone());
                 self.states.push(state);
             }
             ModelLine::Definition(definition) => self.define(definition)?,
@@ -52,6 +58,8 @@ impl Blueprint {
             ModelLine::Inequalities(inequalities) => self.inequalities.extend(inequalities),
             ModelLine::Infected(names) => self.infected.extend(names),
             ModelLine::New(term) => self.new_infections.push(term),
+            ModelLine::Start(start) => self.starts.push(start),
+            ModelLine::Event(event) => self.events.push(event),
         }
         Ok(())
     }
@@ -66,7 +74,7 @@ impl Blueprint {
             return Err(Diagnostic::mistake(format!("`{stem}` is both a state and a value"))
                 .at(name.span)
                 .related(other.name.span, "its other meaning")
-                .hint("starting values belong in `from` of `simulate`; write a primed parameter as `mu_p`"));
+                .hint(format!("write a starting value as `{stem}(0) = …`, and a primed parameter as `mu_p`")));
         }
         self.places.insert(name.text.clone(), self.definitions.len());
         self.definitions.push(definition);
@@ -97,7 +105,34 @@ impl Blueprint {
                 }
             }
         }
+        faults.extend(self.start_faults());
         faults
+    }
+
+    fn start_faults(&self) -> Vec<Diagnostic> {
+        let mut seen = FxHashMap::default();
+        let fault = |start: &Definition| {
+            let name = &start.name;
+            if !self.is_state(&name.text) {
+                let fault = Diagnostic::mistake(format!("`{}` is not a state, so it has no starting value", name.text));
+                Some(fault.suggest(&name.text, &self.states).at(name.span))
+            } else if let Some(first) = seen.insert(name.text.clone(), name.span) {
+                Some(defined_twice(&Snippet::new(format!("{}(0)", name.text), name.span), first))
+            } else if start.is_open() {
+                let hint = format!("write `{0}(0) = {0}_0` and `{0}_0 = ?`", name.text);
+                Some(Diagnostic::mistake("only a parameter can be left open").hint(hint).at(start.body.span))
+            } else {
+                None
+            }
+        };
+        self.starts.iter().filter_map(fault).collect()
+    }
+
+    /// The expressions of the lines that define no name, apart from the starting values.
+    pub fn other_expressions(&self) -> impl Iterator<Item = &Expr> {
+        let new_infections = self.new_infections.iter().map(|new| &new.body);
+        let events = self.events.iter().flat_map(EventLine::expressions);
+        self.inequalities.iter().chain(&self.totals).chain(new_infections).chain(events)
     }
 
     pub fn definition(&self, name: &str) -> Option<&Definition> {
@@ -109,7 +144,7 @@ impl Blueprint {
     }
 
     pub fn is_state(&self, name: &str) -> bool {
-        self.states.iter().any(|state| state == name)
+        self.state_names.contains(name)
     }
 
     /// The states and everything that the model's own lines define.

@@ -1,7 +1,7 @@
 //! Turns a blueprint into a model.
 
 use super::resolve::{Resolver, Surroundings};
-use super::{Blueprint, Choice, Model, NUDGE, Parameter, TIME};
+use super::{Blueprint, Choice, Event, Model, NUDGE, Parameter, TIME};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::{Comparison, Expr, ExprKind, Scope, Term};
 use crate::source::Span;
@@ -14,7 +14,7 @@ impl Model {
     pub fn new(blueprint: &Blueprint, choice: &Choice, surroundings: &dyn Surroundings) -> Result<Self> {
         check_choice(blueprint, choice, surroundings)?;
         let mut resolver = Resolver::new(blueprint, choice, surroundings);
-        let states = blueprint.states.clone();
+        let states = &blueprint.states;
         let rates = states.iter().map(|state| resolver.name(&format!("{state}'"), blueprint.name.span));
         let rates = rates.collect::<Result<Vec<Term>>>()?;
         if Term::size(&rates) > MOST_OPERATIONS {
@@ -44,15 +44,31 @@ impl Model {
             }
         }
         let mut totals = Vec::new();
-        for equation in blueprint.totals.iter().filter(|_| !choice.keeps_totals) {
+        for equation in &blueprint.totals {
             totals.extend(margins(equation, &mut resolver)?.into_iter().map(|gap| (gap, equation.span)));
         }
+        totals.retain(|_| !choice.keeps_totals);
+        for start in &blueprint.starts {
+            model.starts.push((start.name.text.clone(), resolver.lower_start(&start.body)?));
+        }
+        let timeline = choice.timeline.as_ref();
+        for event in timeline.iter().flat_map(|timeline| &timeline.schedule).chain(&blueprint.events) {
+            model.events.push(event.lower(&mut resolver)?);
+        }
+        // A mistake in one of these is reported where it is used.
+        timeline.iter().flat_map(|timeline| &timeline.observed).for_each(|observed| drop(resolver.lower(observed)));
         for varied in &choice.varied {
             resolver.name(&varied.text, varied.span)?;
         }
-        model.states = states;
+        model.states = states.iter().chain(resolver.held.iter().map(|(state, _)| state)).cloned().collect();
+        model.rates.resize(model.states.len(), Term::integer(0));
+        model.starts.extend(resolver.held);
         model.parameters = resolver.parameters;
         model.check_limits(&limit_spans)?;
+        model.check_periods()?;
+        if let Some(first) = blueprint.starts.first() {
+            model.start_terms(&[], &Term::integer(0)).map_err(|error| error.at(first.name.span))?;
+        }
         let gaps = model.expose_slopes(totals.iter().map(|(gap, _)| gap.clone()).collect());
         gaps.iter()
             .zip(&totals)
@@ -96,12 +112,13 @@ impl Model {
         self.choice.varied.iter().any(|varied| varied.text == name)
     }
 
-    /// Applies a change to every term of the model.
+    /// Applies a change to every term of the model but the starting values.
     pub(super) fn change_terms(&mut self, change: impl FnOnce(&[Term]) -> Vec<Term>) {
         let plain = self.rates.iter_mut().chain(&mut self.domain).chain(&mut self.limits);
         let places: Vec<&mut Term> = plain
             .chain(self.all_states.iter_mut().map(|(_, term)| term))
             .chain(self.new_infections.iter_mut().map(|(_, term)| term))
+            .chain(self.events.iter_mut().flat_map(Event::terms_mut))
             .collect();
         let changed = change(&places.iter().map(|term| (**term).clone()).collect::<Vec<_>>());
         places.into_iter().zip(changed).for_each(|(place, term)| *place = term);
@@ -125,6 +142,8 @@ impl Model {
             if moving.is_empty() { terms } else { Term::substitute_all(&terms, moved) }
         };
         self.change_terms(&mut expose);
+        let (states, starts): (Vec<String>, Vec<Term>) = std::mem::take(&mut self.starts).into_iter().unzip();
+        self.starts = states.into_iter().zip(expose(&starts)).collect();
         let further = expose(&further);
         if is_moving {
             self.parameters.push(Parameter { name: NUDGE.into(), value: 0.into(), formula: None });

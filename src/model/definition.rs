@@ -1,6 +1,6 @@
 //! A name with its expression, and the guard against definitions that never end.
 
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::expr::{self, Expr, ExprKind};
 use crate::source::{Snippet, Span};
 
@@ -8,6 +8,9 @@ use crate::source::{Snippet, Span};
 const MOST_HEIGHT: usize = 3000;
 /// The most uses of definitions in one computation.
 const MOST_USES: usize = 1_000_000;
+
+/// Stands for a value that is still to be given.
+const OPEN: &str = "?";
 
 /// `name = body` or `name(arguments) = body`.
 #[derive(Clone, Debug)]
@@ -36,13 +39,20 @@ impl Definition {
             let hint = "a name is letters, digits and `_`, and starts with a letter";
             return Err(Diagnostic::mistake("expected a name here").hint(hint).at(name.span));
         };
-        let (text, body) = (body.text.trim().to_string(), expr::parse(body)?);
+        let text = body.text.trim().to_string();
+        let is_open = text == OPEN && arguments.is_none() && !spelt.ends_with('\'');
+        let body = if is_open { Expr::new(ExprKind::Name(text.clone()), body.span) } else { expr::parse(body)? };
         Ok(Self { name: Snippet::new(spelt, name.span), arguments, height: body.height(), body, text })
     }
 
     /// Whether it is a plain value, which makes it a parameter.
     pub fn is_value(&self) -> bool {
-        self.arguments.is_none() && is_plain(&self.body)
+        self.arguments.is_none() && is_plain(&self.body) || self.is_open()
+    }
+
+    /// Whether it is `name = ?`.
+    pub fn is_open(&self) -> bool {
+        self.text == OPEN
     }
 
     /// The names of its arguments, once a use with this many (`None` for no call) is found to fit.
@@ -70,8 +80,15 @@ fn is_plain(expression: &Expr) -> bool {
 }
 
 pub fn not_a_function(name: &str) -> Diagnostic {
-    Diagnostic::mistake(format!("`{name}` is not a function"))
-        .hint(format!("for a product, write `{name}*(…)`; a state needs no `(t)`"))
+    Diagnostic::mistake(format!("`{name}` is not a function")).hint(format!("for a product, write `{name}*(…)`"))
+}
+
+/// The error for parameters that are needed, and whose values are still to be given.
+pub fn still_open(lines: &[&Definition]) -> Diagnostic {
+    let (first, names) = (&lines[0].name, quoted(lines.iter().map(|line| &line.name.text)));
+    Diagnostic::mistake(format!("{names} {} no value yet", if lines.len() == 1 { "has" } else { "have" }))
+        .hint(format!("put a number in place of each `?`, or give it one, as in `-P {}=1`", first.text))
+        .at(first.span)
 }
 
 pub fn defined_twice(name: &Snippet, first: Span) -> Diagnostic {
@@ -86,7 +103,7 @@ fn argument_names(arguments: &[Expr]) -> Result<Vec<String>> {
     for argument in arguments {
         let Some(name) = argument.as_name().filter(|name| !names.iter().any(|earlier| earlier == name)) else {
             let error = Diagnostic::mistake("a function's arguments must be different names").at(argument.span);
-            return Err(error.hint("write a function as `f(x, y) = …`; starting values belong in `from` of `simulate`"));
+            return Err(error.hint("write a function as `f(x, y) = …`; a starting value is `x(0) = …`, in a model"));
         };
         names.push(name.to_string());
     }

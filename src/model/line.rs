@@ -1,16 +1,21 @@
 //! The lines of a `model` or `let` block.
 //!
 //! ```text
-//! line = name "'" "=" expression | "d" name "/dt" "=" expression     a state
+//! line = (name "'" ["(t)"] | "d" name ["(t)"] "/dt") "=" expression  a state
+//!      | name "(0)" "=" expression                                   its starting value
 //!      | name ["(" names ")"] "=" expression                         a parameter or definition
 //!      | sum "=" expression                                          a conserved total
 //!      | comparison {"," comparison}                                 the domain, or a limit
 //!      | "infected" names | "new" name "=" expression
+//!      | ("when" expression | "every" expression ["from" expression])
+//!        ":" name "=" expression {"," name "=" expression}           an event
 //! ```
 //!
 //! `#` starts a comment. A line goes on where a bracket is open or an operator joins it to the next.
 
+use super::TIME;
 use super::definition::Definition;
+use super::event::{self, EventLine, Trigger};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::{self, Comparison, Expr, ExprKind, Operator};
 use crate::source::Snippet;
@@ -23,6 +28,9 @@ pub(super) enum ModelLine {
     Inequalities(Vec<Expr>),
     Infected(Vec<Snippet>),
     New(Definition),
+    /// Under the name of its state.
+    Start(Definition),
+    Event(EventLine),
 }
 
 /// The lines without comments and blanks, and with continued ones joined.
@@ -38,6 +46,7 @@ pub(super) fn statements(lines: &[Snippet]) -> Vec<Snippet> {
         let stands_alone = equals_sign(&code.text).is_some() || code.text.contains(['<', '>', '≤', '≥']);
         let opened = code.text.matches(['(', '[']).count() as isize - code.text.matches([')', ']']).count() as isize;
         let is_joined = |last: &Snippet| match stands_alone {
+            _ if last.text.ends_with([':', ',']) && event_parts(last).is_some() => true,
             true => open_brackets > 0 && last.text.ends_with(['(', '[', ',']),
             false => open_brackets > 0 || last.text.ends_with(OPERATORS) || code.text.starts_with(OPERATORS),
         };
@@ -93,7 +102,55 @@ fn after_keyword(statement: &Snippet, keyword: &str) -> Option<Snippet> {
     is_keyword.then(|| statement.slice(statement.text.len() - content.len()..statement.text.len()))
 }
 
+/// The keyword of an event, what follows it up to the colon, and the rest. No other line with that word holds a colon.
+fn event_parts(statement: &Snippet) -> Option<(&'static str, Snippet, Snippet)> {
+    let keyword = ["when", "every"].into_iter().find(|keyword| {
+        statement
+            .text
+            .strip_prefix(keyword)
+            .is_some_and(|rest| rest.starts_with(|c: char| c.is_whitespace() || c == '('))
+    })?;
+    let colon = statement.text.find(':').filter(|colon| !statement.text[..*colon].contains('"'))?;
+    let part = |range| Some(statement.slice(range).trimmed()).filter(|part| !part.text.is_empty());
+    let blank = || Snippet::new("", statement.span_of(colon..colon + 1));
+    let [trigger, changes] = [keyword.len()..colon, colon + 1..statement.text.len()].map(part);
+    Some((keyword, trigger.unwrap_or_else(blank), changes.unwrap_or_else(blank)))
+}
+
+/// `7` or `7 from 3`.
+fn repetition(code: &Snippet) -> Result<Trigger<Expr>> {
+    const FROM: &str = "from";
+    let is_word = |at: &usize| {
+        code.text[..*at].ends_with(char::is_whitespace)
+            && !code.text[at + FROM.len()..].starts_with(|c: char| c.is_alphanumeric() || c == '_')
+    };
+    let Some(at) = code.text.match_indices(FROM).map(|(at, _)| at).find(is_word) else {
+        let period = expr::parse(code)?;
+        return Ok(Trigger::Every { first: period.clone(), period });
+    };
+    let first = expr::parse(&code.slice(at + FROM.len()..code.text.len()))?;
+    Ok(Trigger::Every { period: expr::parse(&code.slice(0..at))?, first })
+}
+
+/// An error if the line starts like an event, and cannot be read as anything else.
+fn refuse_missing_colon(statement: &Snippet) -> Result<()> {
+    for (keyword, example) in [("when", "when x >= 1: x = 0"), ("every", "every 7: x = x + 1")] {
+        let rest = statement.text.strip_prefix(keyword).filter(|rest| rest.starts_with(char::is_whitespace));
+        if rest.is_some_and(|rest| rest.trim_start().starts_with(char::is_alphanumeric)) {
+            let error = Diagnostic::mistake("this event has no colon before its changes").at(statement.span);
+            return Err(error.hint(format!("write it as `{example}`")));
+        }
+    }
+    Ok(())
+}
+
 pub(super) fn parse(statement: &Snippet) -> Result<ModelLine> {
+    if let Some((keyword, trigger, changes)) = event_parts(statement) {
+        let trigger = if keyword == "when" { Trigger::When(expr::parse(&trigger)?) } else { repetition(&trigger)? };
+        let changes = event::parse_changes(&changes)?;
+        return Ok(ModelLine::Event(EventLine { trigger, changes, span: statement.span }));
+    }
+    refuse_missing_colon(statement)?;
     if let Some(names) = after_keyword(statement, "infected") {
         let name = |item: &Expr| match item.as_name() {
             Some(name) => Ok(Snippet::new(name, item.span)),
@@ -105,7 +162,20 @@ pub(super) fn parse(statement: &Snippet) -> Result<ModelLine> {
         return Definition::parse(&head, &body).map(ModelLine::New);
     }
     let Some((left, right)) = sides(statement) else { return inequalities(statement).map(ModelLine::Inequalities) };
-    let head = expr::parse(&left)?;
+    let head = without_time(expr::parse(&left)?);
+    if let ExprKind::Call(state, arguments) = &head.kind
+        && let [Expr { kind: ExprKind::Number(time), span }] = &arguments[..]
+    {
+        return match state.as_name() {
+            Some(rate) if rate.ends_with('\'') => Err(Diagnostic::mistake("a rate has no starting value")
+                .hint("its equation gives it; for a second derivative, make the rate a state, as in `x' = v`")
+                .at(head.span)),
+            _ if !time.is_exactly(0) => Err(Diagnostic::mistake("a starting value is written for the time 0")
+                .hint("write `x(0) = …`; the option `start` of `simulate` chooses another first time")
+                .at(*span)),
+            _ => Definition::with_head(state, &right).map(ModelLine::Start),
+        };
+    }
     let callee = if let ExprKind::Call(callee, _) = &head.kind { callee.as_name() } else { None };
     match (leibniz_state(&head), head.as_name().or(callee)) {
         (Some(state), _) => Definition::with_head(&Expr::new(ExprKind::Name(format!("{state}'")), head.span), &right)
@@ -114,7 +184,8 @@ pub(super) fn parse(statement: &Snippet) -> Result<ModelLine> {
             .hint("write `x'' = f` as the two lines `x' = v` and `v' = f`")
             .at(head.span)),
         (_, Some(name)) if name.ends_with('\'') && callee.is_some() => {
-            Err(Diagnostic::mistake("a state takes no argument").hint(format!("write `{name} = …`")).at(head.span))
+            let error = Diagnostic::mistake("a rate can be given only at the time `t`").at(head.span);
+            Err(error.hint(format!("write `{name} = …`")))
         }
         (_, Some(name)) if name.ends_with('\'') => Definition::with_head(&head, &right).map(ModelLine::Rate),
         (_, Some(_)) => Definition::with_head(&head, &right).map(ModelLine::Definition),
@@ -126,6 +197,23 @@ pub(super) fn parse(statement: &Snippet) -> Result<ModelLine> {
             Ok(ModelLine::Total(Expr::new(equation, statement.span)))
         }
     }
+}
+
+/// `x'` for `x'(t)`, and `dx/dt` for `dx(t)/dt`.
+fn without_time(head: Expr) -> Expr {
+    let at_time = |call: &Expr| match &call.kind {
+        ExprKind::Call(callee, arguments) if arguments.len() == 1 && arguments[0].as_name() == Some(TIME) => {
+            Some((**callee).clone())
+        }
+        _ => None,
+    };
+    let plain = match &head.kind {
+        ExprKind::Binary(Operator::Divide, top, bottom) if bottom.as_name() == Some("dt") => {
+            at_time(top).map(|top| Expr::new(ExprKind::Binary(Operator::Divide, top.into(), bottom.clone()), head.span))
+        }
+        _ => at_time(&head).filter(|callee| callee.as_name().is_some_and(|name| name.ends_with('\''))),
+    };
+    plain.unwrap_or(head)
 }
 
 fn has_rate(expression: &Expr) -> bool {

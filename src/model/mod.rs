@@ -3,20 +3,25 @@
 mod blueprint;
 mod build;
 mod definition;
+mod event;
 mod line;
 mod resolve;
+mod starts;
 mod system;
 #[cfg(test)]
 mod testing;
 mod totals;
 
 pub use blueprint::{Blueprint, definitions};
-pub use definition::{Definition, DefinitionStack, defined_twice, not_a_function};
+pub use definition::{Definition, DefinitionStack, defined_twice, not_a_function, still_open};
+pub use event::{Event, EventLine, Trigger};
 pub use line::sides;
 pub use resolve::{Resolver, Surroundings};
 pub use system::System;
 
-use crate::expr::Term;
+use rustc_hash::FxHashMap;
+
+use crate::expr::{Expr, Term};
 use crate::source::Snippet;
 use crate::value::Number;
 
@@ -25,6 +30,14 @@ pub const TIME: &str = "t";
 
 /// The extra parameter ε by which a model is differentiated for `diff`. No user can type its name.
 const NUDGE: &str = "#nudge";
+
+/// Marks the state that holds the present value of a parameter that events change.
+const HELD: &str = "#held";
+
+/// The parameter whose present value this state holds, if it holds one.
+pub fn held_parameter(state: &str) -> Option<&str> {
+    state.strip_suffix(HELD)
+}
 
 /// Which model a directive wants, and how.
 #[derive(Clone, Debug, Default)]
@@ -36,6 +49,18 @@ pub struct Choice {
     pub varied: Vec<Snippet>,
     /// Conserved totals remove no state, and are not verified.
     pub keeps_totals: bool,
+    /// `None` unless the model is wanted for a simulation.
+    pub timeline: Option<Timeline>,
+}
+
+/// What a simulation adds to a model. Each parameter that an event changes is then held in a further state, whose
+/// rate is zero and which starts at the parameter's value.
+#[derive(Clone, Debug, Default)]
+pub struct Timeline {
+    /// The rows of its schedule, as events.
+    pub schedule: Vec<EventLine>,
+    /// Expressions whose parameters count as the model's, so that results can be differentiated by them.
+    pub observed: Vec<Expr>,
 }
 
 /// A model whose names all have their meaning. Its terms hold only the symbols of `states` and
@@ -57,6 +82,10 @@ pub struct Model {
     pub infected: Vec<usize>,
     /// The `new` lines: an index into `states`, and the new infections entering that state.
     pub new_infections: Vec<(usize, Term)>,
+    /// The states that have a starting value. In its term, a state stands for that state's starting value.
+    pub starts: Vec<(String, Term)>,
+    /// A schedule's, and then the model's own in the order typed. Events at one time act in this order.
+    pub events: Vec<Event>,
 }
 
 #[derive(Clone, Debug)]
@@ -88,10 +117,13 @@ impl Model {
         self.parameters.iter().filter(|parameter| parameter.name != NUDGE)
     }
 
+    /// Whether `t` is the time in this model, and not a state or a parameter.
+    pub fn has_time(&self) -> bool {
+        self.state_term(TIME).is_none() && self.parameter(TIME).is_none()
+    }
+
     pub fn is_forced(&self) -> bool {
-        !self.states.iter().any(|state| state == TIME)
-            && self.parameter(TIME).is_none()
-            && Term::symbols_of(&self.rates).contains(&TIME)
+        self.has_time() && Term::symbols_of(&self.rates).contains(&TIME)
     }
 
     /// The parameter, one of `parameters`, by which each computed number should give its
@@ -102,9 +134,13 @@ impl Model {
 
     /// The terms with every parameter but the `free` ones replaced by its value.
     pub fn fix(&self, terms: &[Term], free: &[impl AsRef<str>]) -> Vec<Term> {
-        Term::substitute_all(terms, |name| {
-            self.parameter(name).filter(|_| free.iter().all(|free| free.as_ref() != name)).map(Parameter::as_constant)
-        })
+        let fixed = self.fixed_parameters(free);
+        Term::substitute_all(terms, |name| fixed.get(name).map(|parameter| parameter.as_constant()))
+    }
+
+    fn fixed_parameters(&self, free: &[impl AsRef<str>]) -> FxHashMap<&str, &Parameter> {
+        let fixed = self.parameters.iter().filter(|known| free.iter().all(|free| free.as_ref() != known.name));
+        fixed.map(|known| (known.name.as_str(), known)).collect()
     }
 
     /// The value of a term in the parameters: exact where it can be, and with its slope.

@@ -3,15 +3,16 @@
 //! A name is, in this order: an argument, a state, varied, `set`, given from outside, one of the
 //! model's lines, one of the report's, or built in. Whichever comes out as a plain number is a
 //! parameter and keeps its symbol; anything else is expanded, and so follows the parameters in it.
+//! In a simulation, a parameter that an event changes means the state that holds it.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::blueprint::Blueprint;
-use super::definition::{Definition, not_a_function};
-use super::{Choice, Parameter, TIME};
+use super::definition::{Definition, not_a_function, still_open};
+use super::{Choice, HELD, Parameter, TIME};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::{self, Expr, ExprKind, Scope, Term};
-use crate::source::Span;
+use crate::source::{Snippet, Span};
 use crate::value::Number;
 
 /// The report around a model.
@@ -41,6 +42,10 @@ pub struct Resolver<'a> {
     pub(super) reserved: Vec<String>,
     /// The parameters met so far.
     pub parameters: Vec<Parameter>,
+    /// The states that hold parameters, as far as they have been met, each with its starting value.
+    pub(super) held: Vec<(String, Term)>,
+    /// The names that events change in a simulation.
+    changing: FxHashSet<&'a str>,
     resolved: FxHashMap<(bool, String), Term>,
     place: LineScope,
 }
@@ -53,16 +58,66 @@ struct LineScope {
     is_outside: bool,
     /// In the `set` entry of this name, where the name means its earlier value.
     setting: Option<String>,
+    /// In a starting value, where `x(0)` means that of `x`.
+    is_start: bool,
 }
 
 impl<'a> Resolver<'a> {
     pub fn new(blueprint: &'a Blueprint, choice: &'a Choice, surroundings: &'a dyn Surroundings) -> Self {
-        let (reserved, parameters, resolved, place) = Default::default();
-        Self { blueprint, choice, surroundings, reserved, parameters, resolved, place }
+        let events = choice.timeline.iter().flat_map(|timeline| timeline.schedule.iter().chain(&blueprint.events));
+        let changing = events.flat_map(|event| &event.changes).map(|(name, _)| name.text.as_str()).collect();
+        let (reserved, parameters, held, resolved, place) = Default::default();
+        Self { blueprint, choice, surroundings, reserved, parameters, held, changing, resolved, place }
     }
 
     pub fn lower(&mut self, expression: &Expr) -> Result<Term> {
         expr::lower(expression, self)
+    }
+
+    /// Lowers a starting value, in which the symbol of a state stands for that state's.
+    pub fn lower_start(&mut self, expression: &Expr) -> Result<Term> {
+        self.place.is_start = true;
+        let term = self.lower(expression);
+        self.place.is_start = false;
+        term
+    }
+
+    /// Lowers what must not change in time. A parameter that events change has its first value there.
+    pub(super) fn lower_constant(&mut self, expression: &Expr) -> Result<Term> {
+        let term = self.lower(expression)?;
+        self.at_first_values(&term).map_err(|moving| {
+            let error = Diagnostic::mistake(format!("this must be constant, but it depends on `{moving}`"));
+            error.hint("use numbers and parameters here; a `when` line can use states").at(expression.span)
+        })
+    }
+
+    /// The term with the first value of each held parameter; or else the state or the time in it.
+    fn at_first_values(&self, term: &Term) -> Result<Term, String> {
+        let term = term.substitute(|name| Some(self.held.iter().find(|(state, _)| state == name)?.1.clone()));
+        let is_time = |name: &str| name == TIME && self.line(TIME).is_none();
+        let moving = term.symbols().into_iter().find(|name| self.blueprint.is_state(name) || is_time(name));
+        moving.map(str::to_string).map_or(Ok(term), Err)
+    }
+
+    /// The symbol that an event changes when it gives this name a value.
+    pub(super) fn target(&mut self, name: &Snippet) -> Result<String> {
+        let term = self.name(&name.text, name.span)?;
+        if self.blueprint.is_state(&name.text) {
+            return Ok(name.text.clone());
+        }
+        if self.line(&name.text).is_none() {
+            let error = Diagnostic::mistake(format!("`{}` cannot be changed", name.text)).at(name.span);
+            return Err(error.hint("an event changes states and parameters"));
+        }
+        self.first_value(&name.text, &term).map_err(|error| error.at(name.span))?;
+        Ok(format!("{}{HELD}", name.text))
+    }
+
+    fn first_value(&self, name: &str, term: &Term) -> Result<Term> {
+        self.at_first_values(term).map_err(|moving| {
+            let error = Diagnostic::mistake(format!("`{name}` depends on `{moving}`, so it cannot be given a value"));
+            error.hint("change one of the parameters in it")
+        })
     }
 
     /// Lowers a line on its own, with a function's arguments as symbols.
@@ -108,6 +163,9 @@ impl<'a> Resolver<'a> {
         let (term, formula) = match (set, given) {
             (Some(set), _) => (self.body(set, LineScope { setting: Some(name.into()), ..LineScope::default() })?, None),
             (_, Some((value, formula))) => (Term::number(value), formula),
+            // Any value serves, as no result may depend on it.
+            _ if line.is_open() && is_varied => (Term::integer(1), None),
+            _ if line.is_open() => return Err(self.all_open(line, is_own)),
             _ => (self.body(line, LineScope { is_outside: !is_own, ..LineScope::default() })?, None),
         };
         let value = match term.as_number() {
@@ -120,6 +178,19 @@ impl<'a> Resolver<'a> {
             true => self.parameter(&format!("{name}_report"), value, formula),
             false => self.parameter(name, value, formula),
         })
+    }
+
+    /// The error for an open line, which also names the model's others that nothing gives a value.
+    fn all_open(&self, line: &Definition, is_own: bool) -> Diagnostic {
+        let is_supplied = |name: &str| {
+            let mut chosen = self.choice.set.iter().map(|set| &set.name).chain(&self.choice.varied);
+            chosen.any(|chosen| chosen.text == name)
+                || !matches!(self.surroundings.given(Some(&self.blueprint.name.text), name), Ok(None))
+        };
+        let is_missing =
+            |other: &&Definition| other.is_open() && (other.name == line.name || !is_supplied(&other.name.text));
+        let open = if is_own { self.blueprint.definitions.iter().filter(is_missing).collect() } else { vec![line] };
+        still_open(&open)
     }
 
     /// The value of a definition that is to be varied as if it were a parameter.
@@ -194,7 +265,12 @@ impl Scope for Resolver<'_> {
         if let Some(term) = self.resolved.get(&key).filter(|_| is_shared) {
             return Ok(if is_own { self.at_arguments(term) } else { term.clone() });
         }
-        let term = self.resolve(name, line, is_own).map_err(|error| error.at(span))?;
+        let mut term = self.resolve(name, line, is_own).map_err(|error| error.at(span))?;
+        if is_shared && self.changing.contains(name) && (is_own || !self.blueprint.defines(name)) {
+            let (state, first) = (format!("{name}{HELD}"), self.first_value(name, &term));
+            term = Term::symbol(&state);
+            self.held.push((state, first.map_err(|error| error.at(span))?));
+        }
         if is_shared {
             self.resolved.insert(key, term.clone());
         }
@@ -237,11 +313,33 @@ impl Scope for Resolver<'_> {
 
 impl Resolver<'_> {
     fn call(&mut self, name: &str, line: Option<(&Definition, bool)>, span: Span, arguments: &[Expr]) -> Result<Term> {
+        let is_state = self.blueprint.is_state(name.trim_end_matches('\'')) && line.is_none_or(|(_, is_own)| is_own);
+        if let (true, [time]) = (is_state, arguments) {
+            return self.state_at(name, span, time);
+        }
         let (line, is_own) = line.ok_or_else(|| not_a_function(name).at(span))?;
         let names = line.arguments_for(Some(arguments.len())).map_err(|error| error.at(span))?;
         let values = arguments.iter().map(|argument| self.lower(argument)).collect::<Result<Vec<_>>>()?;
         let arguments = names.iter().cloned().zip(values).collect();
-        self.body(line, LineScope { arguments, is_outside: !is_own, setting: None })
+        self.body(line, LineScope { arguments, is_outside: !is_own, ..LineScope::default() })
+    }
+
+    /// `x(t)` is `x`, and so is `x(0)` in a starting value.
+    fn state_at(&mut self, name: &str, span: Span, time: &Expr) -> Result<Term> {
+        let moment = self.lower(time)?;
+        if moment.as_symbol() == Some(TIME) || self.place.is_start && moment.is(0) {
+            return self.name(name, span);
+        }
+        let hint = match () {
+            _ if moment.is(0) => {
+                format!("name the starting value: write `{name}(0) = {name}_0`, and use `{name}_0` here")
+            }
+            _ if moment.mentions(TIME) => "a chain of stages, each with an equation, can stand in for a delay".into(),
+            _ => format!("for a product, write `{name}*(…)`"),
+        };
+        let message =
+            format!("`{name}` at a time other than `t` is a delay, and equations with delays are not supported");
+        Err(Diagnostic::mistake(message).hint(hint).at(span.to(time.span)))
     }
 
     /// In one of the report's functions, an argument named like a state gives that state its value.

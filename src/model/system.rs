@@ -3,6 +3,8 @@
 use std::any::Any;
 use std::sync::OnceLock;
 
+use rustc_hash::FxHashMap;
+
 use super::{Model, TIME};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::{Arithmetic, Function, Node, Tape, Term};
@@ -17,7 +19,7 @@ pub struct System {
     pub rate_terms: Vec<Term>,
     pub domain_terms: Vec<Term>,
     pub limit_terms: Vec<Term>,
-    fixed: Vec<(String, Term)>,
+    fixed: FxHashMap<String, Term>,
     nominal: Vec<f64>,
     jacobian_terms: OnceLock<Vec<Term>>,
     sparse: OnceLock<(Vec<(usize, usize)>, Tape)>,
@@ -41,6 +43,7 @@ enum TapeSlot {
 impl Model {
     /// The system in which the named parameters stay variables. A forced model needs `t` among them.
     pub fn system(&self, free: &[&str]) -> Result<System> {
+        self.refuse_events()?;
         if self.is_forced() && !free.contains(&TIME) {
             return Err(Diagnostic::mistake(format!("the model `{}` depends on the time `t`", self.name()))
                 .hint("only `simulate` takes a forced model; use `set` to switch the forcing off")
@@ -83,7 +86,7 @@ impl System {
 
     /// Terms of the model with the parameters that are not free replaced by their values.
     pub fn fix(&self, terms: &[Term]) -> Vec<Term> {
-        Term::substitute_all(terms, |name| Some(self.fixed.iter().find(|(fixed, _)| fixed == name)?.1.clone()))
+        Term::substitute_all(terms, |name| self.fixed.get(name).cloned())
     }
 
     /// Compiles any terms of the model as functions of z.
@@ -129,9 +132,8 @@ impl System {
     /// The rows and columns of the entries of Df that are not always zero, and z ↦ (f, those entries).
     pub fn sparse_linearisation(&self) -> &(Vec<(usize, usize)>, Tape) {
         self.sparse.get_or_init(|| {
-            let entries = self.jacobian_terms().iter().enumerate().filter(|(_, entry)| !entry.is(0));
             let (places, entries): (_, Vec<Term>) =
-                entries.map(|(index, entry)| ((index / self.width(), index % self.width()), entry.clone())).unzip();
+                Term::sparse_gradients(&self.rate_terms, &self.variables).into_iter().unzip();
             (places, Tape::new(&self.variables, &[&self.rate_terms[..], &entries].concat()))
         })
     }

@@ -1,6 +1,6 @@
 //! Conserved totals: verified and used to remove a state, or noticed where none was declared.
 
-use super::Model;
+use super::{Model, Trigger, held_parameter};
 use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::expr::{Arithmetic, Tape, Term};
 use crate::value::{Number, Rational};
@@ -13,9 +13,11 @@ impl Model {
     /// gap does not change along the flow.
     pub(super) fn eliminate(&mut self, gap: &Term) -> Result<()> {
         let gap = gap.substitute(|name| self.state_term(name));
-        let holds_state = |term: &Term| term.symbols().iter().any(|name| self.states.iter().any(|state| state == name));
+        let holds_state = |term: &Term| term.symbols().iter().any(|name| self.state_term(name).is_some());
         // An infected state is kept: it may be tiny, and a difference would lose its digits.
-        let mut candidates = (0..self.states.len()).rev().filter(|index| !self.infected.contains(index));
+        let is_typed = |index: &usize| held_parameter(&self.states[*index]).is_none();
+        let mut candidates =
+            (0..self.states.len()).rev().filter(is_typed).filter(|index| !self.infected.contains(index));
         let solvable = |index: usize| {
             Some((index, gap.derivative(&self.states[index])))
                 .filter(|(_, weight)| !weight.is(0) && !holds_state(weight))
@@ -29,8 +31,16 @@ impl Model {
         let solution = -gap.substitute(|name| (name == state).then(|| Term::integer(0))) / weight;
         let on_surface = |name: &str| (name == state).then(|| solution.clone());
         let flow: Vec<(&str, Term)> = self.states.iter().map(String::as_str).zip(self.rates.iter().cloned()).collect();
-        let drift = Term::along(&[gap], &flow).remove(0).substitute(on_surface);
+        let drift = Term::along(std::slice::from_ref(&gap), &flow).remove(0).substitute(on_surface);
         self.require_zero(&drift)?;
+        for event in self.events.iter().filter(|event| !matches!(event.trigger, Trigger::At(_))) {
+            let after = gap.substitute(|name| Some(event.changes.iter().find(|change| change.0 == name)?.1.clone()));
+            if !self.vanishes(&after.substitute(on_surface)) {
+                let error = Diagnostic::mistake("an event changes this total").related(event.span, "this one");
+                return Err(error.hint("what an event takes from one state, it must add to another"));
+            }
+        }
+        self.events.iter_mut().for_each(|event| event.changes.retain(|(changed, _)| *changed != state));
         self.states.remove(index);
         self.rates.remove(index);
         let indices = self.infected.iter_mut().chain(self.new_infections.iter_mut().map(|(place, _)| place));
@@ -43,15 +53,23 @@ impl Model {
         self.choice.varied.iter().map(|name| name.text.as_str()).chain(self.differentiating()).collect()
     }
 
-    fn require_zero(&self, drift: &Term) -> Result<()> {
-        let fixed = self.fix(std::slice::from_ref(drift), &self.free_parameters());
+    fn vanishes(&self, term: &Term) -> bool {
+        let fixed = self.fix(std::slice::from_ref(term), &self.free_parameters());
         let may_be_zero = |point: &Vec<Number>| point[0].value.abs() <= 4.0 * point[0].error || point[0].value.is_nan();
-        if fixed[0].is_identically_zero() || sampled(&fixed, SAMPLES).iter().all(may_be_zero) {
+        fixed[0].is_identically_zero() || sampled(&fixed, SAMPLES).iter().all(may_be_zero)
+    }
+
+    fn require_zero(&self, drift: &Term) -> Result<()> {
+        if self.vanishes(drift) {
             return Ok(());
         }
         let simplified = drift.simplified();
         let symbols = simplified.symbols();
-        let causes = if symbols.is_empty() { "nothing, but is not zero".into() } else { quoted(symbols) };
+        let causes = if symbols.is_empty() {
+            "nothing, but is not zero".into()
+        } else {
+            quoted(symbols.iter().map(|name| held_parameter(name).unwrap_or(name)))
+        };
         let hint =
             format!("its rate of change depends on {causes}; each flow that leaves one state must enter another");
         Err(Diagnostic::mistake("the equations do not conserve this total").hint(hint))

@@ -57,6 +57,7 @@ impl NextGeneration {
             return Err(Diagnostic::mistake(format!("the model `{}` has no R0", model.name()))
                 .hint("name its infected states in a line such as `infected E, I`"));
         }
+        model.refuse_events()?;
         let rates: Vec<Term> = model.infected.iter().map(|&state| model.rates[state].clone()).collect();
         let free: Vec<&str> = model.choice.varied.iter().map(|name| name.text.as_str()).collect();
         let inflows = model.fix(&without_infection(model, &rates), &free);

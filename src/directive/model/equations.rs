@@ -2,8 +2,8 @@
 
 use crate::directive::Context;
 use crate::exhibit::Exhibit;
-use crate::expr::Typesetter;
-use crate::model::{Blueprint, Definition, Model};
+use crate::expr::{ExprKind, Typesetter};
+use crate::model::{Blueprint, Definition, EventLine, Model, Trigger};
 
 /// About how many symbols fit on a line of a narrow page.
 const LINE_WIDTH: usize = 52;
@@ -20,7 +20,8 @@ pub(super) fn exhibits(model: &Model, blueprint: &Blueprint, context: &dyn Conte
     let conditions = blueprint.totals.iter().chain(&blueprint.inequalities);
     let conditions: Vec<String> =
         conditions.map(|condition| format!("${}$", typesetter.expression(condition))).collect();
-    let mut sentences = Vec::new();
+    let mut sentences: Vec<String> = blueprint.events.iter().map(|event| event_sentence(event, &typesetter)).collect();
+    sentences.extend(start_sentence(blueprint, &typesetter));
     if !conditions.is_empty() {
         sentences.push(format!("The domain is {}.", conditions.join(", ")));
     }
@@ -29,6 +30,45 @@ pub(super) fn exhibits(model: &Model, blueprint: &Blueprint, context: &dyn Conte
     }
     exhibits.extend((!sentences.is_empty()).then(|| Exhibit::Note(sentences.join(" "))));
     exhibits
+}
+
+fn event_sentence(event: &EventLine, typesetter: &Typesetter) -> String {
+    let tex = |expression| typesetter.expression(expression);
+    let occasion = match &event.trigger {
+        Trigger::When(condition) => format!("When ${}$", tex(condition)),
+        Trigger::Every { period, first } => {
+            format!("At $t = {}$ and at intervals of ${}$ after it", tex(first), tex(period))
+        }
+        Trigger::At(time) => format!("At $t = {}$", tex(time)),
+    };
+    let changes =
+        event.changes.iter().map(|(name, value)| format!("${}$ becomes ${}$", (typesetter.0)(&name.text), tex(value)));
+    format!("{occasion}, {}.", listed(changes.collect()))
+}
+
+fn start_sentence(blueprint: &Blueprint, typesetter: &Typesetter) -> Option<String> {
+    /// More zeros than this are not listed one by one.
+    const MOST_ZEROS: usize = 3;
+    let is_zero = |start: &&Definition| matches!(&start.body.kind, ExprKind::Number(number) if number.is_exactly(0));
+    let is_brief = blueprint.starts.len() == blueprint.states.len()
+        && blueprint.starts.iter().filter(is_zero).count() > MOST_ZEROS;
+    let starts = blueprint.starts.iter().filter(|start| !(is_brief && is_zero(start)));
+    let equation = |start: &Definition| {
+        format!("${}(0) = {}$", (typesetter.0)(&start.name.text), typesetter.expression(&start.body))
+    };
+    let starts = listed(starts.map(equation).collect());
+    match (starts.is_empty(), is_brief) {
+        (true, true) => Some("Every state starts at 0.".into()),
+        (true, false) => None,
+        (false, true) => Some(format!("Initially {starts}, and every other state is 0.")),
+        (false, false) => Some(format!("Initially {starts}.")),
+    }
+}
+
+/// `a, b and c`
+fn listed(mut items: Vec<String>) -> String {
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
 }
 
 /// One line of the model, broken between the terms of a long sum.

@@ -48,8 +48,8 @@ fn huge_fractions_become_floats_or_errors() {
 
 #[test]
 fn too_many_states_are_refused() {
-    let states = chain("x0' = -x0", 200, |n| format!("x{n}' = -x{n}"));
-    eval_fails(&with_model(&states, ""), "m", &["limit of 200 states"]);
+    let states = chain("x0' = -x0", 1000, |n| format!("x{n}' = -x{n}"));
+    eval_fails(&with_model(&states, ""), "m", &["limit of 1000 states"]);
 }
 
 #[test]

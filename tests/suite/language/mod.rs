@@ -8,6 +8,7 @@ mod expressions;
 mod formulas;
 mod limits;
 mod manual;
+mod model_lines;
 mod models;
 mod roots;
 
