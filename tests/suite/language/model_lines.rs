@@ -57,7 +57,7 @@ fn only_a_simulation_takes_events() {
         ("bifurcation", "vary: b\nrange: [0.5, 3]"),
         ("portrait", ""),
         ("curves", "plane: {a: [1, 2], b: [1, 2]}"),
-        ("classes", "vary: b\nplane: {a: [1, 2], c: [1, 2]}"),
+        ("classes", "vary: b\nrange: [0.5, 3]\nplane: {a: [1, 2], c: [1, 2]}"),
     ] {
         let project = with_model(&format!("c = 1\n{lines}"), &format!("```{{{kind} result}}\n{options}\n```"));
         eval_fails(&project, "result", &["has events", "use `simulate`", "report.md:11:1"]);
