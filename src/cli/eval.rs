@@ -68,7 +68,7 @@ fn csv(value: &Value) -> String {
     let cell = |value: &Value| match value {
         // As in JSON: every digit of the float, unless a format asked for fewer.
         Value::Number(number) => number.to_json().to_string().replace('"', ""),
-        Value::Unknown(_) => String::new(),
+        Value::Unknown(_) | Value::Missing(_) => String::new(),
         other => csv_field(&other.to_string()),
     };
     grid(value, |_| true, csv_field, cell).iter().map(|row| row.join(",") + "\n").collect()

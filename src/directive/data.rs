@@ -1,43 +1,86 @@
 //! The `data` directive: a CSV file as a table.
 
-use super::{Computed, Context, Kind, Options, rows, table};
+use super::{Computed, Context, Kind, Options, drawing, rows, table};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::exhibit::{Cell, Exhibit};
 use crate::expr::name::{canonical, is_name};
 use crate::source::Snippet;
 use crate::source::csv::Sheet;
-use crate::value::{Basis, Format, Number, Table, Value};
+use crate::value::date::DateOrder;
+use crate::value::{Basis, Date, Format, Number, ORDER_HINT, Table, Value, marks_missing};
 
-pub static KIND: Kind = Kind { name: "data", options: &["file"], drawing_options: &[], compute, show, prover: None };
+pub static KIND: Kind =
+    Kind { name: "data", options: &["file", "dates"], drawing_options: &[], compute, show, prover: None };
 
-const MOST_COLUMNS: usize = 1_000;
+const MOST_COLUMNS: usize = 5_000;
 
 fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
     let path = options.required_scalar("file", "../data/cases.csv")?;
-    let sheet = context.sheet(path)?;
-    let headings: Vec<&str> = sheet.header.iter().map(|cell| cell.text.as_str()).collect();
-    Ok(Computed::new(read(&sheet)?, format!("Read from {}.", path.text)).with_detail(&headings))
+    let order = options.scalar("dates")?.map(|word| drawing::choice(word, &DateOrder::NAMES)).transpose()?;
+    let table = read_in_order(&context.sheet(path)?, order.map(|index| DateOrder::BOTH[index]))?;
+    let doubt = table.rows.iter().flatten().find_map(|cell| match cell {
+        Value::Text(text, _) => Date::doubt_about(text),
+        _ => None,
+    });
+    let mut computed = Computed::new(table, format!("Read from {}.", path.text));
+    if let Some(doubt) = doubt {
+        computed.warn(format!("in `{}`, {doubt}, so it is left as text", path.text), ORDER_HINT);
+    }
+    Ok(computed)
 }
 
-/// The sheet with its numbers exact, and its headings made into names.
+/// The sheet with its numbers exact, its dates read, and its headings made into names.
 pub fn read(sheet: &Sheet) -> Result<Table> {
+    read_in_order(sheet, None)
+}
+
+fn read_in_order(sheet: &Sheet, order: Option<DateOrder>) -> Result<Table> {
     if let Some(surplus) = sheet.header.get(MOST_COLUMNS) {
         return Err(Diagnostic::mistake(format!("a table has at most {MOST_COLUMNS} columns")).at(surplus.span));
     }
-    let mut columns: Vec<String> = Vec::new();
-    for (index, heading) in sheet.header.iter().enumerate() {
-        let name = column_name(&heading.text).unwrap_or_else(|| format!("column{}", index + 1));
-        if let Some(first) = columns.iter().position(|other| *other == name) {
-            let error = Diagnostic::mistake(format!("two columns would both be named `{name}`")).hint("rename one");
-            return Err(error.at(heading.span).related(sheet.header[first].span, "the first"));
+    let columns = names(&sheet.header)?;
+    let mut rows: Vec<Vec<Value>> = sheet.rows.iter().map(|row| row.iter().map(cell).collect()).collect();
+    let shown: Vec<[bool; 2]> = (0..columns.len()).map(|column| orders_shown(&rows, column)).collect();
+    let in_file = [0, 1].map(|order| shown.iter().any(|column| column[order]));
+    for (column, own) in shown.into_iter().enumerate() {
+        let cells = rows.iter_mut().zip(&sheet.rows).map(|(row, typed)| (&mut row[column], &typed[column]));
+        match (order, if own == [false; 2] { in_file } else { own }) {
+            (Some(order), _) => read_dates(cells, order)?,
+            (None, [true, false]) => read_dates(cells, DateOrder::DayFirst)?,
+            (None, [false, true]) => read_dates(cells, DateOrder::MonthFirst)?,
+            (None, _) => read_undoubted_dates(cells.map(|(cell, _)| cell).collect()),
         }
-        columns.push(name);
+        // Among words, `NA` may be a country.
+        let is_word = |cell: &Value| matches!(cell, Value::Text(text, _) if !marks_missing(text));
+        let is_measured = rows.iter().any(|row| !matches!(row[column], Value::Text(..)));
+        if is_measured || !rows.iter().any(|row| is_word(&row[column])) {
+            for cell in rows.iter_mut().map(|row| &mut row[column]) {
+                if let Value::Text(text, _) = cell
+                    && marks_missing(text)
+                {
+                    *cell = Value::Missing(std::mem::take(text));
+                }
+            }
+        }
     }
-    Ok(Table {
-        columns,
-        rows: sheet.rows.iter().map(|row| row.iter().map(cell).collect()).collect(),
-        basis: Basis::Proof,
-    })
+    let headings = sheet.header.iter().map(|cell| cell.text.clone()).collect();
+    Ok(Table { columns, rows, basis: Basis::Proof, headings: Some(headings) })
+}
+
+/// A heading that gives no name, or one that another gives too, is named by its place.
+fn names(header: &[Snippet]) -> Result<Vec<String>> {
+    let given: Vec<Option<String>> = header.iter().map(|heading| column_name(&heading.text)).collect();
+    let mut names: Vec<String> = Vec::new();
+    for (index, heading) in header.iter().enumerate() {
+        let is_own = is_name(&heading.text) || given.iter().filter(|name| **name == given[index]).count() == 1;
+        let name = given[index].clone().filter(|_| is_own).unwrap_or_else(|| format!("column{}", index + 1));
+        if let Some(first) = names.iter().position(|other| *other == name) {
+            let error = Diagnostic::mistake(format!("two columns would both be named `{name}`")).hint("rename one");
+            return Err(error.at(heading.span).related(header[first].span, "the first"));
+        }
+        names.push(name);
+    }
+    Ok(names)
 }
 
 /// "New cases (weekly)" is `New_cases_weekly`.
@@ -47,7 +90,7 @@ fn column_name(heading: &str) -> Option<String> {
 }
 
 /// A number prints as it was typed, so `0.10` keeps its zero.
-fn cell(typed: &Snippet) -> Value {
+pub fn cell(typed: &Snippet) -> Value {
     let text = typed.text.replace('−', "-");
     let Some(number) = Number::parse(&text) else { return Value::Text(typed.text.clone(), Basis::Proof) };
     let format = match text.split_once('.') {
@@ -58,10 +101,43 @@ fn cell(typed: &Snippet) -> Value {
     number.formatted(format).into()
 }
 
+/// For each order of day and month, whether some cell of the column is a date in that order alone.
+fn orders_shown(rows: &[Vec<Value>], column: usize) -> [bool; 2] {
+    rows.iter().fold([false; 2], |shown, row| {
+        let Value::Text(text, _) = &row[column] else { return shown };
+        let [day, month] = DateOrder::BOTH.map(|order| Date::read(text, order).is_some());
+        [shown[0] || day && !month, shown[1] || month && !day]
+    })
+}
+
+fn read_dates<'a>(cells: impl Iterator<Item = (&'a mut Value, &'a Snippet)>, order: DateOrder) -> Result<()> {
+    for (cell, typed) in cells.filter(|(cell, _)| matches!(cell, Value::Text(..))) {
+        if let Some(date) = Date::read(&typed.text, order) {
+            *cell = date.into();
+        } else if Date::parse(&typed.text).is_some() {
+            let message = format!("`{}` is not a {} date", typed.text, DateOrder::NAMES[order as usize]);
+            return Err(Diagnostic::mistake(message).hint("correct it, or the option `dates`").at(typed.span));
+        }
+    }
+    Ok(())
+}
+
+/// With the order not known, a column's dates are read only if none of them depends on it.
+fn read_undoubted_dates(cells: Vec<&mut Value>) {
+    if !cells.iter().any(|cell| matches!(cell, Value::Text(text, _) if Date::doubt_about(text).is_some())) {
+        for cell in cells {
+            if let Some(date) = cell.as_date() {
+                *cell = date.into();
+            }
+        }
+    }
+}
+
 fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Result<Vec<Exhibit>> {
-    let heading = |text: String| match is_name(&text) {
+    let heading = |text: &String| match is_name(text) {
         true => Cell::Rich(rows::heading(&Snippet::new(text, options.span), context)),
-        false => Cell::Rich(text),
+        false => Cell::Rich(text.clone()),
     };
-    Ok(table::exhibits(computed.detail::<Vec<String>>()?.into_iter().map(heading).collect(), &computed.value))
+    let Value::Table(Table { headings: Some(headings), .. }) = &computed.value else { return Ok(Vec::new()) };
+    Ok(table::exhibits(headings.iter().map(heading).collect(), &computed.value))
 }

@@ -1,12 +1,13 @@
 //! The options that every figure takes, whichever directive draws it.
 
 use super::Context;
-use super::options::Options;
+use super::options::{self, Options};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::exhibit::Figure;
-use crate::exhibit::figure::{Content, Plot, Window};
+use crate::exhibit::figure::{Axis, Content, Layer, Plot, Window};
 use crate::source::Snippet;
 use crate::source::yaml::Node;
+use crate::value::{Date, Value};
 
 pub const OPTIONS: [&str; 9] =
     ["title", "x_range", "y_range", "z_range", "x_label", "y_label", "z_label", "log", "zoom"];
@@ -35,13 +36,20 @@ pub fn restyle(figure: &mut Figure, options: &Options, context: &dyn Context) ->
 fn restyle_axes(plot: &mut Plot, options: &Options, context: &dyn Context) -> Result<()> {
     let logarithmic =
         options.scalars("log")?.into_iter().map(|axis| choice(axis, &AXES)).collect::<Result<Vec<_>>>()?;
-    for (index, axis) in [&mut plot.x, &mut plot.y].into_iter().chain(&mut plot.z).enumerate() {
+    let colours = plot.layers.iter_mut().find_map(|layer| match layer {
+        Layer::HeatMap(map) => Some(&mut map.scale),
+        _ => None,
+    });
+    for (index, axis) in [&mut plot.x, &mut plot.y].into_iter().chain(plot.z.as_mut().or(colours)).enumerate() {
         if let Some(label) = options.scalar(&format!("{}_label", AXES[index]))? {
             axis.label = text(label, context)?;
         }
         axis.log |= logarithmic.contains(&index);
+        if let Some(node) = options.get("log").filter(|_| axis.log && axis.dates) {
+            return Err(Diagnostic::mistake("an axis of dates cannot be logarithmic").at(node.span()));
+        }
         if let Some(node) = options.get(&format!("{}_range", AXES[index])) {
-            axis.range = Some(range(node, axis.log, context)?);
+            axis.range = Some(range_on(axis, node, context)?);
         }
     }
     Ok(())
@@ -79,6 +87,38 @@ pub fn range(node: &Node, is_logarithmic: bool, context: &dyn Context) -> Result
     Ok(ends)
 }
 
+/// A range of numbers, or of dates if the axis has those.
+fn range_on(axis: &Axis, node: &Node, context: &dyn Context) -> Result<[f64; 2]> {
+    if !axis.dates {
+        return range(node, axis.log, context);
+    }
+    let mut ends = Vec::new();
+    for item in node.items() {
+        let code = options::scalar(item)?;
+        let dates = match value_or_date(code, context)? {
+            Value::List(dates, _) => dates,
+            date => vec![date],
+        };
+        for date in dates {
+            ends.push(date.into_date().map_err(|error| error.hint("this axis has dates").at(code.span))?.days.value);
+        }
+    }
+    let error = Diagnostic::mistake("a range of dates runs from one date to a later one").at(node.span());
+    ends.try_into()
+        .ok()
+        .filter(|[first, last]: &[f64; 2]| first < last)
+        .ok_or(error.hint("write `[2021-03-01, 2021-04-01]`"))
+}
+
+/// An option's value. Where dates may stand, `1 March 2021` is one, and `13/3/21` is no quotient.
+pub fn value_or_date(code: &Snippet, context: &dyn Context) -> Result<Value> {
+    match (Date::parse(&code.text), Date::doubt_about(&code.text)) {
+        (Some(date), _) => Ok(date.into()),
+        (None, Some(doubt)) => Err(Diagnostic::mistake(doubt).hint("write a date as 2021-03-01").at(code.span)),
+        (None, None) => context.value(code),
+    }
+}
+
 /// The stretches of the horizontal axis that the options show larger than the whole.
 pub fn magnified_ranges(options: &Options, context: &dyn Context) -> Result<Vec<[f64; 2]>> {
     let insets = options.get("zoom").map(|zoom| windows(zoom, &Plot::default(), context)).transpose()?;
@@ -98,8 +138,8 @@ fn windows(zoom: &Node, plot: &Plot, context: &dyn Context) -> Result<Vec<Window
     }
     let window = |node: &Node| {
         let window = Options::new(node, &AXES[..2])?;
-        let y = window.get("y").map(|node| range(node, plot.y.log, context)).transpose()?;
-        Ok(Window { x: range(window.required("x", "[0, 1]")?, plot.x.log, context)?, y })
+        let y = window.get("y").map(|node| range_on(&plot.y, node, context)).transpose()?;
+        Ok(Window { x: range_on(&plot.x, window.required("x", "[0, 1]")?, context)?, y })
     };
     zoom.items().iter().map(window).collect()
 }

@@ -1,10 +1,10 @@
 //! Rows of data or results, and expressions evaluated in each.
 
 use super::Context;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, nearest};
 use crate::expr::{self, Expr};
 use crate::source::Snippet;
-use crate::value::{Format, Number, Record, Value};
+use crate::value::{Format, Number, Record, Value, headed};
 
 /// The rows of a table, the records of a list, or one record.
 pub fn records(value: Value) -> Result<Vec<Record>> {
@@ -44,7 +44,7 @@ pub fn filtered(rows: Vec<Record>, condition: Option<&Snippet>, context: &dyn Co
     let mut kept = Vec::new();
     for row in rows {
         let verdict = evaluate(&expression, &row, context)?;
-        if matches!(&verdict, Value::Text(..) if is_missing(&verdict)) {
+        if verdict.is_missing() {
             continue;
         }
         if verdict.into_truth().map_err(|error| error.at(code.span))? {
@@ -54,13 +54,46 @@ pub fn filtered(rows: Vec<Record>, condition: Option<&Snippet>, context: &dyn Co
     Ok(kept)
 }
 
-/// The expression's value, with the row's fields as names. As in a CSV header, case does not matter in them.
+/// A column by its heading as typed, or else an expression's value in each row.
+pub fn each(code: &Snippet, rows: &[Record], context: &dyn Context) -> Result<Vec<Value>> {
+    let cell = |row: &Record| Some(row.0[headed(&row.1, &code.text)?].1.clone());
+    if let Some(cells) = rows.iter().map(cell).collect::<Option<Vec<_>>>() {
+        return Ok(cells);
+    }
+    let headings = rows.first().and_then(|row| row.1.clone()).unwrap_or_default();
+    let explained = |error: Diagnostic| {
+        let headings: Vec<&str> = headings.iter().map(String::as_str).collect();
+        match nearest(&code.text, &headings) {
+            Some(meant) => Diagnostic::mistake(format!("there is no column `{}`", code.text))
+                .hint(format!("did you mean `{meant}`?"))
+                .at(code.span),
+            None => error,
+        }
+    };
+    let expression = expr::parse(code).map_err(explained)?;
+    rows.iter().map(|row| evaluate(&expression, row, context)).collect()
+}
+
+/// The same for the rows of a value.
+#[allow(dead_code)]
+pub fn column(code: &Snippet, data: &Value, context: &dyn Context) -> Result<Vec<Value>> {
+    each(code, &within(data.clone())?, context)
+}
+
+/// The expression's value, with the row as `item` and its fields as names. As in a CSV header, case does not
+/// matter in them.
 pub fn evaluate(expression: &Expr, row: &Record, context: &dyn Context) -> Result<Value> {
     if let Some(value) = expression.as_name().and_then(|name| row.get(name)) {
         return Ok(value.clone());
     }
     let mut respelt = Vec::new();
     respellings(expression, row, &mut respelt);
+    if row.get("item").is_none()
+        && respelt.iter().all(|(name, _)| name != "item")
+        && expression.mentions(&|name| name == "item")
+    {
+        respelt.push(("item".into(), row.clone().into()));
+    }
     // A single letter in the other case, as `r` beside `R`, is more likely another quantity, if there is one.
     let words = respelt.iter().filter(|(name, _)| name.chars().count() > 1);
     let names: Vec<(String, Value)> = row.0.iter().chain(words).cloned().collect();
@@ -77,10 +110,7 @@ pub fn evaluate(expression: &Expr, row: &Record, context: &dyn Context) -> Resul
 
 /// Whether a cell has no value. What is computed from it has none either.
 pub fn is_missing(value: &Value) -> bool {
-    match value {
-        Value::Text(text, _) => ["", "NA", "N/A", "NaN"].contains(&text.as_str()),
-        other => matches!(other, Value::Unknown(_)),
-    }
+    value.is_missing() || matches!(value, Value::Unknown(_))
 }
 
 fn respellings(expression: &Expr, row: &Record, found: &mut Vec<(String, Value)>) {

@@ -4,10 +4,10 @@ use super::options::{self, Options};
 use super::{Computed, Context, Kind, drawing, rows};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::exhibit::{Cell, Exhibit, Grid};
-use crate::expr::{self, name};
+use crate::expr::name;
 use crate::source::Snippet;
 use crate::source::yaml::Node;
-use crate::value::{Basis, Record, Table, Value};
+use crate::value::{Basis, Record, Table, Value, headed};
 
 pub static KIND: Kind = Kind {
     name: "table",
@@ -43,13 +43,15 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
             computed(rows::within(data).map_err(|error| error.at(node.span()))?, options, context)?
         }
     };
-    let (columns, headings): (_, Vec<_>) = headings.into_iter().map(|heading| (heading.name, heading.shown)).unzip();
-    Ok(Computed::new(Table { columns, rows, basis }, "").with_detail(&headings))
+    let columns = headings.iter().map(|heading| heading.name.clone()).collect();
+    let (typed, shown): (Vec<_>, Vec<_>) = headings.into_iter().map(|heading| (heading.typed, heading.shown)).unzip();
+    Ok(Computed::new(Table { columns, rows, basis, headings: Some(typed.into()) }, "").with_detail(&shown))
 }
 
 struct ColumnHeading {
     /// The column's name in the table's value.
     name: String,
+    typed: String,
     shown: String,
 }
 
@@ -61,6 +63,7 @@ impl ColumnHeading {
         let is_formula = is_name || code.is_some_and(|code| code.span == typed.span);
         Ok(Self {
             name: named.map_or(typed.text.clone(), |named| name::canonical(&named.text)),
+            typed: typed.text.clone(),
             shown: if is_formula { rows::heading(typed, context) } else { drawing::text(typed, context)? },
         })
     }
@@ -82,18 +85,27 @@ fn computed(records: Vec<Record>, options: &Options, context: &dyn Context) -> R
     for name in records.iter().flat_map(Record::names) {
         fields.extend((!fields.iter().any(|field| field == name)).then(|| name.to_string()));
     }
+    let typed = records.first().and_then(|record| record.1.clone());
     let records = rows::filtered(records, options.scalar("where")?, context)?;
     if columns.is_empty() {
         let row =
             |record: &Record| fields.iter().map(|field| record.get(field).cloned().unwrap_or("".into())).collect();
-        let headings = fields.iter().map(|field| ColumnHeading::new(&Snippet::new(field, options.span), None, context));
+        let headings = fields.iter().enumerate().map(|(index, name)| {
+            let typed = typed.as_ref().and_then(|typed| typed.get(index)).unwrap_or(name);
+            let heading = ColumnHeading::new(&Snippet::new(typed, options.span), None, context)?;
+            Ok(ColumnHeading { name: name.clone(), ..heading })
+        });
         return Ok((headings.collect::<Result<_>>()?, records.iter().map(row).collect()));
     }
-    let expressions = columns.iter().map(|(_, code)| expr::parse(code)).collect::<Result<Vec<_>>>()?;
-    let row =
-        |record: &Record| expressions.iter().map(|expression| rows::evaluate(expression, record, context)).collect();
-    let headings = columns.iter().map(|(heading, code)| ColumnHeading::new(heading, Some(code), context));
-    Ok((headings.collect::<Result<_>>()?, records.iter().map(row).collect::<Result<_>>()?))
+    let mut rows = vec![Vec::new(); records.len()];
+    for (_, code) in &columns {
+        rows.iter_mut().zip(rows::each(code, &records, context)?).for_each(|(row, cell)| row.push(cell));
+    }
+    let headings = columns.iter().map(|(heading, code)| {
+        let is_as_typed = headed(&typed, &code.text).is_some() && !name::is_name(&code.text);
+        ColumnHeading::new(heading, (!is_as_typed).then_some(code), context)
+    });
+    Ok((headings.collect::<Result<_>>()?, rows))
 }
 
 /// A row for each combination of the values, the last name changing fastest.
@@ -141,8 +153,10 @@ fn show(_: &Options, computed: &Computed, _: &dyn Context) -> Result<Vec<Exhibit
 /// A table's value under these headings.
 pub fn exhibits(header: Vec<Cell>, value: &Value) -> Vec<Exhibit> {
     let Value::Table(table) = value else { return Vec::new() };
-    let cell = |value: &Value| {
-        if let Value::Text(text, _) = value { Cell::Rich(text.clone()) } else { Cell::Value(value.clone()) }
+    let cell = |value: &Value| match value {
+        Value::Text(text, _) => Cell::Rich(text.clone()),
+        Value::Missing(typed) => Cell::text(typed),
+        _ => Cell::Value(value.clone()),
     };
     let rows = table.rows.iter().take(MOST_SHOWN).map(|row| row.iter().map(cell).collect()).collect();
     let note = match table.rows.len() {

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use crate::diagnostic::{Diagnostic, ErrorCode, Result};
-use crate::expr::name::canonical;
-use crate::value::{Table, Value};
+use crate::expr::name::{canonical, is_name};
+use crate::value::{Headings, Table, Value, headed};
 
 /// The place of a field: spelt the same, or else the same but for case, spaces and hyphens.
 pub(super) fn position<'a>(names: impl Iterator<Item = &'a str> + Clone, wanted: &str) -> Option<usize> {
@@ -19,21 +19,26 @@ pub(super) fn position<'a>(names: impl Iterator<Item = &'a str> + Clone, wanted:
         .or_else(|| only(&|name| wanted.len() > 2 && loose(name).to_lowercase() == loose(wanted).to_lowercase()))
 }
 
-fn no_field<'a>(wanted: &str, names: impl Iterator<Item = &'a str>) -> Diagnostic {
-    Diagnostic::mistake(format!("there is no field `{wanted}`")).coded(ErrorCode::MissingField).suggest(wanted, names)
+/// The place of a field, by its heading in a data file or by its name.
+fn find<'a>(names: impl Iterator<Item = &'a str> + Clone, headings: &'a Headings, wanted: &str) -> Result<usize> {
+    let typed = headings.iter().flat_map(|headings| headings.iter().map(String::as_str));
+    let found = headed(headings, wanted).or_else(|| position(names.clone(), wanted));
+    found.or_else(|| position(typed.clone(), wanted)).ok_or_else(|| {
+        let error = Diagnostic::mistake(format!("there is no field `{wanted}`")).coded(ErrorCode::MissingField);
+        if is_name(wanted) || headings.is_none() { error.suggest(wanted, names) } else { error.suggest(wanted, typed) }
+    })
 }
 
 pub(super) fn column(table: &Table, wanted: &str) -> Result<usize> {
-    let names = table.columns.iter().map(String::as_str);
-    position(names.clone(), wanted).ok_or_else(|| no_field(wanted, names))
+    find(table.columns.iter().map(String::as_str), &table.headings, wanted)
 }
 
 pub(super) fn field<'a>(value: &'a Value, wanted: &str) -> Result<Cow<'a, Value>> {
     match value {
-        Value::Record(record) => match position(record.0.iter().map(|(name, _)| name.as_str()), wanted) {
-            Some(place) => Ok(Cow::Borrowed(&record.0[place].1)),
-            None => Err(no_field(wanted, record.names())),
-        },
+        Value::Record(record) => {
+            let place = find(record.0.iter().map(|(name, _)| name.as_str()), &record.1, wanted)?;
+            Ok(Cow::Borrowed(&record.0[place].1))
+        }
         Value::Table(table) => {
             let column = column(table, wanted)?;
             Ok(Cow::Owned(Value::list(table.rows.iter().map(|row| row[column].clone())).on(table.basis)))
@@ -74,6 +79,7 @@ pub(super) fn place(index: &Value, count: usize) -> Result<usize> {
 pub(super) fn item<'a>(value: &'a Value, index: &Value) -> Result<Cow<'a, Value>> {
     match (value, index) {
         (_, Value::Text(name, _)) => field(value, name),
+        (Value::Record(_) | Value::Table(_), Value::Date(date)) => field(value, &date.to_prose()),
         (Value::List(items, _), _) => Ok(Cow::Borrowed(&items[place(index, items.len())?])),
         (Value::Table(table), _) => Ok(Cow::Owned(table.record(&table.rows[place(index, table.rows.len())?]).into())),
         _ => Err(value.instead_of("a list")),

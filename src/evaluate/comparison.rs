@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::frame::Frame;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::Comparison;
-use crate::value::{Basis, Number, Value};
+use crate::value::{Basis, Date, Number, Value};
 
 impl Frame<'_> {
     pub(super) fn compare(&self, left: &Value, comparison: Comparison, right: &Value) -> Result<bool> {
@@ -13,7 +13,10 @@ impl Frame<'_> {
             Comparison::Equal => self.are_equal(left, right),
             Comparison::Unequal => Ok(!self.are_equal(left, right)?),
             _ => {
-                let (a, b) = (left.clone().into_number()?, right.clone().into_number()?);
+                let [a, b] = match [left, right].map(Value::as_date) {
+                    [None, None] => [left.clone().into_number()?, right.clone().into_number()?],
+                    _ => [*left.clone().into_date()?.days, *right.clone().into_date()?.days],
+                };
                 let holds = comparison.holds(self.order(&a, &b)?);
                 self.rest_on_numbers(&a, &b, |beyond| comparison.holds(beyond) == holds);
                 Ok(holds)
@@ -30,7 +33,19 @@ impl Frame<'_> {
         self.rest_on(left.basis().max(right.basis()).despite_gaps());
         match (left, right) {
             (Value::Number(a), Value::Number(b)) => numbers(a, b),
-            (Value::Text(a, _), Value::Text(b, _)) => Ok(a == b),
+            (Value::Text(a, _) | Value::Missing(a), Value::Text(b, _) | Value::Missing(b)) => Ok(a == b),
+            (Value::Missing(_), Value::Number(_) | Value::Date(_))
+            | (Value::Number(_) | Value::Date(_), Value::Missing(_)) => Ok(false),
+            (Value::Date(a), Value::Date(b)) => numbers(&a.days, &b.days),
+            (Value::Date(date), other @ Value::Text(text, _)) | (other @ Value::Text(text, _), Value::Date(date)) => {
+                match (other.as_date(), &date.typed) {
+                    (Some(other), _) => numbers(&date.days, &other.days),
+                    // Among cells that are spelt so, the spelling decides.
+                    (None, Some(typed)) => Ok(typed == text),
+                    (None, None) if Date::doubt_about(text).is_some() => Err(other.instead_of("a date")),
+                    (None, None) => Ok(false),
+                }
+            }
             (Value::Bool(a, _), Value::Bool(b, _)) => Ok(a == b),
             // The name of a class or a cell of a table may be either.
             (Value::Number(number), Value::Text(text, _)) | (Value::Text(text, _), Value::Number(number)) => {

@@ -144,7 +144,8 @@ fn mark_missing_slopes(value: &mut Value) {
         Value::List(items, _) => items.iter_mut().for_each(mark_missing_slopes),
         Value::Record(record) => record.0.iter_mut().for_each(|(_, value)| mark_missing_slopes(value)),
         Value::Table(table) => table.rows.iter_mut().flatten().for_each(mark_missing_slopes),
-        Value::Text(..) | Value::Bool(..) | Value::Unknown(_) => {}
+        Value::Date(date) => drop(date.days.derivative.get_or_insert_with(|| Box::new((f64::NAN, f64::NAN)))),
+        Value::Text(..) | Value::Bool(..) | Value::Unknown(_) | Value::Missing(_) => {}
     }
 }
 

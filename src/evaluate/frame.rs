@@ -1,10 +1,11 @@
 //! Where an expression is evaluated: in which report, for which task, with which names bound.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, RefCell, RefMut};
 use std::rc::Rc;
 
 use super::Settings;
 use super::binding::{Binding, Owner, addresses};
+use super::invariant::Invariants;
 use super::memo::Memo;
 use super::outline::{Meaning, Outline};
 use super::trace::{Question, Trace};
@@ -36,6 +37,7 @@ pub(super) struct Task {
     trace: RefCell<Trace>,
     stack: RefCell<DefinitionStack>,
     steps: Cell<usize>,
+    invariants: RefCell<Invariants>,
 }
 
 #[derive(Clone)]
@@ -60,14 +62,17 @@ impl<'a> Engine<'a> {
             // `sir.gamma` wins over `gamma`.
             let matching = settings.overrides.iter().filter(|(typed, _)| addresses(typed, model, &line.name.text));
             let Some((_, code)) = matching.max_by_key(|(typed, _)| typed.text.contains('.')) else { continue };
-            let number = |expression| engine.task(|frame| frame.number(expression)).0;
-            match expr::parse(code).and_then(|expression| engine.task(|frame| frame.number(&expression)).0) {
+            let read = |expression: &expr::Expr| match engine.task(|frame| frame.value(expression)).0? {
+                date @ Value::Date(_) => Ok(date),
+                other => other.into_number().map(Value::from).map_err(|error| error.at(expression.span)),
+            };
+            match expr::parse(code).and_then(|expression| read(&expression)) {
                 // The report's own value overrides nothing, so its claims stay applicable.
-                Ok(value) if line.is_value() && number(&line.body).is_ok_and(|own| own == value) => {}
+                Ok(value) if line.is_value() && read(&line.body).is_ok_and(|own| own == value) => {}
                 Ok(value) => overrides.push(Binding {
                     owner: model.map_or(Owner::Report, |model| Owner::Model(model.into())),
                     is_override: true,
-                    ..Binding::new(None, &line.name.text, value.into())
+                    ..Binding::new(None, &line.name.text, value)
                 }),
                 Err(error) => errors.push(error),
             }
@@ -230,6 +235,15 @@ impl<'a> Frame<'a> {
     fn then_leave<T>(&self, result: T) -> T {
         self.task.stack.borrow_mut().leave();
         result
+    }
+
+    pub fn invariants(&self) -> RefMut<'_, Invariants> {
+        self.task.invariants.borrow_mut()
+    }
+
+    /// The work that the task has done so far.
+    pub fn steps(&self) -> usize {
+        self.task.steps.get()
     }
 
     /// Counts work against the task's limit.

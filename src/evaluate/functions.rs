@@ -3,23 +3,25 @@
 use super::access;
 use super::binding::Binding;
 use super::frame::Frame;
-use super::interpret::{deduced, each_number, finite};
+use super::interpret::{deduced, each_number, finite, missing};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::name::canonical;
 use crate::expr::{self, Arithmetic, Expr};
 use crate::source::Span;
 use crate::value::lineage::descended;
 use crate::value::rational::{self, power_of_ten};
-use crate::value::{Basis, Format, Number, Rational, Value, leading_place};
+use crate::value::{Basis, Date, Format, Number, Rational, Value, leading_place};
 
 /// Each function with how it is called.
-const FUNCTIONS: [(&str, &str); 15] = [
+const FUNCTIONS: [(&str, &str); 17] = [
     ("exact", "exact(x)"),
     ("error", "error(x)"),
     ("round", "round(x, decimals)"),
     ("sig", "sig(x, digits)"),
     ("count", "count(list)"),
     ("sum", "sum(list)"),
+    ("mean", "mean(list)"),
+    ("missing", "missing(x)"),
     ("last", "last(list)"),
     ("each", "each(list, expression)"),
     ("where", "where(list, condition)"),
@@ -60,12 +62,20 @@ impl Frame<'_> {
                 let format = Format::Significant(self.digits(digits, 1.0)?.unsigned_abs());
                 numbers(x, &|number| Ok(rounded(number, format)))
             }
-            ("count", [list]) => items(list).map(|(items, basis)| Value::from(items.len()).on(basis)),
-            ("sum", [list]) => {
+            ("count", [list]) => {
+                let (items, basis) = items(list)?;
+                self.warn_of_missing(&items);
+                Ok(Value::from(items.len()).on(basis))
+            }
+            ("missing", [x]) => Ok(deduced(self.known_value(x)?.is_missing())),
+            ("sum" | "mean", [list]) => {
                 let (items, basis) = items(list)?;
                 self.rest_on(basis);
+                let Some(items) = self.present(name, items) else { return Ok(missing()) };
+                let count = Number::from(items.len());
                 let add = |sum: Number, item: Value| finite(sum.plus(&self.read(item).into_number()?));
-                items.into_iter().try_fold(Number::from(0), add).map(Value::Number)
+                let sum = items.into_iter().try_fold(Number::from(0), add)?;
+                finite(if name == "mean" { sum.over(&count) } else { sum }).map(Value::Number)
             }
             ("last", [list]) => {
                 let (mut items, basis) = items(list)?;
@@ -81,7 +91,9 @@ impl Frame<'_> {
             }
             ("where", [list, condition]) => {
                 let (items, basis) = items(list)?;
-                let kept = |item: Value| Ok(self.at_item(item.clone())?.truth(condition)?.then_some(item));
+                let kept = |item: Value| {
+                    Ok(self.at_item(item.clone())?.condition(condition)?.unwrap_or(false).then_some(item))
+                };
                 let results = items.into_iter().filter_map(|item| kept(item).transpose());
                 Ok(Value::List(results.collect::<Result<_>>()?, basis))
             }
@@ -93,7 +105,10 @@ impl Frame<'_> {
                 Ok(deduced(is_found))
             }
             ("case", [cases, value]) => crate::directive::case_at(&self.value(cases)?, &self.number(value)?),
-            ("if", [condition, yes, no]) => self.unread(if self.truth(condition)? { yes } else { no }),
+            ("if", [condition, yes, no]) => match self.condition(condition)? {
+                Some(holds) => self.unread(if holds { yes } else { no }),
+                None => Ok(missing()),
+            },
             ("with", [expression, settings @ ..]) => {
                 let binding = |setting: &Expr| {
                     let (model, name, value) = self.setting(setting, expression)?;
@@ -110,20 +125,54 @@ impl Frame<'_> {
                 for argument in arguments {
                     let value = self.value(argument)?;
                     self.rest_on(value.completeness());
-                    all.extend(match value {
-                        Value::List(items, _) if !items.is_empty() => items,
-                        single => vec![single],
-                    });
+                    let present = match value {
+                        Value::List(items, _) if !items.is_empty() => self.present(name, items),
+                        Value::Missing(_) => None,
+                        single => Some(vec![single]),
+                    };
+                    let Some(present) = present else { return Ok(missing()) };
+                    all.extend(present);
+                }
+                if all.iter().any(|value| matches!(value, Value::Date(_))) {
+                    let days = all.into_iter().map(|date| Ok(*date.into_date()?.days)).collect::<Result<Vec<_>>>()?;
+                    return expr::apply_builtin(name, &days).map(|days| Date::new(days).into());
                 }
                 let all = all.into_iter().map(Value::into_number).collect::<Result<Vec<_>>>()?;
                 expr::apply_builtin(name, &all).map(Value::Number)
             }
             (_, [x]) if expr::is_builtin(name) => numbers(x, &|number| finite(expr::apply_builtin(name, &[number])?)),
             _ if expr::is_builtin(name) => {
-                let all = arguments.iter().map(|argument| self.number(argument)).collect::<Result<Vec<_>>>()?;
+                let mut all = Vec::new();
+                for argument in arguments {
+                    match self.value(argument)? {
+                        Value::Missing(_) => return Ok(missing()),
+                        value => all.push(value.into_number().map_err(|error| error.at(argument.span))?),
+                    }
+                }
                 finite(expr::apply_builtin(name, &all)?).map(Value::Number)
             }
             _ => Err(self.bad_call(name).at(span)),
+        }
+    }
+
+    /// The items that are not missing; `None` if all are. The provenance says how many the function left out.
+    fn present(&self, function: &str, mut items: Vec<Value>) -> Option<Vec<Value>> {
+        let whole = items.len();
+        items.retain(|item| !matches!(item, Value::Missing(_)));
+        if items.len() < whole {
+            let method = format!("Of {whole} values, {function} leaves out {} as missing.", whole - items.len());
+            self.note(|trace| trace.add_method(&method));
+        }
+        (whole == 0 || !items.is_empty()).then_some(items)
+    }
+
+    /// `sum(x)/count(x)` would take a missing value for zero.
+    fn warn_of_missing(&self, items: &[Value]) {
+        let absent = items.iter().filter(|item| matches!(item, Value::Missing(_))).count();
+        if absent > 0 {
+            let message = format!("this count of {} includes {absent} with no value", items.len());
+            let hint = "`mean` leaves them out, and so does `count(where(list, not missing(item)))`";
+            self.note(|trace| super::trace::add_new(&mut trace.warnings, &[(message, hint.into())]));
         }
     }
 

@@ -11,8 +11,9 @@ use super::frame::Frame;
 use super::names::{Referent, constant};
 use super::outline::BlockContent;
 use crate::diagnostic::{Diagnostic, ErrorCode, Result, Severity};
-use crate::expr::{self, Arithmetic, Expr, ExprKind, Function, Operator, Term};
+use crate::expr::{self, Arithmetic, Comparison, Expr, ExprKind, Function, Operator, Term};
 use crate::model::not_a_function;
+use crate::value::date::day_at;
 use crate::value::{Basis, Number, Value};
 
 impl Frame<'_> {
@@ -49,27 +50,47 @@ impl Frame<'_> {
         self.value(expression)?.into_truth().map_err(|error| error.at(expression.span))
     }
 
+    /// `None` if it rests on a missing value.
+    pub(super) fn condition(&self, expression: &Expr) -> Result<Option<bool>> {
+        match self.value(expression)? {
+            Value::Missing(_) => Ok(None),
+            value => value.into_truth().map(Some).map_err(|error| error.at(expression.span)),
+        }
+    }
+
+    /// `and` is decided by a false side and `or` by a true one, even if the other is missing.
+    fn connected(&self, left: &Expr, right: &Expr, deciding: bool) -> Result<Value> {
+        let first = self.condition(left)?;
+        let second = if first == Some(deciding) { first } else { self.condition(right)? };
+        Ok(if second == Some(deciding) { second } else { first.and(second) }.map_or_else(missing, deduced))
+    }
+
     fn compute(&self, expression: &Expr) -> Result<Value> {
         match &expression.kind {
             ExprKind::Number(number) => Ok(number.clone().into()),
             ExprKind::Text(text) => Ok(Value::Text(text.clone(), Basis::Proof)),
-            ExprKind::Name(_) | ExprKind::Field(..) | ExprKind::Index(..) => self.path(expression),
+            ExprKind::Date(date) => Ok(date.clone().into()),
+            ExprKind::Name(_) => self.path(expression),
+            ExprKind::Field(..) | ExprKind::Index(..) => self.invariant(expression, &|frame| frame.path(expression)),
             ExprKind::Negate(inner) => each_number(self.value(inner)?, &|number| Ok(number.negated())),
-            ExprKind::Not(inner) => Ok(deduced(!self.truth(inner)?)),
-            ExprKind::Binary(Operator::And, left, right) => Ok(deduced(self.truth(left)? && self.truth(right)?)),
-            ExprKind::Binary(Operator::Or, left, right) => Ok(deduced(self.truth(left)? || self.truth(right)?)),
+            ExprKind::Not(inner) => Ok(self.condition(inner)?.map_or_else(missing, |truth| deduced(!truth))),
+            ExprKind::Binary(Operator::And, left, right) => self.connected(left, right, false),
+            ExprKind::Binary(Operator::Or, left, right) => self.connected(left, right, true),
             ExprKind::Binary(Operator::Power, base, exponent) if base.as_name() == Some("e") && self.is_euler() => {
                 each_number(self.value(exponent)?, &|number| finite(number.apply(Function::Exp)))
             }
             ExprKind::Binary(operator, left, right) => {
-                let result = paired(self.value(left)?, self.value(right)?, &|a, b| finite(operator.on(a, b)))?;
+                let result = paired(self.value(left)?, self.value(right)?, *operator)?;
                 self.spend(cost(&result)).map(|()| result)
             }
             ExprKind::Compare(first, rest) => {
                 let mut left = self.unread(first)?;
                 for (comparison, right) in rest {
                     let right = self.unread(right)?;
-                    if !self.compare(&left, *comparison, &right)? {
+                    let is_equality = matches!(comparison, Comparison::Equal | Comparison::Unequal);
+                    if !is_equality && [&left, &right].iter().any(|side| matches!(side, Value::Missing(_))) {
+                        return Ok(missing());
+                    } else if !self.compare(&left, *comparison, &right)? {
                         return Ok(deduced(false));
                     }
                     left = right;
@@ -79,7 +100,7 @@ impl Frame<'_> {
             ExprKind::List(items) => {
                 items.iter().map(|item| self.unread(item)).collect::<Result<Vec<_>>>().map(Value::whole_list)
             }
-            ExprKind::Call(callee, arguments) => self.call(callee, arguments),
+            ExprKind::Call(callee, arguments) => self.invariant(expression, &|frame| frame.call(callee, arguments)),
         }
     }
 
@@ -169,6 +190,10 @@ pub(super) fn deduced(truth: bool) -> Value {
     Value::Bool(truth, Basis::Proof)
 }
 
+pub(super) fn missing() -> Value {
+    Value::Missing(String::new())
+}
+
 pub(super) fn finite(number: Number) -> Result<Number> {
     if number.value.is_finite() { Ok(number) } else { Err(expr::undefined()) }
 }
@@ -185,7 +210,7 @@ fn cost(value: &Value) -> usize {
 /// Applies an operation to a number, or to each number of a list or record.
 pub(super) fn each_number(value: Value, operation: &dyn Fn(Number) -> Result<Number>) -> Result<Value> {
     let inner = |item: Value| match item {
-        Value::Text(..) | Value::Bool(..) => Ok(item),
+        Value::Text(..) | Value::Bool(..) | Value::Date(_) => Ok(item),
         _ => each_number(item, operation),
     };
     match value {
@@ -193,12 +218,13 @@ pub(super) fn each_number(value: Value, operation: &dyn Fn(Number) -> Result<Num
         Value::Record(record) => {
             record.0.into_iter().map(|(name, item)| Ok((name, inner(item)?))).collect::<Result<_>>().map(Value::Record)
         }
+        Value::Missing(_) => Ok(value),
         other => operation(other.into_number()?).map(Value::Number),
     }
 }
 
-/// Applies an operation to two numbers, to a number and each item of a list, or item by item.
-fn paired(left: Value, right: Value, operation: &dyn Fn(&Number, &Number) -> Result<Number>) -> Result<Value> {
+/// Applies an operator to two values, to a value and each item of a list, or item by item.
+fn paired(left: Value, right: Value, operator: Operator) -> Result<Value> {
     let basis = left.completeness().max(right.completeness());
     let items: Result<Vec<Value>> = match (left, right) {
         (Value::List(left, _), Value::List(right, _)) if left.len() != right.len() => {
@@ -206,11 +232,31 @@ fn paired(left: Value, right: Value, operation: &dyn Fn(&Number, &Number) -> Res
             return Err(Diagnostic::mistake(message).hint("lists are combined item by item"));
         }
         (Value::List(left, _), Value::List(right, _)) => {
-            left.into_iter().zip(right).map(|(a, b)| paired(a, b, operation)).collect()
+            left.into_iter().zip(right).map(|(a, b)| paired(a, b, operator)).collect()
         }
-        (Value::List(left, _), right) => left.into_iter().map(|a| paired(a, right.clone(), operation)).collect(),
-        (left, Value::List(right, _)) => right.into_iter().map(|b| paired(left.clone(), b, operation)).collect(),
-        (left, right) => return operation(&left.into_number()?, &right.into_number()?).map(Value::Number),
+        (Value::List(left, _), right) => left.into_iter().map(|a| paired(a, right.clone(), operator)).collect(),
+        (left, Value::List(right, _)) => right.into_iter().map(|b| paired(left.clone(), b, operator)).collect(),
+        (left, right) => return operated(left, right, operator),
     };
     Ok(Value::List(items?, basis))
+}
+
+/// The numbers that are added to dates, and the differences of dates, are days.
+fn operated(left: Value, right: Value, operator: Operator) -> Result<Value> {
+    let date = match (left.as_date(), operator, right.as_date(), left, right) {
+        (.., unknown @ Value::Unknown(_), _) | (.., unknown @ Value::Unknown(_)) => {
+            return Err(unknown.instead_of("a number"));
+        }
+        (.., missing @ Value::Missing(_), _) | (.., missing @ Value::Missing(_)) => return Ok(missing),
+        (Some(later), Operator::Subtract, Some(earlier), ..) => return Ok(later.since(&earlier).into()),
+        (Some(date), Operator::Subtract, None, _, other) => date.after(&other.into_number()?.negated()),
+        (Some(date), Operator::Add, _, _, other) | (_, Operator::Add, Some(date), other, _) => {
+            date.after(&other.into_number()?)
+        }
+        (.., left, right) => {
+            return finite(operator.on(&left.into_number()?, &right.into_number()?)).map(Value::Number);
+        }
+    };
+    let outside = || Diagnostic::failure("this date lies outside the years 1 to 9999");
+    day_at(date.days.value).map(|_| date.into()).ok_or_else(outside)
 }

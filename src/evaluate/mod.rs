@@ -9,6 +9,7 @@ mod formula;
 mod frame;
 mod functions;
 mod interpret;
+mod invariant;
 mod jobs;
 mod memo;
 mod names;

@@ -3,18 +3,19 @@
 use std::cmp::Ordering;
 
 use crate::source::{Snippet, Span};
-use crate::value::Number;
+use crate::value::{Date, Number};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Expr {
     pub kind: ExprKind,
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum ExprKind {
     Number(Number),
     Text(String),
+    Date(Date),
     /// In its canonical spelling. The rate of the state `x` has the name `x'`.
     Name(String),
     Negate(Box<Expr>),
@@ -88,7 +89,7 @@ impl Expr {
     /// The expressions directly inside this one, apart from the name of a function called.
     pub fn parts(&self) -> Vec<&Expr> {
         match &self.kind {
-            ExprKind::Number(_) | ExprKind::Text(_) | ExprKind::Name(_) => Vec::new(),
+            ExprKind::Number(_) | ExprKind::Text(_) | ExprKind::Date(_) | ExprKind::Name(_) => Vec::new(),
             ExprKind::Negate(inner) | ExprKind::Not(inner) | ExprKind::Field(inner, _) => vec![inner],
             ExprKind::Binary(_, left, right) | ExprKind::Index(left, right) => vec![left, right],
             ExprKind::Compare(first, rest) => [&**first].into_iter().chain(rest.iter().map(|(_, next)| next)).collect(),

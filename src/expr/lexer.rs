@@ -7,13 +7,14 @@ use super::name::{canonical, continues_name, starts_name};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::Snippet;
 use crate::value::rational::MOST_DIGITS;
-use crate::value::{Number, SUPERSCRIPTS, from_superscript};
+use crate::value::{Date, Number, SUPERSCRIPTS, from_superscript};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Token {
     Number(Number),
     Name(String),
     Text(String),
+    Date(Date),
     /// One of `+ - * / ^ ( ) [ ] , .`
     Sign(char),
     Compare(Comparison),
@@ -56,7 +57,7 @@ fn token(rest: &str, first: char) -> Result<(Token, usize)> {
         return Ok((token, 2));
     }
     if rest.strip_prefix('.').unwrap_or(rest).starts_with(|c: char| c.is_ascii_digit()) {
-        return decimal(rest);
+        return date(rest).unwrap_or_else(|| decimal(rest));
     }
     let token = match first {
         '+' | '-' | '*' | '/' | '^' | '(' | ')' | '[' | ']' | ',' | '.' => Token::Sign(first),
@@ -86,6 +87,18 @@ fn name(rest: &str) -> (Token, usize) {
     let letters = run_of(rest, continues_name);
     let primes = run_of(&rest[letters.len()..], |c| matches!(c, '\'' | '′' | '’'));
     (Token::Name(canonical(letters) + &"'".repeat(primes.chars().count())), letters.len() + primes.len())
+}
+
+/// Four digits, two and two, joined by hyphens with no space, are a date and not a difference.
+fn date(rest: &str) -> Option<Result<(Token, usize)>> {
+    let typed = run_of(rest, |c| c.is_ascii_digit() || c == '-').get(..10)?;
+    let ends_there = !rest[typed.len()..].starts_with(|c: char| c.is_alphanumeric() || c == '.');
+    let error = || {
+        Diagnostic::mistake(format!("there is no date {typed}"))
+            .hint("a date is year-month-day; to subtract, put spaces around the signs")
+    };
+    (ends_there && typed.split('-').map(str::len).eq([4, 2, 2]))
+        .then(|| Ok((Token::Date(Date::parse(typed).ok_or_else(error)?), typed.len())))
 }
 
 fn decimal(rest: &str) -> Result<(Token, usize)> {

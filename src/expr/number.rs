@@ -67,6 +67,17 @@ impl Number {
     }
 }
 
+impl crate::value::Date {
+    pub fn after(&self, days: &Number) -> Self {
+        Self::new(self.days.plus(days))
+    }
+
+    /// In days.
+    pub fn since(&self, earlier: &Self) -> Number {
+        self.days.minus(&earlier.days)
+    }
+}
+
 impl Arithmetic for Number {
     fn from_number(number: &Number) -> Self {
         number.clone()

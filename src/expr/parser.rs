@@ -10,7 +10,7 @@
 //! signed     = ("+" | "-") signed | power
 //! power      = postfix [("^" | "**") signed]
 //! postfix    = atom {"(" items ")" | "[" expression "]" | "." name}
-//! atom       = number | name | text | "(" expression ")" | "[" items "]"
+//! atom       = number | name | text | date | "(" expression ")" | "[" items "]"
 //! items      = [expression {"," expression}]
 //! ```
 
@@ -193,6 +193,7 @@ impl<'a> Parser<'a> {
         let kind = match token {
             Token::Number(number) => ExprKind::Number(number),
             Token::Text(text) => ExprKind::Text(text),
+            Token::Date(date) => ExprKind::Date(date),
             Token::Name(name) => ExprKind::Name(name),
             Token::Sign('[') => ExprKind::List(self.items(']')?),
             Token::Sign('(') => {

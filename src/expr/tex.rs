@@ -61,6 +61,7 @@ impl Typesetter<'_> {
                 tex if tex.contains('\\') => (tex, Grip::Product),
                 tex => (tex, Grip::Atom),
             },
+            ExprKind::Date(date) => (text_to_tex(&date.to_string()), Grip::Atom),
             ExprKind::Text(text) => (text_to_tex(text), Grip::Atom),
             ExprKind::Name(name) => self.name(name),
             ExprKind::Negate(inner) => (format!("-{}", self.held(inner, Grip::Product)), Grip::Negation),

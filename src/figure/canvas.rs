@@ -8,7 +8,7 @@ use std::fmt::Write;
 use plotters::prelude::{BLACK, DrawingBackend, SVGBackend};
 
 use super::geometry::Pixel;
-use super::style::{Paint, colour_class};
+use super::style::{Paint, Pen, attributes};
 use super::text::Text;
 use crate::exhibit::figure::Colour;
 
@@ -37,6 +37,20 @@ impl Canvas {
         self.shape(paint.into(), |backend| backend.fill_polygon(points.iter().copied().map(units), &BLACK));
     }
 
+    /// A line that shows on any colour.
+    pub fn rimmed_stroke(&mut self, points: &[Pixel], pen: Pen) {
+        self.stroke(points, Paint::Rim(pen.weight));
+        self.stroke(points, pen);
+    }
+
+    /// What an odd number of the outlines surround.
+    pub fn area(&mut self, rings: &[Vec<Pixel>], paint: Paint) {
+        let rings = || rings.iter().filter(|ring| ring.len() > 2);
+        let Some(home) = rings().next().map(|ring| ring[0]) else { return };
+        // One polygon visits every ring and returns the way it came, which encloses nothing more.
+        self.polygon(&rings().flat_map(|ring| ring.iter().copied().chain([ring[0], home])).collect::<Vec<_>>(), paint);
+    }
+
     pub fn disc(&mut self, centre: Pixel, radius: f64, paint: impl Into<Paint>) {
         let radius = (radius * UNITS_PER_PIXEL).round() as u32;
         self.shape(paint.into(), |backend| backend.draw_circle(units(centre), radius, &BLACK, true));
@@ -51,12 +65,12 @@ impl Canvas {
     }
 
     pub fn text(&mut self, text: &Text, centre: Pixel, colour: Colour) {
-        self.classed_text(text, centre, colour_class(colour).trim_start());
+        self.classed_text(text, centre, &attributes("", colour));
     }
 
     /// Text with a rim of the page's background, which keeps it legible across lines.
     pub fn haloed_text(&mut self, text: &Text, centre: Pixel, colour: Colour) {
-        self.classed_text(text, centre, &format!("halo{}", colour_class(colour)));
+        self.classed_text(text, centre, &attributes("halo", colour));
     }
 
     /// Text that reads upwards.
@@ -65,9 +79,14 @@ impl Canvas {
         self.markup += &format!("<g transform=\"rotate(-90 {x} {y})\">{}</g>", text.markup(centre));
     }
 
-    fn classed_text(&mut self, text: &Text, centre: Pixel, class: &str) {
+    /// The label of an upright axis.
+    pub fn side_text(&mut self, text: &Text, centre: Pixel) {
+        if text.is_short() { self.text(text, centre, Colour::Ink) } else { self.turned_text(text, centre) }
+    }
+
+    fn classed_text(&mut self, text: &Text, centre: Pixel, attributes: &str) {
         let markup = text.markup(centre);
-        self.markup += &if class.is_empty() { markup } else { format!("<g class=\"{class}\">{markup}</g>") };
+        self.markup += &if attributes.is_empty() { markup } else { format!("<g{attributes}>{markup}</g>") };
     }
 
     /// Draws another canvas on this one, with its top left corner at `corner`.
@@ -94,7 +113,7 @@ impl Canvas {
 /// Copies an element with its geometry, and classes in place of its colours.
 fn restyle(element: &str, paint: Paint, markup: &mut String) {
     let Some((tag, attributes)) = element.split_once(' ') else { return };
-    let _ = write!(markup, "{tag} class=\"{}\"", paint.classes());
+    let _ = write!(markup, "{tag}{}", paint.attributes());
     let mut parts = attributes.split('"');
     while let (Some(name), Some(value)) = (parts.next(), parts.next()) {
         if matches!(name.trim(), "points=" | "cx=" | "cy=" | "r=") {

@@ -3,10 +3,11 @@
 use std::cell::LazyCell;
 
 use super::{letter, scale};
-use crate::exhibit::figure::{Content, Curve, Figure, Layer, Line, Plot, Point};
+use crate::exhibit::figure::{Axis, Content, Curve, Figure, Layer, Line, Plot, Point};
 use crate::numerics::linear::all_finite;
 use crate::numerics::thinning;
 use crate::typeset::plain_text;
+use crate::value::{Date, Number, rational};
 
 const DIGITS: usize = 9;
 /// As a share of the axes.
@@ -21,7 +22,10 @@ pub fn csv(figure: &Figure) -> String {
             Content::Graph(_) => vec!["from".into(), "to".into()],
             Content::Plot(plot) => {
                 let named = |(label, letter): (String, &str)| if label.is_empty() { letter.into() } else { label };
-                plot.axes().map(|axis| plain_text(&axis.label)).zip(["x", "y", "z"]).map(named).collect()
+                let labels = axes(plot).into_iter().map(|axis| plain_text(&axis.label)).zip(["x", "y", "z"]).map(named);
+                let has_whiskers = |layer: &Layer| matches!(layer, Layer::Bars(bars) if !bars.whiskers.is_empty());
+                let ends = ["low", "high"].into_iter().filter(|_| plot.layers.iter().any(has_whiskers));
+                labels.chain(ends.map(String::from)).collect()
             }
         };
         let mut own = Vec::new();
@@ -39,7 +43,7 @@ pub fn csv(figure: &Figure) -> String {
         let title = csv_field(format!("{} {title}", letter(figure, index)).trim());
         sheet.series = 0;
         match &panel.content {
-            Content::Plot(plot) => thinned(plot).iter().for_each(|layer| sheet.layer(&title, layer, places)),
+            Content::Plot(plot) => thinned(plot).iter().for_each(|layer| sheet.layer(&title, plot, layer, places)),
             Content::Graph(graph) => graph.edges.iter().for_each(|edge| {
                 let ends = edge.ends.map(|node| csv_field(&plain_text(&graph.nodes[node].label)));
                 sheet.series(&title, "edge", &edge.label, places, [ends.to_vec()]);
@@ -47,6 +51,22 @@ pub fn csv(figure: &Figure) -> String {
         }
     }
     sheet.text
+}
+
+/// A heat map's colours are its third axis.
+fn axes(plot: &Plot) -> Vec<&Axis> {
+    let colours =
+        plot.layers.iter().find_map(|layer| if let Layer::HeatMap(map) = layer { Some(&map.scale) } else { None });
+    plot.axes().chain(colours).collect()
+}
+
+/// A date, a number to so many digits, or nothing for what has no value.
+pub fn coordinate(axis: &Axis, at: f64, count: usize) -> String {
+    match rational::from_f64(at) {
+        Some(days) if axis.dates => Date::new(Number::exact(days)).to_string(),
+        Some(_) => digits(at, count),
+        None => String::new(),
+    }
 }
 
 /// The layers, without those points of oversampled curves that make no difference on these axes.
@@ -71,11 +91,13 @@ struct CsvWriter {
 }
 
 impl CsvWriter {
-    fn layer(&mut self, panel: &str, layer: &Layer, places: &[usize]) {
+    fn layer(&mut self, panel: &str, plot: &Plot, layer: &Layer, places: &[usize]) {
+        let axes = axes(plot);
+        let cell = |axis: usize, at: f64| coordinate(axes[axis], at, DIGITS);
         let name = layer.name().or(layer.label()).unwrap_or_default();
         let mut points = |kind: &str, points: &[Point]| {
             for run in points.split(|point| !all_finite(point)).filter(|run| !run.is_empty()) {
-                let cells = |point: &Point| point[..places.len()].iter().map(|value| digits(*value, DIGITS)).collect();
+                let cells = |point: &Point| (0..plot.axes().count()).map(|axis| cell(axis, point[axis])).collect();
                 self.series(panel, kind, name, places, run.iter().map(cells));
             }
         };
@@ -84,13 +106,21 @@ impl CsvWriter {
             Layer::Marker(marker) => points("point", &[marker.at]),
             Layer::Region(region) => region.rings.iter().for_each(|ring| points("outline", ring)),
             Layer::Bars(bars) => {
-                let cells = |(category, height): &(String, f64)| {
-                    vec![csv_field(&plain_text(category)), digits(*height, DIGITS)]
+                let cells = |(index, (category, height)): (usize, &(String, f64))| {
+                    let place =
+                        bars.places.get(index).map_or_else(|| csv_field(&plain_text(category)), |x| cell(0, *x));
+                    let ends = bars.whiskers.get(index).into_iter().flatten();
+                    [place].into_iter().chain([height].into_iter().chain(ends).map(|y| cell(1, *y))).collect()
                 };
-                self.series(panel, "bar", name, places, bars.heights.iter().map(cells));
+                self.series(panel, "bar", name, places, bars.heights.iter().enumerate().map(cells));
+            }
+            Layer::HeatMap(map) => {
+                let nodes = map.y.iter().flat_map(|y| map.x.iter().map(move |x| (*x, *y))).zip(&map.values);
+                let cells = nodes.map(|((x, y), value)| vec![cell(0, x), cell(1, y), cell(2, *value)]);
+                self.series(panel, "cell", name, places, cells);
             }
             Layer::Rule(rule) => {
-                self.series(panel, "rule", name, &[places[rule.axis]], [vec![digits(rule.at, DIGITS)]])
+                self.series(panel, "rule", name, &[places[rule.axis]], [vec![cell(rule.axis, rule.at)]])
             }
         }
     }

@@ -1,7 +1,8 @@
 //! A figure in words, for those who cannot see it.
 
-use super::{letter, scale};
+use super::{bars, letter};
 use crate::exhibit::figure::{Content, Edge, Figure, Graph, Layer, Plot};
+use crate::numerics::linear::extent;
 use crate::typeset::plain_text;
 
 const MOST_LISTED: usize = 12;
@@ -22,7 +23,12 @@ fn plot(plot: &Plot) -> String {
     let [x, y] = [&plot.x, &plot.y].map(|axis| plain_text(&axis.label));
     let mut text = match &plot.z {
         Some(z) => format!("Plot in the space of {x}, {y} and {}.", plain_text(&z.label)),
-        None if !scale::categories(plot).is_empty() => format!("Bar chart of {y}."),
+        None if !bars::categories(plot).is_empty() => format!("Bar chart of {y}."),
+        None if let Some(Layer::HeatMap(map)) = plot.layers.first() => {
+            let ends = extent(map.values.iter().copied())
+                .map(|[low, high]| format!(", from {} to {},", short(low), short(high)));
+            format!("Heat map of {}{} over {x} and {y}.", plain_text(&map.scale.label), ends.unwrap_or_default())
+        }
         None if y.is_empty() => format!("Plot against {x}."),
         None => format!("Plot of {y} against {x}."),
     };
@@ -30,10 +36,11 @@ fn plot(plot: &Plot) -> String {
     for layer in &plot.layers {
         match layer {
             Layer::Marker(marker) if marker.label.is_some() => {
-                let place: Vec<String> = marker.at[..plot.axes().count()].iter().map(|value| short(*value)).collect();
+                let place: Vec<String> =
+                    plot.axes().zip(marker.at).map(|(axis, at)| super::data::coordinate(axis, at, 4)).collect();
                 marked.extend(layer.label().map(|label| format!("{} at ({})", plain_text(label), place.join(", "))));
             }
-            Layer::Bars(bars) => {
+            Layer::Bars(bars) if bars.places.is_empty() => {
                 let bar = |(name, height): &(String, f64)| format!("{} {}", plain_text(name), short(*height));
                 marked.extend(bars.heights.iter().map(bar));
             }

@@ -1,11 +1,12 @@
 //! The two axes of a flat plot: a frame with ticks inside it and numbers outside.
 
+use super::bars::categories;
 use super::canvas::Canvas;
 use super::geometry::{Pixel, Rect};
-use super::scale::{Scale, categories};
+use super::scale::Scale;
 use super::style::{AXIS_SIZE, Pen};
 use super::text::Text;
-use super::ticks::Ticks;
+use super::ticks::{NAME_LINE, Ticks};
 use crate::diagnostic::Result;
 use crate::exhibit::figure::{Colour, Plot};
 
@@ -56,15 +57,26 @@ impl AxisFrame {
         Ok(Self { labels: [label(&plot.x.label, width)?, label(&plot.y.label, height + 20.0)?], ..self })
     }
 
+    /// How much more than one line the names along the level axis take.
+    pub fn extra_depth(&self) -> f64 {
+        let x = &self.ticks[0];
+        let lines = x.labelled.chunk_by(|a, b| a.0 == b.0).map(<[_]>::len).max().unwrap_or(1);
+        if x.turned { (x.widest() - self.text_size).max(0.0) } else { NAME_LINE * (lines - 1) as f64 }
+    }
+
     pub fn margins(&self) -> Margins {
         let [x, y] = &self.ticks;
         let beneath = self.labels[0].iter().chain(&x.factor).map(|text| text.height().max(AXIS_SIZE) + 5.0);
-        let overhang = x.labelled.last().filter(|(place, _)| *place > 0.9).map_or(0.0, |(_, text)| text.width() / 2.0);
+        let overhang = x
+            .labelled
+            .last()
+            .filter(|(place, _)| *place > 0.9 && !x.turned)
+            .map_or(0.0, |(_, text)| text.width() / 2.0);
         Margins {
-            left: y.widest() + GAP + self.labels[1].as_ref().map_or(1.0, |text| side_width(text) + GAP + 3.0),
+            left: y.widest() + GAP + self.labels[1].as_ref().map_or(1.0, |text| text.side_width() + GAP + 3.0),
             top: y.factor.as_ref().map_or(self.text_size / 2.0, |text| text.height() + 5.0),
             right: overhang.max(self.text_size / 2.0) + 1.0,
-            bottom: GAP + self.text_size + beneath.fold(0.0, f64::max),
+            bottom: GAP + self.text_size + self.extra_depth() + beneath.fold(0.0, f64::max),
         }
     }
 
@@ -87,13 +99,22 @@ impl AxisFrame {
         canvas.stroke(&outline, pen);
 
         let numbers = frame.bottom + GAP + self.text_size / 2.0;
-        for (place, text) in &x.labelled {
-            canvas.text(text, [across(*place), numbers], Colour::Ink);
+        for lines in x.labelled.chunk_by(|a, b| a.0 == b.0) {
+            for (line, (place, text)) in lines.iter().enumerate() {
+                let (middle, offset) = (across(*place), NAME_LINE * line as f64);
+                let left = middle - NAME_LINE * (lines.len() - 1) as f64 / 2.0;
+                match x.turned {
+                    true => canvas.turned_text(text, [left + offset, frame.bottom + GAP + text.width() / 2.0]),
+                    false => canvas.text(text, [middle, numbers + offset], Colour::Ink),
+                }
+            }
         }
         for (place, text) in &y.labelled {
             canvas.text(text, [frame.left - GAP - text.width() / 2.0, up(*place)], Colour::Ink);
         }
-        let beneath = |text: &Text| numbers + self.text_size / 2.0 + 3.0 + text.height().max(AXIS_SIZE) / 2.0;
+        let beneath = |text: &Text| {
+            numbers + self.extra_depth() + self.text_size / 2.0 + 3.0 + text.height().max(AXIS_SIZE) / 2.0
+        };
         if let Some(text) = &x.factor {
             canvas.text(text, [frame.right - text.width() / 2.0, beneath(text)], Colour::Ink);
         }
@@ -104,17 +125,8 @@ impl AxisFrame {
             canvas.text(text, [frame.centre()[0], beneath(text)], Colour::Ink);
         }
         if let Some(text) = &self.labels[1] {
-            let centre = [frame.left - 2.0 * GAP - y.widest() - side_width(text) / 2.0 - 1.0, frame.centre()[1]];
-            if is_short(text) { canvas.text(text, centre, Colour::Ink) } else { canvas.turned_text(text, centre) }
+            let centre = [frame.left - 2.0 * GAP - y.widest() - text.side_width() / 2.0 - 1.0, frame.centre()[1]];
+            canvas.side_text(text, centre);
         }
     }
-}
-
-/// A single symbol stands upright beside the y axis; anything longer reads upwards.
-fn is_short(text: &Text) -> bool {
-    text.width() < 1.5 * AXIS_SIZE
-}
-
-fn side_width(text: &Text) -> f64 {
-    if is_short(text) { text.width() } else { text.height() }
 }

@@ -22,6 +22,7 @@ pub struct LabelRequest {
     pub text: Text,
     pub colour: Colour,
     pub subject: Labelled,
+    pub is_on_colour: bool,
 }
 
 pub enum Labelled {
@@ -47,14 +48,14 @@ pub fn draw(canvas: &mut Canvas, room: &mut Room, mut requests: Vec<LabelRequest
         Labelled::Line(_) => 3,
     });
     let reaches = if requests.len() > MOST_SEARCHED { &REACHES[..1] } else { &REACHES };
-    for LabelRequest { text, colour, subject } in &requests {
+    for LabelRequest { text, colour, subject, is_on_colour } in &requests {
         let placer = LabelPlacer { room, size: text.size(), reaches };
         let Some(Placement { rect, leader, .. }) = placer.best(subject) else { continue };
         if let Some(leader) = leader {
             canvas.stroke(&leader, Pen::thin(Colour::Grey));
             room.take_line(&leader, 4 * LINE);
         }
-        let write = if room.cost(rect.grown(-1.0)) > 0.0 { Canvas::haloed_text } else { Canvas::text };
+        let write = if *is_on_colour || room.cost(rect.grown(-1.0)) > 0.0 { Canvas::haloed_text } else { Canvas::text };
         write(canvas, text, rect.centre(), *colour);
         room.take(rect.grown(1.0), SOLID);
     }

@@ -6,14 +6,17 @@ use super::geometry::{Pixel, Rect, distance};
 use super::interior::Interior;
 use super::labels::{LabelRequest, Labelled};
 use super::marks::{self, MarkerStyle};
-use super::polyline;
 use super::room::{LINE, Room, SOLID};
-use super::scale::categories;
+use super::scale::lone_points;
 use super::style::{Paint, Pen};
 use super::text::Text;
 use super::view::View;
+use super::{heat_map, polyline};
 use crate::diagnostic::Result;
-use crate::exhibit::figure::{Bars, Colour, Curve, Layer, Line, Marker, Plot, Region, Rule, Shape, Weight};
+use crate::exhibit::figure::{Colour, Curve, Layer, Line, Marker, Plot, Region, Rule, Shape, Weight};
+
+/// The radius of the dot for a point between two gaps of a curve.
+const DOT: f64 = 1.9;
 
 pub struct Painter<'a> {
     pub canvas: &'a mut Canvas,
@@ -22,6 +25,8 @@ pub struct Painter<'a> {
     pub requests: Vec<LabelRequest>,
     /// The strips that regions cover. A label may lie on them, but a legend or an inset may not.
     pub shaded: Vec<Rect>,
+    /// Whether a heat map lies under all else.
+    is_coloured: bool,
     text_size: f64,
     arrowheads: Vec<Pixel>,
     dashes: Dashes,
@@ -30,21 +35,35 @@ pub struct Painter<'a> {
 impl<'a> Painter<'a> {
     pub fn new(canvas: &'a mut Canvas, view: &'a View, bounds: Rect, text_size: f64) -> Self {
         let (requests, shaded, arrowheads, dashes) = Default::default();
-        Self { canvas, view, room: Room::new(bounds), requests, shaded, text_size, arrowheads, dashes }
+        Self {
+            canvas,
+            view,
+            room: Room::new(bounds),
+            requests,
+            shaded,
+            is_coloured: false,
+            text_size,
+            arrowheads,
+            dashes,
+        }
     }
 
-    /// What goes under the frame: regions, rules and bars.
+    /// What goes under the frame: heat maps, regions, rules and bars.
     pub fn ground(&mut self, plot: &Plot) -> Result<()> {
-        let mut bars = Vec::new();
+        for layer in &plot.layers {
+            let Layer::HeatMap(map) = layer else { continue };
+            heat_map::draw(self.canvas, self.view, map);
+            self.shaded.push(self.room.bounds);
+            self.is_coloured = true;
+        }
         for layer in &plot.layers {
             match layer {
                 Layer::Region(region) => self.region(region)?,
                 Layer::Rule(rule) => self.rule(rule)?,
-                Layer::Bars(layer) => bars.push(layer),
-                Layer::Curve(_) | Layer::Marker(_) => {}
+                Layer::Curve(_) | Layer::Marker(_) | Layer::Bars(_) | Layer::HeatMap(_) => {}
             }
         }
-        self.bars(&bars, &categories(plot));
+        self.bars(plot);
         Ok(())
     }
 
@@ -64,7 +83,7 @@ impl<'a> Painter<'a> {
     fn request(&mut self, label: &Option<String>, colour: Colour, subject: Labelled) -> Result<()> {
         if let Some(label) = label {
             let text = Text::new(label, self.text_size)?.within(0.9 * self.room.bounds.width());
-            self.requests.push(LabelRequest { text, colour, subject });
+            self.requests.push(LabelRequest { text, colour, subject, is_on_colour: self.is_coloured });
         }
         Ok(())
     }
@@ -72,10 +91,10 @@ impl<'a> Painter<'a> {
     fn region(&mut self, region: &Region) -> Result<()> {
         let rings: Vec<Vec<Pixel>> =
             region.rings.iter().map(|ring| self.view.ring(ring)).filter(|ring| ring.len() > 2).collect();
-        let Some(home) = rings.first().map(|ring| ring[0]) else { return Ok(()) };
-        // One polygon visits every ring and returns the way it came, which encloses nothing more.
-        let outline: Vec<Pixel> = rings.iter().flat_map(|ring| ring.iter().copied().chain([ring[0], home])).collect();
-        self.canvas.polygon(&outline, Paint::Tint(region.colour));
+        if rings.is_empty() {
+            return Ok(());
+        }
+        self.canvas.area(&rings, Paint::Tint(region.colour));
         let interior = Interior::new(&rings);
         self.shaded.extend(interior.strips());
         self.request(&region.label, Colour::Ink, Labelled::Area(interior))
@@ -88,42 +107,30 @@ impl<'a> Painter<'a> {
         }
         let end = |along: f64| if rule.axis == 0 { [place, along, 0.0] } else { [along, place, 0.0] };
         let ends = [0.0, 1.0].map(|along| self.view.project(end(along)));
+        if self.is_coloured {
+            self.canvas.stroke(&ends, Paint::Rim(Weight::Thin));
+        }
         self.canvas.stroke(&ends, Pen { line: Line::Dotted, ..Pen::new(Colour::Grey) });
         self.room.take_line(&ends, 1);
         self.request(&rule.label, Colour::Ink, Labelled::Line(ends.to_vec()))
-    }
-
-    fn bars(&mut self, layers: &[&Bars], categories: &[&str]) {
-        let width = 0.7 / layers.len() as f64;
-        let corner = |x: f64, y: f64| {
-            let up = self.view.scales[1].unit(y);
-            self.view.project([self.view.scales[0].unit(x), if up.is_nan() { 0.0 } else { up.clamp(0.0, 1.0) }, 0.0])
-        };
-        for (order, bars) in layers.iter().enumerate() {
-            for (category, height) in bars.heights.iter().filter(|(_, height)| height.is_finite()) {
-                let Some(index) = categories.iter().position(|name| name == category) else { continue };
-                let x = index as f64 - 0.35 + order as f64 * width;
-                let ([left, foot], [right, head]) = (corner(x, 0.0), corner(x + 0.94 * width, *height));
-                let rect = Rect { left, right, top: foot.min(head), bottom: foot.max(head) };
-                self.canvas.polygon(&rect.corners(), Paint::Solid(bars.colour));
-                self.room.take(rect, SOLID);
-            }
-        }
-        if !layers.is_empty() {
-            let ends = [self.view.scales[0].low, self.view.scales[0].high];
-            self.canvas.stroke(&ends.map(|x| corner(x, 0.0)), Pen::thin(Colour::Ink));
-        }
     }
 
     fn curve(&mut self, curve: &Curve) -> Result<()> {
         let pieces = self.view.pieces(curve);
         for piece in pieces.iter().filter(|piece| piece.len() > 1) {
             let pen = Pen { colour: curve.colour, line: curve.line, weight: curve.weight };
+            if self.is_coloured {
+                self.canvas.stroke(piece, Paint::Rim(pen.weight));
+            }
             match pen.line {
                 Line::Solid => self.canvas.stroke(piece, pen),
                 _ => self.dashes.uncovered(piece, pen).iter().for_each(|part| self.canvas.stroke(part, pen)),
             }
             self.room.take_line(piece, LINE);
+        }
+        for at in lone_points(curve, &self.view.scales).into_iter().filter_map(|point| self.view.place(point)) {
+            self.canvas.disc(at, DOT, Paint::Solid(curve.colour));
+            self.room.take(Rect::around(at, [2.0 * DOT; 2]), SOLID);
         }
         let longest = pieces.into_iter().max_by(|a, b| polyline::length(a).total_cmp(&polyline::length(b)));
         let Some(longest) = longest else { return Ok(()) };
@@ -155,6 +162,9 @@ impl<'a> Painter<'a> {
         let Some(at) = self.view.place(marker.at) else { return Ok(()) };
         if marker.shape == Shape::Text {
             return self.request(&marker.label, marker.colour, Labelled::Fixed(at));
+        }
+        if self.is_coloured {
+            self.canvas.disc(at, marks::RADIUS + 2.0, Paint::Hollow(marker.colour));
         }
         MarkerStyle { shape: marker.shape, colour: marker.colour, hollow: marker.hollow }.draw(self.canvas, at);
         self.room.take(Rect::around(at, [2.0 * marks::RADIUS - 1.0; 2]), SOLID);

@@ -2,6 +2,7 @@
 
 use super::canvas::Canvas;
 use super::geometry::Rect;
+use super::heat_map;
 use super::marks::MarkerStyle;
 use super::style::{Paint, Pen, TICK_SIZE};
 use super::text::Text;
@@ -126,6 +127,7 @@ fn keyed(panels: &[Panel]) -> impl Iterator<Item = (Option<&str>, Swatch)> {
             Layer::Region(region) => Swatch::Patch(Paint::Tint(region.colour)),
             Layer::Bars(bars) => Swatch::Patch(Paint::Solid(bars.colour)),
             Layer::Rule(_) => return None,
+            Layer::HeatMap(map) => return Some((Some(heat_map::blank_name(map)?), Swatch::Patch(heat_map::BLANK))),
         };
         Some((layer.name(), key))
     })

@@ -3,6 +3,8 @@
 //! On a page each panel is an SVG of its own, so that a phone can stack them. A panel as wide as
 //! the page is drawn twice, the second time for a phone, and `panels.css` shows one of the two.
 
+mod bars;
+mod calendar;
 mod canvas;
 mod clip;
 mod cube;
@@ -12,6 +14,7 @@ mod describe;
 mod frame;
 mod geometry;
 mod graph;
+mod heat_map;
 mod inset;
 mod interior;
 mod labels;

@@ -3,6 +3,7 @@
 use super::canvas::Canvas;
 use super::frame::{AxisFrame, Margins};
 use super::geometry::{Pixel, Rect};
+use super::heat_map::ColourBar;
 use super::inset::Inset;
 use super::layers::Painter;
 use super::legend::Legend;
@@ -13,7 +14,7 @@ use super::text::Text;
 use super::view::View;
 use super::{cube, graph, labels};
 use crate::diagnostic::Result;
-use crate::exhibit::figure::{Colour, Content, Graph, Panel, Plot};
+use crate::exhibit::figure::{Colour, Content, Graph, Layer, Panel, Plot};
 
 const TITLE_LINE: f64 = 17.0;
 
@@ -25,14 +26,14 @@ pub struct Layout<'a> {
 }
 
 enum PanelBody<'a> {
-    Flat(&'a Plot, [Scale; 3], Box<AxisFrame>),
+    Flat(&'a Plot, [Scale; 3], Box<AxisFrame>, Option<ColourBar>),
     Space(&'a Plot, [Scale; 3]),
     Graph(&'a Graph),
 }
 
 impl<'a> Layout<'a> {
     /// `size` leaves out the title. `letter` is such as "(a)", or empty.
-    pub fn new(panel: &'a Panel, letter: &str, size: Pixel) -> Result<Self> {
+    pub fn new(panel: &'a Panel, letter: &str, mut size: Pixel) -> Result<Self> {
         let title = format!("{letter} {}", panel.title.as_deref().unwrap_or_default());
         let title = match title.trim() {
             "" => Vec::new(),
@@ -42,9 +43,16 @@ impl<'a> Layout<'a> {
             Content::Graph(graph) => PanelBody::Graph(graph),
             Content::Plot(plot) if plot.z.is_some() => PanelBody::Space(plot, scale::of(plot)),
             Content::Plot(plot) => {
-                let (scales, inner) = (scale::of(plot), [size[0] - 62.0, size[1] - 44.0]);
+                let (scales, mut inner) = (scale::of(plot), [size[0] - 62.0, size[1] - 44.0]);
+                let bar = plot.layers.iter().find_map(|layer| match layer {
+                    Layer::HeatMap(map) => Some(ColourBar::new(map, inner[1])),
+                    _ => None,
+                });
+                let bar = bar.transpose()?;
+                inner[0] -= bar.as_ref().map_or(0.0, |bar| bar.room()[0]);
                 let frame = AxisFrame::new(plot, &scales, inner, TICK_SIZE)?.labelled(plot, inner)?;
-                PanelBody::Flat(plot, scales, Box::new(frame))
+                size[1] += frame.extra_depth();
+                PanelBody::Flat(plot, scales, Box::new(frame), bar)
             }
         };
         Ok(Self { size, title, body })
@@ -52,7 +60,10 @@ impl<'a> Layout<'a> {
 
     pub fn margins(&self) -> Margins {
         match &self.body {
-            PanelBody::Flat(_, _, frame) => frame.margins(),
+            PanelBody::Flat(_, _, frame, bar) => {
+                let [right, top] = bar.as_ref().map_or([0.0; 2], ColourBar::room);
+                frame.margins().max(Margins { right, top, ..Margins::default() })
+            }
             PanelBody::Space(..) | PanelBody::Graph(_) => Margins::default(),
         }
     }
@@ -69,11 +80,12 @@ impl<'a> Layout<'a> {
             canvas.text(text, [left + text.width() / 2.0, head - TITLE_LINE * (line as f64 + 0.45)], Colour::Ink);
         }
         match &self.body {
-            PanelBody::Flat(plot, scales, frame) => {
+            PanelBody::Flat(plot, scales, frame, bar) => {
                 let view = View::flat(*scales, inner);
                 let mut painter = Painter::new(&mut canvas, &view, inner, LABEL_SIZE);
                 painter.ground(plot)?;
                 frame.draw(painter.canvas, inner);
+                bar.iter().for_each(|bar| bar.draw(painter.canvas, inner));
                 finish(painter, plot, legend)?;
             }
             PanelBody::Space(plot, scales) => {

@@ -1,16 +1,16 @@
 //! The ends of each axis, and the map from data to the unit cube.
 
-use super::clip;
 use super::geometry::between;
-use crate::exhibit::figure::{Layer, Plot, Point};
-use crate::numerics::linear::all_finite;
+use super::{bars, clip};
+use crate::exhibit::figure::{Curve, Layer, Plot, Point};
+use crate::numerics::linear::{all_finite, extent};
 
 /// The share of an axis left empty at each end when it fits the data.
 const PADDING: f64 = 0.045;
 /// Data that vary by less than this share of their size are constant.
 const FLAT: f64 = 1e-9;
 /// Unit coordinates are held within this, so that differences of them cannot overflow.
-const FAR: f64 = 1e12;
+pub const FAR: f64 = 1e12;
 
 /// On a logarithmic axis, `low` and `high` are powers of ten.
 #[derive(Clone, Copy, Debug)]
@@ -18,9 +18,22 @@ pub struct Scale {
     pub low: f64,
     pub high: f64,
     pub log: bool,
+    pub dates: bool,
 }
 
 impl Scale {
+    const UNIT: Self = Self { low: 0.0, high: 1.0, log: false, dates: false };
+
+    /// From one value to another, or around them if they are one.
+    pub fn spanning(ends: [f64; 2], log: bool) -> Self {
+        let mut scale = Self { log, ..Self::UNIT };
+        [scale.low, scale.high] = ends.map(|end| scale.position(end).clamp(-1e300, 1e300));
+        if scale.high - scale.low <= FLAT * scale.low.abs().max(scale.high.abs()) {
+            scale.fit([scale.low, scale.high]);
+        }
+        scale
+    }
+
     fn position(&self, value: f64) -> f64 {
         if self.log { value.log10() } else { value }
     }
@@ -41,7 +54,7 @@ impl Scale {
         let padding = match high - low {
             span if span < 0.0 => return,
             span if span > FLAT * size && span > 1e-300 => PADDING * span,
-            _ if self.log || size < 1e-290 => 1.0,
+            _ if self.log || self.dates || size < 1e-290 => 1.0,
             _ => 0.1 * size.min(1e300),
         };
         (self.low, self.high) = (low - padding, high + padding);
@@ -52,18 +65,11 @@ pub fn to_unit(scales: &[Scale; 3], point: Point) -> Point {
     std::array::from_fn(|axis| scales[axis].unit(point[axis]))
 }
 
-/// The categories of a plot's bars. The first stands at x = 0, the next at 1, and so on.
-pub fn categories(plot: &Plot) -> Vec<&str> {
-    let mut names = Vec::new();
-    for layer in &plot.layers {
-        let Layer::Bars(bars) = layer else { continue };
-        for (name, _) in &bars.heights {
-            if !names.contains(&name.as_str()) {
-                names.push(name);
-            }
-        }
-    }
-    names
+/// The points of a curve that stand between two gaps, where no line shows them.
+pub fn lone_points(curve: &Curve, scales: &[Scale; 3]) -> Vec<Point> {
+    let runs = curve.points.split(|point| !all_finite(&to_unit(scales, *point)));
+    let is_lone = |run: &&[Point]| run.len() < curve.points.len() && run.iter().all(|point| *point == run[0]);
+    runs.filter(|_| !curve.smooth && !curve.backdrop).filter(is_lone).filter_map(|run| run.first().copied()).collect()
 }
 
 /// The scales of the whole plot.
@@ -73,21 +79,28 @@ pub fn of(plot: &Plot) -> [Scale; 3] {
 
 /// Scales with the given ranges. The other axes fit what lies within those.
 pub fn fitted(plot: &Plot, ranges: [Option<[f64; 2]>; 3]) -> [Scale; 3] {
-    let mut scales = [Scale { low: 0.0, high: 1.0, log: false }; 3];
+    let mut scales = [Scale::UNIT; 3];
     let mut is_fixed = [false, false, plot.z.is_none()];
     for (index, axis) in plot.axes().enumerate() {
-        scales[index].log = axis.log;
-        let Some(range) = ranges[index] else { continue };
+        (scales[index].log, scales[index].dates) = (axis.log, axis.dates);
+        let mapped = plot.layers.iter().find_map(|layer| match layer {
+            Layer::HeatMap(map) => {
+                extent([&map.x, &map.y].get(index)?.iter().copied().filter(|at| !axis.log || *at > 0.0))
+            }
+            _ => None,
+        });
+        let Some(range) = ranges[index].or(mapped) else { continue };
         let [low, high] = range.map(|end| scales[index].position(end));
         if (high - low).is_normal() && (high - low).abs() > 1e-14 * low.abs() {
             (scales[index].low, scales[index].high, is_fixed[index]) = (low, high, true);
         }
     }
-    let bars = categories(plot).len();
+    let bars = bars::categories(plot).len();
     if bars > 0 {
-        (scales[0], is_fixed[0]) = (Scale { low: -0.6, high: bars as f64 - 0.4, log: false }, true);
+        (scales[0], is_fixed[0]) = (Scale { low: -0.6, high: bars as f64 - 0.4, ..Scale::UNIT }, true);
     }
-    let mut extent = DataExtent { scales, is_fixed, ends: [[f64::INFINITY, f64::NEG_INFINITY]; 3] };
+    let mut extent =
+        DataExtent { scales, is_fixed, pitch: bars::pitch(plot), ends: [[f64::INFINITY, f64::NEG_INFINITY]; 3] };
     plot.layers.iter().for_each(|layer| extent.layer(layer));
     if extent.ends[0][0] > extent.ends[0][1] {
         for layer in &plot.layers {
@@ -104,6 +117,8 @@ pub fn fitted(plot: &Plot, ranges: [Option<[f64; 2]>; 3]) -> [Scale; 3] {
 struct DataExtent {
     scales: [Scale; 3],
     is_fixed: [bool; 3],
+    /// From one bar to the next.
+    pitch: f64,
     ends: [[f64; 2]; 3],
 }
 
@@ -111,14 +126,22 @@ impl DataExtent {
     fn layer(&mut self, layer: &Layer) {
         match layer {
             Layer::Curve(curve) if curve.backdrop => {}
-            Layer::Curve(curve) => self.curve(&curve.points),
+            Layer::Curve(curve) => {
+                self.curve(&curve.points);
+                lone_points(curve, &self.scales).into_iter().for_each(|point| self.segment(point, point));
+            }
             Layer::Marker(marker) => self.segment(marker.at, marker.at),
             Layer::Region(region) => region.rings.iter().for_each(|ring| self.curve(ring)),
             Layer::Bars(bars) => {
-                for height in bars.heights.iter().map(|(_, height)| *height).chain([0.0]) {
-                    self.segment([0.0, height, 0.0], [0.0, height, 0.0]);
+                for (index, (_, height)) in bars.heights.iter().enumerate() {
+                    let sides =
+                        bars.places.get(index).map_or([0.0; 2], |x| [x - self.pitch / 2.0, x + self.pitch / 2.0]);
+                    for y in bars.whiskers.get(index).into_iter().flatten().copied().chain([*height, 0.0]) {
+                        self.segment([sides[0], y, 0.0], [sides[1], y, 0.0]);
+                    }
                 }
             }
+            Layer::HeatMap(_) => {}
             Layer::Rule(rule) => self.include(rule.axis, self.scales[rule.axis].position(rule.at)),
         }
     }

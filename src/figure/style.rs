@@ -1,5 +1,7 @@
 //! How things are painted: each paint is a few CSS classes, so that a page's theme reaches into its figures.
 
+use plotters::style::colors::colormaps::ViridisRGB;
+
 use super::canvas::UNITS_PER_PIXEL;
 use crate::exhibit::figure::{Colour, Line, Weight};
 
@@ -38,6 +40,10 @@ pub enum Paint {
     Hollow(Colour),
     /// A line that should hardly be noticed.
     Faint,
+    /// A wider line in the page's background, which sets off the line drawn on it.
+    Rim(Weight),
+    /// An area in a heat map's colour, from the lowest (0) to the highest (255).
+    Heat(u8),
 }
 
 impl Pen {
@@ -56,26 +62,55 @@ impl From<Pen> for Paint {
     }
 }
 
+/// The stretches of viridis that stand out from a light page and from a dark one.
+const ORDERED: [[f64; 2]; 2] = [[0.0, 0.82], [0.33, 1.0]];
+
+fn viridis(place: u8, [from, to]: [f64; 2]) -> String {
+    let colour = ViridisRGB::get_color(from + (to - from) * f64::from(place) / 255.0);
+    format!("#{:02x}{:02x}{:02x}", colour.0, colour.1, colour.2)
+}
+
+/// The attributes that give an element these classes and this `currentColor`, each after a space.
+pub fn attributes(classes: &str, colour: Colour) -> String {
+    let classes = format!("{classes}{}", colour_class(colour));
+    let own = match colour {
+        Colour::Ordered(place) => {
+            let [light, dark] = ORDERED.map(|stretch| viridis(place, stretch));
+            format!(" color=\"{light}\" style=\"--shade:light-dark({light},{dark})\"")
+        }
+        _ => String::new(),
+    };
+    if classes.is_empty() { own } else { format!(" class=\"{}\"{own}", classes.trim_start()) }
+}
+
 /// The class that sets `currentColor`, after a space; ink needs none.
-pub fn colour_class(colour: Colour) -> String {
+fn colour_class(colour: Colour) -> String {
     match colour {
         Colour::Ink => String::new(),
         Colour::Grey => " c0".into(),
         Colour::Series(index) => format!(" c{}", index % PALETTE.len() + 1),
+        Colour::Ordered(_) => " ordered".into(),
     }
 }
 
 impl Paint {
-    pub fn classes(self) -> String {
+    pub fn attributes(self) -> String {
         match self {
             Paint::Pen(Pen { colour, line, weight }) => {
                 let line = ["", " dashed", " dotted", " dash-dotted"][line as usize];
-                format!("pen{}{line}{}", [" thin", "", " thick"][weight as usize], colour_class(colour))
+                attributes(&format!("pen{}{line}", [" thin", "", " thick"][weight as usize]), colour)
             }
-            Paint::Solid(colour) => format!("solid{}", colour_class(colour)),
-            Paint::Tint(colour) => format!("tint{}", colour_class(colour)),
-            Paint::Hollow(colour) => format!("hollow{}", colour_class(colour)),
-            Paint::Faint => "pen thin faint".into(),
+            Paint::Solid(colour) => attributes("solid", colour),
+            Paint::Tint(colour) => attributes("tint", colour),
+            Paint::Hollow(colour) => attributes("hollow", colour),
+            Paint::Faint => attributes("pen thin faint", Colour::Ink),
+            Paint::Rim(weight) => {
+                let width = [2.2, 3.2, 3.9][weight as usize] * UNITS_PER_PIXEL;
+                format!(
+                    " class=\"rim\" fill=\"none\" stroke=\"#fff\" stroke-linejoin=\"round\" stroke-width=\"{width:.0}\""
+                )
+            }
+            Paint::Heat(place) => format!(" fill=\"{}\" fill-rule=\"evenodd\"", viridis(place, [0.0, 1.0])),
         }
     }
 }

@@ -52,6 +52,21 @@ impl Text {
         (CAPITAL + 2.0 * beyond) * self.size
     }
 
+    /// A single symbol stands upright beside an upright axis; anything longer reads upwards.
+    pub fn is_short(&self) -> bool {
+        self.width() < 1.5 * self.size
+    }
+
+    /// The room that it takes beside such an axis.
+    pub fn side_width(&self) -> f64 {
+        if self.is_short() { self.width() } else { self.height() }
+    }
+
+    /// Whether it was made smaller than this.
+    pub fn is_below(&self, size: f64) -> bool {
+        self.size < size
+    }
+
     pub fn size(&self) -> Pixel {
         [self.width(), self.height()]
     }

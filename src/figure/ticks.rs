@@ -1,16 +1,27 @@
 //! Round numbers along an axis.
 
+use super::calendar;
 use super::scale::Scale;
+use super::style::TICK_SIZE;
 use super::text::Text;
 use crate::diagnostic::Result;
 
-/// Places are in unit coordinates.
+/// In pixels: from one line of a category's name to the next, the least size of its text, and the greatest
+/// length of a line that reads upwards.
+pub const NAME_LINE: f64 = 14.0;
+const LEAST_NAME_SIZE: f64 = 10.5;
+const LONGEST_TURNED: f64 = 130.0;
+const MOST_NAME_LINES: usize = 3;
+
+/// Places are in unit coordinates. The lines of one label share a place.
 #[derive(Default)]
 pub struct Ticks {
     pub labelled: Vec<(f64, Text)>,
     pub minor: Vec<f64>,
-    /// The power of ten that multiplies every label.
+    /// The power of ten that multiplies every label, or the year of every date.
     pub factor: Option<Text>,
+    /// The labels read upwards.
+    pub turned: bool,
 }
 
 /// Ticks as values and text.
@@ -18,7 +29,7 @@ pub struct Ticks {
 struct Marks {
     labelled: Vec<(f64, String)>,
     minor: Vec<f64>,
-    exponent: i32,
+    factor: Option<String>,
 }
 
 impl Ticks {
@@ -37,10 +48,37 @@ impl Ticks {
         }
     }
 
+    /// Names side by side, on a few lines if need be. Where that would make them too small, they read upwards,
+    /// and where even then they would touch, only every so many are written.
     pub fn categories(names: &[&str], scale: &Scale, length: f64, size: f64) -> Result<Self> {
-        let room = 0.92 * length / (scale.high - scale.low);
-        let tick = |(index, name): (usize, &&str)| Ok((scale.unit(index as f64), Text::new(name, size)?.within(room)));
-        Ok(Self { labelled: names.iter().enumerate().map(tick).collect::<Result<_>>()?, ..Self::default() })
+        let room = length / (scale.high - scale.low);
+        let set = |size: f64, width: f64| -> Result<Vec<Vec<Text>>> {
+            names.iter().map(|name| Text::wrapped(name, size, width)).collect()
+        };
+        let is_legible = |lines: &Vec<Text>| {
+            lines.len() <= MOST_NAME_LINES && !lines.iter().any(|line| line.is_below(LEAST_NAME_SIZE))
+        };
+        let mut labels = set(size, 0.92 * room)?;
+        if labels.iter().any(|lines| lines.len() > 1 || !is_legible(lines)) {
+            labels = set(TICK_SIZE, 0.92 * room)?;
+        }
+        let (turned, mut stride) = (!labels.iter().all(is_legible), 1);
+        if turned {
+            labels = set(TICK_SIZE, LONGEST_TURNED)?;
+            // A long word runs on rather than shrink.
+            for (lines, name) in labels.iter_mut().zip(names).filter(|(lines, _)| !is_legible(lines)) {
+                *lines = Text::wrapped(name, TICK_SIZE, 2.0 * LONGEST_TURNED)?;
+            }
+            let lines = labels.iter().map(Vec::len).max().unwrap_or(1);
+            stride = (0.9 * NAME_LINE * lines as f64 / room).ceil().max(1.0) as usize;
+        }
+        let placed =
+            |(index, lines): (usize, Vec<Text>)| lines.into_iter().map(move |line| (scale.unit(index as f64), line));
+        Ok(Self {
+            labelled: labels.into_iter().enumerate().step_by(stride).flat_map(placed).collect(),
+            turned,
+            ..Self::default()
+        })
     }
 
     fn typeset(marks: Marks, scale: &Scale, size: f64) -> Result<Self> {
@@ -50,8 +88,8 @@ impl Ticks {
             labelled.push((scale.unit(*value), Text::new(text, size)?));
         }
         let minor = marks.minor.iter().map(|value| scale.unit(*value)).filter(is_shown).collect();
-        let factor = (marks.exponent != 0).then(|| Text::new(&format!("${{\\times}}10^{{{}}}$", marks.exponent), size));
-        Ok(Self { labelled, minor, factor: factor.transpose()? })
+        let factor = marks.factor.map(|text| Text::new(&text, size)).transpose()?;
+        Ok(Self { labelled, minor, factor, turned: false })
     }
 
     pub fn widest(&self) -> f64 {
@@ -62,7 +100,9 @@ impl Ticks {
 /// Marks that cut the axis into at most `most` intervals.
 fn marks(scale: &Scale, most: f64) -> Marks {
     let [a, b] = scale.ends();
-    if scale.log && (scale.high - scale.low).abs() >= 1.0 {
+    if let Some(dates) = scale.dates.then(|| calendar::marks(a.min(b), a.max(b), most)).flatten() {
+        Marks { labelled: dates.labelled, minor: Vec::new(), factor: dates.years }
+    } else if scale.log && (scale.high - scale.low).abs() >= 1.0 {
         logarithmic(scale.low.min(scale.high), scale.low.max(scale.high), most)
     } else {
         linear(a.min(b), a.max(b), most)
@@ -70,7 +110,7 @@ fn marks(scale: &Scale, most: f64) -> Marks {
 }
 
 /// The least of 1, 2 and 5 times a power of ten that is at least `least`, as that digit and power.
-fn round_step(least: f64) -> (f64, i32) {
+pub fn round_step(least: f64) -> (f64, i32) {
     let power = least.log10().floor() as i32;
     let digit = [1.0, 2.0, 5.0].into_iter().find(|digit| digit * 10_f64.powi(power) >= least * (1.0 - 1e-9));
     digit.map_or((1.0, power.saturating_add(1)), |digit| (digit, power))
@@ -94,7 +134,8 @@ fn linear(low: f64, high: f64, most: f64) -> Marks {
         let text = if multiple == 0 { "0".into() } else { format!("{shown:.decimals$}").replace('-', "−") };
         (multiple as f64 * step, text)
     };
-    Marks { labelled: multiples(step).map(label).collect(), minor: Vec::new(), exponent }
+    let factor = (exponent != 0).then(|| format!("${{\\times}}10^{{{exponent}}}$"));
+    Marks { labelled: multiples(step).map(label).collect(), minor: Vec::new(), factor }
 }
 
 fn logarithmic(low: f64, high: f64, most: f64) -> Marks {
@@ -137,7 +178,8 @@ mod tests {
     #[test]
     fn tiny_values_share_a_power_of_ten() {
         let marks = linear(-1e-16, 2.9e-16, 5.0);
-        assert_eq!((texts(&marks), marks.exponent), (vec!["−1", "0", "1", "2"], -16));
+        assert_eq!(texts(&marks), ["−1", "0", "1", "2"]);
+        assert_eq!(marks.factor.unwrap(), "${\\times}10^{-16}$");
     }
 
     #[test]

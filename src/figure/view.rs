@@ -1,7 +1,7 @@
 //! The map from data to pixels: scales to the unit cube, then a parallel projection.
 
 use super::geometry::{Pixel, Rect, moved};
-use super::scale::{Scale, to_unit};
+use super::scale::{FAR, Scale, to_unit};
 use super::{clip, polyline};
 use crate::exhibit::figure::{Curve, Point};
 use crate::numerics::linear::all_finite;
@@ -40,7 +40,10 @@ impl View {
 
     /// The visible part of a closed outline.
     pub fn ring(&self, ring: &[Point]) -> Vec<Pixel> {
-        let units = ring.iter().map(|point| to_unit(&self.scales, *point));
+        // On a logarithmic axis, an outline that reaches zero goes on past the frame.
+        let unit = |scale: &Scale, at: f64| if scale.log && at <= 0.0 { -FAR } else { scale.unit(at) };
+        let units =
+            ring.iter().map(|point| -> Point { std::array::from_fn(|axis| unit(&self.scales[axis], point[axis])) });
         self.thinned(clip::ring(units.filter(|unit| all_finite(unit)).collect()))
     }
 

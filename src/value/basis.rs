@@ -54,7 +54,8 @@ impl Value {
             Value::Number(Number { basis, .. }) | Value::Text(_, basis) | Value::Bool(_, basis) => *basis = new,
             Value::List(_, basis) => *basis = new,
             Value::Table(table) => table.basis = new,
-            Value::Record(_) | Value::Unknown(_) => {}
+            Value::Date(date) => date.days.basis = new,
+            Value::Record(_) | Value::Unknown(_) | Value::Missing(_) => {}
         }
     }
 
@@ -74,7 +75,8 @@ impl Value {
             Value::List(items, _) => items.iter().map(Value::basis).max().unwrap_or_default(),
             Value::Record(record) => record.0.iter().map(|(_, field)| field.basis()).max().unwrap_or_default(),
             Value::Table(table) => table.rows.iter().flatten().map(Value::basis).max().unwrap_or_default(),
-            Value::Unknown(_) => Basis::Proof,
+            Value::Date(date) => date.days.basis,
+            Value::Unknown(_) | Value::Missing(_) => Basis::Proof,
         }
     }
 }

@@ -1,7 +1,11 @@
 //! Taking a value as the kind that its use needs.
 
-use super::{Number, Value};
+use super::{Date, Number, Value};
 use crate::diagnostic::{Diagnostic, Result};
+
+/// The remedy for a date whose day and month could be swapped.
+pub const ORDER_HINT: &str =
+    "give its `data` directive `dates: day-first` or `dates: month-first`, or write 2021-03-01";
 
 impl Value {
     pub fn into_number(self) -> Result<Number> {
@@ -10,6 +14,19 @@ impl Value {
             Value::List(mut items, _) if items.len() == 1 => items.remove(0).into_number(),
             other => Err(other.instead_of("a number")),
         }
+    }
+
+    /// A date, or a text that spells one beyond doubt.
+    pub fn as_date(&self) -> Option<Date> {
+        match self {
+            Value::Date(date) => Some(date.clone()),
+            Value::Text(text, _) => Date::parse(text),
+            _ => None,
+        }
+    }
+
+    pub fn into_date(self) -> Result<Date> {
+        self.as_date().ok_or_else(|| self.instead_of("a date"))
     }
 
     pub fn into_truth(self) -> Result<bool> {
@@ -41,7 +58,14 @@ impl Value {
                     .hint("test for that with `count(…) > 0`")
             }
             Value::List(..) => Diagnostic::mistake(message).hint("pick an item, as in `list[1]`"),
-            Value::Text(text, _) => Diagnostic::mistake(message).hint(format!("the text is “{text}”")),
+            Value::Text(text, _) => match Date::doubt_about(text) {
+                Some(doubt) => Diagnostic::mistake(doubt).hint(ORDER_HINT),
+                None => Diagnostic::mistake(message).hint(format!("the text is “{text}”")),
+            },
+            Value::Date(date) => Diagnostic::mistake(message)
+                .hint(format!("the date is {date}; one date minus another is a number of days")),
+            Value::Missing(_) => Diagnostic::failure("this value is missing from the data")
+                .hint("`missing(x)` tests for that, as in `where(rows, not missing(x))`"),
             _ => Diagnostic::mistake(message),
         }
     }

@@ -6,7 +6,7 @@ use super::{Format, Number, Record, Value};
 
 impl Value {
     /// A number is a number (a fraction from `exact` is a string), a list an array, a record an
-    /// object, a table an array of objects, and what is unknown `null`.
+    /// object, a table an array of objects, a date a string, and what is unknown or missing `null`.
     pub fn to_json(&self) -> Json {
         match self {
             Value::Number(number) => number.to_json(),
@@ -15,7 +15,8 @@ impl Value {
             Value::List(items, _) => items.iter().map(Value::to_json).collect(),
             Value::Record(record) => record.to_json(),
             Value::Table(table) => table.records().map(|row| row.to_json()).collect(),
-            Value::Unknown(_) => Json::Null,
+            Value::Date(date) => json!(date.to_string()),
+            Value::Unknown(_) | Value::Missing(_) => Json::Null,
         }
     }
 }

@@ -51,7 +51,8 @@ impl Value {
                     row.iter_mut().for_each(|cell| cell.trace_to(origin.wrapping_add(index)));
                 }
             }
-            Value::Text(..) | Value::Bool(..) | Value::Unknown(_) => {}
+            Value::Date(date) => date.days.trace_to(origin),
+            Value::Text(..) | Value::Bool(..) | Value::Unknown(_) | Value::Missing(_) => {}
         }
     }
 

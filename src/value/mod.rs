@@ -1,6 +1,7 @@
 //! The values that expressions and directives produce.
 
 mod basis;
+pub mod date;
 mod expect;
 mod json;
 pub mod lineage;
@@ -8,9 +9,13 @@ mod number;
 mod print;
 pub mod rational;
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 pub use basis::Basis;
+pub use date::Date;
+pub use expect::ORDER_HINT;
 pub use number::{Format, Number};
 pub use print::{SUPERSCRIPTS, from_superscript, leading_place, text_to_tex};
 pub use rational::Rational;
@@ -27,11 +32,17 @@ pub enum Value {
     /// Something that was not computed, with the reason. It prints as "unknown", is `null` in
     /// JSON, and fails any computation that uses it.
     Unknown(String),
+    Date(Date),
+    /// A cell of data that holds no value, as it was typed. What is computed from it has none either.
+    Missing(String),
 }
+
+/// The headings of a data file as they were typed, in the order of the names that they were given.
+pub type Headings = Option<Arc<[String]>>;
 
 /// Named fields, in the order they were given.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Record(pub Vec<(String, Value)>);
+pub struct Record(pub Vec<(String, Value)>, pub Headings);
 
 /// Rows under named columns. In an expression, a column is a list and a row is a record.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -40,6 +51,17 @@ pub struct Table {
     pub rows: Vec<Vec<Value>>,
     /// How well the rows are known to be all.
     pub basis: Basis,
+    pub headings: Headings,
+}
+
+/// Whether a cell with this text stands for no value, as R, pandas, databases and spreadsheets write that.
+pub fn marks_missing(text: &str) -> bool {
+    ["", "NA", "N/A", "NaN", "<NA>", "#N/A", "null"].iter().any(|mark| mark.eq_ignore_ascii_case(text))
+}
+
+/// The place of the column with this heading.
+pub fn headed(headings: &Headings, typed: &str) -> Option<usize> {
+    headings.as_ref()?.iter().position(|heading| heading == typed)
 }
 
 impl Value {
@@ -53,6 +75,16 @@ impl Value {
             Value::Record(_) => "a record",
             Value::Table(_) => "a table",
             Value::Unknown(_) => "unknown",
+            Value::Date(_) => "a date",
+            Value::Missing(_) => "a missing value",
+        }
+    }
+
+    /// Whether it is a cell with no value. One among words is still text, and counts only if it is plainly marked.
+    pub fn is_missing(&self) -> bool {
+        match self {
+            Value::Text(text, _) => ["", "NA", "N/A", "NaN"].contains(&text.as_str()),
+            other => matches!(other, Value::Missing(_)),
         }
     }
 
@@ -97,13 +129,19 @@ impl Record {
 
 impl<S: Into<String>, V: Into<Value>> FromIterator<(S, V)> for Record {
     fn from_iter<I: IntoIterator<Item = (S, V)>>(fields: I) -> Self {
-        Self(fields.into_iter().map(|(name, value)| (name.into(), value.into())).collect())
+        Self(fields.into_iter().map(|(name, value)| (name.into(), value.into())).collect(), None)
     }
 }
 
 impl Table {
+    /// The place of a column, by its heading as typed or by its name.
+    #[allow(dead_code)]
+    pub fn column(&self, wanted: &str) -> Option<usize> {
+        headed(&self.headings, wanted).or_else(|| self.columns.iter().position(|name| name == wanted))
+    }
+
     pub fn record(&self, row: &[Value]) -> Record {
-        self.columns.iter().cloned().zip(row.iter().cloned()).collect()
+        Record(self.columns.iter().cloned().zip(row.iter().cloned()).collect(), self.headings.clone())
     }
 
     pub fn records(&self) -> impl Iterator<Item = Record> {
@@ -121,5 +159,5 @@ macro_rules! value_from {
     )*};
 }
 
-value_from!(Number => Number, usize => Number, Record => Record, Table => Table);
+value_from!(Number => Number, usize => Number, Record => Record, Table => Table, Date => Date);
 value_from!(String => Text on Estimate, &str => Text on Estimate, bool => Bool on Estimate);

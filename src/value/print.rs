@@ -5,7 +5,7 @@ use std::fmt;
 use dashu_base::Abs;
 
 use super::rational::{self, Rational, power_of_ten};
-use super::{Basis, Format, Number, Value};
+use super::{Basis, Date, Format, Number, Value};
 
 const USUAL_DIGITS: isize = 10;
 /// An exact decimal of up to this many digits prints in full.
@@ -151,20 +151,28 @@ impl fmt::Display for Number {
 impl Value {
     /// The value on one line for a reader, with the numbers as in [`Number::to_prose`].
     pub fn to_prose(&self) -> String {
-        self.spelt(&Number::to_prose, &str::to_string, false)
+        self.spelt(&Number::to_prose, &Date::to_prose, &str::to_string, false)
     }
 
     /// The value for use inside a formula.
     pub fn to_tex(&self) -> String {
-        self.spelt(&Number::to_tex, &text_to_tex, false)
+        self.spelt(&Number::to_tex, &Date::to_prose, &text_to_tex, false)
     }
 
-    fn spelt(&self, number: &dyn Fn(&Number) -> String, text: &dyn Fn(&str) -> String, is_inner: bool) -> String {
-        let part = |value: &Value| value.spelt(number, text, true);
+    fn spelt(
+        &self,
+        number: &dyn Fn(&Number) -> String,
+        date: &dyn Fn(&Date) -> String,
+        text: &dyn Fn(&str) -> String,
+        is_inner: bool,
+    ) -> String {
+        let part = |value: &Value| value.spelt(number, date, text, true);
         let parts: Vec<String> = match self {
             Value::Number(content) => return number(content),
             Value::Text(content, _) => return text(content),
             Value::Bool(content, _) => return text(&content.to_string()),
+            Value::Date(content) => return text(&date(content)),
+            Value::Missing(typed) => return text(if typed.is_empty() { "NA" } else { typed }),
             Value::Unknown(_) => return text("unknown"),
             Value::List(items, _) if items.is_empty() => return text("none"),
             Value::List(items, _) => items.iter().map(part).collect(),
@@ -179,7 +187,7 @@ impl Value {
 
 impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.spelt(&Number::to_string, &str::to_string, false))
+        out.write_str(&self.spelt(&Number::to_string, &Date::to_string, &str::to_string, false))
     }
 }
 

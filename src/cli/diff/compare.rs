@@ -166,7 +166,11 @@ fn is_same(old: &Value, new: &Value) -> bool {
         (Value::Text(old, _), Value::Number(new)) => new.to_json().as_str() == Some(old),
         (Value::Text(old, _), Value::Text(new, _)) => old == new,
         (Value::Bool(old, _), Value::Bool(new, _)) => old == new,
-        (Value::Unknown(_), Value::Unknown(_)) => true,
+        (Value::Unknown(_) | Value::Missing(_), Value::Unknown(_) | Value::Missing(_)) => true,
+        (Value::Date(old), Value::Date(new)) => is_same_number(&old.days, &new.days),
+        // JSON holds a date as text, and an older file holds a cell as it was typed.
+        (Value::Text(old, _), Value::Date(new)) => *old == new.to_string() || *old == new.to_prose(),
+        (Value::Text(old, _), Value::Missing(new)) => old == new,
         (Value::Record(old), Value::Record(new)) => {
             let is_kept = |(name, old): &(String, Value)| {
                 INCIDENTAL.contains(&name.as_str()) || new.get(name).is_some_and(|new| is_same(old, new))

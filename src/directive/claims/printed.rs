@@ -1,13 +1,17 @@
 //! Whether a value is what was printed. Numbers are compared in rational arithmetic.
 
+use std::cmp::Ordering;
+
 use dashu_base::Abs;
 
 use super::{Judge, Tolerance};
-use crate::diagnostic::{Result, Severity};
+use crate::diagnostic::{Diagnostic, Result, Severity};
 use crate::expr::{self, Arithmetic};
 use crate::source::Snippet;
 use crate::value::rational::{self, power_of_ten};
-use crate::value::{Basis, Format, Number, Rational, SUPERSCRIPTS, Value, from_superscript, leading_place};
+use crate::value::{
+    Basis, Date, Format, Number, Rational, SUPERSCRIPTS, Value, from_superscript, leading_place, marks_missing,
+};
 
 /// Two numbers that are equal within their errors agree only if the relative error is below this.
 const FINEST_DOUBT: f64 = 1e-6;
@@ -169,8 +173,40 @@ pub(super) fn fit(value: &Value, printed: &Snippet, judge: &Judge) -> Result<Fit
             }
         }
         Value::Text(text, _) => Fit::agrees_if(words(text) == words(&printed.text)),
-        Value::Unknown(_) => return Err(value.instead_of("a value")),
+        Value::Date(date) => fit_date(date, printed, judge)?,
+        Value::Missing(_) if marks_missing(&words(&printed.text)) => Fit::Agrees,
+        Value::Unknown(_) | Value::Missing(_) => return Err(value.instead_of("a value")),
         Value::Record(_) | Value::Table(_) => return Err(value.instead_of("a number, a word or a list")),
+    })
+}
+
+/// A day agrees with every moment in it, and a tolerance is in days.
+fn fit_date(date: &Date, printed: &Snippet, judge: &Judge) -> Result<Fit> {
+    let text = printed.text.trim().trim_matches(['"', '“', '”']);
+    let claimed = match Date::parse(text) {
+        Some(claimed) => claimed,
+        None if date.typed.as_deref() == Some(text) => return Ok(Fit::Agrees),
+        None if Date::doubt_about(text).is_some() => {
+            return Err(Value::from(text).instead_of("a date").at(printed.span));
+        }
+        None => judge.context.value(printed)?.into_date().map_err(|error| error.at(printed.span))?,
+    };
+    let allowed = match judge.tolerance {
+        Some(Tolerance::Relative(_)) => {
+            return Err(Diagnostic::mistake("a date's tolerance is a number of days").at(printed.span));
+        }
+        Some(Tolerance::Absolute(days)) => days.clone(),
+        None => Number::from(0),
+    };
+    judge.rest_on(date.days.basis.max(claimed.days.basis));
+    let late = date.since(&claimed);
+    let is_day = claimed.days.exact.as_deref().is_some_and(Rational::is_int);
+    let end = allowed.plus(&Number::from(usize::from(is_day)));
+    Ok(match (late.order(&allowed.negated()), late.order(&end)) {
+        _ if late.is_exactly(0) => Fit::Exact,
+        (Some(Ordering::Less), _) | (_, Some(Ordering::Greater)) => Fit::Differs,
+        (Some(_), Some(order)) => Fit::agrees_if(order.is_lt() || !is_day),
+        _ => Fit::Undecided,
     })
 }
 

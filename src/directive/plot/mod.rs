@@ -7,7 +7,7 @@ mod style;
 use super::options::{self, Options};
 use super::{Computed, Context, Kind, drawing};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::exhibit::figure::{Axis, Content, Panel, Plot};
+use crate::exhibit::figure::{Axis, Content, Layer, Panel, Plot};
 use crate::exhibit::{Exhibit, Figure};
 use crate::source::yaml::Node;
 use crate::source::{Snippet, Span};
@@ -150,7 +150,7 @@ fn overlay(figure: &mut Figure, mut top: Figure) -> Result<()> {
     for (Panel { title, content }, top) in figure.panels.iter_mut().zip(top.panels) {
         *title = title.take().or(top.title);
         match (content, top.content) {
-            (Content::Plot(plot), Content::Plot(top)) if plot.z.is_some() == top.z.is_some() => merge(plot, *top),
+            (Content::Plot(plot), Content::Plot(top)) if plot.z.is_some() == top.z.is_some() => merge(plot, *top)?,
             _ => return Err(Diagnostic::mistake("only plots with the same number of axes can lie on each other")),
         }
     }
@@ -158,8 +158,18 @@ fn overlay(figure: &mut Figure, mut top: Figure) -> Result<()> {
 }
 
 /// The first layer to label an axis keeps that label. An axis whose ends are set has room for both.
-fn merge(plot: &mut Plot, top: Plot) {
+fn merge(plot: &mut Plot, top: Plot) -> Result<()> {
+    let uses = |plot: &Plot, axis: usize| {
+        plot.layers.iter().any(|layer| !matches!(layer, Layer::Rule(rule) if rule.axis != axis))
+    };
+    let differs = plot.axes().zip(top.axes()).map(|(own, other)| own.dates != other.dates);
+    if differs.enumerate().any(|(axis, differs)| differs && uses(plot, axis) && uses(&top, axis)) {
+        let hint =
+            "`date - 2021-03-01` is a number of days, and `2021-03-01 + t` is a date; `simulate` takes a `start`";
+        return Err(Diagnostic::mistake("one layer has dates on an axis where another has numbers").hint(hint));
+    }
     let join = |axis: &mut Axis, other: Axis| {
+        axis.dates |= other.dates;
         if axis.label.is_empty() {
             axis.label = other.label;
         }
@@ -171,4 +181,5 @@ fn merge(plot: &mut Plot, top: Plot) {
     join(&mut plot.y, top.y);
     plot.layers.extend(top.layers);
     plot.insets.extend(top.insets);
+    Ok(())
 }

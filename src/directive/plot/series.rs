@@ -6,22 +6,24 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::directive::drawing::{self, choice};
 use crate::directive::{Context, Options, options, rows};
 use crate::exhibit::figure::{Axis, Bars, Colour, Curve, Marker, Plot, Rule, Shape};
-use crate::expr;
+use crate::expr::name::is_name;
 use crate::source::Snippet;
 use crate::source::yaml::Node;
-use crate::value::{Number, Value};
+use crate::value::{Date, Value, headed};
 
 const MARKS: [&str; 5] = ["line", "steps", "points", "bars", "text"];
 const SHAPES: [Shape; 5] = [Shape::Circle, Shape::Square, Shape::Triangle, Shape::Diamond, Shape::DownTriangle];
 const MOST_POINTS: usize = 20_000;
-const MOST_BARS: usize = 200;
+const MOST_BARS: usize = 2_000;
+/// More bars than this, at numbers, stand on a scale and are not named one by one.
+const MOST_NUMBERED_BARS: usize = 24;
 const MISPLACED: &str = "leave it out, or make it part of another layer";
 
 struct Series {
     /// What is plotted, if it has a name.
     heading: String,
     points: Vec<[f64; 2]>,
-    /// The values along x as text, for bars.
+    /// The values along x as text, for bars that are named by them.
     categories: Vec<String>,
 }
 
@@ -29,10 +31,11 @@ struct Series {
 pub fn plot(layer: &Options, palette: &mut Palette, has_company: bool, context: &dyn Context) -> Result<Plot> {
     let mut plot = Plot::default();
     let mark = layer.scalar("mark")?.map(|word| choice(word, &MARKS).map(|index| MARKS[index])).transpose()?;
-    let series = if layer.get("for").is_some() || layer.get("curve").is_some() {
+    let is_formula = layer.get("for").is_some() || layer.get("curve").is_some();
+    let series = if is_formula {
         formulas(layer, &mut plot, context)?
     } else if layer.get("data").is_some() || layer.get("x").is_some() && layer.get("y").is_some() {
-        listed(layer, mark == Some("bars"), &mut plot, context)?
+        listed(layer, mark == Some("bars"), has_company, &mut plot, context)?
     } else {
         return rules(layer, context);
     };
@@ -58,12 +61,15 @@ pub fn plot(layer: &Options, palette: &mut Palette, has_company: bool, context: 
             return Err(error.hint("use `mark: line`").at(layer.span));
         }
         match mark {
-            "bars" if series.categories.len() < series.points.len() => {
+            "bars" if is_formula => {
                 return Err(Diagnostic::mistake("bars need lists or `data`, not a formula").at(layer.span));
             }
             "bars" => {
-                let heights = series.categories.into_iter().zip(series.points.iter().map(|point| point[1])).collect();
-                plot.add(Bars { heights, colour, name });
+                let bars = match series.categories.is_empty() {
+                    true => Bars::at(series.points),
+                    false => Bars::new(series.categories.into_iter().zip(series.points.iter().map(|point| point[1]))),
+                };
+                plot.add(Bars { colour, name, ..bars });
             }
             "points" | "text" => {
                 let shape = if mark == "text" { Shape::Text } else { SHAPES[order % SHAPES.len()] };
@@ -120,7 +126,13 @@ fn formulas(layer: &Options, plot: &mut Plot, context: &dyn Context) -> Result<V
 }
 
 /// Series from the rows of `data`, or from lists.
-fn listed(layer: &Options, has_categories: bool, plot: &mut Plot, context: &dyn Context) -> Result<Vec<Series>> {
+fn listed(
+    layer: &Options,
+    are_bars: bool,
+    has_company: bool,
+    plot: &mut Plot,
+    context: &dyn Context,
+) -> Result<Vec<Series>> {
     let (x, y) = (layer.required("x", "t")?, layer.required("y", "I")?);
     let read = |code| rows::filtered(rows::of(code, context)?, layer.scalar("where")?, context);
     let records = layer.scalar("data")?.map(read).transpose()?;
@@ -132,29 +144,31 @@ fn listed(layer: &Options, has_categories: bool, plot: &mut Plot, context: &dyn 
             return value(node, context)
                 .map(|value| if let Value::List(items, _) = value { items } else { vec![value] });
         };
-        let expression = expr::parse(options::scalar(node)?)?;
-        records.iter().map(|record| rows::evaluate(&expression, record, context)).collect()
+        rows::each(options::scalar(node)?, records, context)
     };
     let xs = match x {
-        Node::List(names, _) if has_categories => {
+        Node::List(names, _) if are_bars => {
             names.iter().map(|name| Ok(options::scalar(name)?.text.as_str().into())).collect::<Result<_>>()?
         }
         _ => column(x)?,
     };
+    let headings = records.iter().flatten().next().and_then(|record| record.1.clone());
     let heading = |node: &Node, count: usize| match node {
+        Node::Scalar(code) if headed(&headings, &code.text).is_some() && !is_name(&code.text) => code.text.clone(),
         Node::Scalar(code) if records.is_some() || count > 1 && !code.text.starts_with('[') => {
             rows::heading(code, context)
         }
         _ => String::new(),
     };
     plot.x.label = heading(x, xs.len());
-    let across: Vec<f64> = if has_categories { vec![0.0; xs.len()] } else { coordinates(&xs, x)? };
+    let has_categories = are_bars && !stand_on_a_scale(&xs, has_company);
+    let across: Vec<f64> = if has_categories { vec![0.0; xs.len()] } else { coordinates(&xs, x, &mut plot.x)? };
     let categories: Vec<String> = xs.iter().filter(|_| has_categories).map(Value::to_prose).collect();
     // A list under `y` is several series, unless its items are the numbers of one.
     let whole = records.is_none().then(|| column(y)).transpose()?;
     let is_one = whole.is_some_and(|values| !values.iter().any(|value| matches!(value, Value::List(..))));
     let series = |node: &Node| {
-        let up = coordinates(&column(node)?, node)?;
+        let up = coordinates(&column(node)?, node, &mut plot.y)?;
         if up.len() != across.len() {
             let message = format!("`y` has {} values here, but `x` has {}", up.len(), across.len());
             return Err(Diagnostic::mistake(message).at(node.span()));
@@ -165,22 +179,37 @@ fn listed(layer: &Options, has_categories: bool, plot: &mut Plot, context: &dyn 
     if is_one { std::slice::from_ref(y) } else { y.items() }.iter().map(series).collect()
 }
 
+/// Whether bars stand at their dates or numbers, as they must to line up with other layers.
+fn stand_on_a_scale(xs: &[Value], has_company: bool) -> bool {
+    let present = || xs.iter().filter(|x| !x.is_missing());
+    let are_numbers = present().all(|x| matches!(x, Value::Number(_)));
+    present().all(|x| x.as_date().is_some()) || are_numbers && (has_company || xs.len() > MOST_NUMBERED_BARS)
+}
+
 /// An expression, or a list of them.
 fn value(node: &Node, context: &dyn Context) -> Result<Value> {
     match node {
         Node::List(items, _) => {
             items.iter().map(|item| value(item, context)).collect::<Result<Vec<_>>>().map(Value::whole_list)
         }
-        _ => context.value(options::scalar(node)?),
+        _ => {
+            let code = options::scalar(node)?;
+            Date::parse(&code.text).map_or_else(|| context.value(code), |date| Ok(date.into()))
+        }
     }
 }
 
-/// An empty or unknown cell is a gap.
-fn coordinates(values: &[Value], node: &Node) -> Result<Vec<f64>> {
+/// An empty or unknown cell is a gap. If the first value is a date, so is the axis.
+fn coordinates(values: &[Value], node: &Node, axis: &mut Axis) -> Result<Vec<f64>> {
+    axis.dates |= values.iter().find(|value| !rows::is_missing(value)).is_some_and(|first| first.as_date().is_some());
     let coordinate = |(row, value): (usize, &Value)| {
         let placed =
             |error: Diagnostic| error.hint(format!("row {} holds `{}`", row + 1, value.to_prose())).at(node.span());
-        Ok(if rows::is_missing(value) { f64::NAN } else { value.clone().into_number().map_err(placed)?.value })
+        Ok(match () {
+            _ if rows::is_missing(value) => f64::NAN,
+            _ if axis.dates => value.clone().into_date().map_err(placed)?.days.value,
+            _ => value.clone().into_number().map_err(placed)?.value,
+        })
     };
     values.iter().enumerate().map(coordinate).collect()
 }
@@ -193,9 +222,19 @@ fn rules(layer: &Options, context: &dyn Context) -> Result<Plot> {
     };
     layer.refuse(&["where", "mark", "name", "colour", "line", "arrows"], "a reference line", MISPLACED)?;
     let hint = "a function needs the range of its variable, as in `for: {x: [0, 1]}`";
-    let values = context.numbers(node).map_err(|error| error.hint(hint))?;
+    let mut values = Vec::new();
+    for item in node.items() {
+        match value(item, context).map_err(|error| error.hint(hint))? {
+            Value::List(items, _) => values.extend(items),
+            single => values.push(single),
+        }
+    }
+    if let Some(unknown) = values.iter().find(|value| rows::is_missing(value)) {
+        return Err(unknown.instead_of("a number").at(node.span()));
+    }
+    let mut plot = Plot::default();
+    let places = coordinates(&values, node, if axis == 0 { &mut plot.x } else { &mut plot.y })?;
     let texts = drawing::texts(layer, "text", context)?;
-    let rule =
-        |(index, value): (usize, &Number)| Rule { axis, at: value.value, label: texts.get(index).cloned() }.into();
-    Ok(Plot { layers: values.iter().enumerate().map(rule).collect(), ..Plot::default() })
+    let rule = |(index, at): (usize, f64)| Rule { axis, at, label: texts.get(index).cloned() }.into();
+    Ok(Plot { layers: places.into_iter().enumerate().map(rule).collect(), ..plot })
 }

@@ -168,6 +168,7 @@ fn value(solution: &Trajectory, quantities: &Quantities, times: &Times) -> Value
         };
         let names = quantities.named.iter().map(|(name, _)| name.clone());
         Table {
+            headings: None,
             columns: [TIME.to_string()].into_iter().chain(names).collect(),
             rows: listed.iter().map(row).collect(),
             basis: Basis::Proof,

@@ -49,7 +49,7 @@ impl Source {
                     .at(self.whole))
             }
             Some(Value::Number(number)) => Ok(Some(number.clone())),
-            Some(Value::Text(text, _)) if text.is_empty() => Ok(None),
+            Some(cell) if cell.is_missing() => Ok(None),
             Some(other) => {
                 Err(self.fault(row, column, format!("expected a number in the schedule, not `{}`", other.to_prose())))
             }

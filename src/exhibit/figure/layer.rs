@@ -3,6 +3,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Axis;
+
 /// The third coordinate is zero in a flat plot.
 pub type Point = [f64; 3];
 
@@ -13,6 +15,7 @@ pub enum Layer {
     Region(Region),
     Bars(Bars),
     Rule(Rule),
+    HeatMap(HeatMap),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -23,6 +26,8 @@ pub enum Colour {
     Grey,
     /// One of the palette's eight, counted round: blue, vermilion, green, purple, orange, sky, olive, wine.
     Series(usize),
+    /// A place on a scale from dark violet (0) to light green (255), for values that have an order.
+    Ordered(u8),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -101,8 +106,26 @@ pub struct Region {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Bars {
     pub heights: Vec<(String, f64)>,
+    /// Where each stands on an axis of numbers or dates; none if their categories are the axis.
+    pub places: Vec<f64>,
+    /// The ends of each one's error bar, or none.
+    pub whiskers: Vec<[f64; 2]>,
     pub colour: Colour,
     pub name: Option<String>,
+}
+
+/// Values on a grid, shown as colours with a bar for their scale.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct HeatMap {
+    /// The grid's lines, rising.
+    pub x: Vec<f64>,
+    pub y: Vec<f64>,
+    /// One for each node, x changing fastest. One that is not finite was not computed.
+    pub values: Vec<f64>,
+    /// The colour bar.
+    pub scale: Axis,
+    /// Values to mark on the colour bar. Their level lines are curves of their own.
+    pub levels: Vec<f64>,
 }
 
 /// A faint reference line across the plot, where one coordinate is constant.
@@ -126,7 +149,7 @@ impl Layer {
             | Layer::Marker(Marker { name, .. })
             | Layer::Region(Region { name, .. })
             | Layer::Bars(Bars { name, .. }) => name.as_deref(),
-            Layer::Rule(_) => None,
+            Layer::Rule(_) | Layer::HeatMap(_) => None,
         }
     }
 
@@ -136,7 +159,7 @@ impl Layer {
             | Layer::Marker(Marker { label, .. })
             | Layer::Region(Region { label, .. })
             | Layer::Rule(Rule { label, .. }) => label.as_deref(),
-            Layer::Bars(_) => None,
+            Layer::Bars(_) | Layer::HeatMap(_) => None,
         }
     }
 }
@@ -148,6 +171,12 @@ impl Colour {
     pub const PURPLE: Self = Self::Series(3);
     pub const ORANGE: Self = Self::Series(4);
     pub const SKY: Self = Self::Series(5);
+
+    /// The colour of one among `count` values in order.
+    #[allow(dead_code)]
+    pub fn ordered(index: usize, count: usize) -> Self {
+        Self::Ordered((255 * index / count.saturating_sub(1).max(1)).min(255) as u8)
+    }
 }
 
 impl Line {
@@ -196,6 +225,16 @@ impl Marker {
 }
 
 impl Region {
+    /// The area between two curves, from rows of x, low and high. A row that is not finite breaks it.
+    #[allow(dead_code)]
+    pub fn band(rows: impl IntoIterator<Item = [f64; 3]>) -> Self {
+        let rows: Vec<[f64; 3]> = rows.into_iter().collect();
+        let ring = |run: &[[f64; 3]]| {
+            run.iter().map(|[x, low, _]| [*x, *low]).chain(run.iter().rev().map(|[x, _, high]| [*x, *high])).collect()
+        };
+        Self::new(rows.split(|row| row.iter().any(|value| !value.is_finite())).filter(|run| run.len() > 1).map(ring))
+    }
+
     pub fn new<P: AsRef<[f64]>>(rings: impl IntoIterator<Item = Vec<P>>) -> Self {
         Self { rings: rings.into_iter().map(|ring| ring.into_iter().map(point).collect()).collect(), ..Self::default() }
     }
@@ -203,7 +242,19 @@ impl Region {
 
 impl Bars {
     pub fn new(heights: impl IntoIterator<Item = (String, f64)>) -> Self {
-        Self { heights: heights.into_iter().collect(), colour: Colour::BLUE, name: None }
+        Self { heights: heights.into_iter().collect(), colour: Colour::BLUE, ..Self::default() }
+    }
+
+    /// Bars on an axis of numbers or dates, from their places and heights.
+    pub fn at(points: impl IntoIterator<Item = [f64; 2]>) -> Self {
+        let placed = points.into_iter().filter(|[x, _]| x.is_finite());
+        let (places, heights): (_, Vec<_>) = placed.map(|[x, y]| (x, (String::new(), y))).unzip();
+        Self { places, ..Self::new(heights) }
+    }
+
+    #[allow(dead_code)]
+    pub fn whiskers(self, whiskers: Vec<[f64; 2]>) -> Self {
+        Self { whiskers, ..self }
     }
 }
 
@@ -247,5 +298,11 @@ coloured_layers!(Curve, Marker, Region, Bars);
 impl From<Rule> for Layer {
     fn from(rule: Rule) -> Self {
         Layer::Rule(rule)
+    }
+}
+
+impl From<HeatMap> for Layer {
+    fn from(map: HeatMap) -> Self {
+        Layer::HeatMap(map)
     }
 }

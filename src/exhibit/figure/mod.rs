@@ -6,7 +6,7 @@ mod layer;
 use serde::{Deserialize, Serialize};
 
 pub use graph::{Edge, Graph, GraphNode};
-pub use layer::{Bars, Colour, Curve, Layer, Line, Marker, Point, Region, Rule, Shape, Weight};
+pub use layer::{Bars, Colour, Curve, HeatMap, Layer, Line, Marker, Point, Region, Rule, Shape, Weight};
 
 /// Panels in a grid. Several panels are lettered (a), (b), … when drawn.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -28,7 +28,7 @@ pub enum Content {
     Graph(Graph),
 }
 
-/// Layers on two axes, or on three. Regions are drawn first, then curves in their order, then markers.
+/// Layers on two axes, or on three. A heat map and regions are drawn first, then curves in their order, then markers.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Plot {
     pub x: Axis,
@@ -45,6 +45,8 @@ pub struct Axis {
     /// The ends of the axis; by default it fits the layers. What lies outside is clipped.
     pub range: Option<[f64; 2]>,
     pub log: bool,
+    /// Its coordinates are days since 1970, and its ticks are dates.
+    pub dates: bool,
 }
 
 /// A rectangle of a plot. Without `y` it fits what the plot has between the ends of `x`.
@@ -96,6 +98,11 @@ impl Axis {
     /// An axis whose label is all maths.
     pub fn maths(tex: impl AsRef<str>) -> Self {
         Self::new(format!("${}$", tex.as_ref()))
+    }
+
+    #[allow(dead_code)]
+    pub fn dates(self) -> Self {
+        Self { dates: true, ..self }
     }
 
     pub fn range(self, range: impl Into<Option<[f64; 2]>>) -> Self {

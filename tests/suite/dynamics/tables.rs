@@ -23,7 +23,10 @@ fn data_are_exact_and_their_headings_are_names() {
     project.write("d.csv", "β,New cases (weekly)\n0.10,1/3\n");
     assert_eq!(project.eval("exact(d[1].beta + d[1].New_cases_weekly)"), "13/30");
     project.write("d.csv", "a b,a-b\n1,2\n");
-    project.run(&["eval", "report.md", "d"]).fails_with(&["both be named `a_b`"]);
+    assert_eq!(project.eval(r#"d[1]["a b"] + 10*d[1]["a-b"]"#), 21);
+    project.run(&["eval", "report.md", "d.a_b"]).fails_with(&["no field `a_b`"]);
+    project.write("d.csv", "β,beta\n1,2\n");
+    project.run(&["eval", "report.md", "d"]).fails_with(&["both be named `beta`"]);
 }
 
 #[test]
