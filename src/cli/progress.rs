@@ -20,7 +20,8 @@ pub type CacheMisses = BTreeMap<String, BTreeSet<String>>;
 
 /// Runs the work, and notes what it computes.
 pub fn watch<T>(is_quiet: bool, computed: &mut CacheMisses, work: impl FnOnce(&(dyn Fn(Progress) + Sync)) -> T) -> T {
-    let bar = (!is_quiet && std::io::stderr().is_terminal()).then(ProgressBar::hidden);
+    let bar = (!is_quiet && std::io::stderr().is_terminal())
+        .then(|| ProgressBar::with_draw_target(Some(0), ProgressDrawTarget::hidden()));
     let computed = Mutex::new(computed);
     let listen = |progress: Progress| match (progress, &bar) {
         (Progress::Computing { report, directive }, _) => {
@@ -28,11 +29,9 @@ pub fn watch<T>(is_quiet: bool, computed: &mut CacheMisses, work: impl FnOnce(&(
             let mut computed = computed.lock().unwrap_or_else(PoisonError::into_inner);
             computed.entry(report.into()).or_default().insert(directive.into());
         }
-        (Progress::Finished { total }, Some(bar)) => {
-            bar.set_length(total as u64);
-            bar.inc(1);
-        }
-        (Progress::Finished { .. }, None) => {}
+        (Progress::Planned(count), Some(bar)) => bar.inc_length(count as u64),
+        (Progress::Finished, Some(bar)) => bar.inc(1),
+        (_, None) => {}
     };
     thread::scope(|scope| {
         let (_running, ended) = mpsc::channel::<()>();

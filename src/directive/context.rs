@@ -1,7 +1,7 @@
 //! What a directive may ask of the report around it. Everything asked is noted, which is how
-//! results are cached and traced; so ask only from the directive's own thread.
+//! results are cached and traced; so ask only from the directive's own thread, or through `map`.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::options::{self, Options};
 use super::{Computed, Kind};
@@ -33,6 +33,9 @@ pub trait Context {
     /// The expression as a term in the `free` names, each given with a typical value. `None` if it
     /// rests on a numerical result that depends on them; then `evaluate` it point by point.
     fn formula(&self, expression: &Expr, free: &[(String, Number)]) -> Result<Option<Term>>;
+
+    /// See `map`.
+    fn for_each(&self, count: usize, work: &(dyn Fn(usize, &dyn Context) -> Result<()> + Sync)) -> Result<()>;
 
     /// `with(diff(expression, by), at…)`
     fn derivative(&self, expression: &Expr, by: &Expr, at: &[(String, Value)]) -> Result<Number>;
@@ -68,6 +71,18 @@ pub trait Context {
 }
 
 impl dyn Context + '_ {
+    /// The results of `work` at each index below `count`, or the first error among them. It runs on all
+    /// threads, each with a context of its own, and shows its progress.
+    pub fn map<T: Send + Sync>(
+        &self,
+        count: usize,
+        work: impl Fn(usize, &dyn Context) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let results: Vec<OnceLock<T>> = (0..count).map(|_| OnceLock::new()).collect();
+        self.for_each(count, &|index, context| work(index, context).map(|result| _ = results[index].set(result)))?;
+        Ok(results.into_iter().filter_map(OnceLock::into_inner).collect())
+    }
+
     pub fn value(&self, code: &Snippet) -> Result<Value> {
         self.evaluate(&expr::parse(code)?, &[])
     }

@@ -56,10 +56,25 @@ pub fn filtered(rows: Vec<Record>, condition: Option<&Snippet>, context: &dyn Co
 
 /// A column by its heading as typed, or else an expression's value in each row.
 pub fn each(code: &Snippet, rows: &[Record], context: &dyn Context) -> Result<Vec<Value>> {
-    let cell = |row: &Record| Some(row.0[headed(&row.1, &code.text)?].1.clone());
-    if let Some(cells) = rows.iter().map(cell).collect::<Option<Vec<_>>>() {
-        return Ok(cells);
-    }
+    Ok(cells(&[code], rows, context)?.into_iter().flatten().collect())
+}
+
+/// The same for several columns, row by row.
+pub fn cells(codes: &[&Snippet], rows: &[Record], context: &dyn Context) -> Result<Vec<Vec<Value>>> {
+    let is_heading = |code: &Snippet| rows.iter().all(|row| headed(&row.1, &code.text).is_some());
+    let parse = |code: &&Snippet| (!is_heading(code)).then(|| column_expression(code, rows)).transpose();
+    let expressions = codes.iter().map(parse).collect::<Result<Vec<_>>>()?;
+    context.map(rows.len(), |index, context| {
+        let row = &rows[index];
+        let cell = |(code, expression): (&&Snippet, &Option<Expr>)| match expression {
+            Some(expression) => evaluate(expression, row, context),
+            None => Ok(row.0[headed(&row.1, &code.text).unwrap_or_default()].1.clone()),
+        };
+        codes.iter().zip(&expressions).map(cell).collect()
+    })
+}
+
+fn column_expression(code: &Snippet, rows: &[Record]) -> Result<Expr> {
     let headings = rows.first().and_then(|row| row.1.clone()).unwrap_or_default();
     let explained = |error: Diagnostic| {
         let headings: Vec<&str> = headings.iter().map(String::as_str).collect();
@@ -70,14 +85,7 @@ pub fn each(code: &Snippet, rows: &[Record], context: &dyn Context) -> Result<Ve
             None => error,
         }
     };
-    let expression = expr::parse(code).map_err(explained)?;
-    rows.iter().map(|row| evaluate(&expression, row, context)).collect()
-}
-
-/// The same for the rows of a value.
-#[allow(dead_code)]
-pub fn column(code: &Snippet, data: &Value, context: &dyn Context) -> Result<Vec<Value>> {
-    each(code, &within(data.clone())?, context)
+    expr::parse(code).map_err(explained)
 }
 
 /// The expression's value, with the row as `item` and its fields as names. As in a CSV header, case does not

@@ -97,10 +97,7 @@ fn computed(records: Vec<Record>, options: &Options, context: &dyn Context) -> R
         });
         return Ok((headings.collect::<Result<_>>()?, records.iter().map(row).collect()));
     }
-    let mut rows = vec![Vec::new(); records.len()];
-    for (_, code) in &columns {
-        rows.iter_mut().zip(rows::each(code, &records, context)?).for_each(|(row, cell)| row.push(cell));
-    }
+    let rows = rows::cells(&columns.iter().map(|(_, code)| *code).collect::<Vec<_>>(), &records, context)?;
     let headings = columns.iter().map(|(heading, code)| {
         let is_as_typed = headed(&typed, &code.text).is_some() && !name::is_name(&code.text);
         ColumnHeading::new(heading, (!is_as_typed).then_some(code), context)

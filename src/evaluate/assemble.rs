@@ -39,10 +39,11 @@ pub(super) fn all(engines: &[Engine], settings: &Settings) -> Vec<Result<Report,
     let places = |report: usize| (0..plans[report].1.len()).map(move |job| (report, job));
     let mut queue: Vec<(usize, usize)> = (0..plans.len()).flat_map(places).collect();
     queue.sort_by_key(|&(report, job)| (!matches!(plans[report].1[job], Job::Directive { .. }), job));
+    (settings.progress)(Progress::Planned(queue.len()));
     let results = spread(queue.len(), settings.jobs, |index| {
         let (report, job) = queue[index];
         let done = plans[report].1[job].run(&engines[report]);
-        (settings.progress)(Progress::Finished { total: queue.len() });
+        (settings.progress)(Progress::Finished);
         done
     });
     let mut results: Vec<_> = queue.into_iter().zip(results).collect();

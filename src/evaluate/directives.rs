@@ -37,7 +37,7 @@ impl<'a> Frame<'a> {
         let key = Key::of(&("compute", kind.name, &computing.entries));
         let work = Computation { key, place: index, is_worth_storing: true };
         let compute = |frame: &Frame| {
-            frame.spend(if block.is_model { MODEL_STEPS } else { DIRECTIVE_STEPS })?;
+            frame.spend_on_method(if block.is_model { MODEL_STEPS } else { DIRECTIVE_STEPS })?;
             let progress = Progress::Computing { report: frame.engine.name, directive: &block.name.text };
             (frame.engine.settings.progress)(progress);
             let mut computed = frame.inside_directive(&block.name, || (kind.compute)(&computing, frame))?;
@@ -169,6 +169,10 @@ impl Context for Frame<'_> {
             ..Binding::new(None, name, value.clone().into())
         };
         self.bound(&free.iter().map(binding).collect::<Vec<_>>(), |frame| frame.formula(expression))
+    }
+
+    fn for_each(&self, count: usize, work: &(dyn Fn(usize, &dyn Context) -> Result<()> + Sync)) -> Result<()> {
+        self.repeat(count, |index, frame| work(index, frame)).map(drop)
     }
 
     fn derivative(&self, expression: &Expr, by: &Expr, at: &[(String, Value)]) -> Result<Number> {

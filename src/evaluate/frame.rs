@@ -1,7 +1,8 @@
 //! Where an expression is evaluated: in which report, for which task, with which names bound.
 
 use std::cell::{Cell, RefCell, RefMut};
-use std::rc::Rc;
+use std::sync::Arc;
+use std::thread::{self, ThreadId};
 
 use super::Settings;
 use super::binding::{Binding, Owner, addresses};
@@ -19,6 +20,8 @@ use crate::value::{Basis, Value};
 
 /// The most operations on values in one task.
 const MOST_STEPS: usize = 50_000_000;
+/// Numerical methods count this many times less in work that is repeated, as a map or a sample needs thousands.
+const BULK_DISCOUNT: usize = 25;
 
 /// The state of one report's evaluation that all threads share.
 pub(super) struct Engine<'a> {
@@ -36,20 +39,63 @@ pub(super) struct Engine<'a> {
 pub(super) struct Task {
     trace: RefCell<Trace>,
     stack: RefCell<DefinitionStack>,
-    steps: Cell<usize>,
     invariants: RefCell<Invariants>,
+    pub steps: Cell<usize>,
+    /// The thread of the task that this one was forked from, if any.
+    parent: Option<ThreadId>,
+    /// Where results go that are not to be kept, the innermost last.
+    pub scratch: RefCell<Vec<Arc<Memo>>>,
+}
+
+/// What a task hands to those that take over a part of its work.
+pub(super) struct Fork {
+    trace: Trace,
+    stack: DefinitionStack,
+    invariants: Invariants,
+    owner: ThreadId,
+    scratch: Vec<Arc<Memo>>,
+}
+
+impl Task {
+    pub fn fork(&self) -> Fork {
+        let (trace, stack) = (self.trace.borrow().clone(), self.stack.borrow().clone());
+        let (invariants, scratch) = (self.invariants.borrow().clone(), self.scratch.borrow().clone());
+        Fork { trace, stack, invariants, owner: self.owner(), scratch }
+    }
+
+    pub fn is_forked(&self) -> bool {
+        self.parent.is_some()
+    }
+
+    /// The thread that waits for this task's result.
+    pub fn owner(&self) -> ThreadId {
+        self.parent.unwrap_or_else(|| thread::current().id())
+    }
+
+    pub fn into_trace(self) -> Trace {
+        self.trace.into_inner()
+    }
+}
+
+impl From<&Fork> for Task {
+    fn from(Fork { trace, stack, invariants, owner, scratch }: &Fork) -> Self {
+        let (trace, stack, scratch) = (trace.clone().into(), stack.clone().into(), scratch.clone().into());
+        Self { trace, stack, invariants: invariants.clone().into(), steps: 0.into(), parent: Some(*owner), scratch }
+    }
 }
 
 #[derive(Clone)]
 pub(super) struct Frame<'a> {
     pub engine: &'a Engine<'a>,
-    task: &'a Task,
+    pub task: &'a Task,
     /// Dynamically scoped: visible in every definition and directive. A later one wins.
-    pub bindings: Rc<[Binding]>,
+    pub bindings: Arc<[Binding]>,
     /// A function's arguments, or an item's fields: seen only by the expression at hand.
-    pub locals: Rc<[Binding]>,
+    pub locals: Arc<[Binding]>,
     /// Whether a directive's value is read with its proofs, as it is by a claim.
     pub wants_proofs: bool,
+    /// How often the work at hand is being done, by all the repetitions around it.
+    pub repeats: usize,
 }
 
 impl<'a> Engine<'a> {
@@ -91,8 +137,9 @@ impl<'a> Engine<'a> {
             bindings: self.overrides.as_slice().into(),
             locals: [].into(),
             wants_proofs: false,
+            repeats: 1,
         });
-        (result, task.trace.into_inner())
+        (result, task.into_trace())
     }
 
     pub fn is_overridden(&self, model: Option<&str>, name: &str) -> bool {
@@ -244,6 +291,21 @@ impl<'a> Frame<'a> {
     /// The work that the task has done so far.
     pub fn steps(&self) -> usize {
         self.task.steps.get()
+    }
+
+    /// Runs `work`, and then forgets the results that it computed and how.
+    pub fn without_keeping<T>(&self, work: impl FnOnce() -> T) -> T {
+        let methods = self.task.trace.borrow().methods.clone();
+        self.task.scratch.borrow_mut().push(Arc::default());
+        let result = work();
+        self.task.scratch.borrow_mut().pop();
+        self.note(|trace| trace.methods = methods);
+        result
+    }
+
+    /// Counts the work of a numerical method against the task's limit.
+    pub fn spend_on_method(&self, steps: usize) -> Result<()> {
+        self.spend(if self.repeats > 1 { steps.div_ceil(BULK_DISCOUNT) } else { steps })
     }
 
     /// Counts work against the task's limit.

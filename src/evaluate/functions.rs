@@ -86,8 +86,8 @@ impl Frame<'_> {
             }
             ("each", [list, expression]) => {
                 let (items, basis) = items(list)?;
-                let results = items.into_iter().map(|item| self.at_item(item)?.unread(expression));
-                Ok(Value::List(results.collect::<Result<_>>()?, basis))
+                let result = |index: usize, frame: &Frame| frame.at_item(items[index].clone())?.unread(expression);
+                Ok(Value::List(self.repeat(items.len(), result)?, basis))
             }
             ("where", [list, condition]) => {
                 let (items, basis) = items(list)?;

@@ -3,7 +3,7 @@
 //! A part that has once been costly is tried without the row's fields. Its value then serves wherever its
 //! questions have the same answers, and no field would have answered one of them.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -24,7 +24,7 @@ pub(super) type Invariants = FxHashMap<Span, Invariant>;
 #[derive(Clone)]
 pub(super) enum Invariant {
     Untried,
-    Kept { part: Rc<KeptPart>, has_served: bool },
+    Kept { part: Arc<KeptPart>, has_served: bool },
     Varies,
 }
 
@@ -61,7 +61,7 @@ impl Frame<'_> {
                     return compute(self);
                 };
                 let answers = self.answers(&trace.questions);
-                let part = Rc::new(KeptPart { expression: expression.clone(), trace, answers, value });
+                let part = Arc::new(KeptPart { expression: expression.clone(), trace, answers, value });
                 set(Invariant::Kept { part: part.clone(), has_served: false });
                 part
             }

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::collections::BTreeSet;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread::{self, ThreadId};
+use std::thread::ThreadId;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
@@ -32,7 +32,22 @@ struct MemoState {
     /// By computation, shape and answers.
     entries: FxHashMap<(Key, usize, Key), MemoEntry>,
     busy: FxHashMap<Key, ThreadId>,
-    waiting: FxHashMap<ThreadId, Key>,
+    /// A thread waits for all that the tasks forked from it wait for.
+    waiting: Vec<(ThreadId, Key)>,
+}
+
+impl MemoState {
+    /// Whether `key` is held by this thread, or by one that waits for it.
+    fn leads_to(&self, key: Key, thread: ThreadId) -> bool {
+        let (mut keys, mut holders) = (vec![key], Vec::new());
+        while let Some(key) = keys.pop() {
+            if let Some(&holder) = self.busy.get(&key).filter(|holder| !holders.contains(*holder)) {
+                holders.push(holder);
+                keys.extend(self.waiting.iter().filter(|(waiter, _)| *waiter == holder).map(|(_, key)| *key));
+            }
+        }
+        holders.contains(&thread)
+    }
 }
 
 #[derive(Clone)]
@@ -58,18 +73,19 @@ impl Memo {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Waits until no other thread computes `key`. If that would deadlock, the definitions are circular:
-    /// the thread goes ahead, and reports the circle itself.
-    fn turn(&self, key: Key) -> Turn<'_> {
-        let (me, mut state) = (thread::current().id(), self.lock());
-        while let Some(&holder) = state.busy.get(&key) {
-            let awaited = |thread: &ThreadId| state.busy.get(state.waiting.get(thread)?).copied();
-            if std::iter::successors(Some(holder), awaited).take(state.waiting.len() + 1).any(|thread| thread == me) {
+    /// Waits until no other thread computes `key`. If that could deadlock, the thread goes ahead: then the
+    /// definitions are circular, which it reports itself, or two parts of one task need the same result.
+    fn turn(&self, key: Key, me: ThreadId) -> Turn<'_> {
+        let mut state = self.lock();
+        while state.busy.contains_key(&key) {
+            if state.leads_to(key, me) {
                 return Turn(self, None);
             }
-            state.waiting.insert(me, key);
+            state.waiting.push((me, key));
             state = self.finished.wait(state).unwrap_or_else(PoisonError::into_inner);
-            state.waiting.remove(&me);
+            if let Some(place) = state.waiting.iter().position(|wait| *wait == (me, key)) {
+                state.waiting.swap_remove(place);
+            }
         }
         state.busy.insert(key, me);
         Turn(self, Some(key))
@@ -110,9 +126,11 @@ impl Frame<'_> {
     where
         T: Serialize + DeserializeOwned + Send + Sync + 'static,
     {
-        let (memo, key) = (&self.engine.memo, Key::of(&(work.key, work.place)));
-        let entry = memo.find(key, self).unwrap_or_else(|| {
-            let _turn = memo.turn(Key::of(&(key, &*self.bindings)));
+        let (scratch, key) = (self.task.scratch.borrow().clone(), Key::of(&(work.key, work.place)));
+        let memo = scratch.last().map_or(&self.engine.memo, Arc::as_ref);
+        let mut memos = [&self.engine.memo].into_iter().chain(scratch.iter().map(Arc::as_ref));
+        let entry = memos.find_map(|memo| memo.find(key, self)).unwrap_or_else(|| {
+            let _turn = memo.turn(Key::of(&(key, &*self.bindings)), self.task.owner());
             memo.find(key, self).unwrap_or_else(|| {
                 let (result, trace) = match self.load::<T>(work) {
                     Some((result, trace)) => (Ok(result), trace),
@@ -134,7 +152,7 @@ impl Frame<'_> {
     }
 
     fn shelf(&self, work: &Computation) -> Option<Key> {
-        (work.is_worth_storing && self.engine.settings.cache.is_enabled())
+        (work.is_worth_storing && self.task.scratch.borrow().is_empty() && self.engine.settings.cache.is_enabled())
             .then(|| Key::of(&(self.engine.name, work.key)))
     }
 

@@ -14,6 +14,7 @@ mod jobs;
 mod memo;
 mod names;
 mod outline;
+mod repeat;
 mod report;
 mod solve;
 mod threads;
@@ -43,8 +44,10 @@ pub struct Settings<'a> {
 pub enum Progress<'a> {
     /// A directive is being computed, as the cache does not hold it.
     Computing { report: &'a str, directive: &'a str },
-    /// One more of this many jobs is done.
-    Finished { total: usize },
+    /// So many more jobs or evaluations are to be done.
+    Planned(usize),
+    /// One of them is done.
+    Finished,
 }
 
 /// Computes whole reports, or returns every independent error in them.

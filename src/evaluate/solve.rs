@@ -49,7 +49,7 @@ impl Frame<'_> {
             Some(term) => zeros::of_term(term, name, &range, MOST_WORK)?,
             None => zeros::of_function(&gap, &range)?,
         };
-        frame.spend(zeros.work)?;
+        frame.spend_on_method(zeros.work)?;
         frame.note(|trace| trace.add_method(if zeros.is_proved { PROVED } else { SEARCHED }));
         let mut root = self.only_root(zeros, &range, name)?;
         root.trace_to(self.origin_at(equation));

@@ -111,7 +111,7 @@ fn argument_names(arguments: &[Expr]) -> Result<Vec<String>> {
 }
 
 /// The definitions and directives being worked on, outermost first.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct DefinitionStack {
     open: Vec<(Snippet, usize)>,
     height: usize,
