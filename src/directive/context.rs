@@ -132,9 +132,12 @@ impl dyn Context + '_ {
     }
 
     /// The model that the options `model` and `set` describe, ready to vary these parameters.
-    /// Their canonical names are in its `choice.varied`.
+    /// Their canonical names are in its `choice.varied`. It is no larger than the analyses of equilibria can take.
     pub fn model(&self, options: &Options, varied: &[&Snippet]) -> Result<Model> {
-        self.instantiate(&options.choice(varied)?)
+        /// With no parameter varied, and with some. Their matrices are dense.
+        const MOST_STATES: [usize; 2] = [500, 200];
+        let model = self.instantiate(&options.choice(varied)?)?;
+        model.require_at_most(MOST_STATES[usize::from(!varied.is_empty())]).map(|()| model)
     }
 
     pub fn term(&self, model: &Model, code: &Snippet, reserved: &[&str]) -> Result<Term> {

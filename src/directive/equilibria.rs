@@ -94,10 +94,7 @@ pub(super) const NARROW_THE_DOMAIN: &str = "narrow the domain, with a line such 
 pub(super) fn prepare(model: &Model) -> Result<(System, Effort)> {
     let varied = model.choice.varied.iter().map(|name| name.text.as_str());
     let system = model.system(&varied.chain(model.differentiating()).collect::<Vec<_>>())?;
-    if let Some(total) = model.undeclared_totals().first() {
-        return Err(Diagnostic::mistake(format!("`{total}` is conserved, so the equilibria are not isolated"))
-            .hint(format!("add the line `{total} = 1` to the model, with the total that you mean")));
-    }
+    model.require_totals()?;
     Ok((system, if model.differentiating().is_some() { Effort::Derivatives } else { Effort::Full }))
 }
 

@@ -33,6 +33,8 @@ pub fn read(options: &Options, context: &dyn Context, others: &[&Snippet]) -> Re
         }
     }
     let model = context.model(options, &typed)?;
+    model.refuse_events()?;
+    model.require_totals().map_err(|error| error.at(options.span))?;
     let names = [0, 1].map(|axis| model.choice.varied[others.len() + axis].text.clone());
     Ok((model, Plane { names, ranges: [context.range(&first.1)?, context.range(&second.1)?] }))
 }

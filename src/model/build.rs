@@ -66,13 +66,16 @@ impl Model {
         model.parameters = resolver.parameters;
         model.check_limits(&limit_spans)?;
         model.check_periods()?;
-        if let Some(first) = blueprint.starts.first() {
-            model.start_terms(&[], &Term::integer(0)).map_err(|error| error.at(first.name.span))?;
-        }
         let gaps = model.expose_slopes(totals.iter().map(|(gap, _)| gap.clone()).collect());
         gaps.iter()
             .zip(&totals)
             .try_for_each(|(gap, (_, span))| model.eliminate(gap).map_err(|error| error.at(*span)))?;
+        if let Some(first) = blueprint.starts.first().filter(|_| timeline.is_none()) {
+            let starts = model.start_terms(&[], &Term::integer(0)).map_err(|error| error.at(first.name.span))?;
+            if model.events.is_empty() && !model.is_forced() {
+                model.eliminate_by_starts(&starts);
+            }
+        }
         Ok(model)
     }
 

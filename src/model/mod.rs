@@ -21,6 +21,7 @@ pub use system::System;
 
 use rustc_hash::FxHashMap;
 
+use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::{Expr, Term};
 use crate::source::Snippet;
 use crate::value::Number;
@@ -115,6 +116,15 @@ impl Model {
     /// The parameters that the user knows.
     pub fn named_parameters(&self) -> impl Iterator<Item = &Parameter> {
         self.parameters.iter().filter(|parameter| parameter.name != NUDGE)
+    }
+
+    /// An error if the model has more independent states than this kind of directive takes.
+    pub fn require_at_most(&self, states: usize) -> Result<()> {
+        if self.states.len() <= states {
+            return Ok(());
+        }
+        let error = Diagnostic::mistake(format!("`{}` passes this directive's limit of {states} states", self.name()));
+        Err(error.hint("merge states; `simulate` takes larger models").at(self.choice.model.span))
     }
 
     /// Whether `t` is the time in this model, and not a state or a parameter.

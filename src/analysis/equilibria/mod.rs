@@ -28,6 +28,7 @@ use crate::value::Number;
 pub const MOST_EQUILIBRIA: usize = 1100; // The most equilibria that are listed.
 const MOST_WORK: f64 = 2e10; // The work allowed to one search, in Jacobians factored, each weighed by (n + 24)³.
 const PATIENCE: usize = 5; // The search goes on until it has made so many times the starts that the last root took.
+const ENOUGH: (f64, usize) = (0.4 * MOST_WORK, 48); // Work and starts, six of each kind, that suffice for a large model.
 const PROOF_WORK: [usize; 2] = [600, 20_000]; // For a quick and a full effort: about as long as the search would take.
 const WORK_FOR_EACH: usize = 2000; // A proof that was cut short is tried again with so much for each equilibrium found.
 const ORBITS: usize = 6; // From starts of different kinds.
@@ -37,6 +38,14 @@ const MOST_ITERATIONS: usize = 200; // At a multiple root, Newton's method conve
 /// Whether so many factorisations for n states pass the limit on work.
 pub fn is_too_much_work(factorisations: usize, n: usize) -> bool {
     factorisations as f64 * (n as f64 + 24.0).powi(3) > MOST_WORK
+}
+
+/// The work of a search by the same measure, in which the zeros of a sparse Jacobian save multiplications and
+/// most of the passes over its entries.
+fn work_done(search: &RootSearch) -> f64 {
+    let n = search.field.n as f64;
+    let overhead = 24.0 * (24.0 * 24.0 + 3.0 * 24.0 * n + n * n);
+    search.factorisations as f64 * overhead + 3.0 * search.multiplications as f64
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,8 +92,9 @@ impl Equilibrium {
             return Self { state, eigenvalues: Vec::new(), signature, enclosure: None };
         }
         let nudge = Number::from(0).with_derivative(1.0, 0.0);
-        let eigenvalues = spectrum(&field.linearise_in(&state, &nudge).state_jacobian()).unwrap_or_default();
-        let signature = Signature::of((0..field.n).map(|k| eigenvalues.get(k).map_or(0, Eigenvalue::sign)));
+        let jacobian = field.linearise_in(&state, &nudge).state_jacobian();
+        let eigenvalues = spectrum(&jacobian).unwrap_or_default();
+        let signature = Signature::of_matrix(&jacobian, &eigenvalues);
         Self { state, eigenvalues, signature, enclosure: None }
     }
 
@@ -140,7 +150,7 @@ pub fn find(system: &System, parameters: &[f64], effort: Effort) -> Equilibria {
     };
     let mut work = PROOF_WORK[usize::from(effort != Effort::Quick)];
     let mut proof = enclose_equilibria(system, parameters, work);
-    let (mut found, mut wanted_starts) = (Equilibria::default(), least_starts);
+    let (mut found, mut patient_starts) = (Equilibria::default(), 0);
     found.adopt(&mut search, &proof);
     found.is_cut_short = found.isolated.len() > MOST_EQUILIBRIA;
     if !found.is_proved_complete && !is_linear && effort != Effort::Quick {
@@ -151,13 +161,17 @@ pub fn find(system: &System, parameters: &[f64], effort: Effort) -> Equilibria {
             search.attempt_from(end).map(|x| found.consider(&mut search, &proof, x));
         }
     }
-    while !found.is_proved_complete && search.attempts < wanted_starts && !found.is_cut_short {
+    while !found.is_proved_complete && search.attempts < least_starts.max(patient_starts) && !found.is_cut_short {
         if let Some(x) = search.attempt()
             && found.consider(&mut search, &proof, x)
         {
-            wanted_starts = least_starts.max(PATIENCE * search.attempts);
+            patient_starts = PATIENCE * search.attempts;
         }
-        found.is_cut_short = found.isolated.len() > MOST_EQUILIBRIA || is_too_much_work(search.factorisations, n);
+        let (done, is_patient) = (work_done(&search), search.attempts >= patient_starts.max(ENOUGH.1));
+        if done > ENOUGH.0 && is_patient {
+            break;
+        }
+        found.is_cut_short = found.isolated.len() > MOST_EQUILIBRIA || done > MOST_WORK && search.attempts > ENOUGH.1;
         let is_retried = search.attempts == least_starts && effort != Effort::Quick && proof.is_cut_short;
         if is_retried
             && !found.is_cut_short

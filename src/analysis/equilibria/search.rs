@@ -39,6 +39,8 @@ pub struct RootSearch<'a> {
     pub starts: Starts,
     pub attempts: usize,
     pub factorisations: usize,
+    /// Within those.
+    pub multiplications: usize,
     units: Units,
     /// For each state that some root has at zero but for rounding, the least such noise.
     pub noise: Vec<f64>,
@@ -68,6 +70,7 @@ impl<'a> RootSearch<'a> {
             starts: Starts::new(field.bounds(range), &field.system.rate_terms),
             attempts: 0,
             factorisations: 0,
+            multiplications: 0,
             units: Units::new(field.n),
             noise: vec![0.0; size],
             can_vanish: vec![false; field.n],
@@ -278,7 +281,9 @@ impl<'a> RootSearch<'a> {
             if size > n && (holds_parameter || border.iter().all(|&entry| entry == 0.0)) {
                 (0..size).for_each(|i| border[i] = f64::from(i == n));
             }
-            if self.lu.factor_weighted(&self.weights) {
+            let is_factored = self.lu.factor_weighted(&self.weights);
+            self.multiplications += self.lu.multiplications;
+            if is_factored {
                 self.correction[n..].fill(0.0);
                 self.lu.solve(&mut self.correction);
                 if size > n && !holds_parameter {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::defining::without_derivative;
 use crate::expr::{Arithmetic, Function};
-use crate::numerics::eigen::{eigenvalues_with_errors, eigenvectors, irreducible_blocks};
+use crate::numerics::eigen::{eigenvalues_with_errors, eigenvectors, irreducible_blocks, unstable_count};
 use crate::numerics::linear::Complex;
 use crate::value::{Basis, Number};
 
@@ -25,6 +25,18 @@ impl Signature {
             unstable: counts.unstable + usize::from(sign > 0),
             neutral: counts.neutral + usize::from(sign == 0),
         })
+    }
+
+    /// From a matrix with its eigenvalues, or with none if they were not found. In a long chain of stages each
+    /// eigenvalue is badly known, and yet none can reach the imaginary axis.
+    pub fn of_matrix(matrix: &[Number], eigenvalues: &[Eigenvalue]) -> Self {
+        let by_signs = Self::of((0..matrix.len().isqrt()).map(|k| eigenvalues.get(k).map_or(0, Eigenvalue::sign)));
+        if by_signs.neutral < 2 {
+            return by_signs;
+        }
+        let (values, errors): (Vec<f64>, Vec<f64>) =
+            matrix.iter().map(|entry| (entry.value, entry.float_error())).unzip();
+        unstable_count(&values, &errors).map_or(by_signs, |unstable| Self { unstable, neutral: 0 })
     }
 
     pub fn is_stable(self) -> bool {

@@ -54,7 +54,10 @@ pub struct Forms {
 struct Pivot {
     state: String,
     slope: Term,
-    offset: Term,
+    /// Whether B is free of the states.
+    has_constant_offset: bool,
+    /// A·x + B
+    sum: Arc<Sum>,
     cost: usize,
 }
 
@@ -176,7 +179,7 @@ impl Decomposition {
             })
         };
         let eliminate = |(index, pivot)| self.eliminate(conditions, index, pivot);
-        let is_value = |pivot: &Pivot| pivot.slope.as_rational().is_some() && !self.expander.varies(&pivot.offset);
+        let is_value = |pivot: &Pivot| pivot.slope.as_rational().is_some() && pivot.has_constant_offset;
         (pivots().find(|(_, pivot)| is_value(pivot)).map(eliminate))
             .or_else(|| equations().find_map(|(index, _)| self.factor(conditions, index)))
             .or_else(|| self.cancel(conditions))
@@ -254,17 +257,15 @@ impl Decomposition {
     }
 
     fn pivots(&self, equation: &Forms) -> Vec<Pivot> {
-        let numerator = self.expander.numerator(&equation.sum);
+        let (sum, numerator) = (Arc::new(equation.sum.clone()), Arc::new(self.expander.numerator(&equation.sum)));
         let names = equation.horner.symbols().into_iter().filter(|name| self.expander.varies(&Term::symbol(*name)));
         names
-            .filter_map(|name| {
-                self.pivot(&equation.sum, name, 0).or_else(|| self.pivot(&numerator, name, CLEARED_PIVOT))
-            })
+            .filter_map(|name| self.pivot(&sum, name, 0).or_else(|| self.pivot(&numerator, name, CLEARED_PIVOT)))
             .collect()
     }
 
     /// The slope must keep its sign, or −B/A would have poles inside the domain.
-    fn pivot(&self, sum: &Sum, name: &str, cost: usize) -> Option<Pivot> {
+    fn pivot(&self, sum: &Arc<Sum>, name: &str, cost: usize) -> Option<Pivot> {
         let state = Term::symbol(name);
         let is_hidden = || sum.atoms().into_iter().any(|atom| atom.depth() > 1 && atom.mentions(name));
         let is_barred =
@@ -280,17 +281,19 @@ impl Decomposition {
             (range.low >= 0.0 || range.high <= 0.0).then_some(())?;
             cost += VARYING_PIVOT * (1 + usize::from(range.contains(0.0)));
         }
-        Some(Pivot { state: name.into(), slope, offset: self.expander.horner(&without), cost })
+        let has_constant_offset = !without.0.keys().flat_map(Monomial::keys).any(|atom| self.expander.varies(atom));
+        Some(Pivot { state: name.into(), slope, has_constant_offset, sum: sum.clone(), cost })
     }
 
     fn eliminate(&self, conditions: &Conditions, index: usize, pivot: &Pivot) -> Step {
         let (mut special, mut general) = (None, conditions.replacing(index, []));
+        let offset = self.expander.horner(&pivot.sum.partition(&Term::symbol(&pivot.state), 1).1);
         if pivot.slope.as_rational().is_none() {
             let slope = self.of(&pivot.slope);
-            special = Some(conditions.replacing(index, [slope.clone(), self.of(&pivot.offset)]));
+            special = Some(conditions.replacing(index, [slope.clone(), self.of(&offset)]));
             general.not_zero.push(slope);
         }
-        let solution = -&pivot.offset / &pivot.slope;
+        let solution = -offset / &pivot.slope;
         let value = |name: &str| (name == pivot.state).then(|| solution.clone());
         general.unknowns.retain(|name| *name != pivot.state);
         let Conditions { equations, margins, not_zero, states, .. } = &mut general;

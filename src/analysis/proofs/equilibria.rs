@@ -12,6 +12,7 @@ use crate::model::System;
 const OPERATIONS_IN_A_UNIT: usize = 400; // Of work: one box of a small model, which takes a few microseconds.
 const SIZE_IN_A_UNIT: usize = 6; // Of equations that are rewritten, which takes about as long.
 const COUPLING_WORK: usize = 8; // Each entry of the Jacobian takes at least so much, so a large dense model is not begun.
+const STATES_IN_A_UNIT: usize = 5; // It also takes a unit for so many states, as each state is a step through all.
 const FIRST_TURN: usize = 400; // The work that settles nearly every small model.
 const TURN_GROWTH: usize = 5; // So the turns that were too short waste a quarter of the last.
 const MOST_ROOTS: usize = 1200; // More than are ever listed.
@@ -72,7 +73,8 @@ impl Enclosure {
 /// The equilibria at exactly these values of the system's free parameters. A unit of `most_work` is about one box of a
 /// small model. Most models of a few states need under a thousand.
 pub fn enclose_equilibria(system: &System, parameters: &[f64], most_work: usize) -> Enclosures {
-    if COUPLING_WORK * system.sparse_linearisation().0.len() > most_work {
+    let entry_work = COUPLING_WORK.max(system.state_count() / STATES_IN_A_UNIT);
+    if entry_work * system.sparse_linearisation().0.len() > most_work {
         return Enclosures::unknown(system, parameters);
     }
     let decompositions: &[OnceLock<Decomposition>; 2] = system.derived(Default::default);

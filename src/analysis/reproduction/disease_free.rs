@@ -7,7 +7,7 @@ use crate::analysis::equilibria::{self, Effort, Equilibria, Equilibrium};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::{Tape, Term};
 use crate::model::Model;
-use crate::value::{Number, Rational};
+use crate::value::Number;
 
 const MOST_OPERATIONS: usize = 600; // The largest closed form that is built, in distinct operations.
 const SAFETY: f64 = 4.0; // A factor vanishes if it is within so many of its errors, which are only of first order.
@@ -23,6 +23,7 @@ pub fn without_infection(model: &Model, terms: &[Term]) -> Vec<Term> {
 /// Without births nothing moves while infection is absent. The population is then taken to be
 /// wholly susceptible: a state that infection drains is as large as it can be, and any other is empty.
 /// So is a state that only keeps a count. Where births make up for deaths, a total is as large as it can be.
+/// Where nothing limits such a size, it is what it starts at.
 pub fn reduce(model: &Model) -> (Model, Vec<Vec<String>>) {
     let healthy: Vec<usize> = (0..model.states.len()).filter(|state| !model.infected.contains(state)).collect();
     let states: Vec<String> = healthy.iter().map(|&state| model.states[state].clone()).collect();
@@ -31,13 +32,16 @@ pub fn reduce(model: &Model) -> (Model, Vec<Vec<String>>) {
     let removed =
         model.all_states.iter().filter(|(name, _)| !model.states.contains(name)).map(|(_, term)| term.clone());
     let mut ceilings = [without_infection(model, &removed.collect::<Vec<_>>()), domain.clone()].concat();
-    let mut open = Vec::new();
+    let (mut open, starts) = (Vec::new(), model.start_terms(&[], &Term::integer(0)).unwrap_or_default());
     // What is still missing from a group of states whose sum is `total`.
     let mut shortfall = |group: Vec<String>, total: Term| {
         let falls =
             |ceiling: &Term, name| model.value_of(&ceiling.derivative(name)).is_some_and(|change| change.value < 0.0);
         let place = ceilings.iter().position(|ceiling| group.iter().all(|name| falls(ceiling, name)));
         place.map(|place| ceilings.remove(place)).unwrap_or_else(|| {
+            if group.iter().all(|name| starts.contains_key(name)) {
+                return total.substitute(|name| starts.get(name).cloned()) - total;
+            }
             open.push(group);
             Term::integer(1) - total
         })
@@ -57,16 +61,10 @@ pub fn reduce(model: &Model) -> (Model, Vec<Vec<String>>) {
     let rates = healthy.iter().map(rate).collect();
     let mut reduced =
         Model { states, rates, domain, infected: Vec::new(), new_infections: Vec::new(), ..model.clone() };
-    for weights in reduced.conserved_weights() {
-        let members: Vec<usize> = (0..weights.len()).filter(|&state| !weights[state].is_zero()).collect();
-        let Some(&last) = members.last().filter(|_| weights.iter().all(|weight| *weight >= Rational::ZERO)) else {
-            continue;
-        };
-        let total =
-            members.iter().map(|&state| Term::rational(weights[state].clone()) * Term::symbol(&reduced.states[state]));
-        let missing = shortfall(members.iter().map(|&state| reduced.states[state].clone()).collect(), total.sum());
-        // No other total holds this state. The total now tends to its size, and nothing else changes there.
-        reduced.rates[last] = &reduced.rates[last] + missing;
+    for total in reduced.conserved_totals().iter().filter(|total| total.is_positive()) {
+        let group = total.members.iter().map(|(state, ..)| reduced.states[*state].clone()).collect();
+        // The total now tends to its size, and nothing else changes there.
+        reduced.rates[total.own] = &reduced.rates[total.own] + shortfall(group, total.term(&reduced));
     }
     (reduced, open)
 }
@@ -120,7 +118,7 @@ pub fn stable_states(reduced: &Model) -> Result<Vec<Vec<Number>>> {
 
 pub fn not_determined() -> Diagnostic {
     Diagnostic::failure("the equations leave the disease-free state open, and R0 depends on it")
-        .hint("give the size of the population, with a line such as `S + I + R = 1`")
+        .hint("give the size of the population, with a line such as `S + I + R = 1`, or by starting values")
 }
 
 /// The equilibrium at `state` as terms in the parameters, by solving one equation at a time for a

@@ -41,20 +41,22 @@ struct Monomial {
 struct Expander<'a> {
     model: &'a Model,
     states: Vec<&'a str>,
+    infected: Vec<usize>,
 }
 
 /// The fluxes of each state's rate, without those that cancel.
 pub fn of_rates(model: &Model) -> Vec<Vec<Flux>> {
-    let expander = Expander { model, states: model.all_states.iter().map(|(name, _)| name.as_str()).collect() };
+    let states = model.all_states.iter().map(|(name, _)| name.as_str()).collect();
+    let expander = Expander { model, states, infected: infected(model) };
     let flow: Vec<(&str, Term)> = model.states.iter().map(String::as_str).zip(model.rates.iter().cloned()).collect();
     let rates = Term::along(&model.all_states.iter().map(|(_, term)| term.clone()).collect::<Vec<_>>(), &flow);
-    let removed = || model.all_states.iter().filter(|(name, term)| !model.states.contains(name) && term.depth() > 1);
+    let removed: Vec<_> = model.all_states.iter().filter(|(_, term)| term.depth() > 1).collect();
     let rates = Term::rewrite(&rates, |part| {
         let restored = |(name, term): &(String, Term)| match term {
             _ if term == part => Some(Term::symbol(name)),
             _ => (-term == *part).then(|| -Term::symbol(name)),
         };
-        removed().find_map(restored)
+        removed.iter().copied().find_map(restored)
     });
     rates.iter().map(|rate| expander.fluxes(rate)).collect()
 }
@@ -148,7 +150,7 @@ impl Expander<'_> {
     }
 
     fn flux(&self, Monomial { mut term, coefficient, factors }: Monomial) -> Option<Flux> {
-        let (infected, symbols) = (infected(self.model), term.symbols());
+        let (infected, symbols) = (&self.infected, term.symbols());
         let mentions: Vec<usize> =
             (0..self.states.len()).filter(|&state| symbols.contains(&self.states[state])).collect();
         mentions.iter().find(|state| infected.contains(state))?;

@@ -15,7 +15,7 @@ use crate::value::{Format, Number, Record, Value};
 pub static KIND: Kind = Kind { name: "model", options: &["model"], drawing_options: &[], compute, show, prover: None };
 
 fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
-    let model = context.model(options, &[])?;
+    let model = context.instantiate(&options.choice(&[])?)?;
     let blueprint = context.blueprint(&model.choice.model)?;
     let mut computed = Computed::new(Record::new(), "");
     let mut record = values(&model, blueprint, context)?;
@@ -40,7 +40,7 @@ fn values(model: &Model, blueprint: &Blueprint, context: &dyn Context) -> Result
 }
 
 fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Result<Vec<Exhibit>> {
-    let model = context.model(options, &[])?;
+    let model = context.instantiate(&options.choice(&[])?)?;
     let blueprint = context.blueprint(&model.choice.model)?;
     let mut exhibits = equations::exhibits(&model, blueprint, context);
     exhibits.extend(parameter_table(computed, &model, blueprint, context).map(Exhibit::Table));

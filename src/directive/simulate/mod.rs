@@ -43,7 +43,7 @@ struct Quantities {
 }
 
 fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
-    let mut reduced = context.model(options, &[])?;
+    let mut reduced = context.instantiate(&options.choice(&[])?)?;
     let read = |code| schedule::read(code, &reduced, context);
     let schedule = options.scalar("schedule")?.map(read).transpose()?.unwrap_or_default();
     if !schedule.parameters.is_empty() {

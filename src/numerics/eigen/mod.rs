@@ -3,11 +3,13 @@
 //! The matrix is split into its irreducible diagonal blocks, so that a triangular part gives its
 //! eigenvalues exactly. Each block is balanced, so that the units of the states do not matter.
 
+mod inertia;
 mod structure;
 mod vectors;
 
 use nalgebra::{DMatrix, Schur};
 
+pub use inertia::unstable_count;
 pub use structure::{balance, irreducible_blocks, submatrix};
 pub use vectors::{eigenvalues_with_errors, eigenvectors};
 

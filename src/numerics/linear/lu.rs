@@ -34,11 +34,13 @@ pub struct Lu<T = f64> {
     entries: Vec<T>,
     swaps: Vec<usize>,
     row_weights: Vec<f64>,
+    /// Of the last factorisation: n³/3 for a dense matrix, and far fewer for a sparse one.
+    pub multiplications: usize,
 }
 
 impl<T: Scalar> Lu<T> {
     pub fn new(n: usize) -> Self {
-        Self { n, entries: vec![T::from(0.0); n * n], swaps: vec![0; n], row_weights: vec![0.0; n] }
+        Self { n, entries: vec![T::from(0.0); n * n], swaps: vec![0; n], row_weights: vec![0.0; n], multiplications: 0 }
     }
 
     /// The factors of a row-major matrix, unless it is singular or not finite.
@@ -72,6 +74,7 @@ impl<T: Scalar> Lu<T> {
 
     fn eliminate(&mut self, weights: Option<&[f64]>, mend_pivots: bool) -> bool {
         let n = self.n;
+        self.multiplications = 0;
         for i in 0..n {
             let sizes = self.entries[i * n..][..n].iter().map(|entry| entry.size());
             let size: f64 = match weights {
@@ -107,6 +110,7 @@ impl<T: Scalar> Lu<T> {
             for row in below.chunks_exact_mut(n).filter(|row| row[k].size() != 0.0) {
                 let factor = row[k] / pivot;
                 row[k] = factor;
+                self.multiplications += pivot_row.len();
                 row[k + 1..].iter_mut().zip(pivot_row).for_each(|(entry, &above)| *entry -= factor * above);
             }
         }

@@ -7,10 +7,12 @@ mod drawing;
 mod exact;
 mod finding;
 mod hard_cases;
+mod large;
 mod outside;
 mod proofs;
 mod reproduction;
 mod spellings;
+mod totals;
 
 use serde_json::Value as Json;
 
