@@ -3,9 +3,8 @@
 //! The section is a plane, and the map takes a point of it to where its orbit next crosses the plane
 //! the same way. Only cycles that attract are found; in two dimensions the reversed flow gives the others.
 
-use super::trajectory::Flow;
 use crate::numerics::linear::{displaced, dot, weighted_distance};
-use crate::numerics::ode::{DenseOutput, Integrator, RightHandSide, StepControl};
+use crate::numerics::ode::{DenseOutput, Flow, Integrator, StepControl};
 use crate::numerics::roots;
 
 pub const FOR_EVER: f64 = 1e30; // An end of time that no integration reaches before its limit on steps.
@@ -57,7 +56,7 @@ pub struct Closure {
 }
 
 pub struct PoincareMap<'a> {
-    pub flow: &'a Flow<'a>,
+    pub flow: &'a Flow,
     /// For each turn.
     pub control: StepControl,
     /// The reciprocals of the states' sizes, in which all distances are measured.

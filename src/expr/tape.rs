@@ -76,9 +76,11 @@ impl Tape {
     pub fn new<S: AsRef<str>>(inputs: &[S], outputs: &[Term]) -> Self {
         let order = Term::post_order(outputs, |_| true);
         let mut registers: FxHashMap<&Term, u32> = FxHashMap::default();
+        let places: FxHashMap<&str, usize> =
+            inputs.iter().enumerate().rev().map(|(place, name)| (name.as_ref(), place)).collect();
         let mut constants = Vec::new();
         for &leaf in order.iter().filter(|term| term.depth() == 1) {
-            let input = leaf.as_symbol().and_then(|name| inputs.iter().position(|input| input.as_ref() == name));
+            let input = leaf.as_symbol().and_then(|name| places.get(name).copied());
             let register = input.unwrap_or_else(|| {
                 constants.push(leaf.as_number().cloned().unwrap_or_else(|| Number::estimate(f64::NAN, f64::NAN)));
                 inputs.len() + constants.len() - 1
@@ -174,7 +176,7 @@ impl Tape {
         &mut registers[..count]
     }
 
-    fn run<const N: usize>(&self, registers: &mut [[f64; N]]) {
+    pub(super) fn run<const N: usize>(&self, registers: &mut [[f64; N]]) {
         #[inline(always)]
         fn each<const N: usize>(a: &[f64; N], b: &[f64; N], operation: impl Fn(f64, f64) -> f64) -> [f64; N] {
             let mut result = [0.0; N];

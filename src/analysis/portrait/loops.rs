@@ -1,6 +1,6 @@
 //! Limit cycles for a portrait that has no bifurcation diagram to ask.
 
-use super::trace::{flow_in, step_control};
+use super::trace::{flows, step_control};
 use super::{Loop, Scene, Window};
 use crate::analysis::cycles::Stability;
 use crate::analysis::equilibria::Equilibrium;
@@ -20,8 +20,8 @@ const PERIODIC: Closure = Closure { gap: 10.0 * CLOSED, repeats: 8, most_crossin
 
 impl Scene {
     pub fn find_loops(&mut self, window: &Window) {
-        let (flow, weights) = (flow_in(self, window), window.weights());
-        let (reversed, admits) = (flow.clone().reversed(), |state: &[f64]| self.contains(state));
+        let ([flow, reversed], weights) = (flows(self), window.weights());
+        let admits = |state: &[f64]| self.contains(state);
         let control = step_control(window, TOLERANCE, STEPS_PER_TURN);
         let map = |flow| PoincareMap { flow, control: control.clone(), weights: &weights, admits: &admits };
         let mut found = Vec::new();

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use super::{Point, Scene, Window};
 use crate::analysis::equilibria::Signature;
 use crate::analysis::poincare::FOR_EVER;
-use crate::analysis::trajectory::Flow;
+use crate::expr::Term;
 use crate::numerics::linear::weighted_distance;
-use crate::numerics::ode::{Integrator, StepControl};
+use crate::numerics::ode::{Flow, Integrator, RightHandSide, StepControl};
 
 // Lengths are in units of the axes.
 pub const SPACING: f64 = 0.004; // Between points: about two pixels.
@@ -22,7 +22,6 @@ const AT_SINK: f64 = 1e-3; // Nearer to a sink, an orbit is hidden by its marker
 const BORDER: f64 = 0.1; // Up to this far outside the window counts as in view.
 const FARTHEST: f64 = 8.0; // An orbit that goes further out is not expected back,
 const UNSEEN_WEIGHT: f64 = 0.1; // and its length out of view counts for this share, so that it has time to return.
-const GENERIC: f64 = 0.37; // A place in the window at which no rate is likely to be singular.
 
 pub fn distance(a: Point, b: Point) -> f64 {
     (0..3).map(|axis| (a[axis] - b[axis]).powi(2)).sum::<f64>().sqrt()
@@ -30,11 +29,14 @@ pub fn distance(a: Point, b: Point) -> f64 {
 
 pub fn step_control(window: &Window, tolerance: f64, most_steps: usize) -> StepControl {
     let negligible = window.widths().map(|width| NEGLIGIBLE * tolerance * width).collect();
-    StepControl { tolerance, negligible, longest_step: FOR_EVER, most_steps }
+    StepControl { tolerance, negligible, duration: 0.0, longest_step: FOR_EVER, most_steps, is_shaken: false }
 }
 
-pub fn flow_in<'a>(scene: &'a Scene, window: &Window) -> Flow<'a> {
-    Flow::new(&scene.system, &[], &window.state(std::iter::repeat(GENERIC)))
+/// Forwards and backwards in time.
+pub fn flows(scene: &Scene) -> [Flow; 2] {
+    let (variables, rates) = ([&scene.system.variables[..], &["#time".into()]].concat(), &scene.system.rate_terms);
+    let flow = |rates: &[Term]| Flow::new(&RightHandSide::new(&variables, rates), Vec::new(), false);
+    [flow(rates), flow(&rates.iter().map(|rate| -rate).collect::<Vec<_>>())]
 }
 
 /// The cells that orbits have passed, each with the length of ink that had been laid by then.
@@ -74,14 +76,12 @@ pub struct Tracer<'a> {
     /// Whether an orbit reached the limit before the time that was asked for.
     pub is_cut_short: bool,
     /// Forwards and backwards.
-    flows: [Flow<'a>; 2],
+    flows: [Flow; 2],
 }
 
 impl<'a> Tracer<'a> {
     pub fn new(scene: &'a Scene, window: &'a Window) -> Self {
-        let flow = flow_in(scene, window);
-        let flows = [flow.clone(), flow.reversed()];
-        Self { scene, window, ink: Ink::default(), most_steps: MOST_STEPS[0], is_cut_short: false, flows }
+        Self { scene, window, ink: Ink::default(), most_steps: MOST_STEPS[0], is_cut_short: false, flows: flows(scene) }
     }
 
     /// The orbit from `start` on, or backwards up to it, in the order of time.

@@ -1,132 +1,201 @@
-//! A model's solution in time, with error estimates.
+//! A model's solution in time, through its switches and events.
 //!
-//! Every solution is computed twice. The second run has a tolerance a hundred times looser, each
-//! inexact input moved by its error, and its states shaken by a few roundings at each stop. The
-//! difference bounds the error of the first.
+//! A [`Simulator`] is compiled once and run at any values of its free parameters. For error estimates it is run
+//! twice. The second run has a tolerance a hundred times looser, each inexact number moved by its error, and its
+//! states shaken by their rounding. The difference bounds the error of the first.
 
+mod agenda;
+mod curves;
 mod errors;
-mod flow;
-mod integration;
-mod record;
+mod extremes;
+mod probe;
+mod pulses;
+mod reading;
+mod roots;
+mod run;
+mod simulator;
+mod sliding;
+mod switches;
+mod transition;
 
-pub use flow::Flow;
+pub use reading::Reading;
+pub use simulator::Simulator;
 
 use crate::diagnostic::Result;
-use crate::expr::{Tape, Term};
-use crate::model::{Model, System, TIME};
+use crate::expr::Term;
+use crate::model::Model;
 use crate::numerics::ode::{Interruption, StepCounts};
 use crate::value::Number;
 
 pub const TOLERANCES: [f64; 2] = [1e-12, 1e-10]; // Of the two runs: near rounding, and clearly worse.
 const MOST_STEPS: [usize; 2] = [1_000_000, 4_000_000]; // Of one run, and of the runs from all the starts.
-const MOST_POINTS: [usize; 2] = [200_000, 8_000_000]; // Kept of one curve, and of all curves from all the starts.
-const HALT_ERROR: f64 = 1e-9; // The least relative error of a solution's end, as stalls are judged no finer.
-const INEXACT: f64 = 1e-14; // A parameter with a larger relative error has more than rounding, and is moved by it.
+const INEXACT: f64 = 1e-14; // A parameter with a larger relative error has more than rounding, and is moved as one.
+/// Below this size a state is held to no relative accuracy.
+pub const UNDERFLOW: f64 = 1e-280;
 
 pub fn most_steps(starts: usize) -> usize {
     MOST_STEPS[0].min(MOST_STEPS[1] / starts)
 }
 
-/// What to solve, from t = 0.
 pub struct InitialValueProblem<'a> {
     pub model: &'a Model,
-    pub start: &'a [Number],
-    /// How many starts share the limits on work.
-    pub starts: usize,
-    /// The parameters that change, and the times from which they have new values.
-    pub scheduled: &'a [String],
-    pub changes: &'a [Change],
-    /// The rising times at which the quantities are wanted. The last is the end.
-    pub times: &'a [f64],
-    /// Curves and extremes leave out what comes before this, which is one of `times`.
-    pub after: f64,
+    /// For each state, a term in the parameters.
+    pub start: &'a [Term],
     /// Terms in the states, the parameters and `t`.
     pub quantities: &'a [Term],
-    /// Pairs of indices into `quantities`.
+    /// Terms that are 1 or 0. The times at which each becomes 1 are wanted.
+    pub conditions: &'a [Term],
+}
+
+/// What one run covers, and what is kept of it.
+#[derive(Clone, Copy)]
+pub struct Course<'a> {
+    pub from: f64,
+    /// The rising times at which the quantities are wanted, after any event there. The last is the end.
+    pub times: &'a [f64],
+    /// Curves and extremes leave out what comes before this.
+    pub after: f64,
+    /// The quantities whose extremes are wanted.
+    pub extremes: &'a [usize],
+    /// Pairs of quantities to draw.
     pub curves: &'a [[usize; 2]],
+    /// How many runs share the limits on what is kept.
+    pub starts: usize,
+    pub most_steps: usize,
 }
 
-pub struct Change {
-    pub time: f64,
-    /// `None` leaves a parameter as it was.
-    pub values: Vec<Option<Number>>,
+impl<'a> Course<'a> {
+    /// The values at these times, and nothing else.
+    pub fn new(from: f64, times: &'a [f64]) -> Self {
+        Self { from, times, after: from, extremes: &[], curves: &[], starts: 1, most_steps: most_steps(1) }
+    }
+
+    fn until(&self) -> f64 {
+        self.times.last().copied().unwrap_or(self.from)
+    }
+
+    fn duration(&self) -> f64 {
+        self.until() - self.from
+    }
 }
 
+#[derive(Clone, Default)]
+pub struct Extreme<T> {
+    pub value: T,
+    /// When it is first reached.
+    pub time: T,
+}
+
+pub struct Occurrence<T> {
+    /// Its index among the model's events.
+    pub event: usize,
+    pub time: T,
+    /// The quantities just after it.
+    pub after: Vec<T>,
+}
+
+/// The result of one run.
+#[derive(Default)]
+pub struct Solution {
+    /// For each time: the quantities, and then their derivatives by each parameter.
+    rows: Vec<f64>,
+    /// The errors of those that the run can see by itself. Empty unless it is one of two.
+    errors: Vec<f64>,
+    quantities: usize,
+    directions: usize,
+    /// The least and the greatest value of each quantity that was asked for.
+    pub extremes: Vec<[Extreme<Reading>; 2]>,
+    pub events: Vec<Occurrence<Reading>>,
+    /// For each condition, the times at which it becomes true.
+    pub crossings: Vec<Vec<Reading>>,
+    pub curves: Vec<Vec<[f64; 2]>>,
+    pub work: StepCounts,
+    /// How often it has stopped at a switch or an event.
+    pub stops: usize,
+    /// The first of the times at which it is outside the domain. `None` unless it is one of two runs.
+    pub outside: Option<f64>,
+    /// When it first slides along a switch.
+    pub slid: Option<f64>,
+}
+
+impl Solution {
+    pub fn value(&self, row: usize, quantity: usize) -> f64 {
+        self.rows[row * self.width() + quantity]
+    }
+
+    pub fn derivative(&self, row: usize, quantity: usize, by: usize) -> f64 {
+        self.value(row, (1 + by) * self.quantities + quantity)
+    }
+
+    fn width(&self) -> usize {
+        (1 + self.directions) * self.quantities
+    }
+}
+
+/// A [`Solution`] with error estimates.
 pub struct Trajectory {
     /// The quantities at each of the times.
     pub rows: Vec<Vec<Number>>,
-    /// The least and the greatest value of each quantity.
-    pub extremes: Vec<[Number; 2]>,
+    pub extremes: Vec<[Extreme<Number>; 2]>,
+    pub events: Vec<Occurrence<Number>>,
+    pub crossings: Vec<Vec<Number>>,
+    /// Whether the two runs met the same events and crossings. If not, those lists are not known to be whole.
+    pub counts_agree: bool,
     pub curves: Vec<Vec<[f64; 2]>>,
     pub work: StepCounts,
+    pub stops: usize,
     /// The first of the times at which the two runs would look different.
     pub parted: Option<f64>,
-    /// The first of the times at which the solution is outside the domain.
     pub outside: Option<f64>,
+    pub slid: Option<f64>,
+}
+
+/// Why a solution ends early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Integrator(Interruption),
+    /// This event comes ever sooner after itself, or sets itself off.
+    Burst(usize),
+    /// This event is one more than the limit, which is given.
+    EventLimit(usize, usize),
+    /// This event's time, or a value that it sets, is undefined.
+    UndefinedEvent(usize),
+    /// Switches flip ever faster.
+    Chatter,
+    /// It would slide along two switches whose effects do not add, and so has no one rate.
+    AmbiguousSliding,
+}
+
+impl From<Interruption> for Stop {
+    fn from(interruption: Interruption) -> Self {
+        Stop::Integrator(interruption)
+    }
 }
 
 /// Where and why a solution ends early.
 pub struct Halt {
-    pub stop: Interruption,
+    pub stop: Stop,
     pub time: f64,
-    /// The error of the time; infinite if the second run did not end.
+    /// The error of the time; infinite if a second run did not end.
     pub error: f64,
 }
 
-/// The problem compiled: its system's free parameters are the scheduled ones, the inexact ones, and `t`.
-struct Compiled<'a> {
-    problem: &'a InitialValueProblem<'a>,
-    system: System,
-    start: Vec<Number>,
-    parameters: Vec<Number>,
-    /// The quantities, and then their derivatives if those are wanted.
-    outputs: Tape,
-}
-
-pub fn solve(problem: &InitialValueProblem) -> Result<Result<Trajectory, Halt>> {
-    let compiled = compile(problem)?;
-    let (fine, coarse) =
-        rayon::join(|| integration::integrate(&compiled, false), || integration::integrate(&compiled, true));
-    let Some((stop, time)) = fine.halt else { return Ok(Ok(errors::compare(problem, fine, &coarse))) };
-    let error = coarse.halt.map_or(f64::INFINITY, |(_, other)| (other - time).abs() + HALT_ERROR * time);
-    Ok(Err(Halt { stop, time, error }))
-}
-
-fn compile<'a>(problem: &'a InitialValueProblem<'a>) -> Result<Compiled<'a>> {
-    let (mut model, mut start, mut outputs) =
-        (problem.model.clone(), problem.start.to_vec(), problem.quantities.to_vec());
-    if model.differentiating().is_some() || start.iter().any(|value| value.derivative.is_some()) {
-        add_variational_equations(&mut model, &mut start, &mut outputs);
-    }
+/// The solution at the model's own parameters, with the derivatives that `diff` or `sensitivity` is asking for.
+pub fn solve(problem: &InitialValueProblem, course: &Course) -> Result<Result<Trajectory, Halt>> {
+    let model = problem.model;
+    let nudge = model.differentiating().unwrap_or("#start");
+    let start = Term::rewrite(problem.start, |part| {
+        let number = part.as_number()?;
+        let &(slope, error) = number.derivative.as_deref()?;
+        let value = Term::number(Number { derivative: None, ..number.clone() });
+        Some(value + Term::number(Number::estimate(slope, error)) * Term::symbol(nudge))
+    });
+    let is_differentiated = model.differentiating().is_some() || start != problem.start;
     let is_inexact = |value: &Number| value.error > INEXACT * value.value.abs();
-    let inexact =
-        model.parameters.iter().filter(|known| is_inexact(&known.value) && !problem.scheduled.contains(&known.name));
-    let mut free: Vec<&str> =
-        problem.scheduled.iter().chain(inexact.map(|known| &known.name)).map(String::as_str).collect();
-    free.extend(has_time(&model).then_some(TIME));
-    let parameters =
-        free.iter().map(|name| model.parameter(name).map_or(0.into(), |known| known.value.clone())).collect();
-    let system = model.system(&free)?;
-    Ok(Compiled { problem, outputs: system.tape(&outputs), system, start, parameters })
-}
-
-/// Whether `t` is the time in this model, and not a state or a parameter.
-pub fn has_time(model: &Model) -> bool {
-    model.parameter(TIME).is_none() && !model.states.iter().any(|state| state == TIME)
-}
-
-/// Adds a state s = ∂x/∂ε for each state x, with the variational equation s′ = fₓ·s + f_ε.
-fn add_variational_equations(model: &mut Model, start: &mut Vec<Number>, outputs: &mut Vec<Term>) {
-    let names: Vec<String> = model.states.iter().map(|state| format!("{state}#derivative")).collect();
-    let moving = model.states.iter().map(String::as_str).zip(names.iter().map(Term::symbol));
-    let direction: Vec<(&str, Term)> =
-        moving.chain(model.differentiating().map(|name| (name, Term::integer(1)))).collect();
-    outputs.extend(Term::along(outputs, &direction));
-    let rates = Term::along(&model.rates, &direction);
-    model.rates.extend(rates);
-    model.states.extend(names);
-    let derivative = |value: &Number| {
-        value.derivative.as_deref().map_or(0.into(), |&(derivative, error)| Number::estimate(derivative, error))
-    };
-    start.extend(start.iter().map(derivative).collect::<Vec<Number>>());
+    let inexact = model.named_parameters().filter(|known| is_inexact(&known.value)).map(|known| known.name.as_str());
+    let free: Vec<String> = is_differentiated.then_some(nudge).into_iter().chain(inexact).map(String::from).collect();
+    let value = |name: &String| model.parameter(name).map_or(0.into(), |known| known.value.clone());
+    let simulator =
+        Simulator::new(&InitialValueProblem { start: &start, ..*problem }, &free, is_differentiated.into())?;
+    Ok(simulator.checked(&free.iter().map(value).collect::<Vec<_>>(), course))
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::start::{self, Start};
 use super::{Computed, Context, Kind, Options};
-use crate::analysis::trajectory::{self, InitialValueProblem, Trajectory};
+use crate::analysis::trajectory::{self, Course, InitialValueProblem, Trajectory, UNDERFLOW};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::{self, Term};
 use crate::model::{Choice, Model, TIME};
@@ -94,21 +94,28 @@ impl Simulation<'_> {
             let error = Diagnostic::mistake(format!("this simulation passes the limit of {MOST_VALUES} values"));
             return Err(error.hint("ask for fewer starts, times or expressions").at(self.options.span));
         }
-        let scheduled: Vec<String> = model.choice.varied.iter().map(|name| name.text.clone()).collect();
         let Self { schedule, times, .. } = *self;
+        let (scheduled, held) = schedule.applied_to(model);
+        let extremes: Vec<usize> = (0..quantities.terms.len()).collect();
+        let course = Course {
+            after: times.after.value,
+            extremes: &extremes,
+            curves: &quantities.curves,
+            starts: self.starts.len(),
+            most_steps: trajectory::most_steps(self.starts.len()),
+            ..Course::new(0.0, &times.stops)
+        };
         let solve = |start: &Start| {
+            let values: Vec<Term> =
+                start.independent(model).into_iter().chain(held.clone()).map(Term::number).collect();
             let problem = InitialValueProblem {
-                model,
-                start: &start.independent(model),
-                starts: self.starts.len(),
-                scheduled: &scheduled,
-                changes: &schedule.changes,
-                times: &times.stops,
-                after: times.after.value,
+                model: &scheduled,
+                start: &values,
                 quantities: &quantities.terms,
-                curves: &quantities.curves,
+                conditions: &[],
             };
-            trajectory::solve(&problem)?.map_err(|halt| halted(&halt, model, self.starts.len()).at(start.span))
+            let outcome = trajectory::solve(&problem, &course)?;
+            outcome.map_err(|halt| halted(&halt, &scheduled, self.starts.len()).at(start.span))
         };
         let solutions = self.starts.par_iter().map(solve).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
         Ok((quantities, solutions))
@@ -132,7 +139,7 @@ impl Simulation<'_> {
         if ys.is_empty() {
             ys.extend((0..count).filter(|state| Some(*state) != x));
         }
-        if x.is_none() && !trajectory::has_time(model) {
+        if x.is_none() && !model.has_time() {
             let error = Diagnostic::mistake("this model gives the name `t` to something other than time");
             return Err(error.hint("rename it, or choose the horizontal axis with `x`").at(self.options.span));
         }
@@ -176,15 +183,12 @@ fn value(solution: &Trajectory, quantities: &Quantities, times: &Times) -> Value
     };
     Record::new()
         .with("final", record(&|index| solution.rows[times.index(&times.until)][index].clone()))
-        .with("min", record(&|index| solution.extremes[index][0].clone()))
-        .with("max", record(&|index| solution.extremes[index][1].clone()))
+        .with("min", record(&|index| solution.extremes[index][0].value.clone()))
+        .with("max", record(&|index| solution.extremes[index][1].value.clone()))
         .with("at", table(&times.asked))
         .with("series", table(&times.series))
         .into()
 }
-
-/// Below this size the solver holds a state to no relative accuracy.
-const UNDERFLOW: f64 = 1e-280;
 
 fn reported(mut number: Number, name: &str) -> Value {
     if !number.value.is_finite() {

@@ -1,11 +1,11 @@
 //! The option `schedule`: parameters that are constant between given times.
 
-use crate::analysis::trajectory::Change;
 use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::directive::{Context, data, rows};
-use crate::model::Model;
+use crate::expr::Term;
+use crate::model::{Event, Model, Trigger};
 use crate::source::{Snippet, Span};
-use crate::value::{Record, Value};
+use crate::value::{Number, Record, Value};
 
 /// The names that the column of times may have, and those of a column that says when a row ends.
 const STARTS: [&str; 4] = ["t", "time", "from", "start"];
@@ -17,6 +17,33 @@ pub struct Schedule {
     pub changes: Vec<Change>,
     /// Columns of numbers that are not parameters.
     pub unused: Vec<String>,
+}
+
+pub struct Change {
+    time: f64,
+    /// `None` leaves a parameter as it was.
+    values: Vec<Option<Number>>,
+}
+
+impl Schedule {
+    /// The model with a constant state for each scheduled parameter and an event for each row; and their first values.
+    pub fn applied_to(&self, model: &Model) -> (Model, Vec<Number>) {
+        let (mut model, mut first) = (model.clone(), Vec::new());
+        let names: Vec<String> = model.choice.varied.iter().map(|name| name.text.clone()).collect();
+        for name in &names {
+            first.push(model.parameter(name).map_or(0.into(), |known| known.value.clone()));
+            model.parameters.retain(|known| known.name != *name);
+            model.states.push(name.clone());
+            model.rates.push(Term::integer(0));
+        }
+        for Change { time, values } in &self.changes {
+            let given =
+                names.iter().zip(values).filter_map(|(name, value)| Some((name.clone(), Term::number(value.clone()?))));
+            let trigger = Trigger::At(Term::float(*time));
+            model.events.push(Event { trigger, changes: given.collect(), span: model.choice.model.span });
+        }
+        (model, first)
+    }
 }
 
 /// Rows, with the place of each cell.
@@ -42,7 +69,7 @@ impl Source {
     }
 
     /// `None` for an empty cell.
-    fn number(&self, row: usize, column: usize) -> Result<Option<crate::value::Number>> {
+    fn number(&self, row: usize, column: usize) -> Result<Option<Number>> {
         match self.records[row].get(&self.records[0].0[column].0) {
             Some(Value::Number(number)) if number.derivative.is_some() => {
                 Err(Diagnostic::failure("a simulation cannot be differentiated by a value in its schedule")

@@ -1,8 +1,10 @@
-//! Small dense linear algebra on row-major slices.
+//! Small dense linear algebra on row-major slices, and a sparse solver.
 
 mod lu;
+mod sparse;
 
 pub use lu::Lu;
+pub use sparse::{Elimination, ShiftedLu};
 
 pub type Complex = num_complex::Complex64;
 

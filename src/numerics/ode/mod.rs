@@ -1,51 +1,48 @@
-//! Initial-value problems y′ = f(t, y), by DOP853 or, while they are stiff, by Radau IIA.
-//! Hairer, Nørsett and Wanner (1993), section II.10; Hairer and Wanner (1996), section IV.8.
+//! Initial-value problems y′ = f(t, y) with a smooth f, by DOP853 or, while they are stiff, by Radau IIA.
 //!
-//! Errors are held relative to each state's own size, however small, down to the level at which
-//! rounding in f takes over. That level and the stiffness change along a solution, so it is
-//! integrated in short batches of steps, and both are judged anew before each.
+//! Either method gives a step as polynomials, whose error is controlled all along it. The caller may look at a step
+//! before taking it, take only a part of it, or ask for a shorter one.
 
-mod batch;
+mod accuracy;
 mod coordinates;
+mod dense;
+mod explicit;
+mod flow;
+mod radau;
+mod stiffness;
+mod tableau;
 #[cfg(test)]
 mod tests;
 
 use serde::{Deserialize, Serialize};
 
-use super::eigen::eigenvalues;
-use super::linear::{Complex, all_finite, dot, largest};
-pub use batch::DenseOutput;
-use batch::{Batch, BatchEnd};
-use coordinates::Coordinates;
+use super::linear::largest;
+use super::roots;
+use accuracy::{Accuracy, eighth_root};
+pub use dense::DenseOutput;
+use dense::Polynomials;
+use explicit::Dop853;
+pub use flow::{Flow, RightHandSide, StateKind};
+use radau::Radau;
+use stiffness::{Jacobian, Stiffness};
 
 pub const HUGE: f64 = 1e150; // A solution is not followed further, as a product of two states would soon overflow.
-const TINY: f64 = 1e-290; // No accuracy is kept below this, which is near underflow.
-const STABLE: f64 = 6.0; // DOP853 is stable up to this product of the step and the spectral radius.
-const STIFF: f64 = 1.5; // Accuracy alone keeps that product below 1, so above this, stability limits the step.
-const NOT_STIFF: f64 = 3.0; // Below this, DOP853 could take Radau's steps, and more cheaply.
-const SHORTEST_STEP: f64 = 1e-100; // Steps shorter than this share of t are closing in on a singularity.
-const MOST_STALLS: u32 = 12; // Batches in a row that may stall before the solution is given up.
-const NO_PROGRESS: f64 = 1e-9; // A batch that gains a smaller share of t has stalled; the next starts with such a step.
-const FIRST_STEP: f64 = 0.01; // Of the fastest time scale: short enough to be accepted, and soon lengthened.
-const ABOVE_NOISE: f64 = 30.0; // An absolute tolerance stands this far above rounding, or steps would shrink in vain.
-const LOOSEST: f64 = 1e-3; // Even so, a logarithm keeps three digits of its state.
-const LENIENCE: f64 = 1e3; // Each stall loosens the absolute tolerance by this factor, up to the relative one.
-const WORTH_SWITCHING: f64 = 30.0; // With fewer steps left, Radau would not repay its start.
-const LONGEST_WAIT: u32 = 32; // In batches. The wait doubles each time that Radau has not paid.
-const HOP: f64 = 2e-14; // The share of t that is stepped over at a jump in f: a hundred roundings.
-const HARMLESS_HOP: f64 = 1e-6; // A hop that changes the states by a larger share has met a pole, and no jump.
+const SHORTEST_STEP: f64 = 1e-300;
+const NO_PROGRESS: f64 = 1e-9; // Steps that gain a smaller share of t may be closing in on a singularity,
+const MOST_IN_VAIN: usize = 10_000; // and are after so many: several times those of a decay from 1 to underflow.
+const POLE: [f64; 2] = [1e-12, 1e-6]; // At a pole, steps of this share of t have this share of the states as noise.
+const FIRST_STEP: f64 = 0.3; // Of the fastest time scale, times the eighth root of the tolerance.
+const DORMANT: f64 = 1e-3; // A state that has yet to leave zero shows its own time scale within this share of a step.
+const SAFETY: f64 = 0.88; // A step aims at this share of the length that would just pass.
+const MOST_GROWTH: [f64; 2] = [6.0, 3.0]; // Of an explicit step, and of an implicit one, which needs a good prediction.
+const LEAST_SHARE: f64 = 0.02; // Of a step that has failed, for the next attempt.
+const AFTER_FAILURE: f64 = 0.3; // The same, if it has no estimate of its error.
+const SHAKE: f64 = 4.0; // In bounds on the rounding of a rate. The weights of a step magnify that a few times.
+const OUTGROWN: f64 = 10.0; // A state's size at the end of a step may be so many times that in the part which is taken.
 const BLOW_UP: [f64; 2] = [1e6, 10.0]; // A stalled state blows up if t·y′/y and its growth so far exceed these.
-const GROWING: [f64; 2] = [1e-12, 1e-6]; // A real part below these shares of the radius and modulus may be error.
 
-pub trait RightHandSide {
-    fn rates(&self, t: f64, y: &[f64], rates: &mut [f64]);
-    /// ∂f/∂y, row-major.
-    fn jacobian(&self, t: f64, y: &[f64], jacobian: &mut [f64]);
-    /// Bounds on the rounding errors of the rates.
-    fn rounding(&self, t: f64, y: &[f64]) -> Vec<f64>;
-    /// Whether a state is a factor of its own rate, so that it can never change sign.
-    fn is_factor(&self, state: usize) -> bool;
-}
+/// The values at eight points of a step.
+pub type Lanes = [f64; 8];
 
 #[derive(Clone, Debug)]
 pub struct StepControl {
@@ -53,8 +50,13 @@ pub struct StepControl {
     pub tolerance: f64,
     /// For each state, an absolute error that does not matter; empty if every error does.
     pub negligible: Vec<f64>,
+    /// Of the whole run; zero if that is not known.
+    pub duration: f64,
     pub longest_step: f64,
     pub most_steps: usize,
+    /// Whether each step ends with the states moved by its rounding errors, all one way. What they can add up to then
+    /// shows, and a solution that rounding would pin to an equilibrium or a symmetry leaves it if the true one could.
+    pub is_shaken: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -73,170 +75,251 @@ pub enum Interruption {
     /// The rate of this state becomes infinite or undefined.
     Singular(usize),
     StepLimit,
-    /// The observer has seen enough.
-    Asked,
 }
 
 pub struct Integrator {
+    /// After a change to these or to the flow, call `restart`.
     pub t: f64,
     pub y: Vec<f64>,
     pub work: StepCounts,
-    /// For each state, the absolute error that rounding in the rates lately caused.
-    pub noise: Vec<f64>,
-    control: StepControl,
-    coordinates: Coordinates,
-    /// The states in those coordinates.
-    w: Vec<f64>,
+    /// The step last attempted.
+    pub step: DenseOutput,
+    /// The end of the integration, if that step reaches it.
+    pub arrival: Option<f64>,
+    pub control: StepControl,
+    accuracy: Accuracy,
+    stiffness: Stiffness,
+    explicit: Dop853,
+    implicit: Option<Radau>,
+    jacobian: Vec<f64>,
+    /// The step last taken, and whether the next goes on smoothly from its end.
+    last: Polynomials,
+    goes_on: bool,
+    next_length: f64,
+    /// The time and the count of steps at the last progress.
+    progress: (f64, usize),
     start_size: f64,
-    step: f64,
-    is_stiff: bool,
-    /// Batches to wait before Radau is tried, and how long the next wait will be.
-    wait: [u32; 2],
 }
 
 impl Integrator {
-    pub fn new(rhs: &dyn RightHandSide, t: f64, y: &[f64], control: StepControl) -> Self {
-        let coordinates = Coordinates::new(rhs, y);
-        let (w, noise, start_size) = (coordinates.encode(y), vec![0.0; y.len()], largest(y));
-        let (y, work) = (y.to_vec(), StepCounts::default());
-        Self { t, y, work, noise, control, coordinates, w, start_size, step: 0.0, is_stiff: false, wait: [0, 1] }
+    pub fn new(flow: &Flow, t: f64, y: &[f64], control: StepControl) -> Self {
+        let n = y.len();
+        let mut integrator = Self {
+            t,
+            y: y.to_vec(),
+            work: StepCounts::default(),
+            step: DenseOutput { start: [t, 0.0], polynomials: Polynomials::new(n), coordinates: Default::default() },
+            arrival: None,
+            accuracy: Accuracy::new(&control, n),
+            stiffness: Stiffness::new(control.tolerance),
+            explicit: Dop853::new(n),
+            implicit: None,
+            jacobian: Vec::new(),
+            last: Polynomials::new(n),
+            goes_on: false,
+            next_length: f64::INFINITY,
+            progress: (t, 0),
+            start_size: largest(y),
+            control,
+        };
+        integrator.restart(flow);
+        integrator
     }
 
-    /// Integrates to exactly `until`, which lies ahead. The observer sees each step, and returns whether to go on.
+    /// Begins anew from `t` and `y`, with rates that may have jumped.
+    pub fn restart(&mut self, flow: &Flow) {
+        self.jacobian.resize(flow.equations.entries.len(), 0.0);
+        if self.step.start[0] != self.t {
+            self.step.start = [self.t, 0.0];
+        }
+        self.step.coordinates.reset(flow, &self.y);
+        self.accuracy.move_to(flow, &self.y, &self.step.coordinates, 0.0);
+        (self.goes_on, self.explicit.has_first) = (false, false);
+
+        let is_zero = |state: &usize| self.y[*state] == 0.0 && flow.equations.kinds[*state] == StateKind::General;
+        let zeros: Vec<usize> = (0..self.y.len()).filter(is_zero).collect();
+        if self.work.steps == 0 || !zeros.is_empty() {
+            let mut rates = vec![0.0; self.y.len()];
+            flow.rates(self.t, &self.y, &mut rates);
+            self.step.coordinates.jacobian(flow, self.t, &self.y, &mut self.jacobian);
+            let jacobian = Jacobian { n: rates.len(), places: &flow.equations.entries, entries: &self.jacobian };
+            self.stiffness.radius = jacobian.spectral_radius();
+            let time_scale = self.stiffness.radius.recip().min(self.control.longest_step);
+            let mut first = FIRST_STEP * eighth_root(self.control.tolerance) * time_scale;
+            if self.control.duration > 0.0 && zeros.iter().any(|state| rates[*state] == 0.0) {
+                first = first.min(DORMANT * self.accuracy.filling_step);
+            }
+            self.next_length = self.next_length.min(first);
+        }
+        self.accuracy.measure_noise(flow, self.t, &self.y, self.last.length.min(self.next_length));
+    }
+
+    /// Integrates to `until`. The observer sees each step, and returns whether to go on.
     pub fn advance(
         &mut self,
-        rhs: &dyn RightHandSide,
+        flow: &Flow,
         until: f64,
         observer: &mut dyn FnMut(&DenseOutput) -> bool,
     ) -> Result<(), Interruption> {
-        let mut stalls = 0;
-        while self.t < until {
-            if self.work.steps >= self.control.most_steps {
-                return Err(Interruption::StepLimit);
-            }
-            let batch = self.plan(rhs, until, stalls);
-            let (from, is_stiff) = (self.t, batch.is_stiff);
-            let outcome = batch.run(rhs, &self.coordinates, &mut self.w, observer);
-            self.coordinates.decode(&self.w, &mut self.y);
-            self.t = if outcome.ending == BatchEnd::Arrived { until } else { until.min(from + outcome.elapsed) };
-            self.work.steps += outcome.steps.max(1);
-            self.work.stiff_steps += if is_stiff { outcome.steps } else { 0 };
-            self.step = if outcome.ending == BatchEnd::Arrived { outcome.step.max(self.step) } else { outcome.step };
-            if let Some(state) = self.y.iter().position(|value| value.abs() > HUGE) {
-                let is_sudden = self.step < NO_PROGRESS * self.t.abs();
-                return Err(if is_sudden { Interruption::BlowUp(state) } else { Interruption::Overflow(state) });
-            }
-            let is_vanishing = self.step <= SHORTEST_STEP * self.t.abs().max(SHORTEST_STEP);
-            match outcome.ending {
-                BatchEnd::Asked => return Err(Interruption::Asked),
-                BatchEnd::Arrived => {}
-                BatchEnd::Paused if !is_vanishing => stalls *= u32::from(self.t - from <= NO_PROGRESS * from.abs()),
-                BatchEnd::Paused | BatchEnd::Stalled => {
-                    stalls = if self.t - from > NO_PROGRESS * from.abs() { 1 } else { stalls + 1 };
-                    if stalls > MOST_STALLS || !self.hop(rhs, until) && is_vanishing {
-                        return Err(self.diagnosis(rhs));
-                    }
-                    self.leave_stiff();
-                    self.step = NO_PROGRESS * self.t.abs();
-                }
-            }
+        let mut goes_on = true;
+        while goes_on && self.t < until {
+            self.attempt(flow, until)?;
+            goes_on = observer(&self.step);
+            self.accept(flow, 1.0, until)?;
         }
         Ok(())
     }
 
-    /// Moves each state by a few roundings, unequally. A solution that rounding has pinned to an
-    /// equilibrium or a symmetry then leaves it, if the true solution could.
-    pub fn shake(&mut self) {
-        for (state, value) in self.w.iter_mut().enumerate() {
-            let share = (3 + state % 4) as f64 * f64::EPSILON;
-            *value -= share * if self.coordinates.is_logarithm(state) { value.abs().max(1.0) } else { *value };
+    /// Finds a step towards `until`, which lies ahead, and leaves it in `step`.
+    pub fn attempt(&mut self, flow: &Flow, until: f64) -> Result<(), Interruption> {
+        if self.work.steps >= self.control.most_steps {
+            return Err(Interruption::StepLimit);
+        } else if (self.t - self.progress.0).abs() > NO_PROGRESS * self.t.abs() {
+            self.progress = (self.t, self.work.steps);
         }
-        self.coordinates.decode(&self.w, &mut self.y);
-    }
-
-    /// Chooses the method and the absolute tolerances for the next batch.
-    fn plan(&mut self, rhs: &dyn RightHandSide, until: f64, stalls: u32) -> Batch {
-        let n = self.y.len();
-        let remaining = until - self.t;
-        let mut jacobian = vec![0.0; n * n];
-        rhs.jacobian(self.t, &self.y, &mut jacobian);
-        let mut noise = rhs.rounding(self.t, &self.y);
-        for (state, row) in jacobian.chunks(n).enumerate() {
-            let inherited = row.iter().zip(&self.y).map(|(entry, value)| (entry * value).abs());
-            noise[state] += f64::EPSILON * inherited.filter(|part| part.is_finite()).sum::<f64>();
-        }
-        self.coordinates.jacobian(rhs, self.t, &self.w, &mut jacobian);
-        let radius = spectral_radius(&jacobian, n);
-        if self.step <= 0.0 {
-            self.step = (FIRST_STEP / radius).min(FIRST_STEP * remaining);
-        }
-        self.choose_method(self.step * radius, remaining / self.step);
-
-        let tolerance = self.control.tolerance;
-        // A state that starts from zero at a kink has no size yet to be accurate to.
-        let share = if stalls > 2 { LENIENCE.powi(stalls as i32 - MOST_STALLS as i32) } else { 0.0 };
-        let lenience = tolerance * largest(&self.y).max(1.0) * share;
-        let mut floors = Vec::with_capacity(n);
-        for state in 0..n {
-            let memory = self.step.min(1.0 / jacobian[state * n + state].abs());
-            self.noise[state] = Some(noise[state] * memory).filter(|noise| noise.is_finite()).unwrap_or(0.0);
-            let negligible = self.control.negligible.get(state).copied().unwrap_or(0.0);
-            floors.push(match self.coordinates.is_logarithm(state) {
-                true => tolerance + (ABOVE_NOISE * self.noise[state] / self.y[state].abs().max(TINY)).min(LOOSEST),
-                false => (ABOVE_NOISE * self.noise[state]).max(negligible).max(lenience).max(TINY),
-            });
-        }
-        // Beyond its stability, DOP853 can pass its error test on a state at rest and still interpolate
-        // wildly. Radau damps whatever its steps do not resolve, even a disturbance that ought to grow.
-        let fastest = if self.is_stiff { fastest_growing(&jacobian, radius) } else { radius / STABLE };
-        let time_scale = if fastest.is_normal() { fastest.recip() } else { remaining };
-        let longest_step = self.control.longest_step.min(remaining).min(time_scale);
-        let first_step = self.step.min(longest_step);
-        let (start, is_stiff) = (self.t, self.is_stiff);
-        Batch { start, length: remaining, is_stiff, tolerance, floors, first_step, longest_step }
-    }
-
-    fn choose_method(&mut self, stiffness: f64, steps_left: f64) {
-        if self.is_stiff {
-            if self.wait[0] == 0 && (stiffness < NOT_STIFF || stiffness.is_nan()) {
-                self.leave_stiff();
-                return;
+        let remaining = until - self.t - self.step.start[1];
+        for failures in 0.. {
+            let wanted = self.next_length.min(self.control.longest_step).min(self.stiffness.longest_step());
+            if wanted < SHORTEST_STEP || self.work.steps - self.progress.1 > MOST_IN_VAIN || self.is_at_pole(wanted) {
+                (self.next_length, self.progress) =
+                    (self.last.length.max(NO_PROGRESS * remaining), (self.t, self.work.steps));
+                return Err(self.diagnosis(flow));
             }
-        } else if self.wait[0] == 0 && stiffness > STIFF && stiffness.is_finite() && steps_left > WORTH_SWITCHING {
-            // Radau has a few batches in which to lengthen its steps.
-            (self.is_stiff, self.wait[0]) = (true, 3);
+            self.arrival = (wanted >= 0.99 * remaining).then_some(until);
+            let length = if self.arrival.is_some() { remaining } else { wanted };
+            self.step.polynomials.length = length;
+            let ratio = self.error_ratio(flow, failures);
+            let factor = if ratio.is_finite() { SAFETY / eighth_root(ratio) } else { AFTER_FAILURE };
+            if ratio <= 1.0 {
+                let most = if failures > 0 { 1.0 } else { MOST_GROWTH[usize::from(self.stiffness.is_stiff)] };
+                self.next_length = (length * factor.min(most)).max(if length < wanted { wanted } else { 0.0 });
+                break;
+            }
+            self.next_length = length * factor.max(LEAST_SHARE);
         }
-        self.wait[0] = self.wait[0].saturating_sub(1);
+        Ok(())
     }
 
-    fn leave_stiff(&mut self) {
-        if std::mem::take(&mut self.is_stiff) {
-            self.wait = [self.wait[1], (2 * self.wait[1]).min(LONGEST_WAIT)];
+    fn error_ratio(&mut self, flow: &Flow, failures: usize) -> f64 {
+        let length = self.step.length();
+        if failures > 0 {
+            self.accuracy.measure_noise(flow, self.t, &self.y, length);
         }
+        if self.stiffness.is_stiff {
+            let last = (self.goes_on && failures < 2).then_some(&self.last);
+            let implicit = self.implicit.get_or_insert_with(|| Radau::new(self.y.len()));
+            if !implicit.attempt(flow, &mut self.step, last, &mut self.jacobian, &mut self.accuracy) {
+                return f64::INFINITY;
+            }
+        } else {
+            self.explicit.attempt(flow, &mut self.step, &mut self.accuracy.errors);
+        }
+        let ratio = self.accuracy.judge(&self.step);
+        if failures == 0 || ratio <= 1.0 || !ratio.is_finite() {
+            return ratio;
+        }
+        // Terms that start from zero have their noise only further on.
+        let mut end = self.y.clone();
+        let t = self.step.sample(1.0, &mut end);
+        self.accuracy.measure_noise(flow, t, &end, length);
+        ratio.min(self.accuracy.judge(&self.step))
     }
 
-    /// A step by Euler's method, hardly longer than the rounding of t, across what may be a jump in f.
-    /// It is refused if the rates are so large that it would matter.
-    fn hop(&mut self, rhs: &dyn RightHandSide, until: f64) -> bool {
-        let to = (self.t + HOP * self.t.abs()).min(until);
-        let mut rates = vec![0.0; self.w.len()];
-        self.coordinates.rates(rhs, to, &self.w, &mut self.y.clone(), &mut rates);
-        let moved: Vec<f64> = self.w.iter().zip(&rates).map(|(value, rate)| value + (to - self.t) * rate).collect();
-        let is_small = |(new, old): (&f64, &f64)| (new - old).abs() <= HARMLESS_HOP * largest(&self.w).max(1.0);
-        let is_taken = all_finite(&moved) && moved.iter().zip(&self.w).all(is_small);
-        if is_taken {
-            (self.t, self.w) = (to, moved);
-            self.coordinates.decode(&self.w, &mut self.y);
+    /// Whether the step keeps the tolerance if only this share of it is taken. It was judged by the sizes at its end.
+    pub fn serves_up_to(&self, share: f64) -> bool {
+        (0..self.y.len()).filter(|state| !self.step.coordinates.is_logarithm(*state)).all(|state| {
+            let [start, part, end] = self.step.polynomials.at(state, [0.0, share, 1.0]).0.map(f64::abs);
+            end <= OUTGROWN * start.max(part) || self.accuracy.is_faint(state, end)
+        })
+    }
+
+    /// Gives up the step, for one of this share of its length.
+    pub fn shorten(&mut self, share: f64) {
+        self.next_length = share * self.step.length();
+        self.work.steps += 1;
+    }
+
+    /// Moves on by this share of the step. `until` is the end of the whole run.
+    pub fn accept(&mut self, flow: &Flow, mut share: f64, until: f64) -> Result<(), Interruption> {
+        let (length, n) = (self.step.length(), self.y.len());
+        let excess = |state: usize, share: f64| self.step.state(state, [share]).0[0].abs() / HUGE - 1.0;
+        let may_overflow = |state: &usize| self.y[*state].abs() > HUGE.sqrt() && excess(*state, share) > 0.0;
+        let overflowing = (0..n).find(may_overflow);
+        if let Some(state) = overflowing {
+            let ends = [0.0, share].map(|share| (share, excess(state, share)));
+            let passing = roots::bracketed(|share| Some(excess(state, share)), ends[0], ends[1], 0.0);
+            share = passing.filter(|_| ends[0].1 < 0.0).unwrap_or(0.0);
         }
-        is_taken
+        for state in 0..n {
+            let [start, change, ..] = self.step.polynomials.coefficients[state];
+            let mut w = if share == 1.0 { start + change } else { self.step.polynomials.at(state, [share]).0[0] };
+            let noise = if self.control.is_shaken { self.accuracy.noise(state, share * length) } else { 0.0 };
+            if noise > 0.0 {
+                let size = if self.step.coordinates.is_logarithm(state) { w.abs().max(1.0) } else { w };
+                w -= SHAKE * noise.copysign(size) + (1 + state % 3) as f64 * f64::EPSILON * size;
+            }
+            self.y[state] = self.step.coordinates.move_to(state, w);
+        }
+        self.accuracy.move_to(flow, &self.y, &self.step.coordinates, share * length);
+        let gain = self.step.start[1] + share * length;
+        self.step.start = match self.arrival {
+            Some(end) if share == 1.0 => [end, 0.0],
+            _ => [self.t + gain, gain - ((self.t + gain) - self.t)],
+        };
+        self.t = self.step.start[0];
+        std::mem::swap(&mut self.last, &mut self.step.polynomials);
+        self.step.polynomials.length = length;
+        self.goes_on = share == 1.0;
+        self.explicit.has_first = self.goes_on && !self.stiffness.is_stiff;
+        self.explicit.go_on();
+        if !self.goes_on {
+            self.next_length = self.next_length.min(length);
+        }
+        self.work.steps += 1;
+        self.work.stiff_steps += usize::from(self.stiffness.is_stiff);
+        if self.stiffness.count_step() {
+            self.review(flow, until);
+        }
+        let is_sudden = length < NO_PROGRESS * self.t.abs();
+        overflowing.map(if is_sudden { Interruption::BlowUp } else { Interruption::Overflow }).map_or(Ok(()), Err)
+    }
+
+    fn review(&mut self, flow: &Flow, until: f64) {
+        self.step.coordinates.jacobian(flow, self.t, &self.y, &mut self.jacobian);
+        let jacobian = Jacobian { n: self.y.len(), places: &flow.equations.entries, entries: &self.jacobian };
+        self.stiffness.review(&jacobian, self.next_length, self.control.longest_step, until - self.t);
+        if !self.stiffness.is_stiff {
+            self.accuracy.forget_implicit_step();
+        }
+        self.accuracy.measure_noise(flow, self.t, &self.y, self.last.length);
+    }
+
+    /// A bound on the error that the latest step has added to a state with this value.
+    #[inline]
+    pub fn local_error(&self, state: usize, value: f64) -> f64 {
+        let error = self.accuracy.local_error(state, self.step.length());
+        if self.step.coordinates.is_logarithm(state) { error * value.abs() } else { error }
+    }
+
+    /// Whether the rounding of t alone changes the solution markedly. Rates that do so are about to be infinite.
+    fn is_at_pole(&self, length: f64) -> bool {
+        let size =
+            |state: usize| if self.step.coordinates.is_logarithm(state) { 1.0 } else { largest(&self.y).max(1.0) };
+        length < POLE[0] * self.t.abs()
+            && (0..self.y.len()).any(|state| {
+                let noise = self.accuracy.noise(state, length);
+                noise > POLE[1] && noise > POLE[1] * size(state)
+            })
     }
 
     /// Which state has stalled the solution: one without a rate, or else the one that changes fastest.
-    fn diagnosis(&self, rhs: &dyn RightHandSide) -> Interruption {
+    fn diagnosis(&self, flow: &Flow) -> Interruption {
         let mut rates = vec![0.0; self.y.len()];
-        rhs.rates(self.t, &self.y, &mut rates);
-        let pace = |state: &usize| (rates[*state] / self.y[*state].abs().max(TINY)).abs();
-        let state = (0..rates.len()).max_by(|a, b| pace(a).total_cmp(&pace(b))).unwrap_or(0);
+        flow.rates(self.t, &self.y, &mut rates);
+        let pace = |state: &usize| (rates[*state] / self.y[*state].abs().max(f64::MIN_POSITIVE)).abs();
+        let is_undefined = |state: &usize| !self.accuracy.errors[*state].is_finite();
+        let order = |a: &usize, b: &usize| is_undefined(a).cmp(&is_undefined(b)).then(pace(a).total_cmp(&pace(b)));
+        let state = (0..rates.len()).max_by(order).unwrap_or(0);
         let is_growing = rates[state] * self.y[state] > 0.0 && pace(&state) * self.t.abs() > BLOW_UP[0];
         if is_growing && self.y[state].abs() > BLOW_UP[1] * self.start_size {
             Interruption::BlowUp(state)
@@ -244,30 +327,4 @@ impl Integrator {
             Interruption::Singular(state)
         }
     }
-}
-
-/// The largest modulus of an eigenvalue whose real part is clearly positive; zero if there is none.
-fn fastest_growing(matrix: &[f64], radius: f64) -> f64 {
-    let is_growing = |root: &Complex| root.re > GROWING[0] * radius + GROWING[1] * root.norm();
-    eigenvalues(matrix).into_iter().flatten().filter(is_growing).map(|root| root.norm()).fold(0.0, f64::max)
-}
-
-/// The power method: the growth of a vector under repeated multiplication, once its start is forgotten.
-fn spectral_radius(matrix: &[f64], n: usize) -> f64 {
-    const ROUNDS: i32 = 8;
-    let mut vector: Vec<f64> = (0..n).map(|index| 1.0 + (index as f64 * 0.618).fract()).collect();
-    let mut image = vec![0.0; n];
-    let mut radius = 1.0;
-    for round in 0..2 * ROUNDS {
-        matrix.chunks(n).zip(&mut image).for_each(|(row, entry)| *entry = dot(row, &vector));
-        let growth = largest(&image);
-        if !growth.is_normal() {
-            return growth;
-        }
-        vector.iter_mut().zip(&image).for_each(|(entry, image)| *entry = image / growth);
-        if round >= ROUNDS {
-            radius *= growth.sqrt().sqrt().sqrt();
-        }
-    }
-    radius
 }
