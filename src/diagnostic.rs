@@ -23,6 +23,8 @@ pub enum ErrorCode {
     /// An equation has several solutions where one is asked for.
     Ambiguous,
     NotFinite,
+    /// A parameter is `?`, and nothing gives it a value.
+    OpenValue,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -79,17 +79,23 @@ impl Options {
     /// `model` may be left out in a report with one model.
     pub fn choice(&self, varied: &[&Snippet]) -> Result<Choice> {
         let model = self.scalar("model")?.map_or_else(|| Ok(Snippet::new("", self.span)), name)?;
-        let mut set: Vec<Definition> = Vec::new();
-        for (key, value) in self.map("set")? {
-            let entry = Definition::parse(&name(key)?, scalar(value)?)?;
-            if let Some(first) = set.iter().find(|earlier| earlier.name.text == entry.name.text) {
-                return Err(defined_twice(&entry.name, first.name.span));
-            }
-            set.push(entry);
-        }
+        let set = settings(self.map("set")?)?;
         let varied = varied.iter().map(|typed| name(typed)).collect::<Result<_>>()?;
         Ok(Choice { model, set, varied, ..Choice::default() })
     }
+}
+
+/// Parameters with their values or ties, as in `set`.
+pub fn settings(entries: &[(Snippet, Node)]) -> Result<Vec<Definition>> {
+    let mut set: Vec<Definition> = Vec::new();
+    for (key, value) in entries {
+        let entry = Definition::parse(&name(key)?, scalar(value)?)?;
+        if let Some(first) = set.iter().find(|earlier| earlier.name.text == entry.name.text) {
+            return Err(defined_twice(&entry.name, first.name.span));
+        }
+        set.push(entry);
+    }
+    Ok(set)
 }
 
 pub fn unknown_option(key: &Snippet, known: &[&str]) -> Diagnostic {

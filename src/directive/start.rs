@@ -3,96 +3,124 @@
 use super::Context;
 use super::options::{self, Options};
 use crate::diagnostic::{Diagnostic, Result, quoted};
-use crate::expr::{Arithmetic, Term};
-use crate::model::Model;
-use crate::source::Span;
+use crate::expr::{self, Arithmetic, Function, Term};
+use crate::model::{Model, StartTerms};
 use crate::source::yaml::Node;
-use crate::value::{Number, Value};
+use crate::source::{Snippet, Span};
+use crate::value::{Number, Record};
 
-const MOST_STARTS: usize = 200;
+pub const MOST_STARTS: usize = 200;
+/// A start meets a total or a bound if it misses by no more than so many of its errors.
+const SAFETY: f64 = 4.0;
 
-/// A value for each of the model's `all_states`.
+/// A value for each of the model's states, also for those that a total has removed.
 pub struct Start {
-    pub values: Vec<Number>,
+    terms: StartTerms,
     pub span: Span,
 }
 
-/// Each start is a map, or an expression that gives a record, a list of records or a table.
-pub fn starts(options: &Options, model: &Model, context: &dyn Context) -> Result<Vec<Start>> {
-    let names = || model.all_states.iter().map(|(name, _)| name);
+/// Each start is a map, or an expression that gives a record, a list of records or a table. The model's own
+/// starting values at this time fill in the rest, and are the one start if there is no `from`.
+pub fn starts(options: &Options, model: &Model, time: &Number, context: &dyn Context) -> Result<Vec<Start>> {
     let mut starts = Vec::new();
     for node in options.items("from") {
-        let records = match node {
-            Node::Scalar(code) => super::rows::records(context.value(code)?).map_err(|error| error.at(code.span))?,
-            _ => {
-                let entries = options::entries(node)?;
-                for (key, _) in entries {
-                    let name = options::name(key)?.text;
-                    if !names().any(|state| *state == name) {
-                        let error = Diagnostic::mistake(format!("`{name}` is not a state of `{}`", model.name()));
-                        return Err(error.suggest(&name, names()).at(key.span));
-                    }
-                }
-                vec![context.bindings(entries)?.into_iter().collect()]
+        let given = match node {
+            Node::Scalar(code) => {
+                let records = super::rows::records(context.value(code)?);
+                let given =
+                    records.and_then(|records| records.iter().map(|record| from_record(record, model)).collect());
+                given.map_err(|error| error.at(code.span))?
             }
+            _ => vec![from_map(options::entries(node)?, model, context)?],
         };
-        for record in records {
-            let given = names().map(|name| record.get(name).cloned().map(Value::into_number).transpose());
-            let values = given.collect::<Result<_>>().and_then(|given| completed(given, model));
-            starts.push(Start { values: values.map_err(|error| error.at(node.span()))?, span: node.span() });
+        for given in given {
+            starts.push(Start::new(&given, model, time, node.span()).map_err(|error| error.at(node.span()))?);
             if starts.len() > MOST_STARTS {
                 return Err(Diagnostic::mistake(format!("the limit is {MOST_STARTS} starts")).at(node.span()));
             }
         }
     }
+    if options.get("from").is_none() && !context.blueprint(&model.choice.model)?.starts.is_empty() {
+        match Start::new(&[], model, time, options.span) {
+            Ok(start) => starts.push(start),
+            // Only a simulation cannot do without one.
+            Err(error) if model.choice.timeline.is_some() => return Err(error.at(options.span)),
+            Err(_) => {}
+        }
+    }
     Ok(starts)
 }
 
-/// Fills in the states that conserved totals decide, and checks the totals and the domain.
-fn completed(mut values: Vec<Option<Number>>, model: &Model) -> Result<Vec<Number>> {
-    let with_known = |term: &Term, values: &[Option<Number>]| {
-        let known = |name: &str| {
-            let index = model.all_states.iter().position(|(state, _)| state == name)?;
-            values[index].clone().map(Term::number)
-        };
-        term.substitute(known)
-    };
-    // Each total is linear in the state that it removes, and as a rule in the others too.
-    let gaps: Vec<Term> =
-        model.all_states.iter().map(|(name, term)| Term::symbol(name) - term).filter(|gap| !gap.is(0)).collect();
-    for gap in gaps.iter().cycle().take(gaps.len().pow(2)) {
-        let gap = with_known(gap, &values);
-        let missing: Vec<usize> = (0..values.len()).filter(|index| gap.mentions(&model.all_states[*index].0)).collect();
-        if let [index] = missing[..] {
-            let name = &model.all_states[index].0;
-            let at_zero = gap.substitute(|symbol| (symbol == name).then(|| Term::integer(0)));
-            let solved = model.value_of(&at_zero).zip(model.value_of(&gap.derivative(name)));
-            values[index] = solved.map(|(offset, weight)| offset.over(&weight).negated());
+fn from_record(record: &Record, model: &Model) -> Result<Vec<(String, Term)>> {
+    let given = model.all_states.iter().filter_map(|(name, _)| Some((name, record.get(name)?)));
+    let given: Vec<_> = given
+        .map(|(name, value)| Ok((name.clone(), Term::number(value.clone().into_number()?))))
+        .collect::<Result<_>>()?;
+    if given.is_empty() {
+        let error = Diagnostic::mistake(format!("this names no state of `{}`", model.name()));
+        return Err(error.hint(format!("its fields are {}", quoted(record.names()))));
+    }
+    Ok(given)
+}
+
+fn from_map(entries: &[(Snippet, Node)], model: &Model, context: &dyn Context) -> Result<Vec<(String, Term)>> {
+    let blueprint = context.blueprint(&model.choice.model)?;
+    let entry = |(key, value): &(Snippet, Node)| {
+        let (name, code) = (options::name(key)?.text, options::scalar(value)?);
+        if !blueprint.is_state(&name) {
+            let error = Diagnostic::mistake(format!("`{name}` is not a state of `{}`", model.name()));
+            return Err(error.suggest(&name, &blueprint.states).at(key.span));
         }
-    }
-    let missing: Vec<&String> =
-        model.all_states.iter().zip(&values).filter(|(_, value)| value.is_none()).map(|((name, _), _)| name).collect();
-    if let Some(first) = missing.first() {
-        let error = Diagnostic::mistake(format!("this start has no value for {}", quoted(&missing)));
-        return Err(error.hint(format!("give each state its value, as in `{first}: 0`")));
-    }
-    let value = |term: &Term| model.value_of(&with_known(term, &values));
-    if let Some(gap) = gaps.iter().filter_map(value).find(|gap| gap.value.abs() > 4.0 * gap.error) {
-        let size = gap.apply(crate::expr::Function::Abs);
-        let error = Diagnostic::mistake(format!("this start misses a conserved total by {size}"));
-        return Err(error.hint("leave one state out, and the total will decide it"));
-    }
-    if model.domain.iter().filter_map(value).any(|margin| margin.value < -4.0 * margin.error) {
-        return Err(Diagnostic::mistake("this start lies outside the model's domain")
-            .hint("change it, or the model's inequalities"));
-    }
-    Ok(values.into_iter().flatten().collect())
+        // In the model's names a value follows `set` and the scenario. A name that both have is the report's.
+        let expression = expr::parse(code)?;
+        let is_foreign =
+            |name: &str| blueprint.is_state(name) || blueprint.defines(name) && context.line(name).is_some();
+        let follows = model.choice.timeline.is_some() && !expression.mentions(&is_foreign);
+        let term = follows.then(|| context.term_of(model, &expression, &[]).ok()).flatten();
+        Ok((name, term.map_or_else(|| context.number(code).map(Term::number), Ok)?))
+    };
+    entries.iter().map(entry).collect()
 }
 
 impl Start {
-    /// The values of the model's independent states.
-    pub fn independent(&self, model: &Model) -> Vec<Number> {
-        let states = model.all_states.iter().zip(&self.values);
-        states.filter(|((name, _), _)| model.states.contains(name)).map(|(_, value)| value.clone()).collect()
+    /// Completes the given values, and checks the totals and the domain.
+    fn new(given: &[(String, Term)], model: &Model, time: &Number, span: Span) -> Result<Self> {
+        let terms = model.start_terms(given, &Term::number(time.clone()))?;
+        let missing: Vec<&str> = model.every_state().filter(|state| !terms.contains_key(*state)).collect();
+        if let Some(first) = missing.first() {
+            let error = Diagnostic::mistake(format!("this start has no value for {}", quoted(&missing)));
+            return Err(error.hint(format!(
+                "give each state its value, as `{first}: 0` in `from` or `{first}(0) = 0` in the model"
+            )));
+        }
+        let value = |term: &Term| model.value_of(&term.substitute(|name| terms.get(name).cloned()));
+        let is_undefined = |state: &&str| value(&terms[*state]).is_none_or(|start| !start.value.is_finite());
+        if let Some(state) = model.every_state().find(is_undefined) {
+            return Err(Diagnostic {
+                message: format!("the start of `{state}` has no finite value"),
+                ..expr::undefined()
+            });
+        }
+        if let Some(gap) = model.total_gaps().iter().filter_map(value).find(|gap| gap.value.abs() > SAFETY * gap.error)
+        {
+            let error =
+                Diagnostic::mistake(format!("this start misses a conserved total by {}", gap.apply(Function::Abs)));
+            return Err(error.hint("give all of its states but one, and the total will decide that"));
+        }
+        if model.domain.iter().filter_map(value).any(|margin| margin.value < -SAFETY * margin.error) {
+            return Err(Diagnostic::mistake("this start lies outside the model's domain")
+                .hint("change it, or the model's inequalities"));
+        }
+        Ok(Self { terms, span })
+    }
+
+    /// The starts of the model's `states`, as terms in its parameters.
+    pub fn terms(&self, model: &Model) -> Vec<Term> {
+        model.states.iter().map(|state| self.terms[state].clone()).collect()
+    }
+
+    /// Their values, with derivatives.
+    pub fn values(&self, model: &Model) -> Vec<Number> {
+        self.terms(model).iter().map(|term| model.value_of(term).unwrap_or(Number::UNDEFINED)).collect()
     }
 }

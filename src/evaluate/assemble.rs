@@ -112,6 +112,8 @@ impl Draft<'_> {
                     is_overridden: self.engine.is_overridden(model, name),
                 }),
                 Ok(_) => {}
+                // The model's block says whether that is a mistake.
+                Err(_) if model.is_some() && line.is_open() => {}
                 Err(error) => self.errors.push(error.at(line.name.span)),
             }
         }

@@ -6,12 +6,13 @@ use super::memo::Computation;
 use super::outline::BlockContent;
 use super::trace::Trace;
 use crate::cache::Key;
-use crate::diagnostic::{Diagnostic, Result, Severity};
+use crate::diagnostic::{Diagnostic, ErrorCode, Result, Severity};
 use crate::directive::claims::{self, StatedClaim};
-use crate::document::{Computations, InlineKind};
+use crate::document::{Computations, DirectiveBody, InlineKind};
 use crate::exhibit::{Claim, Exhibit, Verdict};
 use crate::expr;
 use crate::model::{Blueprint, Choice, Resolver};
+use crate::source::yaml::Node;
 use crate::source::{Snippet, Span};
 use crate::value::Value;
 
@@ -140,6 +141,27 @@ impl Job<'_> {
     }
 }
 
+/// Whether the name stands in an inline value, a `let` line or a directive's options.
+fn is_named_outside_models(engine: &Engine, name: &str) -> bool {
+    fn in_code(code: &Snippet, name: &str) -> bool {
+        code.text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| expr::name::canonical(word) == name)
+    }
+    fn in_node(node: &Node, name: &str) -> bool {
+        match node {
+            Node::Scalar(code) => in_code(code, name),
+            Node::List(items, _) => items.iter().any(|item| in_node(item, name)),
+            Node::Map(entries, _) => entries.iter().any(|(key, value)| in_code(key, name) || in_node(value, name)),
+        }
+    }
+    let Computations { directives, inlines, .. } = engine.computations;
+    let mut others = directives.iter().zip(&engine.outline.blocks).filter(|(_, block)| !block.is_model);
+    inlines.iter().any(|inline| in_code(&inline.code, name))
+        || others.any(|(directive, _)| match &directive.body {
+            DirectiveBody::Lines(lines) => lines.iter().any(|line| in_code(line, name)),
+            DirectiveBody::Options(node) => in_node(node, name),
+        })
+}
+
 impl Frame<'_> {
     /// Lowers each line on its own, so that all the mistakes in a model are found in one run.
     fn check_lines(&self, blueprint: &Blueprint) -> Result<(), Vec<Diagnostic>> {
@@ -149,6 +171,14 @@ impl Frame<'_> {
             blueprint.definitions.iter().filter_map(|line| resolver.line_term(line).err()).collect();
         errors.extend(blueprint.other_expressions().filter_map(|expression| resolver.lower(expression).err()));
         errors.extend(blueprint.starts.iter().filter_map(|start| resolver.lower_start(&start.body).err()));
+        // Such values may be given where the model is used; any use without them has the same error.
+        let mut open = blueprint.definitions.iter().filter(|line| line.is_open()).peekable();
+        let is_supplied = |name: &str| {
+            self.engine.is_overridden(Some(&blueprint.name.text), name) || is_named_outside_models(self.engine, name)
+        };
+        if open.peek().is_some() && open.all(|line| is_supplied(&line.name.text)) {
+            errors.retain(|error| error.code != Some(ErrorCode::OpenValue));
+        }
         if errors.is_empty() { Ok(()) } else { Err(errors) }
     }
 

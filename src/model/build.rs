@@ -56,7 +56,8 @@ impl Model {
             model.events.push(event.lower(&mut resolver)?);
         }
         // A mistake in one of these is reported where it is used.
-        timeline.iter().flat_map(|timeline| &timeline.observed).for_each(|observed| drop(resolver.lower(observed)));
+        let observed = timeline.iter().flat_map(|timeline| &timeline.observed);
+        let observed: Vec<Term> = observed.filter_map(|observed| resolver.lower(observed).ok()).collect();
         for varied in &choice.varied {
             resolver.name(&varied.text, varied.span)?;
         }
@@ -66,7 +67,7 @@ impl Model {
         model.parameters = resolver.parameters;
         model.check_limits(&limit_spans)?;
         model.check_periods()?;
-        let gaps = model.expose_slopes(totals.iter().map(|(gap, _)| gap.clone()).collect());
+        let gaps = model.expose_slopes(totals.iter().map(|(gap, _)| gap.clone()).chain(observed).collect());
         gaps.iter()
             .zip(&totals)
             .try_for_each(|(gap, (_, span))| model.eliminate(gap).map_err(|error| error.at(*span)))?;
@@ -101,10 +102,23 @@ impl Model {
             }
         };
         let term = term.substitute(|name| known(name).or_else(|| self.state_term(name)));
-        if self.differentiating().is_some() || !term.mentions(NUDGE) {
+        if self.differentiating().is_some() {
+            return Ok(Term::rewrite(&[term], |part| part.as_number().and_then(exposed)).remove(0));
+        } else if !term.mentions(NUDGE) {
             return Ok(term);
         }
         Ok(term.substitute(|name| (name == NUDGE).then(|| Term::integer(0))))
+    }
+
+    /// Adds a state that is constant but for the first events, which give it these values.
+    pub fn hold(&mut self, state: &str, values: &[Number]) {
+        self.states.push(state.into());
+        self.rates.push(Term::integer(0));
+        let is_differentiated = self.differentiating().is_some();
+        for (event, value) in self.events.iter_mut().zip(values) {
+            let term = exposed(value).filter(|_| is_differentiated).unwrap_or_else(|| Term::number(value.clone()));
+            event.changes.push((state.into(), term));
+        }
     }
 
     pub fn state_term(&self, name: &str) -> Option<Term> {
@@ -131,16 +145,12 @@ impl Model {
     /// Returns the further terms, changed likewise.
     fn expose_slopes(&mut self, further: Vec<Term>) -> Vec<Term> {
         let moves = |known: &&Parameter| known.value.derivative.is_some() && !self.is_varied(&known.name);
-        let exposed = |known: &Parameter| (known.name.clone(), Term::symbol(&known.name) + nudged(&known.value));
-        let moving: Vec<(String, Term)> = self.parameters.iter().filter(moves).map(exposed).collect();
+        let with_slope = |known: &Parameter| (known.name.clone(), Term::symbol(&known.name) + nudged(&known.value));
+        let moving: Vec<(String, Term)> = self.parameters.iter().filter(moves).map(with_slope).collect();
         self.parameters.iter_mut().for_each(|parameter| parameter.value.derivative = None);
         let mut is_moving = !moving.is_empty();
         let mut expose = |terms: &[Term]| {
-            let terms = Term::rewrite(terms, |part| {
-                let number = part.as_number().filter(|number| number.derivative.is_some())?;
-                is_moving = true;
-                Some(Term::number(Number { derivative: None, ..number.clone() }) + nudged(number))
-            });
+            let terms = Term::rewrite(terms, |part| part.as_number().and_then(exposed).inspect(|_| is_moving = true));
             let moved = |name: &str| Some(moving.iter().find(|pair| pair.0 == name)?.1.clone());
             if moving.is_empty() { terms } else { Term::substitute_all(&terms, moved) }
         };
@@ -166,6 +176,11 @@ impl Model {
         }
         Ok(())
     }
+}
+
+/// v + s·ε for a number that has a slope s.
+fn exposed(number: &Number) -> Option<Term> {
+    number.derivative.is_some().then(|| Term::number(Number { derivative: None, ..number.clone() }) + nudged(number))
 }
 
 /// s·ε for a number with the slope s.
@@ -195,7 +210,12 @@ fn check_choice(blueprint: &Blueprint, choice: &Choice, surroundings: &dyn Surro
         let text = name.text.as_str();
         if blueprint.is_state(text.trim_end_matches('\'')) {
             let error = Diagnostic::mistake(format!("`{text}` is a state, not a parameter"));
-            return Err(error.hint("only a name given a value, as in `k = 0.3`, can be set or varied").at(name.span));
+            let start =
+                format!("to change its start, write `{text}(0) = {text}_0` and `{text}_0 = 1`, and change `{text}_0`");
+            return Err(error
+                .hint("only a name given a value, as in `k = 0.3`, can be set or varied")
+                .hint(start)
+                .at(name.span));
         }
         let Some(line) = blueprint.definition(text).or_else(|| surroundings.definition(text)) else {
             let own = blueprint.names().filter(|name| !blueprint.is_state(name)).map(str::to_string);

@@ -1,8 +1,9 @@
 //! A name with its expression, and the guard against definitions that never end.
 
-use crate::diagnostic::{Diagnostic, Result, quoted};
+use crate::diagnostic::{Diagnostic, ErrorCode, Result, quoted};
 use crate::expr::{self, Expr, ExprKind};
 use crate::source::{Snippet, Span};
+use crate::value::Number;
 
 /// The greatest total height of the nested definitions' syntax trees, which bounds the recursion.
 const MOST_HEIGHT: usize = 3000;
@@ -43,6 +44,13 @@ impl Definition {
         let is_open = text == OPEN && arguments.is_none() && !spelt.ends_with('\'');
         let body = if is_open { Expr::new(ExprKind::Name(text.clone()), body.span) } else { expr::parse(body)? };
         Ok(Self { name: Snippet::new(spelt, name.span), arguments, height: body.height(), body, text })
+    }
+
+    /// A name with a number that has been computed.
+    pub fn value(name: &Snippet, number: Number) -> Self {
+        let text = number.to_string();
+        let body = Expr::new(ExprKind::Number(number), name.span);
+        Self { name: name.clone(), arguments: None, height: body.height(), body, text }
     }
 
     /// Whether it is a plain value, which makes it a parameter.
@@ -88,6 +96,7 @@ pub fn still_open(lines: &[&Definition]) -> Diagnostic {
     let (first, names) = (&lines[0].name, quoted(lines.iter().map(|line| &line.name.text)));
     Diagnostic::mistake(format!("{names} {} no value yet", if lines.len() == 1 { "has" } else { "have" }))
         .hint(format!("put a number in place of each `?`, or give it one, as in `-P {}=1`", first.text))
+        .coded(ErrorCode::OpenValue)
         .at(first.span)
 }
 

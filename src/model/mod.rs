@@ -14,9 +14,10 @@ mod totals;
 
 pub use blueprint::{Blueprint, definitions};
 pub use definition::{Definition, DefinitionStack, defined_twice, not_a_function, still_open};
-pub use event::{Event, EventLine, Trigger};
+pub use event::{Event, EventLine, Trigger, condition};
 pub use line::sides;
-pub use resolve::{Resolver, Surroundings};
+pub use resolve::{Resolver, Surroundings, is_reserved};
+pub use starts::StartTerms;
 pub use system::System;
 
 use rustc_hash::FxHashMap;
@@ -44,7 +45,7 @@ pub fn held_parameter(state: &str) -> Option<&str> {
 #[derive(Clone, Debug, Default)]
 pub struct Choice {
     pub model: Snippet,
-    /// The option `set`: values, or formulas that tie a parameter to others.
+    /// The option `set`: values, or formulas that tie a parameter to others. A later entry wins.
     pub set: Vec<Definition>,
     /// The parameters that the directive will vary, by their canonical names.
     pub varied: Vec<Snippet>,
@@ -52,6 +53,8 @@ pub struct Choice {
     pub keeps_totals: bool,
     /// `None` unless the model is wanted for a simulation.
     pub timeline: Option<Timeline>,
+    /// The date at t = 0, in days. With one, a date stands for its time.
+    pub origin: Option<Number>,
 }
 
 /// What a simulation adds to a model. Each parameter that an event changes is then held in a further state, whose

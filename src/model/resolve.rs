@@ -11,7 +11,7 @@ use super::blueprint::Blueprint;
 use super::definition::{Definition, not_a_function, still_open};
 use super::{Choice, HELD, Parameter, TIME};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::expr::{self, Expr, ExprKind, Scope, Term};
+use crate::expr::{self, Arithmetic, Expr, ExprKind, Scope, Term};
 use crate::source::{Snippet, Span};
 use crate::value::Number;
 
@@ -56,8 +56,8 @@ struct LineScope {
     arguments: Vec<(String, Term)>,
     /// In one of the report's lines, where the report's names hide the model's.
     is_outside: bool,
-    /// In the `set` entry of this name, where the name means its earlier value.
-    setting: Option<String>,
+    /// In the `set` entry with this index, where its name means its earlier value.
+    setting: Option<usize>,
     /// In a starting value, where `x(0)` means that of `x`.
     is_start: bool,
 }
@@ -147,6 +147,11 @@ impl<'a> Resolver<'a> {
         if self.place.is_outside { outer().or_else(own) } else { own().or_else(outer) }
     }
 
+    /// The index of the `set` entry that is being lowered, if it is for this name.
+    fn setting_of(&self, name: &str) -> Option<usize> {
+        self.place.setting.filter(|&index| self.choice.set[index].name.text == name)
+    }
+
     fn parameter(&mut self, name: &str, value: Number, formula: Option<Term>) -> Term {
         self.parameters.push(Parameter { name: name.to_string(), value, formula });
         Term::symbol(name)
@@ -157,11 +162,14 @@ impl<'a> Resolver<'a> {
         let owner = is_own.then_some(blueprint.name.text.as_str());
         let is_hidden = !is_own && blueprint.defines(name);
         let is_varied = !is_hidden && self.choice.varied.iter().any(|varied| varied.text == name);
-        let is_being_set = self.place.setting.as_deref() == Some(name);
-        let set = self.choice.set.iter().find(|set| set.name.text == name && !is_hidden && !is_being_set);
+        let (choice, is_being_set) = (self.choice, self.setting_of(name).is_some());
+        let earlier = &choice.set[..self.setting_of(name).unwrap_or(choice.set.len())];
+        let set = earlier.iter().rposition(|set| set.name.text == name && !is_hidden);
         let given = if is_varied || set.is_some() { None } else { self.surroundings.given(owner, name)? };
         let (term, formula) = match (set, given) {
-            (Some(set), _) => (self.body(set, LineScope { setting: Some(name.into()), ..LineScope::default() })?, None),
+            (Some(set), _) => {
+                (self.body(&earlier[set], LineScope { setting: Some(set), ..LineScope::default() })?, None)
+            }
             (_, Some((value, formula))) => (Term::number(value), formula),
             // Any value serves, as no result may depend on it.
             _ if line.is_open() && is_varied => (Term::integer(1), None),
@@ -243,6 +251,19 @@ impl<'a> Resolver<'a> {
     }
 }
 
+/// `a.b.c`
+fn dotted(expression: &Expr) -> Option<String> {
+    match &expression.kind {
+        ExprKind::Field(owner, field) => Some(format!("{}.{}", dotted(owner)?, field.text)),
+        _ => expression.as_name().map(str::to_string),
+    }
+}
+
+/// Whether the name is among those, or is a field of one.
+pub fn is_reserved(reserved: &[String], path: &str) -> bool {
+    reserved.iter().any(|name| name == path || path.rsplit_once('.').is_some_and(|(owner, _)| owner == name))
+}
+
 impl Scope for Resolver<'_> {
     fn name(&mut self, name: &str, span: Span) -> Result<Term> {
         if let Some((_, argument)) = self.place.arguments.iter().find(|(argument, _)| argument == name) {
@@ -261,7 +282,7 @@ impl Scope for Resolver<'_> {
         };
         line.arguments_for(None).map_err(|error| error.at(span))?;
         let key = (is_own, name.to_string());
-        let is_shared = self.place.setting.as_deref() != Some(name);
+        let is_shared = self.setting_of(name).is_none();
         if let Some(term) = self.resolved.get(&key).filter(|_| is_shared) {
             return Ok(if is_own { self.at_arguments(term) } else { term.clone() });
         }
@@ -284,6 +305,11 @@ impl Scope for Resolver<'_> {
     }
 
     fn other(&mut self, expression: &Expr) -> Result<Term> {
+        if let (ExprKind::Date(date), Some(origin)) = (&expression.kind, &self.choice.origin) {
+            return Ok(Term::number(date.days.minus(origin)));
+        } else if let Some(path) = dotted(expression).filter(|path| is_reserved(&self.reserved, path)) {
+            return Ok(Term::symbol(path));
+        }
         let (target, arguments) = match &expression.kind {
             ExprKind::Call(callee, arguments) => (&**callee, Some(arguments)),
             _ => (expression, None),

@@ -10,41 +10,31 @@ use crate::expr::Term;
 pub type StartTerms = FxHashMap<String, Term>;
 
 impl Model {
-    /// The `given` values, the model's own for the other states, and what conserved totals then decide.
+    /// The `given` values and what conserved totals make of them; then the model's own, and what totals then decide.
     pub fn start_terms(&self, given: &[(String, Term)], time: &Term) -> Result<StartTerms> {
-        let states: FxHashSet<&str> = self.every_state().collect();
-        let mut known: StartTerms = given.iter().cloned().collect();
-        let mut waiting: Vec<(&str, Term)> = self.starts.iter().map(|(name, term)| (&**name, term.clone())).collect();
-        waiting.retain(|(name, _)| !known.contains_key(*name));
-        let gaps = self.total_gaps();
+        let (states, gaps): (FxHashSet<&str>, _) = (self.every_state().collect(), self.total_gaps());
         let time = self.has_time().then_some(time);
-        loop {
-            let count = known.len();
-            waiting.retain_mut(|(name, term)| {
-                *term = term.substitute(|name| known.get(name).or(time.filter(|_| name == TIME)).cloned());
-                let waits = term.symbols().iter().any(|symbol| states.contains(symbol));
-                known.extend((!waits).then(|| (name.to_string(), term.clone())));
-                waits
-            });
-            for gap in &gaps {
-                let gap = gap.substitute(|name| known.get(name).cloned());
-                let missing: Vec<&str> = gap.symbols().into_iter().filter(|name| states.contains(name)).collect();
-                // Each total is linear in the state that it removes, and as a rule in the others too.
-                if let [name] = missing[..]
-                    && waiting.iter().all(|(waits, _)| *waits != name)
-                    && let weight = gap.derivative(name)
-                    && !weight.mentions(name)
-                {
-                    let offset = gap.substitute(|symbol| (symbol == name).then(|| Term::integer(0)));
-                    known.insert(name.to_string(), -offset / weight);
+        let (mut known, mut waiting) = (StartTerms::default(), Vec::<(String, Term)>::new());
+        for starts in [given, &self.starts] {
+            let is_new =
+                |(name, _): &&(String, Term)| !known.contains_key(name) && waiting.iter().all(|other| other.0 != *name);
+            waiting.extend(starts.iter().filter(is_new).cloned().collect::<Vec<_>>());
+            let mut count = None;
+            while count.replace(known.len()) != Some(known.len()) {
+                waiting.retain_mut(|(name, term)| {
+                    *term = term.substitute(|name| known.get(name).or(time.filter(|_| name == TIME)).cloned());
+                    let waits = term.symbols().iter().any(|symbol| states.contains(symbol));
+                    known.extend((!waits).then(|| (name.clone(), term.clone())));
+                    waits
+                });
+                for gap in &gaps {
+                    let decided = decided_by(&gap.substitute(|name| known.get(name).cloned()), &states);
+                    known.extend(decided.filter(|(name, _)| waiting.iter().all(|other| other.0 != *name)));
                 }
-            }
-            if known.len() == count {
-                break;
             }
         }
         // What waits for a state without any starting value is merely missing.
-        let is_waiting = |name: &&str| waiting.iter().any(|(waits, _)| waits == name);
+        let is_waiting = |name: &&str| waiting.iter().any(|(waits, _)| waits == *name);
         let waits_in_circle = |term: &Term| term.symbols().iter().filter(|name| states.contains(*name)).all(is_waiting);
         if !waiting.is_empty() && waiting.iter().all(|(_, term)| waits_in_circle(term)) {
             let names = quoted(waiting.iter().map(|(name, _)| name));
@@ -66,4 +56,14 @@ impl Model {
     pub fn total_gaps(&self) -> Vec<Term> {
         self.all_states.iter().map(|(name, term)| Term::symbol(name) - term).filter(|gap| !gap.is(0)).collect()
     }
+}
+
+/// The one state that is left in a total's gap, with the value that closes it.
+fn decided_by(gap: &Term, states: &FxHashSet<&str>) -> Option<(String, Term)> {
+    let [name] = gap.symbols().into_iter().filter(|name| states.contains(name)).collect::<Vec<_>>()[..] else {
+        return None;
+    };
+    // Each total is linear in the state that it removes, and as a rule in the others too.
+    let weight = Some(gap.derivative(name)).filter(|weight| !weight.mentions(name))?;
+    Some((name.to_string(), -gap.substitute(|symbol| (symbol == name).then(|| Term::integer(0))) / weight))
 }

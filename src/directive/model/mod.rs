@@ -3,36 +3,51 @@
 mod equations;
 mod reproduction;
 
-pub use reproduction::{DERIVED, METHOD, closed_form};
+pub use reproduction::{DERIVED, METHOD, closed_form, derived_values};
 
 use super::{Computed, Context, Kind, Options};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::exhibit::{Cell, Exhibit, Grid};
 use crate::expr::Term;
-use crate::model::{Blueprint, Model};
+use crate::model::{Blueprint, Definition, Model, still_open};
+use crate::source::Snippet;
 use crate::value::{Format, Number, Record, Value};
 
 pub static KIND: Kind = Kind { name: "model", options: &["model"], drawing_options: &[], compute, show, prover: None };
 
 fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
-    let model = context.instantiate(&options.choice(&[])?)?;
+    let (model, open) = instantiate(options, context)?;
     let blueprint = context.blueprint(&model.choice.model)?;
     let mut computed = Computed::new(Record::new(), "");
     let mut record = values(&model, blueprint, context)?;
+    for name in &model.choice.varied {
+        record.set(&name.text, Value::Unknown(format!("`{}` has no value yet", name.text)));
+    }
     if !model.infected.is_empty() {
-        reproduction::add_to(&mut record, &mut computed, &model);
+        reproduction::add_to(&mut record, &mut computed, &model, open.as_ref());
     }
     computed.value = record.into();
     Ok(computed)
 }
 
+/// The model, in which each parameter that still has no value counts as varied; and the error for using those.
+fn instantiate(options: &Options, context: &dyn Context) -> Result<(Model, Option<Diagnostic>)> {
+    let blueprint = context.blueprint(&options.choice(&[])?.model)?;
+    let qualified = |name: &Snippet| Snippet::new(format!("{}.{}", blueprint.name.text, name.text), name.span);
+    let is_open = |line: &&Definition| line.is_open() && context.value(&qualified(&line.name)).is_err();
+    let open: Vec<&Definition> = blueprint.definitions.iter().filter(is_open).collect();
+    let model = context.instantiate(&options.choice(&open.iter().map(|line| &line.name).collect::<Vec<_>>())?)?;
+    Ok((model, (!open.is_empty()).then(|| still_open(&open))))
+}
+
 /// The parameters, and each definition: its value, or its formula if it holds a state.
 fn values(model: &Model, blueprint: &Blueprint, context: &dyn Context) -> Result<Record> {
     let mut record: Record = model.named_parameters().map(|known| (&known.name, known.value.clone())).collect();
+    let is_settled = |term: &Term| model.choice.varied.iter().all(|open| !term.mentions(&open.text));
     for line in blueprint.definitions.iter().filter(|line| !line.name.text.ends_with('\'')) {
         if record.get(&line.name.text).is_none() {
             let term = line.arguments.is_none().then(|| context.term(model, &line.name, &[])).transpose()?;
-            let value = term.and_then(|term: Term| model.value_of(&term));
+            let value = term.filter(is_settled).and_then(|term| model.value_of(&term));
             record.set(&line.name.text, value.map_or_else(|| line.text.as_str().into(), Value::from));
         }
     }
@@ -40,11 +55,11 @@ fn values(model: &Model, blueprint: &Blueprint, context: &dyn Context) -> Result
 }
 
 fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Result<Vec<Exhibit>> {
-    let model = context.instantiate(&options.choice(&[])?)?;
+    let (model, open) = instantiate(options, context)?;
     let blueprint = context.blueprint(&model.choice.model)?;
     let mut exhibits = equations::exhibits(&model, blueprint, context);
     exhibits.extend(parameter_table(computed, &model, blueprint, context).map(Exhibit::Table));
-    if !model.infected.is_empty() {
+    if !model.infected.is_empty() && open.is_none() {
         exhibits.extend(reproduction::exhibits(&model, context));
     }
     Ok(exhibits)

@@ -1,7 +1,7 @@
 //! R0 as part of a model's value, and the matrices behind it.
 
 use crate::analysis::reproduction::NextGeneration;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::directive::equilibria::state_record;
 use crate::directive::{Computed, Context};
 use crate::exhibit::Exhibit;
@@ -35,20 +35,26 @@ fn at_state(model: &Model, term: &Term, states: &[Term]) -> Term {
     term.substitute(|name| Some(states[model.states.iter().position(|state| state == name)?].clone()))
 }
 
+/// The values of `DERIVED`.
+pub fn derived_values(model: &Model) -> Result<Record> {
+    let threshold = NextGeneration::new(model)?;
+    let found = threshold.evaluate(model)?;
+    let state = state_record(model, &threshold.disease_free(model, &found));
+    Ok(DERIVED.into_iter().zip([Value::from(found.value), state.into()]).collect())
+}
+
 /// A model whose R0 cannot be found is still a model: the value is unknown, and says why.
-pub(super) fn add_to(record: &mut Record, computed: &mut Computed, model: &Model) {
-    let found = || -> Result<[Value; 2]> {
-        let threshold = NextGeneration::new(model)?;
-        let found = threshold.evaluate(model)?;
-        Ok([found.value.clone().into(), state_record(model, &threshold.disease_free(model, &found)).into()])
-    };
-    let values = found().unwrap_or_else(|error| {
-        computed.warn(&error.message, error.hints.join("; "));
-        [(); 2].map(|()| Value::Unknown(error.message.clone()))
+pub(super) fn add_to(record: &mut Record, computed: &mut Computed, model: &Model, open: Option<&Diagnostic>) {
+    let values = open.cloned().map_or_else(|| derived_values(model), Err).unwrap_or_else(|error| {
+        // Nothing is amiss with a model that has events or open values, until its R0 is asked for.
+        if open.is_none() && model.events.is_empty() {
+            computed.warn(&error.message, error.hints.join("; "));
+        }
+        DERIVED.into_iter().map(|name| (name, Value::Unknown(error.message.clone()))).collect()
     });
     computed.method = METHOD.into();
-    for (name, value) in DERIVED.into_iter().zip(values) {
-        if record.get(name).is_none() {
+    for (name, value) in values.0 {
+        if record.get(&name).is_none() {
             record.set(name, value);
         }
     }

@@ -49,9 +49,9 @@ pub static KIND: Kind = Kind {
 fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
     let (model, subjects) = subjects::read(options, context)?;
     let wanted = read_options(options, &model, context)?;
-    let starts = start::starts(options, &subjects[0].model, context)?;
+    let starts = start::starts(options, &subjects[0].model, &0.into(), context)?;
     let starts: Vec<Vec<f64>> =
-        starts.iter().map(|start| start.independent(&model).iter().map(|value| value.value).collect()).collect();
+        starts.iter().map(|start| start.values(&subjects[0].model).iter().map(|value| value.value).collect()).collect();
 
     let scenes: Vec<Result<Scene>> = subjects.par_iter().map(|subject| subject.scene(&wanted.axes)).collect();
     let mut scenes: Vec<Scene> = scenes.into_iter().collect::<Result<_>>()?;

@@ -1,6 +1,5 @@
 //! A simulation's errors, warnings and sentence on its method.
 
-use super::schedule::Schedule;
 use crate::analysis::trajectory::{self, Halt, Stop, TOLERANCES, Trajectory};
 use crate::diagnostic::Diagnostic;
 use crate::directive::Computed;
@@ -100,10 +99,7 @@ pub fn method(solutions: &[Trajectory]) -> String {
     )
 }
 
-pub fn warn(computed: &mut Computed, solutions: &[Trajectory], schedule: &Schedule) {
-    for column in &schedule.unused {
-        computed.warn(format!("the schedule's column `{column}` is not a parameter of the model"), "it was not used");
-    }
+pub fn warn(computed: &mut Computed, solutions: &[Trajectory]) {
     if let Some(time) = solutions.iter().find_map(|solution| solution.outside) {
         let message = format!("the solution has left the model's domain by t = {}", roughly(time));
         computed.warn(message, "check the equations against the model's inequalities");

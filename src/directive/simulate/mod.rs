@@ -1,201 +1,195 @@
-//! The `simulate` directive: solutions in time from given starts.
+//! The `simulate` directive: solutions in time, from each start under each variant of the parameters.
 
 mod account;
+mod quantities;
 mod schedule;
+pub(super) mod setup;
 mod show;
-mod times;
+pub(super) mod times;
+mod value;
+mod variants;
 
 use rayon::prelude::*;
 
-use super::start::{self, Start};
+use super::start::{MOST_STARTS, Start};
 use super::{Computed, Context, Kind, Options};
-use crate::analysis::trajectory::{self, Course, InitialValueProblem, Trajectory, UNDERFLOW};
+use crate::analysis::trajectory::{self, Course, InitialValueProblem, Occurrence, Trajectory};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::expr::{self, Term};
-use crate::model::{Choice, Model, TIME};
-use crate::source::Snippet;
-use crate::value::{Basis, Number, Record, Table, Value};
-use account::{halted, method, warn};
-use schedule::Schedule;
+use crate::expr::Term;
+use crate::model::{Choice, Model};
+use crate::value::{Number, Value};
+use quantities::{Observed, Quantities};
+use schedule::Warning;
+use setup::Setup;
 use times::Times;
+use variants::Variant;
 
 pub static KIND: Kind = Kind {
     name: "simulate",
-    options: &["model", "set", "from", "until", "after", "at", "schedule", "x", "y"],
-    drawing_options: &[],
+    options: &[
+        "model",
+        "set",
+        "from",
+        "start",
+        "until",
+        "after",
+        "at",
+        "when",
+        "schedule",
+        "each",
+        "scenarios",
+        "x",
+        "y",
+    ],
+    drawing_options: &["columns"],
     compute,
     show: show::show,
     prover: None,
 };
 
-/// The most values in a result: starts × times × quantities.
+/// The most values in a result: runs × times × quantities.
 const MOST_VALUES: usize = 2_500_000;
+/// A solution that misses a total by more than this share of its largest state has drifted from it.
+const DRIFT: f64 = 1e-9;
 
-/// What is reported and drawn: the states, the other expressions on the axes, and the time.
-struct Quantities {
-    terms: Vec<Term>,
-    states: usize,
-    /// The names of those that have one, with their indices.
+/// The solution from one start under one variant.
+struct Run {
+    solution: Trajectory,
+    /// The starting values of the typed states.
+    start: Vec<Number>,
+    /// As in `Quantities`.
     named: Vec<(String, usize)>,
     curves: Vec<[usize; 2]>,
-    /// For each state that a conserved total decides: its index, and that of what the total makes it.
-    totals: Vec<[usize; 2]>,
+    /// How many of the model's events are rows of the schedule.
+    scheduled: usize,
+}
+
+impl Run {
+    /// The occurrences of the events that the model's own lines give.
+    fn own_events(&self) -> impl Iterator<Item = &Occurrence<Number>> {
+        self.solution.events.iter().filter(|occurrence| occurrence.event >= self.scheduled)
+    }
 }
 
 fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
-    let mut reduced = context.instantiate(&options.choice(&[])?)?;
-    let read = |code| schedule::read(code, &reduced, context);
-    let schedule = options.scalar("schedule")?.map(read).transpose()?.unwrap_or_default();
-    if !schedule.parameters.is_empty() {
-        reduced = context.model(options, &schedule.parameters.iter().collect::<Vec<_>>())?;
-    }
-    let example: Vec<String> = reduced.states.iter().take(4).map(|state| format!("{state}: 0.1")).collect();
-    let from = options.required("from", &format!("{{{}}}", example.join(", ")))?;
-    let starts = start::starts(options, &reduced, context)?;
-    if starts.is_empty() {
-        return Err(Diagnostic::mistake("`from` gives no start").at(from.span()));
-    }
-    let times = Times::read(options, context)?;
-    let run = Simulation { options, context, reduced: &reduced, schedule: &schedule, starts: &starts, times: &times };
+    let (choice, times) = (options.choice(&[])?, Times::read(options, context)?);
+    let states = context.blueprint(&choice.model)?.states.clone();
+    let (observed, variants) = (Observed::read(options)?, variants::read(options, &times.clock, context)?);
+    let simulation = Simulation { options, choice, times: &times, observed: &observed, variants: variants.len() };
+    let outcomes = context.map(variants.len(), |index, context| {
+        simulation.runs(&variants[index], context).map_err(|error| variants[index].blame(error))
+    })?;
+    let (runs, mut warnings): (Vec<Vec<Run>>, Vec<Vec<Warning>>) = outcomes.into_iter().unzip();
+    let starts = runs[0].iter().map(|run| run.start.clone()).collect();
+    let are_alike = runs.len() > 1 && runs.iter().all(|others| is_alike(others, &runs[0]));
+    let fields: Vec<_> =
+        variants.iter().zip(&runs).flat_map(|(variant, runs)| runs.iter().map(|_| variant.fields.clone())).collect();
+    let runs: Vec<Run> = runs.into_iter().flatten().collect();
 
-    // A state that is found by subtraction loses its digits when it is tiny, so all are integrated,
-    // unless the solution then drifts from a total, as it does from one that repels.
-    let has_totals = reduced.states.len() < reduced.all_states.len();
-    let choice = Choice { keeps_totals: true, ..reduced.choice.clone() };
-    let whole = has_totals.then(|| context.instantiate(&choice)).transpose()?;
-    let solved = whole.and_then(|whole| run.solve(&whole).ok());
-    let kept = solved.filter(|(quantities, solutions)| keeps_totals(quantities, solutions));
-    let (quantities, solutions) = kept.map_or_else(|| run.solve(&reduced), Ok)?;
+    let mut records: Vec<_> =
+        runs.iter().zip(&fields).map(|(run, fields)| value::record(run, fields, &observed, &times)).collect();
+    let is_single = runs.len() == 1 && fields[0].0.is_empty();
+    let value = if is_single { records.remove(0).into() } else { Value::whole_list(records) };
+    let is_against_time = options.scalar("x")?.is_none();
+    let drawn =
+        runs.iter().zip(fields).map(|(run, fields)| show::DrawnRun::new(run, fields, is_against_time)).collect();
+    let solutions: Vec<Trajectory> = runs.into_iter().map(|run| run.solution).collect();
 
-    let mut values: Vec<Value> = solutions.iter().map(|solution| value(solution, &quantities, &times)).collect();
-    let value = if values.len() == 1 { values.remove(0) } else { Value::whole_list(values) };
-    let mut computed = Computed::new(value, method(&solutions));
-    warn(&mut computed, &solutions, &schedule);
-    let curves = solutions.into_iter().map(|solution| solution.curves).collect();
-    let states = reduced.all_states.into_iter().map(|(name, _)| name).collect();
-    let starts = starts.into_iter().map(|start| start.values).collect();
+    let mut computed = Computed::new(value, account::method(&solutions));
+    // A baseline may well leave a schedule idle.
+    computed.warnings = warnings
+        .remove(0)
+        .into_iter()
+        .filter(|first| warnings.iter().all(|others| others.iter().any(|other| other.0 == first.0)))
+        .collect();
+    if are_alike {
+        let hint = "check that the equations use the parameters that differ, and that no schedule replaces them";
+        computed.warn("every setting gives the same solution", hint);
+    }
+    account::warn(&mut computed, &solutions);
+    let origin = times.clock.origin.as_ref().map(|date| date.days.value);
     let span = [times.after.value, times.until.value];
-    Ok(computed.with_detail(&show::SimulationDetail { states, starts, span, curves }))
+    Ok(computed.with_detail(&show::SimulationDetail { states, starts, span, origin, runs: drawn }))
 }
 
+fn is_alike(runs: &[Run], others: &[Run]) -> bool {
+    let times = |run: &Run| run.solution.crossings.concat().iter().map(|time| time.value).collect::<Vec<_>>();
+    let values = |run: &Run| run.solution.rows.iter().flatten().map(|number| number.value).collect::<Vec<_>>();
+    runs.iter().zip(others).all(|(run, other)| values(run) == values(other) && times(run) == times(other))
+}
+
+/// What all the variants share.
 struct Simulation<'a> {
     options: &'a Options,
-    context: &'a dyn Context,
-    reduced: &'a Model,
-    schedule: &'a Schedule,
-    starts: &'a [Start],
+    choice: Choice,
     times: &'a Times,
+    observed: &'a Observed,
+    variants: usize,
 }
 
 impl Simulation<'_> {
-    fn solve(&self, model: &Model) -> Result<(Quantities, Vec<Trajectory>)> {
-        let quantities = self.quantities(model)?;
-        if self.starts.len() * self.times.stops.len() * quantities.terms.len() > MOST_VALUES {
+    /// A run from each start.
+    fn runs(&self, variant: &Variant, context: &dyn Context) -> Result<(Vec<Run>, Vec<Warning>)> {
+        let Times { clock, until, .. } = self.times;
+        let choice = Choice { set: [self.choice.set.as_slice(), &variant.set].concat(), ..self.choice.clone() };
+        let setup = Setup::read(self.options, choice, &self.observed.expressions(), clock, context)?;
+        let quantities = Quantities::new(self.observed, &setup, &setup.model, context)?;
+        let observed = [quantities.terms.as_slice(), &quantities.conditions].concat();
+        let warnings = setup.schedule.warnings(&setup.model, &observed, clock, until, context)?;
+        let whole = self.solve(&setup, &setup.model, &quantities, context);
+        let keeps_totals = |run: &Run| {
+            run.solution.rows.iter().all(|row| {
+                let size = row[..run.start.len()].iter().map(|state| state.value.abs()).fold(0.0, f64::max);
+                quantities
+                    .totals
+                    .iter()
+                    .all(|&[state, rest]| (row[state].value - row[rest].value).abs() <= DRIFT * size)
+            })
+        };
+        let runs = match &setup.reduced {
+            // A solution drifts from a total that repels.
+            Some(reduced) if !whole.as_ref().is_ok_and(|runs| runs.iter().all(keeps_totals)) => {
+                self.solve(&setup, reduced, &Quantities::new(self.observed, &setup, reduced, context)?, context)
+            }
+            _ => whole,
+        };
+        Ok((runs?, warnings))
+    }
+
+    fn solve(&self, setup: &Setup, model: &Model, quantities: &Quantities, context: &dyn Context) -> Result<Vec<Run>> {
+        let (times, count, scheduled) = (self.times, self.variants * setup.starts.len(), setup.schedule.rows.len());
+        if count > MOST_STARTS {
+            return Err(variants::too_many_runs());
+        } else if count * times.stops.len() * quantities.terms.len() > MOST_VALUES {
             let error = Diagnostic::mistake(format!("this simulation passes the limit of {MOST_VALUES} values"));
-            return Err(error.hint("ask for fewer starts, times or expressions").at(self.options.span));
+            return Err(error.hint("ask for fewer runs, times or expressions"));
         }
-        let Self { schedule, times, .. } = *self;
-        let (scheduled, held) = schedule.applied_to(model);
-        let extremes: Vec<usize> = (0..quantities.terms.len()).collect();
+        let mut extended = model.clone();
+        let thresholds = quantities.hold_thresholds(&mut extended, scheduled, context)?;
+        let extremes: Vec<usize> = quantities.named.iter().map(|(_, index)| *index).collect();
         let course = Course {
             after: times.after.value,
             extremes: &extremes,
             curves: &quantities.curves,
-            starts: self.starts.len(),
-            most_steps: trajectory::most_steps(self.starts.len()),
-            ..Course::new(0.0, &times.stops)
+            starts: count,
+            most_steps: trajectory::most_steps(count),
+            ..Course::new(times.clock.first.value, &times.stops)
         };
-        let solve = |start: &Start| {
+        let run = |start: &Start| {
             let values: Vec<Term> =
-                start.independent(model).into_iter().chain(held.clone()).map(Term::number).collect();
+                start.values(model).into_iter().chain(thresholds.clone()).map(Term::number).collect();
             let problem = InitialValueProblem {
-                model: &scheduled,
+                model: &extended,
                 start: &values,
                 quantities: &quantities.terms,
-                conditions: &[],
+                conditions: &quantities.conditions,
             };
             let outcome = trajectory::solve(&problem, &course)?;
-            outcome.map_err(|halt| halted(&halt, &scheduled, self.starts.len()).at(start.span))
+            let solution = outcome.map_err(|halt| account::halted(&halt, &extended, count).at(start.span))?;
+            let mut start = start.values(&setup.model);
+            start.truncate(model.all_states.len());
+            Ok(Run { solution, start, named: quantities.named.clone(), curves: quantities.curves.clone(), scheduled })
         };
-        let solutions = self.starts.par_iter().map(solve).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
-        Ok((quantities, solutions))
+        setup.starts.par_iter().map(run).collect::<Vec<_>>().into_iter().collect()
     }
-
-    fn quantities(&self, model: &Model) -> Result<Quantities> {
-        let (names, mut terms): (Vec<String>, Vec<Term>) = model.all_states.iter().cloned().unzip();
-        let count = names.len();
-        let mut named: Vec<(String, usize)> = names.into_iter().zip(0..).collect();
-        let mut place = |code: &Snippet| -> Result<usize> {
-            let expression = expr::parse(code)?;
-            if let Some((_, index)) = named.iter().find(|(name, _)| Some(name.as_str()) == expression.as_name()) {
-                return Ok(*index);
-            }
-            named.extend(expression.as_name().filter(|name| *name != TIME).map(|name| (name.to_string(), terms.len())));
-            terms.push(self.context.term_of(model, &expression, &[TIME])?);
-            Ok(terms.len() - 1)
-        };
-        let x = self.options.scalar("x")?.map(&mut place).transpose()?;
-        let mut ys = self.options.scalars("y")?.into_iter().map(place).collect::<Result<Vec<_>>>()?;
-        if ys.is_empty() {
-            ys.extend((0..count).filter(|state| Some(*state) != x));
-        }
-        if x.is_none() && !model.has_time() {
-            let error = Diagnostic::mistake("this model gives the name `t` to something other than time");
-            return Err(error.hint("rename it, or choose the horizontal axis with `x`").at(self.options.span));
-        }
-        terms.extend(x.is_none().then(|| Term::symbol(TIME)));
-        let curves = ys.into_iter().map(|y| [x.unwrap_or(terms.len() - 1), y]).collect();
-        let mut totals = Vec::new();
-        let free: Vec<&String> = model.parameters.iter().map(|known| &known.name).collect();
-        let states = self.reduced.all_states.iter().enumerate();
-        for (index, (_, term)) in states.filter(|(_, (name, _))| !self.reduced.states.contains(name)) {
-            totals.push([index, terms.len()]);
-            terms.extend(self.reduced.fix(std::slice::from_ref(term), &free));
-        }
-        Ok(Quantities { terms, states: count, named, curves, totals })
-    }
-}
-
-fn keeps_totals(quantities: &Quantities, solutions: &[Trajectory]) -> bool {
-    solutions.iter().flat_map(|solution| &solution.rows).all(|row| {
-        let size = row[..quantities.states].iter().map(|state| state.value.abs()).fold(0.0, f64::max);
-        quantities.totals.iter().all(|&[state, rest]| (row[state].value - row[rest].value).abs() <= 1e-9 * size)
-    })
-}
-
-fn value(solution: &Trajectory, quantities: &Quantities, times: &Times) -> Value {
-    let record = |number: &dyn Fn(usize) -> Number| -> Record {
-        quantities.named.iter().map(|(name, index)| (name, reported(number(*index), name))).collect()
-    };
-    let table = |listed: &[Number]| {
-        let row = |time: &Number| {
-            let row = &solution.rows[times.index(time)];
-            let values = quantities.named.iter().map(|(name, index)| reported(row[*index].clone(), name));
-            [time.clone().into()].into_iter().chain(values).collect()
-        };
-        let names = quantities.named.iter().map(|(name, _)| name.clone());
-        Table {
-            headings: None,
-            columns: [TIME.to_string()].into_iter().chain(names).collect(),
-            rows: listed.iter().map(row).collect(),
-            basis: Basis::Proof,
-        }
-    };
-    Record::new()
-        .with("final", record(&|index| solution.rows[times.index(&times.until)][index].clone()))
-        .with("min", record(&|index| solution.extremes[index][0].value.clone()))
-        .with("max", record(&|index| solution.extremes[index][1].value.clone()))
-        .with("at", table(&times.asked))
-        .with("series", table(&times.series))
-        .into()
-}
-
-fn reported(mut number: Number, name: &str) -> Value {
-    if !number.value.is_finite() {
-        return Value::Unknown(format!("`{name}` is undefined there"));
-    }
-    if number.value.abs() < UNDERFLOW {
-        (number.value, number.error) = (0.0, number.error.max(UNDERFLOW));
-    }
-    number.into()
 }

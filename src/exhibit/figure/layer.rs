@@ -173,7 +173,6 @@ impl Colour {
     pub const SKY: Self = Self::Series(5);
 
     /// The colour of one among `count` values in order.
-    #[allow(dead_code)]
     pub fn ordered(index: usize, count: usize) -> Self {
         Self::Ordered((255 * index / count.saturating_sub(1).max(1)).min(255) as u8)
     }

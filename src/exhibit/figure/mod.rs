@@ -100,7 +100,6 @@ impl Axis {
         Self::new(format!("${}$", tex.as_ref()))
     }
 
-    #[allow(dead_code)]
     pub fn dates(self) -> Self {
         Self { dates: true, ..self }
     }

@@ -2,8 +2,10 @@
 
 mod awareness;
 mod drawn;
+mod events;
 mod plots;
 mod portraits;
+mod scenarios;
 mod simulations;
 mod tables;
 

@@ -6,13 +6,13 @@ use crate::support::{Project, assert_close};
 const SCHEDULE: &str = "t,gamma\n0,0.3\n200,0.1\n600,0.33\n800,0.32\n1200,0.31\n1800,0.315\n2000,0.305\n2400,0.32\n\
     2800,0.31\n3200,0.305\n3400,0.34\n3600,0.3497\n4000,0.35\n";
 
-fn simulation(model: &str, options: &str) -> Project {
+pub(super) fn simulation(model: &str, options: &str) -> Project {
     Project::with_report(&report(model, "simulate run", options))
 }
 
 /// Asserts that the error estimate covers the true error, and is small beside the value.
 #[track_caller]
-fn assert_honest(project: &Project, expression: &str, truth: f64, relative: f64) {
+pub(super) fn assert_honest(project: &Project, expression: &str, truth: f64, relative: f64) {
     let found = project.eval(&format!("[{expression}, error({expression})]"));
     let [value, error] = [0, 1].map(|index| found[index].as_f64().unwrap());
     assert!((value - truth).abs() <= error + 4e-16 * truth.abs(), "{value:e} ± {error:e} misses {truth:e}");
