@@ -174,6 +174,12 @@ impl Frame<'_> {
                 let values = arguments.iter().map(|argument| self.number(argument).map(Term::number));
                 self.in_model(model, name, Some(values.collect::<Result<_>>()?), callee.span, false).and_then(constant)
             }
+            Some(Referent::InModel(model, name))
+                if model.is_state(name)
+                    && matches!(arguments, [Expr { kind: ExprKind::Number(time), .. }] if time.is_exactly(0)) =>
+            {
+                self.starting_value(model, name).map_err(|error| error.at(callee.span))
+            }
             _ => match callee.as_name() {
                 // A column or parameter called `count` or `error` need not hide the function.
                 Some(name) if super::functions::exists(name) || !self.defines(name) => {

@@ -12,7 +12,7 @@ use crate::cache::Key;
 use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::directive::model::DERIVED;
 use crate::expr::{self, Expr, ExprKind, Term};
-use crate::model::{Blueprint, Choice, Definition, Resolver, TIME};
+use crate::model::{Blueprint, Choice, Definition, Model, Resolver, TIME};
 use crate::source::Span;
 use crate::value::{Basis, Record, Value};
 
@@ -167,6 +167,18 @@ impl<'a> Frame<'a> {
             values.push((symbol, formula.filter(|_| as_formula).unwrap_or_else(|| Term::number(value))));
         }
         Ok(term.substitute(|symbol| Some(values.iter().find(|(known, _)| *known == symbol)?.1.clone())))
+    }
+
+    /// `x(0)`
+    pub(super) fn starting_value(&self, blueprint: &Blueprint, state: &str) -> Result<Value> {
+        self.spend(50 * blueprint.states.len())?;
+        let choice = Choice { model: blueprint.name.clone(), ..Choice::default() };
+        let model = Model::new(blueprint, &choice, &self.with_locals([]))?;
+        let start = model.start_terms(&[], &Term::integer(0))?.remove(state).ok_or_else(|| {
+            Diagnostic::mistake(format!("`{state}` has no starting value"))
+                .hint(format!("add the line `{state}(0) = …` to the model"))
+        })?;
+        constant(Term::number(model.value_of(&start).ok_or_else(expr::undefined)?))
     }
 
     /// The name before the brackets of a call, if it is the user's.

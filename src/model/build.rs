@@ -67,12 +67,16 @@ impl Model {
         model.parameters = resolver.parameters;
         model.check_limits(&limit_spans)?;
         model.check_periods()?;
-        let gaps = model.expose_slopes(totals.iter().map(|(gap, _)| gap.clone()).chain(observed).collect());
-        gaps.iter()
-            .zip(&totals)
-            .try_for_each(|(gap, (_, span))| model.eliminate(gap).map_err(|error| error.at(*span)))?;
-        if let Some(first) = blueprint.starts.first().filter(|_| timeline.is_none()) {
-            let starts = model.start_terms(&[], &Term::integer(0)).map_err(|error| error.at(first.name.span))?;
+        let given = choice.start.iter().map(|(_, value)| Term::number(value.clone()));
+        let further = totals.iter().map(|(gap, _)| gap.clone()).chain(given).chain(observed);
+        let mut further = model.expose_slopes(further.collect()).into_iter();
+        for ((_, span), gap) in totals.iter().zip(&mut further) {
+            model.eliminate(&gap).map_err(|error| error.at(*span))?;
+        }
+        let given: Vec<(String, Term)> = choice.start.iter().map(|(state, _)| state.clone()).zip(further).collect();
+        if timeline.is_none() && !(given.is_empty() && model.starts.is_empty()) {
+            let place = blueprint.starts.first().map_or(blueprint.name.span, |first| first.name.span);
+            let starts = model.start_terms(&given, &Term::integer(0)).map_err(|error| error.at(place))?;
             if model.events.is_empty() && !model.is_forced() {
                 model.eliminate_by_starts(&starts);
             }

@@ -53,6 +53,8 @@ pub struct Choice {
     pub keeps_totals: bool,
     /// `None` unless the model is wanted for a simulation.
     pub timeline: Option<Timeline>,
+    /// Starting values in place of the model's own, for the sizes of the totals that no line declares.
+    pub start: Vec<(String, Number)>,
     /// The date at t = 0, in days. With one, a date stands for its time.
     pub origin: Option<Number>,
 }

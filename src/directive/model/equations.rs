@@ -2,11 +2,13 @@
 
 use crate::directive::Context;
 use crate::exhibit::Exhibit;
-use crate::expr::{ExprKind, Typesetter};
+use crate::expr::{ExprKind, Term, Typesetter};
 use crate::model::{Blueprint, Definition, EventLine, Model, Trigger};
 
 /// About how many symbols fit on a line of a narrow page.
 const LINE_WIDTH: usize = 52;
+/// In bytes of TeX: well within the typesetter's limits on length and on macros.
+const LONGEST_DISPLAY: usize = 12_000;
 
 pub(super) fn exhibits(model: &Model, blueprint: &Blueprint, context: &dyn Context) -> Vec<Exhibit> {
     let name_tex = |name: &str| context.tex(name);
@@ -15,8 +17,7 @@ pub(super) fn exhibits(model: &Model, blueprint: &Blueprint, context: &dyn Conte
         blueprint.definitions.iter().partition(|line| line.name.text.ends_with('\''));
     let definitions = others.into_iter().filter(|line| !line.is_value());
     let rows: Vec<String> = rates.into_iter().chain(definitions).map(|line| row(line, &typesetter)).collect();
-    let mut exhibits =
-        vec![Exhibit::Equations(format!("\\begin{{aligned}}{}\\end{{aligned}}", rows.join(" \\\\[1em] ")))];
+    let mut exhibits = displays(rows);
     let conditions = blueprint.totals.iter().chain(&blueprint.inequalities);
     let conditions: Vec<String> =
         conditions.map(|condition| format!("${}$", typesetter.expression(condition))).collect();
@@ -25,11 +26,38 @@ pub(super) fn exhibits(model: &Model, blueprint: &Blueprint, context: &dyn Conte
     if !conditions.is_empty() {
         sentences.push(format!("The domain is {}.", conditions.join(", ")));
     }
-    for (state, _) in model.all_states.iter().filter(|(state, _)| !model.states.contains(state)) {
-        sentences.push(format!("A conserved total gives ${}$.", context.tex(state)));
-    }
+    sentences.extend(total_sentence(model, blueprint, &typesetter));
     exhibits.extend((!sentences.is_empty()).then(|| Exhibit::Note(sentences.join(" "))));
     exhibits
+}
+
+/// The rows in one display, or in several if they are too long to be typeset as one.
+fn displays(rows: Vec<String>) -> Vec<Exhibit> {
+    let mut groups: Vec<String> = Vec::new();
+    for row in rows {
+        match groups.last_mut().filter(|group| group.len() + row.len() <= LONGEST_DISPLAY) {
+            Some(group) => group.extend([" \\\\[1em] ", &row]),
+            None => groups.push(row),
+        }
+    }
+    groups.iter().map(|rows| Exhibit::Equations(format!("\\begin{{aligned}}{rows}\\end{{aligned}}"))).collect()
+}
+
+/// A total that no line shows is written out, unless there are many.
+fn total_sentence(model: &Model, blueprint: &Blueprint, typesetter: &Typesetter) -> Option<String> {
+    const MOST_WRITTEN_OUT: usize = 3;
+    let removed: Vec<_> = model.all_states.iter().filter(|(state, term)| term.as_symbol() != Some(state)).collect();
+    let is_written_out = blueprint.totals.is_empty() && removed.len() <= MOST_WRITTEN_OUT;
+    let spelt = |(state, term): &&(String, Term)| {
+        let value = typesetter.term(term).filter(|tex| is_written_out && width(tex) <= LINE_WIDTH);
+        format!("${}{}$", (typesetter.0)(state), value.map_or(String::new(), |tex| format!(" = {tex}")))
+    };
+    let states = listed(removed.iter().map(spelt).collect());
+    match removed.len() {
+        0 => None,
+        1 => Some(format!("A conserved total gives {states}.")),
+        _ => Some(format!("Conserved totals give {states}.")),
+    }
 }
 
 fn event_sentence(event: &EventLine, typesetter: &Typesetter) -> String {

@@ -9,9 +9,7 @@ pub(super) mod times;
 mod value;
 mod variants;
 
-use rayon::prelude::*;
-
-use super::start::{MOST_STARTS, Start};
+use super::start::MOST_STARTS;
 use super::{Computed, Context, Kind, Options};
 use crate::analysis::trajectory::{self, Course, InitialValueProblem, Occurrence, Trajectory};
 use crate::diagnostic::{Diagnostic, Result};
@@ -164,8 +162,6 @@ impl Simulation<'_> {
             let error = Diagnostic::mistake(format!("this simulation passes the limit of {MOST_VALUES} values"));
             return Err(error.hint("ask for fewer runs, times or expressions"));
         }
-        let mut extended = model.clone();
-        let thresholds = quantities.hold_thresholds(&mut extended, scheduled, context)?;
         let extremes: Vec<usize> = quantities.named.iter().map(|(_, index)| *index).collect();
         let course = Course {
             after: times.after.value,
@@ -175,21 +171,17 @@ impl Simulation<'_> {
             most_steps: trajectory::most_steps(count),
             ..Course::new(times.clock.first.value, &times.stops)
         };
-        let run = |start: &Start| {
-            let values: Vec<Term> =
-                start.values(model).into_iter().chain(thresholds.clone()).map(Term::number).collect();
-            let problem = InitialValueProblem {
-                model: &extended,
-                start: &values,
-                quantities: &quantities.terms,
-                conditions: &quantities.conditions,
-            };
+        context.map(setup.starts.len(), |index, context| {
+            let (start, mut extended) = (&setup.starts[index], model.clone());
+            let mut typed = start.values(&setup.model);
+            typed.truncate(model.all_states.len());
+            let thresholds = quantities.hold_thresholds(&mut extended, scheduled, &typed, context)?;
+            let values: Vec<Term> = start.values(model).into_iter().chain(thresholds).map(Term::number).collect();
+            let Quantities { terms, conditions, named, curves, .. } = quantities;
+            let problem = InitialValueProblem { model: &extended, start: &values, quantities: terms, conditions };
             let outcome = trajectory::solve(&problem, &course)?;
             let solution = outcome.map_err(|halt| account::halted(&halt, &extended, count).at(start.span))?;
-            let mut start = start.values(&setup.model);
-            start.truncate(model.all_states.len());
-            Ok(Run { solution, start, named: quantities.named.clone(), curves: quantities.curves.clone(), scheduled })
-        };
-        setup.starts.par_iter().map(run).collect::<Vec<_>>().into_iter().collect()
+            Ok(Run { solution, start: typed, named: named.clone(), curves: curves.clone(), scheduled })
+        })
     }
 }

@@ -94,8 +94,14 @@ impl Quantities {
     }
 
     /// Gives the model a further state for R0 and each disease-free value that the terms hold, which changes with
-    /// each of the first `rows` of its events. Returns their starting values.
-    pub fn hold_thresholds(&self, model: &mut Model, rows: usize, context: &dyn Context) -> Result<Vec<Number>> {
+    /// each of the first `rows` of its events. Returns their starting values. Totals have the sizes that they have at `start`.
+    pub fn hold_thresholds(
+        &self,
+        model: &mut Model,
+        rows: usize,
+        start: &[Number],
+        context: &dyn Context,
+    ) -> Result<Vec<Number>> {
         let (reserved, terms) = (reserved_names(model, context)?, [self.terms.as_slice(), &self.conditions].concat());
         let is_derived = |symbol: &&str| *symbol != TIME && model::is_reserved(&reserved, symbol);
         let symbols: Vec<&str> = Term::symbols_of(&terms).into_iter().filter(is_derived).collect();
@@ -120,10 +126,17 @@ impl Quantities {
             }
             settings.push(set);
         }
+        let start: Vec<_> =
+            model.all_states.iter().map(|(state, _)| state.clone()).zip(start.iter().cloned()).collect();
         let records = context.map(settings.len(), |index, context| {
             let set = [model.choice.set.as_slice(), &settings[index]].concat();
-            let frozen =
-                context.instantiate(&Choice { set, timeline: None, keeps_totals: false, ..model.choice.clone() })?;
+            let frozen = context.instantiate(&Choice {
+                set,
+                start: start.clone(),
+                timeline: None,
+                keeps_totals: false,
+                ..model.choice.clone()
+            })?;
             derived_values(&frozen).map_err(|error| match index.checked_sub(1) {
                 Some(row) => error.related(model.events[row].span, "with the values from here on"),
                 None => error,

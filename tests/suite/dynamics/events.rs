@@ -21,6 +21,7 @@ fn starting_values_are_the_default_and_follow_what_is_given() {
     let project = simulation(model, "until: 1");
     assert_honest(&project, "run.final.S", 9.0 / 1_f64.exp(), 1e-9);
     assert_honest(&project, "diff(run.final.S, I0)", -1.0 / 1_f64.exp(), 1e-9);
+    assert_eq!(project.eval("[m.S(0), with(S(0), I0 = 3), diff(m.S(0), N)]"), json!([9, 7, 1.0]));
     let overridden = project.run(&["eval", "report.md", "run.max.S", "-P", "I0=4", "--format", "json"]);
     assert_eq!(overridden.succeeds().json().as_f64(), Some(6.0));
     assert_eq!(simulation(model, "from: {I: 3}; until: 1").number("run.max.S"), 7.0);
@@ -171,6 +172,9 @@ fn r0_follows_the_settings_and_the_schedule() {
         assert_eq!(project.eval("[run.at.R0, m.R0]"), json!([[2.0, 0.5], 4]));
         assert_honest(&project, "diff(run.at.R0[2], beta)", 1.25, 1e-9);
     }
+    let unsized_model = SIR.replace("S(0) = 1 - I(0); I(0) = 0.01; R(0) = 0", "N = 2");
+    let project = simulation(&unsized_model, "from: [{S: N - 1, I: 1, R: 0}, {S: 4, I: 1, R: 0}]; until: 1; y: R0");
+    assert_eq!(project.eval("[each(run, final.R0), diff(run[1].final.R0, N)]"), json!([[8.0, 20.0], 4.0]));
     // The peak is where the effective number passes 1.
     let peak = simulation(SIR, "until: 60; when: {turn: R0*S/disease_free.S <= 1}");
     assert_close(peak.number("run.when.turn[1]"), peak.number("run.time_of_max.I"), 1e-9);
@@ -190,5 +194,7 @@ fn a_chain_of_a_thousand_states_is_solved() {
     let stage = |k: usize| format!("x{k}' = x{} - x{k}; x{k}(0) = 0; ", k - 1);
     let model = format!("{}x0' = -x0; x0(0) = 1", (1..1000).map(stage).collect::<String>());
     let poisson: f64 = (1..=10).map(|k| 5.0 / f64::from(k)).product::<f64>() * (-5_f64).exp();
-    assert_close(simulation(&model, "until: 5; y: x10").number("run.final.x10"), poisson, 1e-10);
+    let project = simulation(&model, "until: 5; y: x10");
+    project.run(&["build", "report.md"]).succeeds();
+    assert_close(project.number("run.final.x10"), poisson, 1e-10);
 }
