@@ -3,11 +3,13 @@
 pub mod audit;
 pub mod branches;
 pub mod cases;
+pub mod characteristic;
 pub mod classes;
 pub mod curves;
 pub mod cycles;
 pub mod enclosure;
 pub mod equilibria;
+pub mod flows;
 pub mod identity;
 pub mod normal_form;
 pub mod plane;
@@ -16,6 +18,7 @@ pub mod portrait;
 pub mod proofs;
 pub mod reproduction;
 pub mod scales;
+mod summands;
 pub mod trajectory;
 pub mod zeros;
 

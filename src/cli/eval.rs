@@ -107,7 +107,7 @@ fn grid(value: &Value, opens: Opens, title: fn(&str) -> String, cell: fn(&Value)
 fn leaves(path: &str, value: &Value, opens: Opens, visit: &mut dyn FnMut(&str, &Value)) {
     match value {
         Value::Record(record) => {
-            for (name, field) in &record.0 {
+            for (name, field) in record.shown() {
                 leaves(&if path.is_empty() { name.clone() } else { format!("{path}.{name}") }, field, opens, visit);
             }
         }

@@ -4,6 +4,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::options::{self, Options};
+use super::parameters::Catalogue;
 use super::{Computed, Kind};
 use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::exhibit::Exhibit;
@@ -48,6 +49,10 @@ pub trait Context {
 
     /// A parameter of the front matter or a `let` line.
     fn line(&self, name: &str) -> Option<&Definition>;
+
+    fn catalogue(&self) -> &Catalogue;
+
+    fn models(&self) -> Vec<&Blueprint>;
 
     fn blueprint(&self, model: &Snippet) -> Result<&Blueprint>;
 

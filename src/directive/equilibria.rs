@@ -1,6 +1,6 @@
 //! The `equilibria` directive: every equilibrium in the domain, with its eigenvalues and type.
 
-use super::{Computed, Context, Kind, Options, Prover};
+use super::{Computed, Context, Kind, Options, Prover, linearisation};
 use crate::analysis::equilibria::{self, Effort, Eigenvalue, Equilibria, Equilibrium, MOST_EQUILIBRIA};
 use crate::analysis::proofs::prove_equilibria;
 use crate::diagnostic::{Diagnostic, Result};
@@ -45,7 +45,7 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
         (false, None) => Basis::Search,
         (false, Some(_)) => Basis::Incomplete,
     };
-    let records = found.isolated.iter().map(|equilibrium| record(&model, equilibrium));
+    let records = found.isolated.iter().map(|equilibrium| record(&model, &system, equilibrium, found.isolated.len()));
     let mut computed = Computed::new(Value::list(records).on(completeness), method).with_detail(&found);
     if let Some(point) = &found.doubtful {
         let message = format!("the list may be incomplete: {}", doubt(&system, point));
@@ -57,24 +57,27 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
     Ok(computed)
 }
 
-fn record(model: &Model, equilibrium: &Equilibrium) -> Record {
+/// For one of `count` equilibria.
+fn record(model: &Model, system: &System, equilibrium: &Equilibrium, count: usize) -> Record {
     let part = |root: &Eigenvalue| Record::new().with("re", root.re.clone()).with("im", root.im.clone());
     let stable = match equilibrium.signature {
         signature if signature.unstable > 0 || signature.neutral == 0 => signature.is_stable().into(),
         _ => Value::Unknown("the eigenvalues do not decide whether this equilibrium is stable".into()),
     };
-    Record::new()
+    let record = Record::new()
         .with("state", state_record(model, &equilibrium.state))
         .with("eigenvalues", Value::whole_list(equilibrium.eigenvalues.iter().map(part)))
         .with("stable", stable)
-        .with("type", equilibrium.type_name())
+        .with("type", equilibrium.type_name());
+    linearisation::added(record, system, equilibrium, count)
 }
 
 fn prove(options: &Options, computed: &Computed, context: &dyn Context) -> Result<Computed> {
     let (model, mut computed) = (context.model(options, &[])?, computed.clone());
     let (system, Effort::Full) = prepare(&model)? else { return Ok(computed) };
-    let records = prove_equilibria(&system, &computed.detail::<Equilibria>()?.isolated).into_iter().map(|proved| {
-        let mut record = record(&model, &proved.equilibrium);
+    let found = computed.detail::<Equilibria>()?.isolated;
+    let records = prove_equilibria(&system, &found).into_iter().map(|proved| {
+        let mut record = record(&model, &system, &proved.equilibrium, found.len());
         if let Some(is_stable) = proved.is_stable {
             record.set("stable", Value::Bool(is_stable, Basis::Proof));
         }

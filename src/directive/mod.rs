@@ -3,6 +3,7 @@
 mod context;
 mod differences;
 pub mod drawing;
+pub mod linearisation;
 pub mod options;
 mod plane;
 mod rows;
@@ -15,7 +16,9 @@ mod classes;
 mod curves;
 mod data;
 mod equilibria;
+mod flows;
 pub mod model;
+pub mod parameters;
 mod plot;
 mod portrait;
 mod sensitivity;
@@ -35,8 +38,10 @@ use crate::exhibit::Exhibit;
 use crate::value::Value;
 
 /// Every kind but `let`, which only defines names, and `claims`, whose lines are judged one by one.
-pub static KINDS: [&Kind; 13] = [
+pub static KINDS: [&Kind; 15] = [
     &model::KIND,
+    &flows::KIND,
+    &parameters::KIND,
     &equilibria::KIND,
     &bifurcation::KIND,
     &cases::KIND,
@@ -86,7 +91,7 @@ impl Kind {
     pub fn known_options(&self) -> Vec<&'static str> {
         let kinds = KINDS.iter().filter(|kind| kind.name == self.name || self.name == plot::KIND.name);
         let own = kinds.flat_map(|kind| kind.options.iter().chain(kind.drawing_options));
-        let draws = !["model", "equilibria", "cases", "data", "table"].contains(&self.name);
+        let draws = !["model", "flows", "parameters", "equilibria", "cases", "data", "table"].contains(&self.name);
         let mut known = Vec::new();
         for option in own.chain(drawing::OPTIONS.iter().filter(|_| draws)) {
             known.extend((!known.contains(option)).then_some(option));

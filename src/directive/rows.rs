@@ -91,7 +91,9 @@ fn column_expression(code: &Snippet, rows: &[Record]) -> Result<Expr> {
 /// The expression's value, with the row as `item` and its fields as names. As in a CSV header, case does not
 /// matter in them.
 pub fn evaluate(expression: &Expr, row: &Record, context: &dyn Context) -> Result<Value> {
-    if let Some(value) = expression.as_name().and_then(|name| row.get(name)) {
+    if let Some(value) =
+        expression.as_name().and_then(|name| row.get(name)).filter(|value| !matches!(value, Value::Deferred(_)))
+    {
         return Ok(value.clone());
     }
     let mut respelt = Vec::new();

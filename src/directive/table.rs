@@ -1,7 +1,7 @@
 //! The `table` directive: columns computed over rows of data or results, or rows written out.
 
 use super::options::{self, Options};
-use super::{Computed, Context, Kind, drawing, rows};
+use super::{Computed, Context, Kind, drawing, linearisation, rows};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::exhibit::{Cell, Exhibit, Grid};
 use crate::expr::name;
@@ -82,7 +82,12 @@ fn computed(records: Vec<Record>, options: &Options, context: &dyn Context) -> R
         }
     }
     let mut fields: Vec<String> = Vec::new();
-    for name in records.iter().flat_map(Record::names) {
+    // An equilibrium's matrix does not fit in a cell, so it is shown only if asked for.
+    let fits = |(name, value): &&(String, Value)| {
+        !linearisation::FIELDS.contains(&name.as_str())
+            || matches!(value, Value::Number(_) | Value::Text(..) | Value::Missing(_))
+    };
+    for (name, _) in records.iter().flat_map(|record| &record.0).filter(fits) {
         fields.extend((!fields.iter().any(|field| field == name)).then(|| name.to_string()));
     }
     let typed = records.first().and_then(|record| record.1.clone());

@@ -1,11 +1,14 @@
 //! Everything in a report that is computed. The tree refers to these by index.
 
+use crate::source::parameters::Description;
 use crate::source::{Snippet, Span, yaml::Node};
 
 #[derive(Clone, Debug, Default)]
 pub struct Computations {
     /// The front matter's `params`: each name with its expression.
     pub parameters: Vec<(Snippet, Snippet)>,
+    /// One for each entry of `params`, with or without a value.
+    pub descriptions: Vec<Description>,
     /// The front matter's `symbols`: each name with its own TeX.
     pub symbols: Vec<(Snippet, Snippet)>,
     pub directives: Vec<Directive>,

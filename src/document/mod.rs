@@ -14,6 +14,8 @@ pub use labels::{duplicates, unknown_references};
 pub use read::read;
 pub use resolve::{Evaluated, resolve};
 
+use std::collections::BTreeMap;
+
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
 use tree::{Block, Inline};
@@ -59,6 +61,8 @@ pub struct FrontMatter {
     pub styles: Vec<FileId>,
     /// True under `toc: false`.
     pub hides_contents: bool,
+    /// The descriptions of parameters, by their Markdown. Once resolved, only those that a table shows.
+    pub phrases: BTreeMap<String, Vec<Inline>>,
 }
 
 #[derive(Clone, Debug, Default)]

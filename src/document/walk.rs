@@ -9,12 +9,13 @@ pub trait Visitor {
     fn inline(&mut self, _inline: &mut Inline) {}
 }
 
-/// Walks the title, the abstract and the body, but not the footnotes.
+/// Walks the title, the abstract, the body and the descriptions of parameters, but not the footnotes.
 pub fn page(document: &mut Document, visitor: &mut dyn Visitor) {
     inlines(&mut document.front.title, visitor);
     inlines(&mut document.front.subtitle, visitor);
     blocks(&mut document.front.summary, visitor);
     blocks(&mut document.body, visitor);
+    document.front.phrases.values_mut().for_each(|phrase| inlines(phrase, visitor));
 }
 
 pub fn blocks(content: &mut [Block], visitor: &mut dyn Visitor) {

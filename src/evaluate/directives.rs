@@ -10,6 +10,7 @@ use super::outline::{BlockContent, Meaning, qualified};
 use super::trace::{Question, add_new};
 use crate::cache::Key;
 use crate::diagnostic::{Diagnostic, Result};
+use crate::directive::parameters::Catalogue;
 use crate::directive::{Computed, Context, Options, Output};
 use crate::exhibit::Exhibit;
 use crate::expr::{self, Expr, Term};
@@ -145,7 +146,7 @@ fn mark_missing_slopes(value: &mut Value) {
         Value::Record(record) => record.0.iter_mut().for_each(|(_, value)| mark_missing_slopes(value)),
         Value::Table(table) => table.rows.iter_mut().flatten().for_each(mark_missing_slopes),
         Value::Date(date) => drop(date.days.derivative.get_or_insert_with(|| Box::new((f64::NAN, f64::NAN)))),
-        Value::Text(..) | Value::Bool(..) | Value::Unknown(_) | Value::Missing(_) => {}
+        Value::Text(..) | Value::Bool(..) | Value::Unknown(_) | Value::Missing(_) | Value::Deferred(_) => {}
     }
 }
 
@@ -194,6 +195,16 @@ impl Context for Frame<'_> {
 
     fn line(&self, name: &str) -> Option<&Definition> {
         self.definition(name)
+    }
+
+    fn catalogue(&self) -> &Catalogue {
+        self.ask(Question::Catalogue);
+        &self.outline().catalogue
+    }
+
+    fn models(&self) -> Vec<&Blueprint> {
+        self.ask(Question::Models);
+        self.outline().models().inspect(|model| _ = self.ask_meaning(&model.name.text)).collect()
     }
 
     fn blueprint(&self, model: &Snippet) -> Result<&Blueprint> {

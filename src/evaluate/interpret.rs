@@ -8,9 +8,12 @@ use std::borrow::Cow;
 use super::access;
 use super::binding::Binding;
 use super::frame::Frame;
+use super::memo::Computation;
 use super::names::{Referent, constant};
 use super::outline::BlockContent;
+use crate::cache::Key;
 use crate::diagnostic::{Diagnostic, ErrorCode, Result, Severity};
+use crate::directive::linearisation;
 use crate::expr::{self, Arithmetic, Comparison, Expr, ExprKind, Function, Operator, Term};
 use crate::model::not_a_function;
 use crate::value::date::day_at;
@@ -133,6 +136,10 @@ impl Frame<'_> {
 
     /// Applies a chain of field and index accesses, which `steps` holds in reverse.
     fn walk(&self, value: &Value, steps: &[&Expr]) -> Result<Value> {
+        if let Value::Deferred(deferred) = value {
+            let work = Computation { key: Key::of(&("deferred", deferred)), place: 0, is_worth_storing: false };
+            return self.walk(&*self.remembered(&work, |_| Ok(linearisation::written_out(deferred)))?, steps);
+        }
         let Some((step, rest)) = steps.split_last() else { return Ok(value.clone()) };
         // That an item is not there, or is not the only one, is known no better than the list.
         let missed = |error: Diagnostic| {

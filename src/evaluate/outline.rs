@@ -5,10 +5,12 @@ use std::collections::BTreeMap;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::directive::model::DERIVED;
 use crate::directive::options::{self, unknown_option};
+use crate::directive::parameters::{self, Catalogue};
 use crate::directive::{KINDS, Kind, Options, claims};
 use crate::document::{Computations, Directive, DirectiveBody};
 use crate::expr::name::{canonical, is_name};
 use crate::model::{self, Blueprint, Definition, defined_twice};
+use crate::source::parameters::Description;
 use crate::source::yaml::Node;
 use crate::source::{Snippet, Span};
 
@@ -20,6 +22,7 @@ pub(super) struct Outline {
     /// The front matter's parameters, in their order.
     pub parameters: Vec<String>,
     pub symbols: BTreeMap<String, String>,
+    pub catalogue: Catalogue,
     pub errors: Vec<Diagnostic>,
 }
 
@@ -71,7 +74,30 @@ impl Outline {
             outline.symbols.insert(canonical(&name.text), tex.text.trim().trim_matches('$').to_string());
         }
         computations.directives.iter().for_each(|directive| outline.add(directive));
+        outline.catalogue = outline.catalogue_of(computations);
         outline
+    }
+
+    fn catalogue_of(&mut self, computations: &Computations) -> Catalogue {
+        let is_defined = |name: &str| match name.split_once('.') {
+            Some((owner, name)) => self.models().any(|model| model.name.text == owner && model.defines(name)),
+            None => self.meaning(name).is_some() || self.models().any(|model| model.defines(name)),
+        };
+        let is_whole = self.errors.is_empty();
+        if let Some(stray) =
+            computations.descriptions.iter().find(|entry| is_whole && !is_defined(&canonical(&entry.name.text)))
+        {
+            let error = Diagnostic::mistake(format!("`{}` has no value", stray.name.text)).at(stray.name.span);
+            self.errors.push(error.hint("give it a `value`; without one, it describes a line of a model or a `let`"));
+        }
+        let own = self.overridable().into_iter().filter(|(model, _)| model.is_some()).map(|(model, line)| {
+            Description { name: Snippet::new(qualified(model, &line.name.text), line.name.span), notes: Vec::new() }
+        });
+        let is_table = |directive: &Directive| directive.kind.text == parameters::KIND.name && directive.is_shown;
+        Catalogue {
+            descriptions: computations.descriptions.iter().cloned().chain(own).collect(),
+            has_table: computations.directives.iter().any(is_table),
+        }
     }
 
     fn declare(&mut self, name: &Snippet, meaning: Meaning) {

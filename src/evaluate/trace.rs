@@ -21,6 +21,8 @@ pub(super) enum Question {
     /// Which models are there, and which names have they?
     Models,
     Symbols,
+    /// Which parameters are there, and how are they described?
+    Catalogue,
     File(String),
     /// Are proofs wanted?
     Proofs,
@@ -103,6 +105,7 @@ impl Frame<'_> {
                 Key::of(&models.collect::<Vec<(_, _, Vec<&str>)>>())
             }
             Question::Proofs => Key::of(&self.wants_proofs),
+            Question::Catalogue => Key::of(&outline.catalogue),
             Question::Symbols => Key::of(&outline.symbols),
             Question::File(path) => {
                 let digest = |path| Some(self.engine.sources.text(path).ok()?.digest().to_string());

@@ -16,6 +16,8 @@ pub enum Cell {
     Text(String),
     /// Plain text with `$maths$`.
     Rich(String),
+    /// The description of a parameter, which the document has read.
+    Markdown(String),
     /// A computed value. A column of numbers is aligned right.
     Value(Value),
 }

@@ -7,6 +7,7 @@ mod algebra;
 mod arithmetic;
 mod ast;
 mod bounded;
+mod code;
 mod decorated;
 mod derivative;
 mod evaluator;

@@ -177,7 +177,7 @@ fn relation(comparison: Comparison) -> &'static str {
     }
 }
 
-fn written_out(term: &Term, room: &mut usize) -> Option<Expr> {
+pub(super) fn written_out(term: &Term, room: &mut usize) -> Option<Expr> {
     *room = room.checked_sub(1)?;
     let at_nowhere = |kind| Expr::new(kind, Span::default());
     let mut parts = term.node().parts().map(|part| written_out(part, room)).collect::<Option<Vec<_>>>()?.into_iter();
@@ -195,9 +195,16 @@ fn written_out(term: &Term, room: &mut usize) -> Option<Expr> {
         Node::Power(..) => binary(Operator::Power)?,
         Node::Negate(_) => ExprKind::Negate(parts.next()?.into()),
         Node::Call(function, _) => ExprKind::Call(at_nowhere(ExprKind::Name(function.name())).into(), parts.collect()),
+        Node::Select(test, a, b) if *test == a - b || *test == b - a => {
+            let name = at_nowhere(ExprKind::Name(if *test == a - b { "max" } else { "min" }.into()));
+            ExprKind::Call(name.into(), parts.skip(1).rev().collect())
+        }
         Node::Select(..) => {
-            let zero = at_nowhere(ExprKind::Number(Number::from(0)));
-            let test = at_nowhere(ExprKind::Compare(parts.next()?.into(), vec![(Comparison::Greater, zero)]));
+            let (greater, lesser) = match parts.next()? {
+                Expr { kind: ExprKind::Binary(Operator::Subtract, greater, lesser), .. } => (greater, *lesser),
+                test => (test.into(), at_nowhere(ExprKind::Number(Number::from(0)))),
+            };
+            let test = at_nowhere(ExprKind::Compare(greater, vec![(Comparison::Greater, lesser)]));
             ExprKind::Call(at_nowhere(ExprKind::Name("if".into())).into(), std::iter::once(test).chain(parts).collect())
         }
     };

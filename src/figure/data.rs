@@ -19,7 +19,7 @@ pub fn csv(figure: &Figure) -> String {
     let mut places: Vec<Vec<usize>> = Vec::new();
     for panel in &figure.panels {
         let labels: Vec<String> = match &panel.content {
-            Content::Graph(_) => vec!["from".into(), "to".into()],
+            Content::Graph(_) | Content::Flows(_) => vec!["from".into(), "to".into()],
             Content::Plot(plot) => {
                 let named = |(label, letter): (String, &str)| if label.is_empty() { letter.into() } else { label };
                 let labels = axes(plot).into_iter().map(|axis| plain_text(&axis.label)).zip(["x", "y", "z"]).map(named);
@@ -47,6 +47,12 @@ pub fn csv(figure: &Figure) -> String {
             Content::Graph(graph) => graph.edges.iter().for_each(|edge| {
                 let ends = edge.ends.map(|node| csv_field(&plain_text(&graph.nodes[node].label)));
                 sheet.series(&title, "edge", &edge.label, places, [ends.to_vec()]);
+            }),
+            Content::Flows(diagram) => diagram.arrows.iter().for_each(|arrow| {
+                let name = |end: Option<usize>| end.map(|end| csv_field(&plain_text(&diagram.boxes[end].label)));
+                let ends = [arrow.from, arrow.to].map(|end| name(end).unwrap_or_default());
+                let kind = if arrow.is_production { "production" } else { "edge" };
+                sheet.series(&title, kind, &arrow.label, places, [ends.to_vec()]);
             }),
         }
     }

@@ -1,7 +1,7 @@
 //! A figure in words, for those who cannot see it.
 
 use super::{bars, letter};
-use crate::exhibit::figure::{Content, Edge, Figure, Graph, Layer, Plot};
+use crate::exhibit::figure::{Arrow, Content, Edge, Figure, FlowDiagram, Graph, Layer, Plot};
 use crate::numerics::linear::extent;
 use crate::typeset::plain_text;
 
@@ -13,6 +13,7 @@ pub fn figure(figure: &Figure) -> String {
         let content = match &panel.content {
             Content::Plot(content) => plot(content),
             Content::Graph(content) => graph(content),
+            Content::Flows(content) => flows(content),
         };
         format!("{} {title}{content}", letter(figure, index)).trim_start().to_string()
     });
@@ -55,6 +56,19 @@ fn graph(graph: &Graph) -> String {
     let node = |index: usize| plain_text(&graph.nodes[index].label);
     let edge = |edge: &Edge| format!("{} to {} ({})", node(edge.ends[0]), node(edge.ends[1]), plain_text(&edge.label));
     format!("Graph of {} nodes.{}", graph.nodes.len(), listed("Joins", graph.edges.iter().map(edge).collect()))
+}
+
+fn flows(diagram: &FlowDiagram) -> String {
+    let end = |end: Option<usize>| end.map_or("outside".into(), |end| plain_text(&diagram.boxes[end].label));
+    let arrow = |arrow: &Arrow| {
+        let verb = if arrow.is_production { "makes" } else { "to" };
+        format!("{} {verb} {} ({})", end(arrow.from), end(arrow.to), plain_text(&arrow.label)).replace(" ()", "")
+    };
+    format!(
+        "Flow diagram of {} boxes.{}",
+        diagram.boxes.len(),
+        listed("Flows", diagram.arrows.iter().map(arrow).collect())
+    )
 }
 
 fn listed(verb: &str, items: Vec<String>) -> String {

@@ -26,6 +26,8 @@ pub struct Margins {
     pub top: f64,
     pub right: f64,
     pub bottom: f64,
+    /// The part of `bottom` by which the panel grows, to hold long names.
+    pub growth: f64,
 }
 
 impl Margins {
@@ -36,7 +38,13 @@ impl Margins {
 
     pub fn max(self, other: Self) -> Self {
         let (left, right) = (self.left.max(other.left), self.right.max(other.right));
-        Self { left, right, top: self.top.max(other.top), bottom: self.bottom.max(other.bottom) }
+        Self {
+            left,
+            right,
+            top: self.top.max(other.top),
+            bottom: self.bottom.max(other.bottom),
+            growth: self.growth.max(other.growth),
+        }
     }
 }
 
@@ -58,7 +66,7 @@ impl AxisFrame {
     }
 
     /// How much more than one line the names along the level axis take.
-    pub fn extra_depth(&self) -> f64 {
+    fn extra_depth(&self) -> f64 {
         let x = &self.ticks[0];
         let lines = x.labelled.chunk_by(|a, b| a.0 == b.0).map(<[_]>::len).max().unwrap_or(1);
         if x.turned { (x.widest() - self.text_size).max(0.0) } else { NAME_LINE * (lines - 1) as f64 }
@@ -76,6 +84,7 @@ impl AxisFrame {
             left: y.widest() + GAP + self.labels[1].as_ref().map_or(1.0, |text| text.side_width() + GAP + 3.0),
             top: y.factor.as_ref().map_or(self.text_size / 2.0, |text| text.height() + 5.0),
             right: overhang.max(self.text_size / 2.0) + 1.0,
+            growth: self.extra_depth(),
             bottom: GAP + self.text_size + self.extra_depth() + beneath.fold(0.0, f64::max),
         }
     }

@@ -18,6 +18,15 @@ pub fn direction(a: Pixel, b: Pixel) -> Pixel {
     [(b[0] - a[0]) / length, (b[1] - a[1]) / length]
 }
 
+/// Whether two segments pass through each other, and do not just touch.
+pub fn cross(a: [Pixel; 2], b: [Pixel; 2]) -> bool {
+    let side = |[from, to]: [Pixel; 2], at: Pixel| {
+        (to[0] - from[0]) * (at[1] - from[1]) - (to[1] - from[1]) * (at[0] - from[0])
+    };
+    let straddles = |a: [Pixel; 2], b: [Pixel; 2]| side(a, b[0]) * side(a, b[1]) < -1e-9;
+    straddles(a, b) && straddles(b, a)
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Rect {
     pub left: f64,
@@ -39,6 +48,17 @@ impl Rect {
     pub fn beside(point: Pixel, [dx, dy]: Pixel, size: Pixel) -> Self {
         let reach = (size[0] / 2.0 / dx.abs()).min(size[1] / 2.0 / dy.abs());
         Self::around(moved(point, [dx, dy], reach), size)
+    }
+
+    /// The least rectangle that holds them all.
+    pub fn bounding(rects: impl IntoIterator<Item = Rect>) -> Self {
+        let join = |a: Rect, b: Rect| Self {
+            left: a.left.min(b.left),
+            top: a.top.min(b.top),
+            right: a.right.max(b.right),
+            bottom: a.bottom.max(b.bottom),
+        };
+        rects.into_iter().reduce(join).unwrap_or_default()
     }
 
     pub fn width(&self) -> f64 {

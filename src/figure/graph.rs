@@ -4,7 +4,7 @@
 //! their distances in the graph. Of several starts, the one with the fewest crossings is kept.
 
 use super::canvas::Canvas;
-use super::geometry::{Pixel, between, direction, distance, moved};
+use super::geometry::{Pixel, between, cross, direction, distance, moved};
 use super::style::{AXIS_SIZE, Paint, Pen};
 use super::text::Text;
 use crate::diagnostic::Result;
@@ -84,14 +84,9 @@ fn hops(graph: &Graph) -> Vec<Vec<f64>> {
 }
 
 fn crossings(graph: &Graph, places: &[Pixel]) -> usize {
-    let side = |[a, b]: [usize; 2], node: usize| {
-        let (along, to) = (direction(places[a], places[b]), direction(places[a], places[node]));
-        along[0] * to[1] - along[1] * to[0]
-    };
-    let straddles = |a: [usize; 2], b: [usize; 2]| side(a, b[0]) * side(a, b[1]) < -1e-9;
     let pairs =
         graph.edges.iter().enumerate().flat_map(|(index, a)| graph.edges[..index].iter().map(|b| (a.ends, b.ends)));
-    pairs.filter(|(a, b)| straddles(*a, *b) && straddles(*b, *a)).count()
+    pairs.filter(|(a, b)| cross(a.map(|node| places[node]), b.map(|node| places[node]))).count()
 }
 
 /// Centres the places, with the first node on the left and the second in the upper half.

@@ -76,7 +76,7 @@ impl LabelPlacer<'_> {
         match subject {
             Labelled::Fixed(centre) => {
                 let [x, y] = self.size.map(|length| length / 2.0 + 2.0);
-                let within = Margins { left: x, top: y, right: x, bottom: y }.inside(self.room.bounds);
+                let within = Margins { left: x, top: y, right: x, bottom: y, growth: 0.0 }.inside(self.room.bounds);
                 Some(self.centred(within.nearest(*centre), 0.0))
             }
             Labelled::Marker(at) => self.around(*at, marks::RADIUS + 3.0, self.reaches),

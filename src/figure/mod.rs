@@ -11,6 +11,7 @@ mod cube;
 mod dashes;
 mod data;
 mod describe;
+mod flows;
 mod frame;
 mod geometry;
 mod graph;
@@ -37,6 +38,7 @@ pub use style::style;
 
 use crate::diagnostic::Result;
 use crate::exhibit::Figure;
+use crate::exhibit::figure::Content;
 use crate::typeset::{escape, fonts};
 use canvas::Canvas;
 use frame::Margins;
@@ -66,6 +68,7 @@ pub fn draw(figure: &Figure) -> Result<Drawing> {
     let legend = Legend::of(&figure.panels);
     let is_shared = count > 1 && Legend::can_be_shared(&figure.panels);
     let [wide, narrow] = match (columns, count) {
+        (1, 1) if matches!(figure.panels[0].content, Content::Flows(_)) => [[PAGE, 0.0], [PHONE, 0.0]],
         (1, 1) => [[620.0, 390.0], [PHONE, 290.0]],
         (1, _) => [[620.0, 250.0], [PHONE, 230.0]],
         _ => [[PAGE / columns as f64, [262.0, 210.0, 165.0][columns - 2]]; 2],
@@ -86,9 +89,9 @@ fn panels(figure: &Figure, size: Pixel, columns: usize, shares_legend: bool) -> 
     let draw = |index: usize| {
         let widest = |margins: Margins, layout: &Layout| margins.max(layout.margins());
         let row = layouts.chunks(columns).nth(index / columns).unwrap_or_default();
-        let Margins { top, bottom, .. } = row.iter().fold(Margins::default(), widest);
+        let Margins { top, bottom, growth, .. } = row.iter().fold(Margins::default(), widest);
         let sides = layouts.iter().skip(index % columns).step_by(columns).fold(Margins::default(), widest);
-        let margins = Margins { top, bottom, right: sides.right.max(15.0), left: sides.left };
+        let margins = Margins { top, bottom, growth, right: sides.right.max(15.0), left: sides.left };
         let legend = if shares_legend { Legend::default() } else { Legend::of(&figure.panels[index..=index]) };
         layouts[index].draw(margins, row.iter().map(|layout| layout.title.len()).max().unwrap_or(0), &legend)
     };

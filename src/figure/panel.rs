@@ -12,9 +12,9 @@ use super::scale::{self, Scale};
 use super::style::{LABEL_SIZE, TICK_SIZE};
 use super::text::Text;
 use super::view::View;
-use super::{cube, graph, labels};
+use super::{cube, flows, graph, labels};
 use crate::diagnostic::Result;
-use crate::exhibit::figure::{Colour, Content, Graph, Layer, Panel, Plot};
+use crate::exhibit::figure::{Colour, Content, FlowDiagram, Graph, Layer, Panel, Plot};
 
 const TITLE_LINE: f64 = 17.0;
 
@@ -29,11 +29,12 @@ enum PanelBody<'a> {
     Flat(&'a Plot, [Scale; 3], Box<AxisFrame>, Option<ColourBar>),
     Space(&'a Plot, [Scale; 3]),
     Graph(&'a Graph),
+    Flows(&'a FlowDiagram),
 }
 
 impl<'a> Layout<'a> {
     /// `size` leaves out the title. `letter` is such as "(a)", or empty.
-    pub fn new(panel: &'a Panel, letter: &str, mut size: Pixel) -> Result<Self> {
+    pub fn new(panel: &'a Panel, letter: &str, size: Pixel) -> Result<Self> {
         let title = format!("{letter} {}", panel.title.as_deref().unwrap_or_default());
         let title = match title.trim() {
             "" => Vec::new(),
@@ -41,6 +42,7 @@ impl<'a> Layout<'a> {
         };
         let body = match &panel.content {
             Content::Graph(graph) => PanelBody::Graph(graph),
+            Content::Flows(diagram) => PanelBody::Flows(diagram),
             Content::Plot(plot) if plot.z.is_some() => PanelBody::Space(plot, scale::of(plot)),
             Content::Plot(plot) => {
                 let (scales, mut inner) = (scale::of(plot), [size[0] - 62.0, size[1] - 44.0]);
@@ -51,7 +53,6 @@ impl<'a> Layout<'a> {
                 let bar = bar.transpose()?;
                 inner[0] -= bar.as_ref().map_or(0.0, |bar| bar.room()[0]);
                 let frame = AxisFrame::new(plot, &scales, inner, TICK_SIZE)?.labelled(plot, inner)?;
-                size[1] += frame.extra_depth();
                 PanelBody::Flat(plot, scales, Box::new(frame), bar)
             }
         };
@@ -64,15 +65,15 @@ impl<'a> Layout<'a> {
                 let [right, top] = bar.as_ref().map_or([0.0; 2], ColourBar::room);
                 frame.margins().max(Margins { right, top, ..Margins::default() })
             }
-            PanelBody::Space(..) | PanelBody::Graph(_) => Margins::default(),
+            PanelBody::Space(..) | PanelBody::Graph(_) | PanelBody::Flows(_) => Margins::default(),
         }
     }
 
     /// Draws the panel with at least its own margins and lines of title.
     pub fn draw(&self, margins: Margins, title_lines: usize, legend: &Legend) -> Result<Canvas> {
         let head = TITLE_LINE * title_lines as f64;
-        let mut canvas = Canvas::new(self.size[0], head + self.size[1]);
-        let outer = Rect::sized([0.0, head], self.size);
+        let mut canvas = Canvas::new(self.size[0], head + self.size[1] + margins.growth);
+        let outer = Rect::sized([0.0, head], [self.size[0], canvas.height - head]);
         let inner = margins.inside(outer);
         let left =
             self.title.iter().fold(inner.left.max(20.0), |left, text| left.min(self.size[0] - 6.0 - text.width()));
@@ -97,6 +98,12 @@ impl<'a> Layout<'a> {
             PanelBody::Graph(graph) => {
                 canvas.height = head;
                 canvas.append(&graph::draw(graph, self.size[0])?);
+            }
+            PanelBody::Flows(diagram) => {
+                // One that is too wide is shrunk by the page.
+                let drawn = flows::draw(diagram, self.size[0])?;
+                (canvas.width, canvas.height) = (drawn.width, head);
+                canvas.append(&drawn);
             }
         }
         Ok(canvas)

@@ -9,7 +9,28 @@ use crate::diagnostic::{Diagnostic, Result};
 /// A name and its expression.
 pub type Assignment = (Snippet, Snippet);
 
-const NAME_COLUMNS: [&str; 5] = ["name", "parameter", "param", "symbol", "key"];
+pub const NAME_COLUMNS: [&str; 5] = ["name", "parameter", "param", "symbol", "key"];
+
+/// What a paper's table says of a parameter, beside its value.
+#[derive(Clone, Debug, serde::Serialize)]
+pub struct Description {
+    pub name: Snippet,
+    /// Each a heading, and Markdown.
+    pub notes: Vec<(String, String)>,
+}
+
+impl Description {
+    /// Which of the usual columns a heading stands for.
+    pub fn role(heading: &str) -> Option<&'static str> {
+        Some(match heading.to_lowercase().trim_end_matches(['s', '.']) {
+            "meaning" | "description" | "definition" | "interpretation" | "parameter" | "name" => "meaning",
+            "unit" | "dimension" => "unit",
+            "source" | "reference" | "ref" => "source",
+            "symbol" | "tex" => "symbol",
+            _ => return None,
+        })
+    }
+}
 
 /// Reads `name=value` or `name:value`.
 pub fn from_flag(flag: &Snippet) -> Result<Assignment> {
@@ -60,6 +81,13 @@ pub fn from_node(node: &Node) -> Result<Vec<Assignment>> {
         match value {
             Node::Map(..) if ["params", "parameters"].contains(&name.text.as_str()) => {
                 assignments.extend(from_node(value)?);
+            }
+            // As in the front matter, where a value may come with its description.
+            Node::Map(fields, _)
+                if fields.iter().any(|(key, _)| matches!(key.text.as_str(), "meaning" | "unit"))
+                    && let Some((_, value)) = fields.iter().find(|(key, _)| key.text == "value") =>
+            {
+                assignments.push(assignment(name, value.scalar(&name.text)?)?);
             }
             Node::Map(..) => {
                 let owned = |inner: Snippet| Snippet::new(format!("{}.{}", name.text, inner.text), inner.span);

@@ -55,7 +55,7 @@ impl Value {
             Value::List(_, basis) => *basis = new,
             Value::Table(table) => table.basis = new,
             Value::Date(date) => date.days.basis = new,
-            Value::Record(_) | Value::Unknown(_) | Value::Missing(_) => {}
+            Value::Record(_) | Value::Unknown(_) | Value::Missing(_) | Value::Deferred(_) => {}
         }
     }
 
@@ -76,7 +76,7 @@ impl Value {
             Value::Record(record) => record.0.iter().map(|(_, field)| field.basis()).max().unwrap_or_default(),
             Value::Table(table) => table.rows.iter().flatten().map(Value::basis).max().unwrap_or_default(),
             Value::Date(date) => date.days.basis,
-            Value::Unknown(_) | Value::Missing(_) => Basis::Proof,
+            Value::Unknown(_) | Value::Missing(_) | Value::Deferred(_) => Basis::Proof,
         }
     }
 }

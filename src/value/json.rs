@@ -16,14 +16,14 @@ impl Value {
             Value::Record(record) => record.to_json(),
             Value::Table(table) => table.records().map(|row| row.to_json()).collect(),
             Value::Date(date) => json!(date.to_string()),
-            Value::Unknown(_) | Value::Missing(_) => Json::Null,
+            Value::Unknown(_) | Value::Missing(_) | Value::Deferred(_) => Json::Null,
         }
     }
 }
 
 impl Record {
     pub fn to_json(&self) -> Json {
-        self.0.iter().map(|(name, value)| (name.clone(), value.to_json())).collect()
+        self.shown().map(|(name, value)| (name.clone(), value.to_json())).collect()
     }
 }
 

@@ -52,7 +52,7 @@ impl Value {
                 }
             }
             Value::Date(date) => date.days.trace_to(origin),
-            Value::Text(..) | Value::Bool(..) | Value::Unknown(_) | Value::Missing(_) => {}
+            Value::Text(..) | Value::Bool(..) | Value::Unknown(_) | Value::Missing(_) | Value::Deferred(_) => {}
         }
     }
 

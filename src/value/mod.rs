@@ -2,6 +2,7 @@
 
 mod basis;
 pub mod date;
+mod deferred;
 mod expect;
 mod json;
 pub mod lineage;
@@ -15,6 +16,7 @@ use serde::{Deserialize, Serialize};
 
 pub use basis::Basis;
 pub use date::Date;
+pub use deferred::{Deferred, SparseMatrix};
 pub use expect::ORDER_HINT;
 pub use number::{Format, Number};
 pub use print::{SUPERSCRIPTS, from_superscript, leading_place, text_to_tex};
@@ -35,6 +37,8 @@ pub enum Value {
     Date(Date),
     /// A cell of data that holds no value, as it was typed. What is computed from it has none either.
     Missing(String),
+    /// A field that an expression gets written out, and that a record leaves out when it is printed.
+    Deferred(Deferred),
 }
 
 /// The headings of a data file as they were typed, in the order of the names that they were given.
@@ -71,7 +75,7 @@ impl Value {
             Value::Number(_) => "a number",
             Value::Text(..) => "text",
             Value::Bool(..) => "true or false",
-            Value::List(..) => "a list",
+            Value::List(..) | Value::Deferred(_) => "a list",
             Value::Record(_) => "a record",
             Value::Table(_) => "a table",
             Value::Unknown(_) => "unknown",
@@ -120,6 +124,11 @@ impl Record {
 
     pub fn get(&self, name: &str) -> Option<&Value> {
         self.0.iter().find(|(field, _)| field == name).map(|(_, value)| value)
+    }
+
+    /// The fields that are written out.
+    pub fn shown(&self) -> impl Iterator<Item = &(String, Value)> {
+        self.0.iter().filter(|(_, value)| !matches!(value, Value::Deferred(_)))
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {

@@ -173,11 +173,11 @@ impl Value {
             Value::Bool(content, _) => return text(&content.to_string()),
             Value::Date(content) => return text(&date(content)),
             Value::Missing(typed) => return text(if typed.is_empty() { "NA" } else { typed }),
-            Value::Unknown(_) => return text("unknown"),
+            Value::Unknown(_) | Value::Deferred(_) => return text("unknown"),
             Value::List(items, _) if items.is_empty() => return text("none"),
             Value::List(items, _) => items.iter().map(part).collect(),
             Value::Record(record) => {
-                record.0.iter().map(|(name, value)| format!("{} = {}", text(name), part(value))).collect()
+                record.shown().map(|(name, value)| format!("{} = {}", text(name), part(value))).collect()
             }
             Value::Table(table) => table.records().map(|row| part(&row.into())).collect(),
         };

@@ -13,6 +13,7 @@ mod invariance;
 mod language;
 mod layers;
 mod pages;
+mod papers;
 mod planes;
 mod published;
 mod reports;

@@ -7,6 +7,7 @@
 mod bracket_refinement;
 mod branch_point;
 mod branch_set;
+pub mod castillo_chavez_song;
 mod clip;
 mod curve;
 mod describe;

@@ -3,11 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::disease_free::without_infection;
+use crate::analysis::summands::Expansion;
 use crate::expr::{Node, Tape, Term};
 use crate::model::Model;
 
-const MOST_FLUXES: usize = 4000; // A product with more summands than this is not multiplied out.
-const MOST_POWER: i64 = 4; // Nor is a higher power.
 const ROUNDING: f64 = 1e-10; // Two values that differ by less than this share are one.
 const TRACE: f64 = 1e-8; // The infected states are scaled by this to show a flux's leading order,
 const LEADING_ORDER: f64 = 1e-4; // which is then known to this share.
@@ -140,7 +139,7 @@ impl Flux {
 impl Expander<'_> {
     fn fluxes(&self, rate: &Term) -> Vec<Flux> {
         let mut fluxes: Vec<Flux> = Vec::new();
-        for flux in self.monomials(rate).into_iter().filter_map(|monomial| self.flux(monomial)) {
+        for flux in self.summands(rate).into_iter().filter_map(|monomial| self.flux(monomial)) {
             match fluxes.iter().position(|other| other.cancels(&flux)) {
                 Some(opposite) => drop(fluxes.remove(opposite)),
                 None => fluxes.push(flux),
@@ -178,34 +177,6 @@ impl Expander<'_> {
         Some(Flux { term, factors, coefficient, mentions, needs, values })
     }
 
-    fn monomials(&self, term: &Term) -> Vec<Monomial> {
-        let (mut monomials, mut pending) = (Vec::new(), vec![(term, true)]);
-        while let Some((term, is_added)) = pending.pop() {
-            let is_opened = monomials.len() + pending.len() < MOST_FLUXES && self.nudged(term).is_none();
-            let found = match term.node() {
-                Node::Negate(a) => Err(vec![(a, !is_added)]),
-                Node::Subtract(one, escape) if one.is(1) && self.is_escape(escape) => Ok(None),
-                Node::Add(a, b) if is_opened => Err(vec![(b, is_added), (a, is_added)]),
-                Node::Subtract(a, b) if is_opened => Err(vec![(b, !is_added), (a, is_added)]),
-                Node::Multiply(a, b) if is_opened => Ok(product(&self.monomials(a), &self.monomials(b))),
-                Node::Divide(a, b) if is_opened => Ok(product(&self.monomials(a), &[self.divisor(b)])),
-                Node::Power(a, b) if is_opened => Ok((2..=MOST_POWER).find(|power| b.is(*power)).and_then(|power| {
-                    let base = self.monomials(a);
-                    (1..power).try_fold(base.clone(), |raised, _| product(&raised, &base))
-                })),
-                _ => Ok(None),
-            };
-            match found {
-                Ok(found) => {
-                    let signed = |one: Monomial| if is_added { one } else { Monomial { term: -one.term, ..one } };
-                    monomials.extend(found.unwrap_or_else(|| vec![self.whole(term)]).into_iter().map(signed));
-                }
-                Err(parts) => pending.extend(parts),
-            }
-        }
-        monomials
-    }
-
     /// Whether it is a chance of escaping infection, as exp(−βI) is, so that 1 less it is one force of infection.
     fn is_escape(&self, term: &Term) -> bool {
         without_infection(self.model, std::slice::from_ref(term))[0].is(1)
@@ -217,7 +188,7 @@ impl Expander<'_> {
         (change.symbols() == [self.model.differentiating()?]).then_some(base)
     }
 
-    fn whole(&self, term: &Term) -> Monomial {
+    fn factor(&self, term: &Term) -> Monomial {
         let plain = self.nudged(term).unwrap_or(term);
         let symbols = plain.symbols();
         let (coefficient, factors) = match plain.as_number() {
@@ -233,22 +204,38 @@ impl Expander<'_> {
         };
         Monomial { term: term.clone(), coefficient, factors }
     }
+}
+
+impl Expansion for Expander<'_> {
+    type Summand = Monomial;
+
+    fn stays_whole(&self, term: &Term) -> bool {
+        matches!(term.node(), Node::Subtract(one, escape) if one.is(1) && self.is_escape(escape))
+            || self.nudged(term).is_some()
+    }
+
+    fn whole(&self, term: &Term) -> Vec<Monomial> {
+        vec![self.factor(term)]
+    }
 
     fn divisor(&self, term: &Term) -> Monomial {
-        let (one, Monomial { term, coefficient, factors }) = (Term::integer(1), self.whole(term));
+        let (one, Monomial { term, coefficient, factors }) = (Term::integer(1), self.factor(term));
         let factors = factors.iter().map(|factor| format!("/{factor}")).collect();
         Monomial { term: &one / term, coefficient: &one / coefficient, factors }
     }
-}
 
-fn product(a: &[Monomial], b: &[Monomial]) -> Option<Vec<Monomial>> {
-    let times = |a: &Monomial, b: &Monomial| Monomial {
-        term: match b.term.node() {
-            Node::Divide(one, divisor) if one.is(1) => &a.term / divisor,
-            _ => &a.term * &b.term,
-        },
-        coefficient: &a.coefficient * &b.coefficient,
-        factors: &a.factors | &b.factors,
-    };
-    (a.len() * b.len() <= MOST_FLUXES).then(|| a.iter().flat_map(|a| b.iter().map(move |b| times(a, b))).collect())
+    fn times(a: &Monomial, b: &Monomial) -> Monomial {
+        Monomial {
+            term: match b.term.node() {
+                Node::Divide(one, divisor) if one.is(1) => &a.term / divisor,
+                _ => &a.term * &b.term,
+            },
+            coefficient: &a.coefficient * &b.coefficient,
+            factors: &a.factors | &b.factors,
+        }
+    }
+
+    fn negated(monomial: Monomial) -> Monomial {
+        Monomial { term: -monomial.term, ..monomial }
+    }
 }

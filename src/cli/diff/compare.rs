@@ -7,8 +7,8 @@ use crate::value::{Number, Record, Value};
 
 /// A longer list or table, such as a time series, moves as a whole.
 const LONGEST_OPENED: usize = 32;
-/// Fields that tell how a result was reached, not what it is.
-const INCIDENTAL: [&str; 2] = ["error", "sample"];
+/// Fields that tell how a result was reached, not what it is, or that say again what the eigenvalues do.
+const INCIDENTAL: [&str; 4] = ["error", "sample", "jacobian", "characteristic"];
 
 pub struct Move<T> {
     /// For a value, an expression that gives it.
@@ -175,7 +175,8 @@ fn is_same(old: &Value, new: &Value) -> bool {
             let is_kept = |(name, old): &(String, Value)| {
                 INCIDENTAL.contains(&name.as_str()) || new.get(name).is_some_and(|new| is_same(old, new))
             };
-            old.0.len() == new.0.len() && old.0.iter().all(is_kept)
+            let count = |record: &Record| record.names().filter(|name| !INCIDENTAL.contains(name)).count();
+            count(old) == count(new) && old.0.iter().all(is_kept)
         }
         _ => items(old).zip(items(new)).is_some_and(|(old, new)| {
             old.len() == new.len() && old.iter().zip(&new).all(|(old, new)| is_same(old, new))

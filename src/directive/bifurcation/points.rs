@@ -2,7 +2,7 @@
 
 use super::{Detail, PointLabel};
 use crate::analysis::branches::{
-    BranchPoint, BranchType, Diagram, Direction, Effort, HopfPoint, SpecialKind, SpecialPoint,
+    BranchPoint, BranchType, Diagram, Direction, Effort, HopfPoint, SpecialKind, SpecialPoint, castillo_chavez_song,
 };
 use crate::analysis::proofs::prove_point;
 use crate::analysis::reproduction::NextGeneration;
@@ -156,7 +156,7 @@ pub(super) fn prove(options: &Options, computed: &Computed, context: &dyn Contex
         let proved = prove_point(&system, &diagram, point);
         let fields = fields(&model, &proved).0.into_iter();
         let fields: Vec<_> =
-            fields.filter(|(name, _)| ["state", "frequency", "period"].contains(&name.as_str())).collect();
+            fields.filter(|(name, _)| ["state", "frequency", "period", "a", "b"].contains(&name.as_str())).collect();
         for (_, list) in lists.0.iter_mut().filter(|(name, _)| name == "points" || name == point.kind.name()) {
             let Value::List(items, _) = list else { continue };
             for item in items {
@@ -185,7 +185,7 @@ impl PointLabel {
 fn fields(model: &Model, point: &SpecialPoint) -> Record {
     let record = Record::new().with("state", state_record(model, &point.coordinates));
     match &point.kind {
-        SpecialKind::Branch(crossing) => crossing_fields(record, crossing),
+        SpecialKind::Branch(crossing) => centre_manifold_fields(crossing_fields(record, crossing), model, point),
         SpecialKind::Hopf(hopf) => hopf_fields(record, hopf),
         SpecialKind::Fold | SpecialKind::Corner | SpecialKind::NodeFocus => record,
     }
@@ -203,6 +203,20 @@ fn crossing_fields(record: Record, crossing: &BranchPoint) -> Record {
         BranchType::Degenerate => "degenerate",
     };
     record.with("direction", direction).with("type", shape)
+}
+
+fn centre_manifold_fields(record: Record, model: &Model, point: &SpecialPoint) -> Record {
+    let Some((&last, Ok((system, effort)))) = model.infected.last().map(|last| (last, prepare(model))) else {
+        return record;
+    };
+    let [a, b] = castillo_chavez_song::coefficients(&system, &point.coordinates, last).map(|found| match found {
+        Ok(number) if effort == Effort::Derivatives && number.derivative.is_none() => {
+            number.with_derivative(0.0, 0.0).into()
+        }
+        Ok(number) => number.into(),
+        Err(why) => Value::Unknown(why.into()),
+    });
+    record.with("a", a).with("b", b)
 }
 
 fn hopf_fields(record: Record, hopf: &HopfPoint) -> Record {

@@ -176,7 +176,9 @@ pub(super) fn fit(value: &Value, printed: &Snippet, judge: &Judge) -> Result<Fit
         Value::Date(date) => fit_date(date, printed, judge)?,
         Value::Missing(_) if marks_missing(&words(&printed.text)) => Fit::Agrees,
         Value::Unknown(_) | Value::Missing(_) => return Err(value.instead_of("a value")),
-        Value::Record(_) | Value::Table(_) => return Err(value.instead_of("a number, a word or a list")),
+        Value::Record(_) | Value::Table(_) | Value::Deferred(_) => {
+            return Err(value.instead_of("a number, a word or a list"));
+        }
     })
 }
 

@@ -5,18 +5,18 @@ mod reproduction;
 
 pub use reproduction::{DERIVED, METHOD, closed_form, derived_values};
 
-use super::{Computed, Context, Kind, Options};
+use super::{Computed, Context, Kind, Options, parameters};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::exhibit::{Cell, Exhibit, Grid};
 use crate::expr::Term;
-use crate::model::{Blueprint, Definition, Model, still_open};
+use crate::model::{Blueprint, Choice, Definition, Model, still_open};
 use crate::source::Snippet;
 use crate::value::{Format, Number, Record, Value};
 
 pub static KIND: Kind = Kind { name: "model", options: &["model"], drawing_options: &[], compute, show, prover: None };
 
 fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
-    let (model, open) = instantiate(options, context)?;
+    let (model, open) = instantiate(options.choice(&[])?, context)?;
     let blueprint = context.blueprint(&model.choice.model)?;
     let mut computed = Computed::new(Record::new(), "");
     let mut record = values(&model, blueprint, context)?;
@@ -31,12 +31,15 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
 }
 
 /// The model, in which each parameter that still has no value counts as varied; and the error for using those.
-fn instantiate(options: &Options, context: &dyn Context) -> Result<(Model, Option<Diagnostic>)> {
-    let blueprint = context.blueprint(&options.choice(&[])?.model)?;
+pub fn instantiate(mut choice: Choice, context: &dyn Context) -> Result<(Model, Option<Diagnostic>)> {
+    let blueprint = context.blueprint(&choice.model)?;
     let qualified = |name: &Snippet| Snippet::new(format!("{}.{}", blueprint.name.text, name.text), name.span);
-    let is_open = |line: &&Definition| line.is_open() && context.value(&qualified(&line.name)).is_err();
+    let is_set = |line: &Definition| choice.set.iter().any(|set| set.name.text == line.name.text);
+    let is_open =
+        |line: &&Definition| line.is_open() && !is_set(line) && context.value(&qualified(&line.name)).is_err();
     let open: Vec<&Definition> = blueprint.definitions.iter().filter(is_open).collect();
-    let model = context.instantiate(&options.choice(&open.iter().map(|line| &line.name).collect::<Vec<_>>())?)?;
+    choice.varied.extend(open.iter().map(|line| line.name.clone()));
+    let model = context.instantiate(&choice)?;
     Ok((model, (!open.is_empty()).then(|| still_open(&open))))
 }
 
@@ -55,10 +58,13 @@ fn values(model: &Model, blueprint: &Blueprint, context: &dyn Context) -> Result
 }
 
 fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Result<Vec<Exhibit>> {
-    let (model, open) = instantiate(options, context)?;
+    let (model, open) = instantiate(options.choice(&[])?, context)?;
     let blueprint = context.blueprint(&model.choice.model)?;
     let mut exhibits = equations::exhibits(&model, blueprint, context);
-    exhibits.extend(parameter_table(computed, &model, blueprint, context).map(Exhibit::Table));
+    if !context.catalogue().has_table {
+        let table = parameters::described(options, context)?;
+        exhibits.extend(table.or_else(|| parameter_table(computed, &model, blueprint, context)).map(Exhibit::Table));
+    }
     if !model.infected.is_empty() && open.is_none() {
         exhibits.extend(reproduction::exhibits(&model, context));
     }

@@ -60,13 +60,23 @@ fn compiled(expression: &Expr, variables: &[PlotVariable], context: &dyn Context
     }
 }
 
+/// Whether the expression gives dates.
+pub fn gives_dates(code: &Snippet, variable: &PlotVariable, context: &dyn Context) -> Result<bool> {
+    let expression = expr::parse(code)?;
+    let is_formula = compiled(&expression, std::slice::from_ref(variable), context)?.is_some();
+    let at = |share: f64| {
+        context.trial(&expression, &[(variable.name.text.clone(), Number::estimate(variable.at(share), 0.0).into())])
+    };
+    Ok(!is_formula && matches!([0.5, 0.0, 1.0].into_iter().find_map(|share| at(share).ok()), Some((Value::Date(_), _))))
+}
+
 /// The curve (x, y) as the variable runs over its range, broken where it is undefined or jumps.
 /// The `closer` ranges will be magnified, so each is sampled as finely as the whole.
 pub fn curve(
     codes: [&Snippet; 2],
     variable: &PlotVariable,
     closer: &[[f64; 2]],
-    log_axes: [bool; 2],
+    [log_axes, date_axes]: [[bool; 2]; 2],
     context: &dyn Context,
 ) -> Result<Vec<[f64; 2]>> {
     let expressions = [expr::parse(codes[0])?, expr::parse(codes[1])?];
@@ -78,7 +88,10 @@ pub fn curve(
             return tape.value(&[value]);
         }
         let names = [(variable.name.text.clone(), Value::from(Number::estimate(value, 0.0)))];
-        let number = context.evaluate(&expressions[axis], &names).and_then(Value::into_number);
+        let number = context.evaluate(&expressions[axis], &names).and_then(|value| match date_axes[axis] {
+            true => value.into_date().map(|date| *date.days),
+            false => value.into_number(),
+        });
         number.map(|number| number.value).unwrap_or_else(|error| {
             let mut fault = fault.borrow_mut();
             if fault.as_ref().is_none_or(|first| error.severity < first.severity) {
@@ -87,7 +100,7 @@ pub fn curve(
             f64::NAN
         })
     };
-    let (parts, halvings) = EFFORT[usize::from(tapes.iter().any(Option::is_none))];
+    let (parts, halvings) = EFFORT[usize::from(tapes[0].is_none() && !date_axes[0] || tapes[1].is_none())];
     let inner = closer.iter().flatten().copied().filter(|end| variable.range[0] < *end && *end < variable.range[1]);
     let mut ends: Vec<f64> = inner.chain(variable.range).collect();
     ends.sort_by(f64::total_cmp);

@@ -115,9 +115,16 @@ fn formulas(layer: &Options, plot: &mut Plot, context: &dyn Context) -> Result<V
     variable.is_logarithmic = log_axes[0] && x.is_none();
     plot.x = x.map_or_else(|| axis(&variable), |x| Axis::new(rows::heading(x, context)));
     layer.required("y", &format!("{}^2", variable.name.text))?;
-    let closer = if x.is_none() { drawing::magnified_ranges(layer, context)? } else { Vec::new() };
-    let curve = |y: &Snippet| function::curve([x.unwrap_or(&variable.name), y], &variable, &closer, log_axes, context);
     let codes = layer.scalars("y")?;
+    let gives_dates =
+        |code: Option<&Snippet>| code.map_or(Ok(false), |code| function::gives_dates(code, &variable, context));
+    (plot.x.dates, plot.y.dates) = (gives_dates(x)?, gives_dates(codes.first().copied())?);
+    if plot.x.dates {
+        plot.x.label = "Date".into();
+    }
+    let kinds = [log_axes, [plot.x.dates, plot.y.dates]];
+    let closer = if x.is_none() { drawing::magnified_ranges(layer, context)? } else { Vec::new() };
+    let curve = |y: &Snippet| function::curve([x.unwrap_or(&variable.name), y], &variable, &closer, kinds, context);
     let curves = codes.iter().copied().map(curve).collect::<Result<Vec<_>>>()?;
     if !log_axes[1] {
         plot.y.range = function::range_beside_poles(&curves);

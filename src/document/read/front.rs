@@ -90,8 +90,8 @@ impl Builder<'_> {
             "css" => front.styles = texts().map(|path| self.sources.style(path?)).collect::<Result<_>>()?,
             "toc" => front.hides_contents = !value.truth("toc")?,
             "number-sections" => self.numbers_sections = value.truth("number-sections")?,
-            "params" => self.parsed.document.computations.parameters = assignments("params", value)?,
-            "symbols" => self.parsed.document.computations.symbols = assignments("symbols", value)?,
+            "params" => self.parameters(value)?,
+            "symbols" => self.parsed.document.computations.symbols.extend(assignments("symbols", value)?),
             "bibliography" => {
                 for path in texts() {
                     let file = path.and_then(|path| self.sources.text(path));

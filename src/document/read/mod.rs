@@ -8,6 +8,7 @@ mod inlines;
 mod links;
 mod mentions;
 mod notes;
+mod parameters;
 mod tables;
 
 use std::iter::Peekable;

@@ -11,7 +11,7 @@ use super::labels::{MOST_SUGGESTIONS, counter_of};
 use super::tree::{Block, Destination, Heading, Inline, MentionForm, Style};
 use super::walk::{self, Visitor, plain_text};
 use crate::diagnostic::{Diagnostic, Result, quoted};
-use crate::exhibit::Exhibit;
+use crate::exhibit::{Cell, Exhibit};
 use crate::source::Snippet;
 use numbering::LabelTarget;
 
@@ -35,6 +35,7 @@ struct PageLabels {
 /// `neighbours`, which are pages of the project that are not being built.
 pub fn resolve(outcomes: &mut [Evaluated], neighbours: &[Document]) -> Vec<Diagnostic> {
     let mut diagnostics = Vec::new();
+    outcomes.iter_mut().for_each(drop_unshown_phrases);
     let pages: Vec<_> = outcomes.iter_mut().map(|outcome| numbering::number(outcome, &mut diagnostics)).collect();
     let mut homes: BTreeMap<String, Vec<usize>> = BTreeMap::new();
     for (home, page) in pages.iter().enumerate() {
@@ -56,6 +57,17 @@ pub fn resolve(outcomes: &mut [Evaluated], neighbours: &[Document]) -> Vec<Diagn
         }
     }
     diagnostics
+}
+
+/// A work that is cited only for a parameter that no table shows is not listed.
+fn drop_unshown_phrases(Evaluated { document, exhibits, .. }: &mut Evaluated) {
+    let grids = exhibits.iter().copied().flatten().filter_map(|exhibit| match exhibit {
+        Exhibit::Table(grid) => Some(grid.rows.iter().flatten()),
+        _ => None,
+    });
+    let shown: BTreeSet<&String> =
+        grids.flatten().filter_map(|cell| if let Cell::Markdown(text) = cell { Some(text) } else { None }).collect();
+    document.front.phrases.retain(|text, _| shown.contains(text));
 }
 
 fn dead_links(document: &Document, pages: &[PageLabels]) -> Vec<Diagnostic> {

@@ -5,7 +5,7 @@ mod layer;
 
 use serde::{Deserialize, Serialize};
 
-pub use graph::{Edge, Graph, GraphNode};
+pub use graph::{Arrow, Edge, FlowDiagram, Graph, GraphNode};
 pub use layer::{Bars, Colour, Curve, HeatMap, Layer, Line, Marker, Point, Region, Rule, Shape, Weight};
 
 /// Panels in a grid. Several panels are lettered (a), (b), … when drawn.
@@ -26,6 +26,7 @@ pub struct Panel {
 pub enum Content {
     Plot(Box<Plot>),
     Graph(Graph),
+    Flows(FlowDiagram),
 }
 
 /// Layers on two axes, or on three. A heat map and regions are drawn first, then curves in their order, then markers.

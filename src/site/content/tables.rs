@@ -104,7 +104,9 @@ impl Writer<'_> {
         }
         let is_wordy = match cell {
             Cell::Text(text) => text.len() > LONGEST_TERSE_TEXT,
-            Cell::Rich(text) => text.split('$').step_by(2).map(str::len).sum::<usize>() > LONGEST_TERSE_TEXT,
+            Cell::Rich(text) | Cell::Markdown(text) => {
+                text.split('$').step_by(2).map(str::len).sum::<usize>() > LONGEST_TERSE_TEXT
+            }
             Cell::Value(value) => value.to_prose().len() > LONGEST_TERSE_TEXT,
         };
         put!(self, "<td{}>", optional("class", if is_wordy { "wordy" } else { alignment.trim() }));
@@ -116,6 +118,9 @@ impl Writer<'_> {
         match cell {
             Cell::Text(text) => put!(self, "{}", escape(text)),
             Cell::Rich(text) => self.rich_text(text, place),
+            Cell::Markdown(text) => {
+                self.inlines(self.report.document.front.phrases.get(text).map_or(&[], Vec::as_slice))
+            }
             Cell::Value(value) => self.value(value),
         }
     }
