@@ -177,6 +177,10 @@ impl System {
         self.rates_tape().eval(z, rates);
     }
 
+    pub fn has_switches(&self) -> bool {
+        self.switches_tape().output_count() > 0
+    }
+
     /// z ↦ Df
     pub fn jacobian(&self, z: &[f64], matrix: &mut [f64]) {
         self.compiled(TapeSlot::Jacobian, 0, || self.jacobian_terms().to_vec()).eval(z, matrix);

@@ -3,8 +3,8 @@
 //! An equilibrium's index is (−1) to the number of its unstable eigenvalues. It changes sign wherever the
 //! branch turns or is crossed, so these checks also make the indices of each case add up.
 
-use super::{Finding, intervals};
-use crate::analysis::branches::{Branch, BranchType, Diagram, Discrepancy, Sample, SpecialKind};
+use super::{Finding, cuts, intervals};
+use crate::analysis::branches::{Branch, BranchType, Diagram, Discrepancy, STALL_REACH, Sample, SpecialKind};
 use crate::analysis::equilibria::switches::one_sided_signatures;
 use crate::analysis::equilibria::{Effort, VectorField};
 use crate::model::System;
@@ -15,7 +15,7 @@ const BLUR: f64 = 1e-4; // So near to a branch point, the signs along a pitchfor
 const CLEAR_HEADING: f64 = 1e-9; // The parameter's part of a unit tangent that is surely more than rounding.
 
 pub fn check(system: &System, diagram: &Diagram) -> Vec<Finding> {
-    let intervals = intervals(diagram);
+    let intervals = intervals(cuts(diagram), diagram.range);
     let finding = |discrepancy, from: &Sample, to: &Sample| {
         let (low, high) = (from.value().min(to.value()), from.value().max(to.value()));
         let touched = intervals.iter().filter(|interval| interval.0 <= high && low <= interval.1);
@@ -26,10 +26,9 @@ pub fn check(system: &System, diagram: &Diagram) -> Vec<Finding> {
     let mut findings = Vec::new();
     for branch in &diagram.branches {
         let (first, last) = (&branch.samples[0], &branch.samples[branch.samples.len() - 1]);
-        let stalls = branch.ends.iter().zip([first, last]).filter(|(end, _)| end.is_failure());
-        // Nothing says how far a branch goes on that could not be followed.
-        findings
-            .extend(stalls.map(|(_, end)| Finding { span: diagram.range, ..finding(Discrepancy::Stalled, end, end) }));
+        for (end, sample, outwards) in [(branch.ends[0], first, -1.0), (branch.ends[1], last, 1.0)] {
+            findings.extend(end.is_failure().then(|| stall(system, diagram, sample, outwards)));
+        }
         if branch.is_upright(&diagram.metric) {
             let middle = &branch.samples[branch.samples.len() / 2];
             let value = branch.samples.iter().find(|sample| sample.point.is_some()).unwrap_or(middle).value();
@@ -54,14 +53,29 @@ pub fn check(system: &System, diagram: &Diagram) -> Vec<Finding> {
     findings
 }
 
+/// Nothing says how far a branch goes on that could not be followed. Should it turn back, the fresh search shows that.
+/// Where rates jump, solutions may also come to rest on the switch, at any value.
+fn stall(system: &System, diagram: &Diagram, end: &Sample, outwards: f64) -> Finding {
+    let ((low, high), value) = (diagram.range, end.value());
+    let margin = STALL_REACH * diagram.metric.size(&end.z, end.z.len() - 1);
+    let span =
+        match heading(diagram, end).filter(|_| !system.has_switches()).map(|is_rising| is_rising == (outwards > 0.0)) {
+            Some(true) => ((value - margin).max(low), high),
+            Some(false) => (low, (value + margin).min(high)),
+            None => (low, high),
+        };
+    Finding { discrepancy: Discrepancy::Stalled, z: end.z.clone(), span }
+}
+
+/// Whether the parameter rises along the branch, if that is clear.
+fn heading(diagram: &Diagram, sample: &Sample) -> Option<bool> {
+    let (weights, last) = (diagram.metric.weights(&sample.z), sample.z.len() - 1);
+    let share = sample.tangent[last] * weights[last] / weighted_norm(&sample.tangent, &weights);
+    (share.abs() > CLEAR_HEADING).then_some(share > 0.0)
+}
+
 /// The neighbouring hyperbolic samples between which something happens that no special point accounts for.
 fn unexplained<'b>(diagram: &Diagram, branch: &'b Branch) -> Vec<(&'b Sample, &'b Sample)> {
-    let heading = |sample: &Sample| {
-        let weights = diagram.metric.weights(&sample.z);
-        let share =
-            sample.tangent[weights.len() - 1] * weights[weights.len() - 1] / weighted_norm(&sample.tangent, &weights);
-        (share.abs() > CLEAR_HEADING).then_some(share > 0.0)
-    };
     let crossings = diagram.points.iter().filter(|point| matches!(point.kind, SpecialKind::Branch(_)));
     let crossings: Vec<Vec<f64>> = crossings.map(|point| point.z()).collect();
     let is_blurred = |sample: &Sample| crossings.iter().any(|z| diagram.metric.distance(z, &sample.z) < BLUR);
@@ -73,7 +87,7 @@ fn unexplained<'b>(diagram: &Diagram, branch: &'b Branch) -> Vec<(&'b Sample, &'
     let is_explained = |&&[first, last]: &&[usize; 2]| {
         let (from, to) = (&branch.samples[first], &branch.samples[last]);
         let change = from.signature.unstable.abs_diff(to.signature.unstable);
-        let turns = heading(from).zip(heading(to)).map(|(before, after)| before != after);
+        let turns = heading(diagram, from).zip(heading(diagram, to)).map(|(before, after)| before != after);
         let between = branch.samples[first + 1..last].iter().filter_map(|sample| sample.point);
         match between.map(|index| &diagram.points[index].kind).collect::<Vec<_>>()[..] {
             [] => change == 0 && turns != Some(true) || branch.samples[first..last].iter().any(is_blurred),

@@ -1,6 +1,7 @@
 //! The values of the parameter at which a diagram's cycles are checked, and the checks that need no new orbits.
 
 use super::orbits::Ring;
+use super::{cuts, intervals};
 use crate::analysis::branches::{Diagram, SpecialKind};
 use crate::analysis::cycles::{Breakpoint, Cause, Cycles, Family, PointKind};
 
@@ -9,6 +10,7 @@ const OFF_CENTRE: f64 = 0.48; // Where in its stretch a value lies. Round values
 const AT_END: f64 = 2.3e-3; // A family may only just reach into the range, so values lie this share inside its ends.
 const MOST_DECADES: i32 = 8; // Below the top of a case, each with a value, if the case reaches so far towards zero.
 const DECADES_TO_ZERO: i32 = 2; // The same if it reaches zero, where the model is often singular.
+const ROUNDING: f64 = 1e-13; // Of a case: a smaller end is zero.
 const NARROWEST: f64 = 1e-4; // Of the parameter. In a narrower case, orbits cannot tell on which side they are.
 const FINEST_DIP: f64 = 5e-3; // Of the parameter. A near miss is pursued until it is bracketed so closely.
 const AT_POINT: f64 = 1e-6; // A value of `at` so near to a special point stands for that point.
@@ -25,20 +27,17 @@ pub fn cases(diagram: &Diagram, cycles: &Cycles) -> Vec<(f64, f64)> {
     let (low, high) = cycles.range;
     let breakpoints =
         cycles.families.iter().flat_map(|family| &family.breakpoints).filter(|at| at.cause != Cause::Passage);
-    let ends = diagram.branches.iter().flat_map(|branch| [branch.samples.first(), branch.samples.last()]).flatten();
-    let mut cuts: Vec<f64> = diagram.points.iter().map(|point| point.value().value).collect();
-    cuts.extend(breakpoints.map(|at| at.value).chain(ends.map(|sample| sample.value())));
-    cuts.extend(cycles.gaps.iter().flat_map(|gap| [gap.from, gap.to]));
+    let mut cuts = cuts(diagram);
+    cuts.extend(breakpoints.map(|at| at.value).chain(cycles.gaps.iter().flat_map(|gap| [gap.from, gap.to])));
     let margin = |end: f64| AT_POINT * AT_POINT * parameter_size(end, cycles.range);
     cuts.retain(|&cut| low + margin(low) < cut && cut < high - margin(high));
-    cuts.extend([low, high]);
-    cuts.sort_by(f64::total_cmp);
-    cuts.windows(2).map(|ends| (ends[0], ends[1])).filter(|(from, to)| from < to).collect()
+    intervals(cuts, cycles.range)
 }
 
 /// The next value to check: the middle of each case first, then its other stretches, the values asked for, and the
 /// ends of the range. Within a gap nothing is claimed, so only values that were asked for are checked there.
-pub fn next_value(diagram: &Diagram, cycles: &Cycles, asked: &[f64], tried: &[f64]) -> Option<f64> {
+/// `checked` holds the values so far, with their near misses, which are pursued last.
+pub fn next_value(diagram: &Diagram, cycles: &Cycles, asked: &[f64], checked: Vec<(f64, f64)>) -> Option<f64> {
     let (cases, (low, high)) = (cases(diagram, cycles), cycles.range);
     let is_wide =
         |&&(from, to): &&(f64, f64)| to - from > NARROWEST * parameter_size(from.abs().max(to.abs()), cycles.range);
@@ -48,21 +47,20 @@ pub fn next_value(diagram: &Diagram, cycles: &Cycles, asked: &[f64], tried: &[f6
     let stretches = wide()
         .chain(wide().flat_map(|case| stretches(case, high - low)))
         .chain(at_ends.into_iter().filter(is_in_a_case));
-    let untried = stretches.filter(|&(from, to)| !tried.iter().any(|&value| from < value && value < to));
+    let untried = stretches.filter(|&(from, to)| !checked.iter().any(|&(value, _)| from < value && value < to));
     let mut values = untried.map(|(from, to)| from + OFF_CENTRE * (to - from));
     let is_special = |value: f64| {
         let is_near =
             |cut: f64| low < cut && cut < high && (cut - value).abs() < AT_POINT * parameter_size(value, cycles.range);
         cases.iter().any(|case| is_near(case.0))
     };
-    let unasked = || asked.iter().copied().find(|&value| !tried.contains(&value) && !is_special(value));
-    values.find(|&value| cycles.gap_at(value).is_none()).or_else(unasked)
+    let is_due = |&value: &f64| checked.iter().all(|check| check.0 != value) && !is_special(value);
+    let next = values.find(|&value| cycles.gap_at(value).is_none()).or_else(|| asked.iter().copied().find(is_due));
+    next.or_else(|| towards_near_miss(&cases, cycles, checked))
 }
 
 /// The next value in a search for the least near miss within a case, since an isola of cycles lies where that is zero.
-/// `checked` holds values with their near misses.
-pub fn towards_near_miss(diagram: &Diagram, cycles: &Cycles, mut checked: Vec<(f64, f64)>) -> Option<f64> {
-    let cases = cases(diagram, cycles);
+fn towards_near_miss(cases: &[(f64, f64)], cycles: &Cycles, mut checked: Vec<(f64, f64)>) -> Option<f64> {
     checked.sort_by(|a, b| a.0.total_cmp(&b.0));
     checked.windows(3).find_map(|three| {
         let [(from, before), (value, miss), (to, after)] = [three[0], three[1], three[2]];
@@ -83,6 +81,7 @@ fn stretches((from, to): (f64, f64), width: f64) -> Vec<(f64, f64)> {
     let parts = (PARTS * (to - from) / width).ceil();
     let cut = |part: usize| from + (to - from) * part as f64 / parts;
     let mut stretches: Vec<(f64, f64)> = (0..parts as usize).map(|part| (cut(part), cut(part + 1))).collect();
+    let [from, to] = [from, to].map(|end| if end.abs() < ROUNDING * (to - from) { 0.0 } else { end });
     let (near, far) = if from >= 0.0 { (from, to) } else { (to, from) };
     for decade in (1..=if near == 0.0 { DECADES_TO_ZERO } else { MOST_DECADES }).filter(|_| near * far >= 0.0) {
         let top = far * 0.1f64.powi(decade);

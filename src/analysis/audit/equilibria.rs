@@ -1,11 +1,13 @@
 //! Finds the equilibria afresh at values in each case, and compares them with those on the branches.
 
-use super::{Finding, intervals};
-use crate::analysis::branches::{Diagram, Discrepancy, interior};
+use super::{Finding, cuts, intervals};
+use crate::analysis::branches::{Boundary, Diagram, Discrepancy, End, VANISHED, interior};
 use crate::analysis::equilibria::{
     self, Condition, Defining, Effort, Eigenvalue, Equilibrium, Signature, VectorField, spectrum,
 };
 use crate::model::System;
+use crate::numerics::linear::weighted_distance;
+use crate::numerics::newton::Newton;
 use crate::value::Number;
 
 const SHARES: [f64; 2] = [0.37, 0.81]; // Of an interval, where it is tried: not at round values, which are often special.
@@ -15,6 +17,7 @@ const DECADES: f64 = 30.0; // One that reaches towards zero is also tried at val
 const MOST_DECADES: usize = 4; // down to about a millionth of its far end.
 const NARROWEST: f64 = 1e-7; // Relative to the parameter. In a narrower interval, the equilibria are too close to compare.
 const SAME_ENTRY: f64 = 1e-5; // Of an entry or its local size: the error of a point on a branch, beside a fold.
+
 const BESIDE: f64 = 0.007; // Of the range. Closer to a very degenerate point, rounding can pass for a continuum.
 const MOST_ITERATIONS: usize = 30; // From a point on a branch, Newton's method needs far fewer.
 
@@ -29,7 +32,7 @@ impl FreshEquilibria {
             return Vec::new();
         }
         let mut findings = Vec::new();
-        for span in intervals(diagram) {
+        for span in intervals(cuts(diagram), diagram.range) {
             for z in seen.iter().filter(|z| (span.0..span.1).contains(&z[z.len() - 1])) {
                 let is_listed = diagram
                     .at(system, z[z.len() - 1])
@@ -41,16 +44,24 @@ impl FreshEquilibria {
                     span,
                 }));
             }
-            for value in trial_values(span, diagram) {
+            let (mut wrong, mut sound) = (Vec::new(), Vec::new());
+            for value in trial_values(span, diagram).into_iter().filter(|&value| !is_past_an_end(diagram, value)) {
                 let mut parameters = diagram.parameters.clone();
                 parameters[diagram.vary] = value;
                 if self.0.iter().all(|(known, _)| *known != value) {
                     self.0.push((value, equilibria::find(system, &parameters, Effort::Quick).isolated));
                 }
                 let fresh = self.0.iter().find(|(known, _)| *known == value).map_or(&[][..], |(_, found)| found);
-                let wrong = compare(system, diagram, &parameters, fresh);
-                findings.extend(wrong.into_iter().map(|(discrepancy, z)| Finding { discrepancy, z, span }));
+                let found = compare(system, diagram, &parameters, fresh);
+                sound.extend(found.is_empty().then_some(value));
+                wrong.extend(found);
             }
+            // What is wrong at one value reaches no further than the next at which all is well.
+            findings.extend(wrong.into_iter().map(|(discrepancy, z)| {
+                let (below, above): (Vec<f64>, Vec<f64>) = sound.iter().partition(|&&value| value < z[z.len() - 1]);
+                let span = (below.into_iter().fold(span.0, f64::max), above.into_iter().fold(span.1, f64::min));
+                Finding { discrepancy, z, span }
+            }));
         }
         findings
     }
@@ -100,6 +111,13 @@ fn trial_values((low, high): (f64, f64), diagram: &Diagram) -> Vec<f64> {
     values
 }
 
+/// Where the rates are undefined beyond the range, a branch stops just short of its end.
+fn is_past_an_end(diagram: &Diagram, value: f64) -> bool {
+    let (low, high) = diagram.range;
+    let is_passed = |last: f64| if last - low < high - last { value < last } else { last < value };
+    diagram.ends().any(|(end, sample)| end == End::At(Boundary::Range) && is_passed(sample.value()))
+}
+
 /// Each equilibrium on the branches must be one of its own, with the right stability, and none may be left over.
 fn compare(
     system: &System,
@@ -122,8 +140,15 @@ fn compare(
         };
         wrong.extend(discrepancy.map(|discrepancy| (discrepancy, z)));
     }
-    let missing = fresh.iter().filter(|one| !confirmed.iter().any(|other| coincide(other, &one.state)));
-    wrong.extend(missing.map(|one| (Discrepancy::Missing, with_value(&one.x()))));
+    let mut field = VectorField::new(system, parameters, None, Effort::Quick);
+    for one in fresh.iter().filter(|one| !confirmed.iter().any(|other| coincide(other, &one.state))) {
+        let (x, sizes) = (one.x(), diagram.metric.sizes(&with_value(&one.x())));
+        let Some(limit) = field.limit(&x, |i| x[i].abs() < VANISHED * sizes[i]) else { continue };
+        let state: Vec<Number> =
+            limit.iter().zip(&one.state).map(|(&x, entry)| Number::estimate(x, entry.error)).collect();
+        let is_missing = !confirmed.iter().any(|other| coincide(other, &state));
+        wrong.extend(is_missing.then(|| (Discrepancy::Missing, with_value(&limit))));
+    }
     wrong
 }
 
@@ -134,6 +159,16 @@ fn confirm(system: &System, parameters: &[f64], x: &[f64], sizes: &[f64]) -> Opt
     field.pin(&mut start, &sizes, |x, i| x[i] == 0.0);
     let mut defining =
         Defining { field: &mut field, condition: Condition::Equilibrium, fixed: 0, sizes: sizes.clone() };
+    // A rate may take the logarithm of a state that has vanished, or divide by it if `min` discards the quotient.
+    // Rounding and eigenvalues are then unknown.
+    let has_vanished = (0..x.len()).any(|i| x[i].abs() < f64::EPSILON * sizes[i]);
+    if has_vanished && defining.bounded_residual(&start).iter().any(|rate| !rate.error.is_finite()) {
+        let weights: Vec<f64> = sizes.iter().map(|size| size.recip()).collect();
+        let is_root = Newton::new(x.len()).solve(&mut field, &mut start, &weights);
+        let state = start.iter().zip(&sizes).map(|(&entry, size)| Number::estimate(entry, SAME_ENTRY * size)).collect();
+        return (is_root && weighted_distance(&start, x, &weights) < SAME_ENTRY)
+            .then(|| (state, Signature::of(x.iter().map(|_| 0))));
+    }
     let solution = defining.solve(start, MOST_ITERATIONS)?;
     let mut state = defining.numbers(&solution);
     // At a multiple root the linear error estimate means nothing.

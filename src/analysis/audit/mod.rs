@@ -97,13 +97,20 @@ fn gaps(mut findings: Vec<Finding>) -> Vec<BranchGap> {
     gaps
 }
 
-/// The intervals of the range within which the diagram has the same equilibria.
-fn intervals(diagram: &Diagram) -> Vec<(f64, f64)> {
-    let ends = diagram.branches.iter().flat_map(|branch| [branch.samples.first(), branch.samples.last()]).flatten();
-    let mut cuts: Vec<f64> = diagram.points.iter().map(|point| point.value().value).collect();
-    cuts.extend(ends.map(|sample| sample.value()));
-    cuts.retain(|cut| (diagram.range.0..diagram.range.1).contains(cut));
-    cuts.extend([diagram.range.0, diagram.range.1]);
+/// The values at which the diagram's equilibria change.
+fn cuts(diagram: &Diagram) -> Vec<f64> {
+    diagram
+        .points
+        .iter()
+        .map(|point| point.value().value)
+        .chain(diagram.ends().map(|(_, sample)| sample.value()))
+        .collect()
+}
+
+/// The parts into which some values cut a range.
+fn intervals(mut cuts: Vec<f64>, (low, high): (f64, f64)) -> Vec<(f64, f64)> {
+    cuts.retain(|cut| (low..high).contains(cut));
+    cuts.extend([low, high]);
     cuts.sort_by(f64::total_cmp);
     cuts.dedup();
     cuts.windows(2).map(|ends| (ends[0], ends[1])).collect()

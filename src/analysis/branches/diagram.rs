@@ -36,6 +36,15 @@ pub struct Diagram {
     pub counts: Counts,
 }
 
+impl Diagram {
+    /// Why each end of each branch is one, with the sample there.
+    pub fn ends(&self) -> impl Iterator<Item = (End, &Sample)> {
+        self.branches.iter().flat_map(|branch| {
+            branch.ends.into_iter().zip([branch.samples.first(), branch.samples.last()].into_iter().flatten())
+        })
+    }
+}
+
 /// Values of the parameter, ends included, at which the equilibria are not known.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct BranchGap {

@@ -11,7 +11,8 @@ use crate::numerics::continuation::{
 use crate::numerics::linear::displaced;
 
 const PATIENCE: usize = 400; // Beside a pole of the rates, intervals would shorten steps for ever.
-const STALL_REACH: f64 = 1e-5; // A curve stalls within about this of a place beyond which the rates are undefined.
+pub const VANISHED: f64 = 1e-40; // Of its local size: a state that is not zero, but beyond all accuracy.
+pub const STALL_REACH: f64 = 1e-5; // A curve stalls within about this of a place beyond which the rates are undefined.
 const ASYMPTOTE_SLOPE: f64 = 1e-4; // With less of the parameter in its tangent, a curve may be rising along an asymptote.
 const ASYMPTOTE_GROWTH: f64 = 0.3; // The least relative growth of a state that runs off, for a unit step.
 
@@ -130,7 +131,9 @@ fn end_of_stall(curve: &mut EquilibriumCurve, last: &CurveNode) -> End {
         beyond
     };
     let beyond: Vec<Vec<f64>> = (0..n).filter(|&i| last.tangent[i] != 0.0).map(nudged).collect();
-    let is_on_edge = beyond.iter().any(|z| !curve.contains(z, 0.0));
+    // A state that falls exponentially with the parameter never reaches the edge, but only underflows.
+    let fades = |i: usize| last.z[i] != 0.0 && last.z[i].abs() < VANISHED * curve.metric.size(&last.z, i);
+    let is_on_edge = !(0..n).any(fades) && beyond.iter().any(|z| !curve.contains(z, 0.0));
     let grows = |i: usize| {
         !curve.metric.is_bounded(i)
             && last.tangent[i] / last.z[i] > ASYMPTOTE_GROWTH

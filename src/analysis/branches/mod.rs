@@ -26,6 +26,7 @@ pub use diagram::{
     Boundary, Branch, BranchGap, BranchPoint, BranchType, Diagram, Direction, Discrepancy, End, HopfPoint, Sample,
     SpecialKind, SpecialPoint,
 };
+pub use follow::{STALL_REACH, VANISHED};
 pub use local_scale::interior;
 pub use lookup::BranchEquilibrium;
 

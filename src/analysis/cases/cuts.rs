@@ -4,9 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::branches::{Boundary, Diagram, End, SpecialKind, SpecialPoint};
 use crate::analysis::cycles::Cycles;
+use crate::numerics::continuation::{CORNER, CORNER_REACHES};
 use crate::value::Number;
 
 const EDGE_ERROR: f64 = 1e-8; // Of the parameter's size: a branch's end on the domain's edge is located, but not polished.
+const AT_POINT: f64 = CORNER_REACHES[2] * CORNER; // A branch that ends at a corner may have taken one step round it.
 const ASYMPTOTE_ERROR: f64 = 1e-3; // One that was given up on its way to infinity is only approached.
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -50,15 +52,15 @@ pub(super) fn find(diagram: &Diagram, cycles: Option<&Cycles>, range: [Number; 2
     candidates.extend(cycle_points.map(|(index, point)| special(&point.value, Landmark::Cycle(index))));
     candidates.extend(range.map(|end| plain(end, false)));
     let size = |value: f64| diagram.metric.scales.last().map_or(high - low, |scale| scale.size(value));
-    for branch in &diagram.branches {
-        for (end, sample) in branch.ends.iter().zip([branch.samples.first(), branch.samples.last()]) {
-            let (share, is_case) = match end {
-                End::At(Boundary::Domain) => (EDGE_ERROR, true),
-                End::Unbounded => (ASYMPTOTE_ERROR, false),
-                _ => continue,
-            };
-            let value = sample.filter(|sample| sample.point.is_none()).map(|sample| sample.value());
-            candidates.extend(value.map(|value| plain(Number::estimate(value, share * size(value)), is_case)));
+    for (end, sample) in diagram.ends() {
+        let (share, is_case) = match end {
+            End::At(Boundary::Domain) => (EDGE_ERROR, true),
+            End::Unbounded => (ASYMPTOTE_ERROR, false),
+            _ => continue,
+        };
+        let is_at = |point: &SpecialPoint| diagram.metric.distance(&point.z(), &sample.z) < AT_POINT;
+        if sample.point.is_none() && !diagram.points.iter().any(is_at) {
+            candidates.push(plain(Number::estimate(sample.value(), share * size(sample.value())), is_case));
         }
     }
     let gap_ends = diagram.gaps.iter().flat_map(|gap| [gap.from, gap.to].map(|end| (end, gap.from == gap.to)));

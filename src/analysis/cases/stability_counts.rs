@@ -27,7 +27,16 @@ pub struct StabilityCounter<'a> {
 
 impl StabilityCounter<'_> {
     pub(super) fn between(&self, value: f64) -> StabilityCounts {
-        self.counts(value, value, 0.0)
+        let mut counts = self.counts(value, value, 0.0);
+        // Within the error of a cycle's special point, it is not known on which side the value lies.
+        let is_blurred = |cycles: &Cycles| {
+            cycles
+                .points
+                .iter()
+                .any(|point| point.in_view && (point.value.value - value).abs() <= 2.0 * point.value.error)
+        };
+        counts.cycles.take_if(|_| self.cycles.is_some_and(is_blurred));
+        counts
     }
 
     /// Where an equilibrium's point and a cycle's coincide, each is asked at its own value.

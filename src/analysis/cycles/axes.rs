@@ -28,12 +28,12 @@ pub struct Circumstances<'a> {
 
 impl Solver<'_> {
     /// Readies a guess in plain states for Newton's method, as the first cycle of a family.
-    pub fn charted(&mut self, guess: Member) -> Member {
+    pub fn charted(&mut self, guess: Member, with_logarithms: bool) -> Member {
         self.measure_near(Some(&guess.orbit));
         self.problem.reference.widest.fill(0.0);
         let reached: Vec<_> = (0..guess.orbit.chart.dimension()).map(|i| guess.orbit.state_range(i).into()).collect();
         let circumstances = Circumstances { reached: &reached, nearest_to_one: None, is_near_saddle: false };
-        let member = self.on_better_axes(&guess, &circumstances).unwrap_or(guess);
+        let member = with_logarithms.then(|| self.on_better_axes(&guess, &circumstances)).flatten().unwrap_or(guess);
         self.pinned(member, SHALLOW)
     }
 

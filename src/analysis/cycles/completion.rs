@@ -6,7 +6,7 @@ use super::search::{FamilySearch, MOST_FAMILIES};
 use super::seeds::{SIDES, Seed, polygon, solved};
 use super::solver::Solver;
 use super::stability_counts::{FamilyPlace, Occurrence};
-use crate::analysis::audit::cycles::{are_one, cases, has_repeats, miscounted, next_value, towards_near_miss};
+use crate::analysis::audit::cycles::{are_one, cases, has_repeats, miscounted, next_value};
 use crate::analysis::audit::orbits::{Evidence, Finding, Ring, Surveyor};
 use crate::analysis::branches::Diagram;
 use crate::numerics::collocation::Orbit;
@@ -41,18 +41,15 @@ impl FamilySearch<'_> {
         let (system, scales, (low, high)) =
             (self.catalogue.domain.system, self.catalogue.found.scales.clone(), diagram.range);
         let mut surveyor = Surveyor::new(system, &scales, &[low + GENERIC * (high - low)]);
+        self.catalogue.note_horseshoes();
         let first_cases = cases(diagram, &self.catalogue.found);
         let mut checks: Vec<Check> = Vec::new();
-        let mut tried = Vec::new();
-        while let Some(value) = next_value(diagram, &self.catalogue.found, asked, &tried).or_else(|| {
-            let checked = checks.iter().map(|check| (check.value, check.near_miss)).collect();
-            towards_near_miss(diagram, &self.catalogue.found, checked)
-        }) {
-            if tried.len() == MOST_VALUES + asked.len() {
+        let near_misses = |checks: &[Check]| checks.iter().map(|check| (check.value, check.near_miss)).collect();
+        while let Some(value) = next_value(diagram, &self.catalogue.found, asked, near_misses(&checks)) {
+            if checks.len() == MOST_VALUES + asked.len() {
                 self.catalogue.note_gap(value, EVERYWHERE, Obstacle::WorkLimit);
                 break;
             }
-            tried.push(value);
             checks.push(self.check(diagram, &mut surveyor, value));
             // Each family cuts its case into new ones, and on a torus there is no end to them.
             let is_often = |cases: &[(f64, f64)], holds: fn(&Check) -> bool| {
@@ -180,6 +177,7 @@ impl FamilySearch<'_> {
         let families = self.catalogue.found.families.len();
         self.follow_seed(seed.member.clone(), surveyor);
         self.drop_superseded(families);
+        self.catalogue.note_horseshoes();
         self.seeded += 1;
         if self.is_listed(&seed) { Outcome::Followed } else { Outcome::Doubt(Obstacle::Unfollowed) }
     }

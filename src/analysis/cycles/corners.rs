@@ -22,7 +22,9 @@ impl Catalogue<'_> {
             (corner[n].value - orbit.parameter()).abs() < least.max(NEAR_VALUE * self.size(corner[n].value))
                 && outline.iter().any(|x| (0..n).all(|i| is_beside(x, i)))
         };
-        let value = &self.corners.iter().find(is_near)?[n];
+        // Where the branch turns at a corner, that is a fold.
+        let folds = self.folds.iter().filter(|_| has_shrunk && self.domain.system.has_switches());
+        let value = &self.corners.iter().chain(folds).find(is_near)?[n];
         Some(Breakpoint { value: value.value, error: value.error, cause: Cause::Corner })
     }
 }

@@ -80,6 +80,8 @@ pub enum Obstacle {
     Spiral,
     /// An orbit keeps moving without closing.
     OtherAttractor,
+    /// Two homoclinic loops of one saddle leave endlessly many cycles behind.
+    Horseshoe,
     /// An orbit has found a cycle whose family cannot be started.
     Unfollowed,
     /// Each look finds further families.
@@ -233,6 +235,7 @@ impl Obstacle {
             Obstacle::Cascade => "a family branches off that is not followed",
             Obstacle::Spiral => "infinitely many cycles gather at the homoclinic orbit to a saddle-focus",
             Obstacle::OtherAttractor => "solutions settle on neither an equilibrium nor a cycle",
+            Obstacle::Horseshoe => "two homoclinic orbits to one saddle leave infinitely many unstable cycles behind",
             Obstacle::Unfollowed => "solutions settle on a cycle that could not be followed",
             Obstacle::Countless => "more cycles keep turning up than are followed",
             Obstacle::Unseparated => "what separates two attractors was not found",

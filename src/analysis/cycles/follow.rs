@@ -17,6 +17,7 @@ use crate::numerics::continuation::{self, Attempt, Bracket, DefiningSystem, Poin
 
 const SIDE_SHARE: f64 = 0.15; // Of the limit on work, for a family that does not begin at a Hopf point in the range.
 const UPRIGHT: f64 = 1e-5; // An unbounded family that moves the parameter by a smaller share stays at its value.
+const WAY_LEFT: f64 = 5.0; // Times T·dp/dT, if the period T grows without bound: enough for p − p* ∝ T^−0.2.
 const CONTINUUM_WIDTH: f64 = 1e-9; // Of the gap that stands for a continuum of cycles, relative to the parameter.
 
 /// The family from its `first` cycle on. `lead_in` joins that to the point where the family is born,
@@ -36,9 +37,16 @@ pub fn follow(
     let (spent, is_main) = (catalogue.spent(), origin.cause == Cause::Hopf && catalogue.excess(origin.value) == 0.0);
     let mut reached = vec![[f64::INFINITY, f64::NEG_INFINITY]; first.orbit.chart.dimension()];
     if last.multipliers.is_none() {
-        Remesher { catalogue, stepper: &mut stepper, last: &mut last, homoclinic: &homoclinic, reached: &mut reached }
-            .adapt()
-            .ok();
+        Remesher {
+            catalogue,
+            stepper: &mut stepper,
+            last: &mut last,
+            homoclinic: &homoclinic,
+            reached: &mut reached,
+            origin,
+        }
+        .adapt()
+        .ok();
     }
     let mut family = FamilyAhead {
         allowance: if is_main { spent + (1.0 - SIDE_SHARE) * (1.0 - spent) } else { (spent + SIDE_SHARE).min(1.0) },
@@ -104,7 +112,7 @@ impl<'a> DefiningSystem for FamilyAhead<'_, 'a> {
 
     fn adapt(&mut self, stepper: &mut Stepper) -> Result<(), Stop<End>> {
         let Self { catalogue, builder, homoclinic, last, reached, .. } = self;
-        Remesher { catalogue, stepper, last, homoclinic, reached }
+        Remesher { catalogue, stepper, last, homoclinic, reached, origin: builder.family.breakpoints[0] }
             .adapt()
             .map_err(|obstacle| Stop::At(End::Blocked(obstacle)))?;
         stepper.settings.tolerance = tolerance_for(&last.member.orbit);
@@ -223,6 +231,10 @@ impl FamilyAhead<'_, '_> {
         };
         self.catalogue.solver.problem.is_rigid = false;
         self.builder.close_unreliable(self.catalogue);
+        // Towards a homoclinic point the parameter may swing without end, which is dealt with there.
+        if !self.homoclinic.is_lingering() {
+            self.builder.note_overshoot(self.catalogue);
+        }
         self.builder.cut(end, None);
         (self.builder.family, self.builder.branchings)
     }
@@ -231,11 +243,15 @@ impl FamilyAhead<'_, '_> {
     /// range, on the side to which it was heading.
     fn give_up(&mut self, obstacle: Obstacle) -> Breakpoint {
         let Self { catalogue, builder, last, .. } = self;
-        if let Some(end) = self.homoclinic.best_limit(catalogue, builder) {
+        // A family that has only run out of work is still on its way, whatever it was heading for.
+        if obstacle != Obstacle::WorkLimit
+            && let Some(end) = self.homoclinic.best_limit(catalogue, builder)
+        {
             return end;
         }
         let (origin, value) = (builder.family.breakpoints[0].value, last.member.orbit.parameter());
         let is_upright = builder.family.breakpoints.len() == 1
+            && !matches!(builder.family.breakpoints[0].cause, Cause::Point(_))
             && builder.signature.is_none()
             && builder.segment.arcs.len() > 1
             && (value - origin).abs() < SAME_VALUE * catalogue.size(origin);
@@ -245,6 +261,8 @@ impl FamilyAhead<'_, '_> {
             && last.stands_still
             && (value - origin).abs() < NARROW * size;
         let heading = last.member.tangent.parameter() / size;
+        let Member { orbit, tangent } = &last.member;
+        let lengthening = orbit.period_derivative(tangent) / orbit.period();
         let span = match obstacle {
             _ if catalogue.excess(value) > 0.0 && (obstacle == Obstacle::Junction || last.stands_still) => {
                 (value, value)
@@ -254,6 +272,12 @@ impl FamilyAhead<'_, '_> {
             _ if has_stayed => (origin - NARROW * size, origin + NARROW * size),
             // It goes to infinity at this value, and the audit looks beyond.
             Obstacle::UnboundedState if heading.abs() < UPRIGHT => (value - UPRIGHT * size, value + UPRIGHT * size),
+            Obstacle::UnboundedState | Obstacle::UnboundedPeriod
+                if lengthening > 0.0 && catalogue.excess(value) == 0.0 =>
+            {
+                let (left, margin) = (WAY_LEFT * tangent.parameter() / lengthening, UPRIGHT * size);
+                (value + left.min(-margin), value + left.max(margin))
+            }
             // Should it come back into the range, the audit finds it: in the plane, whatever its stability.
             _ if catalogue.excess(value) > 0.0 && (heading.abs() < UPRIGHT || catalogue.found.scales.len() == 2) => {
                 (value, value)

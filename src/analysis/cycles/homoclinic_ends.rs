@@ -134,10 +134,12 @@ impl HomoclinicEnd {
         if growth > 0.0 && period > LONG * self.shortest_period {
             let passages = SlowPassages::of(catalogue.domain.system, orbit, catalogue.solver.typical(), SLOW);
             check_saddle_node(catalogue, builder, last, &passages, growth)?;
-            let mut saddles = passages.saddles(catalogue.domain.system, orbit.parameter());
-            if saddles.is_empty() {
+            let passed = passages.saddles(catalogue.domain.system, orbit.parameter());
+            let mut saddles = passages.joinable(catalogue.domain.system, orbit, &passed);
+            if passed.is_empty() {
                 check_corner(catalogue, builder, last, &passages, growth)?;
-            } else if !passages.can_join(catalogue.domain.system, orbit, &saddles) {
+            } else if saddles.len() < passed.len() && saddles.iter().all(|saddle| saddle.distance > LINGERS) {
+                // The long period is then spent by a saddle that is only passed.
                 saddles.clear();
             }
             let is_other =

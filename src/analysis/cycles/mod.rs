@@ -19,6 +19,7 @@ mod family;
 mod follow;
 mod homoclinic_ends;
 mod homoclinic_limit;
+mod horseshoes;
 mod lookup;
 mod multipliers;
 mod reading;
@@ -93,9 +94,7 @@ pub fn follow(system: &System, diagram: &Diagram, asked: &[f64]) -> Cycles {
 /// The branches that leave the diagram's range, continued over a neighbouring one: cycles within
 /// the range may be born outside it.
 fn onward(system: &System, diagram: &Diagram, range: (f64, f64)) -> Option<Diagram> {
-    let branches = diagram.branches.iter();
-    let ends = branches.flat_map(|branch| [branch.samples.first(), branch.samples.last()].into_iter().zip(branch.ends));
-    let leaves = ends.filter(|(_, end)| *end == End::At(Boundary::Range)).filter_map(|(sample, _)| sample);
+    let leaves = diagram.ends().filter(|(end, _)| *end == End::At(Boundary::Range)).map(|(_, sample)| sample);
     let seeds: Vec<_> = leaves.filter(|at| (range.0..=range.1).contains(&at.value())).map(|at| at.z.clone()).collect();
     let request = DiagramRequest { parameters: system.nominal(), vary: 0, range, effort: Effort::Quick };
     let mut outer = (range.0 < range.1 && !seeds.is_empty()).then(|| branches::trace_from(system, &request, &seeds))?;

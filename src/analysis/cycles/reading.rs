@@ -22,6 +22,9 @@ const CANARD_GROWTH: f64 = 15.0; // The logarithm of the growth along an orbit f
 // The factor by which a step may raise the demand on the mesh, and the same if it seems to hold a bifurcation.
 const MOST_COARSENING: [f64; 2] = [2.2, 1.5];
 const COARSE_FOR_MULTIPLIERS: f64 = 2.5; // With a higher demand, it is the mesh that has lost the multipliers.
+// Outside the plane, a trough deeper than this many powers of e magnifies the mesh's error in log |μ|, by so much for each.
+const SHALLOW_TROUGH: f64 = 1e4;
+const DEPTH_NOISE: f64 = 5e-6;
 const NONLINEAR: f64 = 0.05; // The |log μ| from which a cycle has left the normal form of its Hopf point.
 
 /// What is known of the orbit at the end of a step.
@@ -120,6 +123,11 @@ impl Reading {
     }
 
     pub fn signature(&self) -> Option<FloquetSignature> {
-        self.multipliers.as_ref().filter(|_| !self.stands_still)?.signature(self.is_stiff)
+        let orbit = &self.member.orbit;
+        let is_clear = |multipliers: &&Multipliers| {
+            orbit.chart.dimension() == 2
+                || multipliers.margin() > DEPTH_NOISE * (orbit.logarithmic_swing() - SHALLOW_TROUGH)
+        };
+        self.multipliers.as_ref().filter(|_| !self.stands_still).filter(is_clear)?.signature(self.is_stiff)
     }
 }

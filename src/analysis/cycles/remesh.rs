@@ -2,7 +2,7 @@
 
 use super::axes::Circumstances;
 use super::catalogue::Catalogue;
-use super::family::{Member, Obstacle};
+use super::family::{Breakpoint, Cause, Member, Obstacle};
 use super::homoclinic_ends::HomoclinicEnd;
 use super::multipliers::Multipliers;
 use super::reading::Reading;
@@ -24,6 +24,7 @@ const DELICATE: [f64; 2] = [0.02, 0.3]; // the slope of the parameter and the |l
 const HARMLESS: f64 = 3e-3; // the share of either that they may be, leaving room for a step to coarsen the mesh;
 const STEP: f64 = 0.03; // the length of a short step, over which that slope is seen;
 const NOISE: [f64; 2] = [1e-8, 1e-5]; // the errors that always pass;
+const OF_WAY: [f64; 2] = [0.03, 3e-11]; // unless they pass this share of an offshoot's way so far, and rounding;
 const HALVING: f64 = 2048.0; // the strictness that keeps a halved mesh from growing back, 2¹¹, and twice is the most;
 const RELAXING: f64 = 4.0; // and the factor by which it falls in a step that has no need of it.
 
@@ -33,6 +34,7 @@ pub struct Remesher<'r, 'a> {
     pub last: &'r mut Reading,
     pub homoclinic: &'r HomoclinicEnd,
     pub reached: &'r mut [[f64; 2]],
+    pub origin: Breakpoint,
 }
 
 impl Remesher<'_, '_> {
@@ -93,7 +95,10 @@ impl Remesher<'_, '_> {
         let shift = (finer.orbit.parameter() - member.orbit.parameter()).abs() / solver.size(finer.orbit.parameter());
         let margins = margin.and_then(|margin| Some((margin, solver.multipliers(&finer.orbit)?.margin())));
         let of_multiplier = margins.map_or(0.0, |(rough, fine)| (rough - fine).abs() / (HARMLESS * fine).max(NOISE[1]));
-        let excess = of_multiplier.max(shift / (HARMLESS * STEP * slope).max(NOISE[0]));
+        let way = (member.orbit.parameter() - self.origin.value).abs() / solver.size(self.origin.value);
+        let is_offshoot = matches!(self.origin.cause, Cause::Point(_));
+        let noise = if is_offshoot { (OF_WAY[0] * way).clamp(OF_WAY[1], NOISE[0]) } else { NOISE[0] };
+        let excess = of_multiplier.max(shift / (HARMLESS * STEP * slope).max(noise));
         if excess <= 1.0 {
             solver.strictness = (solver.strictness / if excess * RELAXING < 1.0 { RELAXING } else { 1.0 }).max(1.0);
             return false;

@@ -61,9 +61,9 @@ impl SlowPassages {
         saddles
     }
 
-    /// Whether these saddles could make a loop. No orbit enters or leaves an invariant face, such as that
+    /// Those of the saddles that could make a loop. No orbit enters or leaves an invariant face, such as that
     /// without disease, except at a saddle within it. So a loop that meets such a face needs two saddles there.
-    pub fn can_join(&self, system: &System, orbit: &Orbit, saddles: &[Saddle]) -> bool {
+    pub fn joinable(&self, system: &System, orbit: &Orbit, saddles: &[Saddle]) -> Vec<Saddle> {
         let is_on =
             |saddle: &Saddle, (i, wall): (usize, f64)| (saddle.state[i] - wall).abs() * self.weights[i] < ON_WALL;
         let invariant_part = |mut face: Vec<(usize, f64)>| {
@@ -73,7 +73,7 @@ impl SlowPassages {
             }
             face
         };
-        saddles.iter().all(|saddle| {
+        let can_join = |saddle: &&Saddle| {
             let walls = orbit.chart.axes.iter().enumerate().flat_map(|(i, axis)| axis.0.map(|wall| Some((i, wall?))));
             let face = invariant_part(walls.flatten().filter(|&wall| is_on(saddle, wall)).collect());
             let without = |wall| invariant_part(face.iter().copied().filter(|&other| other != wall).collect());
@@ -85,7 +85,8 @@ impl SlowPassages {
             let is_other =
                 |other: &&Saddle| weighted_distance(&other.state, &saddle.state, &self.weights) > OTHER_SADDLE;
             face.iter().all(|&wall| saddles.iter().filter(is_other).any(|other| is_on(other, wall)) || follows(wall))
-        })
+        };
+        saddles.iter().filter(can_join).cloned().collect()
     }
 
     pub fn saddle_near(&self, system: &System, place: &[f64], parameter: f64) -> Option<Saddle> {

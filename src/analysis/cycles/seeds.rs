@@ -12,7 +12,9 @@ use crate::numerics::collocation::{Chart, Orbit};
 use crate::numerics::linear::weighted_distance;
 
 pub const SIDES: usize = 10; // Of a cycle's polygon, for each mesh interval. It then strays by about 1e-3 of the swing.
-const STEPS_PER_INTERVAL: [usize; 2] = [3, 1]; // Of a seed's mesh: what usually serves, and a second try.
+// The steps in an interval of a seed's mesh, and whether it may have logarithms. The first usually serves.
+// A state that is still settling onto a wall has no periodic logarithm.
+const MESHES: [(usize, bool); 3] = [(3, true), (3, false), (1, true)];
 const SEED_INTERVALS: [usize; 2] = [10, 300]; // Within what Newton's method needs and affords.
 const COLLAPSED: f64 = 0.3; // A loop that Newton's method shrinks to this share was a spiral round an equilibrium.
 const WEAK: f64 = 0.02; // A smaller |log μ| may be the mesh's error,
@@ -56,8 +58,8 @@ pub fn solved(solver: &mut Solver, orbit: Orbit) -> Option<Member> {
 impl FamilySearch<'_> {
     /// The cycle beside a loop, run through once.
     pub fn seed(&mut self, rough: &Samples, value: f64) -> Option<Seed> {
-        let member = STEPS_PER_INTERVAL.into_iter().find_map(|steps| {
-            let guess = self.catalogue.solver.charted(level(on_mesh(rough, value, steps)));
+        let member = MESHES.into_iter().find_map(|(steps, with_logarithms)| {
+            let guess = self.catalogue.solver.charted(level(on_mesh(rough, value, steps)), with_logarithms);
             self.catalogue.solver.correct(&guess, ROUGH)
         })?;
         let Self { catalogue, .. } = self;

@@ -120,8 +120,7 @@ pub fn settings(tolerance: f64) -> Settings {
 
 /// Corrections are measured against a coordinate's swing, but a logarithm's must also be small in themselves.
 pub fn tolerance_for(orbit: &Orbit) -> f64 {
-    let logarithms = (0..orbit.chart.dimension()).filter(|&i| orbit.chart.is_logarithmic(i));
-    ROUGH * WIDEST_LOGARITHM / logarithms.map(|i| orbit.coordinate_swing(i)).fold(WIDEST_LOGARITHM, f64::max)
+    ROUGH * WIDEST_LOGARITHM / orbit.logarithmic_swing().max(WIDEST_LOGARITHM)
 }
 
 impl<'a> Solver<'a> {

@@ -139,6 +139,37 @@ impl FamilyBuilder {
         }
     }
 
+    /// A family that is unreliable all the way from a special point has no net change to show. But if it has been on both
+    /// sides of that point, it has folded, whatever its multipliers say. Its farthest cycle stands for that fold.
+    pub fn note_overshoot(&mut self, catalogue: &mut Catalogue) {
+        let (start, arcs) = (self.family.breakpoints[self.family.breakpoints.len() - 1], &self.segment.arcs);
+        if self.unreliable_since != Some(0) || !matches!(start.cause, Cause::Point(_)) || !self.is_narrow(catalogue) {
+            return;
+        }
+        let size = catalogue.size(start.value);
+        let mut farthest = |side: f64| {
+            let way = |index: usize| side * arcs[index].ends[0].parameter();
+            let index = (1..arcs.len()).max_by(|&a, &b| way(a).total_cmp(&way(b)))?;
+            let cycle = catalogue.solver.refine(&arcs[index].member_at(0.0), Goal::Level)?;
+            let value = cycle.parameter(size);
+            (side * (value.value - start.value) > value.error + start.error).then_some((index, cycle))
+        };
+        let Some((low, high)) = farthest(-1.0).and_then(|low| Some((low, farthest(1.0)?))) else { return };
+        let (index, cycle) = if low.0 < high.0 { low } else { high };
+        let (member, value) = (arcs[index].member_at(0.0), cycle.parameter(size));
+        let error = value.error + (value.value - member.orbit.parameter()).abs() + SAME_VALUE * size;
+        let point = catalogue.add_point(CyclePoint {
+            kind: PointKind::Fold,
+            value: Number::estimate(value.value, error),
+            cycle: Cycle { slack: 1.0, ..cycle },
+            in_view: self.segment.in_domain,
+            recipe: Some((member, Goal::Level)),
+        });
+        let rest = self.segment.arcs.split_off(index);
+        self.cut(catalogue.breakpoint_of(point), None);
+        self.segment.arcs = rest;
+    }
+
     fn isolate(&mut self, catalogue: &Catalogue, since: usize) {
         let unreliable = self.segment.arcs.split_off(since);
         if since > 0 {

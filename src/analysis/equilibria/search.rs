@@ -182,13 +182,8 @@ impl<'a> RootSearch<'a> {
                 && self.correction[i].abs() > VANISHING[0] * z[i].abs()
                 && z[i].abs() < VANISHING[1] * self.starts.units[i]
         };
-        if !(0..z.len()).any(is_vanishing) {
-            return false;
-        }
-        let limit: Vec<f64> = (0..z.len()).map(|i| if is_vanishing(i) { 0.0 } else { z[i] }).collect();
-        let mut rates = vec![0.0; self.field.n];
-        self.field.evaluate(&limit, &mut rates, None);
-        !all_finite(&rates)
+        let vanishing: Vec<bool> = (0..z.len()).map(is_vanishing).collect();
+        self.field.limit(z, |i| vanishing[i]).is_none()
     }
 
     /// The rates with their errors, if each entry of z is off by this share of itself.

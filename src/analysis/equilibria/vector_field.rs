@@ -140,6 +140,14 @@ impl<'a> VectorField<'a> {
         z.iter_mut().zip(&self.pinned).filter(|(_, pinned)| **pinned).for_each(|(entry, _)| *entry = 0.0);
     }
 
+    /// z with its `vanishing` states at zero, unless the rates only tend to zero there, as xy/(x + y) does at the origin.
+    pub fn limit(&mut self, z: &[f64], vanishing: impl Fn(usize) -> bool) -> Option<Vec<f64>> {
+        let limit: Vec<f64> = (0..z.len()).map(|i| if i < self.n && vanishing(i) { 0.0 } else { z[i] }).collect();
+        self.move_to(&limit);
+        self.system.rates(&self.point, &mut self.outputs[..self.n]);
+        (limit == z || self.outputs[..self.n].iter().all(|rate| rate.is_finite())).then_some(limit)
+    }
+
     /// The margins of the domain and of the parameters' limits: all at least zero inside.
     pub fn margins(&mut self, z: &[f64]) -> Vec<f64> {
         self.move_to(z);

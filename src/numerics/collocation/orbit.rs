@@ -78,6 +78,12 @@ impl Orbit {
         self.log_durations().map(f64::exp)
     }
 
+    /// The widest swing of a coordinate that is a logarithm.
+    pub fn logarithmic_swing(&self) -> f64 {
+        let logarithms = (0..self.chart.dimension()).filter(|&i| self.chart.is_logarithmic(i));
+        logarithms.map(|i| self.coordinate_swing(i)).fold(0.0, f64::max)
+    }
+
     pub fn period(&self) -> f64 {
         self.durations().sum()
     }

@@ -217,3 +217,27 @@ fn a_piecewise_linear_neuron_fires_between_two_corners() {
         assert!((project.number(end) - corner).abs() <= error && error < 1e-7, "{end} ± {error:e}");
     }
 }
+
+/// The cycles are s = 2.6656 ± √(1 − m²). Far orbits land on the outer one within a turn.
+#[test]
+fn a_cycle_is_sought_where_a_far_orbit_lands() {
+    let model = "m = 0; u = x - 0.17192; v = y - 0.62934*u^2; s = u^2 + v^2; w = 1 + 0.19443*s;
+        g = 0.4839*(1 - m^2 - (s - 2.6656)^2); x' = g*u - w*v; y' = g*v + w*u + 2*0.62934*u*(g*u - w*v)";
+    assert_points(&diagram(model, "m", [-3.5, 3.5], ""), &[("cycle-fold", -1.0), ("cycle-fold", 1.0)], 1e-12);
+}
+
+/// The cycles are r = 3 ± √(1 − (m − z)²), with z = 0 or 1. Orbits only approach z = 1.
+#[test]
+fn an_isola_is_followed_while_another_state_settles_at_its_capacity() {
+    let model = circles("0.02*(1 - (m - z)^2 - (r - 3)^2)", "z' = z*(1 - z); 0 <= z <= 2");
+    let expected = [("unstable", 2.2f64.sqrt()), ("stable", 3.8f64.sqrt())];
+    assert_cycles(&cycles_at(&model, [-2.0, 3.0], 1.6), "/max/x", &expected, 1e-9);
+}
+
+/// The shares of S, I and R settle while the host dies out, so there is no cycle.
+#[test]
+fn a_host_that_dies_out_under_standard_incidence_leaves_no_gap() {
+    let model = "m = 0.1; N = S + I + R; d = 0.1 + 0.2*N/1e6; S' = 0.3*N - d*S - 2*S*I/N + 0.05*R;
+        I' = 2*S*I/N - (d + m + 0.1)*I; R' = 0.1*I - (d + 0.05)*R; S, I, R >= 0";
+    assert!(cycles_at(model, [0.0, 2.5], 1.0).is_empty());
+}

@@ -28,9 +28,13 @@ fn lorenz_has_mirror_families_with_one_homoclinic_point_and_then_chaos() {
     let project = diagram(LORENZ, "r", [0.0, 30.0], "at: 20");
     assert_points(&project, &[("homoclinic", 13.926557408)], 1e-10);
     assert_eq!(family_ends(&project), ["hopf to homoclinic", "hopf to homoclinic"]);
-    assert_eq!(project.number("count(diagram.cycles)"), 2.0);
-    // The Hopf point, σ(σ + b + 3)/(σ − b − 1).
-    assert_close(project.number("diagram.gaps.from"), 470.0 / 19.0, 1e-9);
+    assert_eq!(project.eval("each(diagram.cycles, type)"), serde_json::json!(["unstable", "unstable"]));
+    // From the Hopf point, σ(σ + b + 3)/(σ − b − 1), all is chaos. Sparrow (1982), chapter 2: the homoclinic
+    // orbits leave infinitely many cycles behind.
+    assert_close(project.number("diagram.gaps[1].from"), 470.0 / 19.0, 1e-9);
+    assert_close(project.number("diagram.gaps[2].from"), 13.926557408, 1e-9);
+    assert_close(project.number("diagram.gaps[2].to"), 470.0 / 19.0, 1e-9);
+    assert_eq!(diagram(LORENZ, "r", [14.0, 16.0], "").number("count(diagram.gaps)"), 1.0);
 }
 
 /// Shooting with SciPy's DOP853 puts the doubling at 229.4067, and the breaking of symmetry at 312.9735.

@@ -88,3 +88,21 @@ fn a_slanted_bound_cuts_a_family_only_where_the_cycles_cross_it() {
     assert_eq!(items(&cycles).len(), 2);
     assert_close(number(&cycles[0]["value"]) + number(&cycles[1]["value"]), 2.0, 1e-12);
 }
+
+/// In a chemostat the total settles at the rate D, which leaves a plane flow, so no period can double.
+#[test]
+fn troughs_too_deep_for_the_multipliers_feign_no_bifurcation() {
+    let model = "D = 0.1; S' = D*(200 - S) - 1.25*S*x/(8 + S); x' = 0.5*S*x/(8 + S) - D*x - x*y/(9 + x)/3;
+        y' = 0.2*x*y/(9 + x) - D*y; S, x, y >= 0";
+    assert!(super::cycle_points(&diagram(model, "D", [0.0, 0.6], "")).is_empty());
+}
+
+/// Perelson, Kirschner and De Boer (1993). SciPy has the stable cycle at N = 1339.735 and none at 1339.7351. It ends
+/// in a subcritical period doubling, whose family turns back at once, where its multipliers are out of reach.
+#[test]
+fn a_family_that_lies_on_both_sides_of_its_origin_has_folded() {
+    let model = "N = 1200; T' = 10 - 0.06*T + 12*T*(1 - (T + L + A)/1500) - 2.4*V*T; L' = 2.4*V*T - 0.06012*L;
+        A' = 1.2e-4*L - 0.24*A; V' = N*0.24*A - 2.4*V*T - 5*V; T, L, A, V >= 0";
+    let project = diagram(model, "N", [0.0, 1500.0], "");
+    assert_close(project.number("diagram.cycle_fold[1].value"), 1339.73505, 1e-7);
+}

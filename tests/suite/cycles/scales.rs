@@ -60,13 +60,19 @@ fn a_parameter_keeps_its_size_where_all_terms_vanish() {
 }
 
 /// Shimizu and Morioka's model. Mirror families, on their different meshes, end at the same homoclinic point.
-/// Below 0.636 lie further families, which no Hopf point leads to.
+/// Below 0.6382 lie countless further families, which no Hopf point leads to.
 #[test]
 fn two_ranges_list_the_same_points_beside_a_saddle() {
     let model = "a = 0.5; x' = y; y' = x - 0.75*y - x*z; z' = -a*z + x^2";
     let [wide, narrow] = [[0.2, 1.5], [0.5, 1.2]].map(|range| {
-        let points = cycle_points(&diagram(model, "a", range, ""));
-        let shared = points.iter().filter(|point| (0.636..1.2).contains(&number(&point["value"])));
+        let project = diagram(model, "a", range, "");
+        let (points, gaps) = (cycle_points(&project), project.eval("diagram.gaps"));
+        let is_known =
+            |value: f64| items(&gaps).iter().all(|gap| !(number(&gap["from"])..number(&gap["to"])).contains(&value));
+        assert!(!is_known(0.63444));
+        let shared = points
+            .iter()
+            .filter(|point| (0.5..1.2).contains(&number(&point["value"])) && is_known(number(&point["value"]) + 1e-6));
         shared.map(|point| point["kind"].clone()).collect::<Vec<_>>()
     });
     assert!(!narrow.is_empty());

@@ -58,3 +58,32 @@ fn a_family_goes_on_from_a_centre_into_saturation() {
     let model = "k = 1; x' = y; y' = z; z' = -2*z - 2*y - x - k*max(-1, min(1, x))";
     assert_eq!(family_ends(&diagram(model, "k", [1.0, 10.0], "")), ["hopf to range"]);
 }
+
+/// Wang's (2006) limited treatment. The loop also passes the state without disease. SciPy's DOP853 makes the saddle's
+/// manifolds meet at this value. Its eigenvalues, 4.2 and −0.09, make the cycle unstable there, so it must first fold.
+#[test]
+fn a_homoclinic_loop_may_pass_a_saddle_in_a_face() {
+    let model = "b = 0.01; S' = 100 - 0.1*S - b*S*I; I' = b*S*I - 1.1*I - 6*min(I, 4); S, I >= 0";
+    let project = diagram(model, "b", [0.0, 0.01], "");
+    super::assert_among_points(&project, &[("homoclinic", 0.007720799756)], 1e-8);
+    assert_eq!(project.eval("[count(diagram.cycle_fold), count(diagram.gaps)]"), serde_json::json!([1, 0]));
+}
+
+/// A threshold-linear ring. Its cycle shrinks into the folds at which y or z drops out: t = 17/24 and 22/15.
+#[test]
+fn a_family_may_end_where_a_branch_turns_at_a_corner() {
+    let model = "t = 1; x' = -x + max(0, t - 1.5*y - 0.75*z); y' = -y + max(0, 1 - 1.5*z - 0.75*x);
+        z' = -z + max(0, 1 - 1.5*x - 0.75*y); x, y, z >= 0";
+    let project = diagram(model, "t", [0.5, 2.0], "");
+    assert_eq!(project.number("count(diagram.gaps)"), 0.0);
+    assert_close(project.number("min(diagram.families.from, diagram.families.to)"), 17.0 / 24.0, 1e-10);
+    assert_close(project.number("max(diagram.families.from, diagram.families.to)"), 22.0 / 15.0, 1e-10);
+}
+
+/// Where both rates are linear the equilibrium is a node once w > 17/6, and no orbit turns round it.
+#[test]
+fn the_gap_after_a_cycle_that_grows_without_bound_is_no_wider_than_its_way() {
+    let model = "w = 1; E' = -E + max(0, w*E - 2*I + 1); I' = (-I + max(0, 2*E - 0.5*I))/3";
+    let project = diagram(model, "w", [0.0, 4.0], "");
+    assert!((2.81..3.0).contains(&project.number("diagram.gaps.to")));
+}

@@ -67,3 +67,12 @@ fn classes_are_told_apart_by_folds_far_below_the_capacity() {
     assert_eq!(project.eval("each(p.curves, cause)"), serde_json::json!(["direction", "cusp", "threshold"]));
     assert_close(project.number("where(p.points, on == \"right\" and at.b > 3.99).at.b"), 4.0, 1e-6);
 }
+
+/// The smallest tumour is about 10¹¹·exp(−500k), which no double holds from k = 1.5 on.
+#[test]
+fn a_branch_that_underflows_leaves_a_gap_from_there_on() {
+    let rest = "```{bifurcation d}\nvary: k\nrange: [0, 5]\n```\n```{cases c}\nof: d\n```";
+    let project = report("k = 0.1; T' = 0.2*T*log(1e11/T) - 1e8*k*T/(1e6 + T); T >= 0", rest);
+    assert_eq!(project.eval("where(c.rows, from < 0.3 < to).equilibria"), "2 stable, 1 unstable");
+    assert_eq!(project.eval("each(where(c.rows, from < 2 < to), equilibria)"), serde_json::json!([null]));
+}

@@ -42,9 +42,10 @@ fn the_range_is_cut_where_a_branch_leaves_the_domain() {
 #[test]
 fn cycles_that_were_not_followed_are_unknown_and_not_zero() {
     let lorenz = "x' = 10*(y - x)\ny' = r*x - y - x*z\nz' = x*y - 8/3*z\n-25 <= x <= 25\n-30 <= y <= 30\n-1 <= z <= 55";
-    let project = cases(lorenz, "[20, 30]");
+    let project = cases(lorenz, "[10, 30]");
     let found = rows(&project, "equilibria, cycles");
-    assert_eq!(found[0], json!(["2 stable, 1 unstable", "2 unstable"]));
+    assert_eq!(found[0], json!(["2 stable, 1 unstable", "0"]));
+    assert_eq!(found[2], json!(["2 stable, 1 unstable", null]));
     assert_eq!(found.as_array().unwrap().last(), Some(&json!(["3 unstable", null])));
     eval_fails(&project, "last(c.rows).cycles", &["unknown"]);
 }

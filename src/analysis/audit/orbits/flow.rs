@@ -7,6 +7,8 @@ use super::faces::Face;
 
 pub const LEAST_LOGARITHM: f64 = -600.0; // Rates are taken no lower, near underflow.
 
+const UNDERFLOWING: f64 = -300.0; // Not far below this logarithm, the product of two states underflows.
+
 #[derive(Clone)]
 pub struct FaceFlow<'a> {
     pub setting: &'a Setting<'a>,
@@ -89,6 +91,17 @@ impl<'a> FaceFlow<'a> {
         }
         if self.states.len() < n && (0..n).any(|i| self.face.absent[i] && self.outputs[i] != 0.0) {
             rates[0] = f64::NAN;
+        }
+    }
+
+    /// Whether w is all but at a point where the rates are 0/0, as βSI/N is once the host has died out.
+    pub fn is_at_singularity(&self, w: &[f64]) -> bool {
+        let vanishing = || (0..w.len()).filter(|&k| self.is_logarithm(k) && w[k] < UNDERFLOWING);
+        vanishing().count() > 1 && {
+            let (mut z, mut rates) = (self.z.clone(), vec![0.0; self.setting.scales.len()]);
+            vanishing().for_each(|k| z[self.states[k]] = 0.0);
+            self.setting.system.rates(&z, &mut rates);
+            rates.iter().any(|rate| rate.is_nan())
         }
     }
 

@@ -13,6 +13,7 @@ const NEAR: f64 = 0.03; // An orbit is captured within this share of a sink's si
 const LINEAR: f64 = 0.03; // if its rates are those of the linearisation to within this share,
 const IN_A_ROW: usize = 3; // at so many steps in a row.
 const TUBE: f64 = 0.01; // It is captured by a cycle if it stays within this share of its swing for a period.
+const FEW_STATES: f64 = 4.0; // With more, distances are root mean squares, or their small errors would add up.
 const TUBE_INTERVAL: usize = 4; // Steps between looks at the cycles.
 const FLAT: [f64; 2] = [0.05, 1e-4]; // A state's least swing by the others' relative swing, and its least size by its scale.
 const NEUTRAL: f64 = 1e-11; // A real part below this share of the largest eigenvalue is rounding.
@@ -130,14 +131,18 @@ impl Ring {
                 (length, along, distance) = (length + chord * chord, along + chord * way, distance + way * way);
             }
             let share = (along / length).clamp(0.0, 1.0);
-            distance - share * (2.0 * along - share * length) < radius * radius
+            distance - share * (2.0 * along - share * length) < radius * radius * (x.len() as f64 / FEW_STATES).max(1.0)
         };
         (0..x.len()).all(is_inside) && self.samples.states.windows(2).any(is_near)
     }
 
     /// Whether the other runs along this one.
     pub fn covers(&self, other: &Samples) -> bool {
-        other.states.iter().step_by(TUBE_INTERVAL).all(|x| self.passes(x))
+        self.covers_within(other, TUBE)
+    }
+
+    pub fn covers_within(&self, other: &Samples, radius: f64) -> bool {
+        other.states.iter().step_by(TUBE_INTERVAL).all(|x| self.passes_within(x, radius))
     }
 
     pub fn lies_on(&self, face: &Face, scales: &[f64]) -> bool {
@@ -168,7 +173,7 @@ impl Watch {
                 || (low - x[i]).max(x[i] - high) > FAR[1] * (high - low)
                 || low >= 0.0 && x[i] < -NEGATIVE * scale
         };
-        if flow.states.iter().any(is_gone) {
+        if flow.states.iter().any(is_gone) || flow.is_at_singularity(&stepper.w) {
             return Some(End::Gone);
         }
         let sink = sets.rests.iter().position(|rest| rest.attracts(flow.sense) && rest.holds(flow));
@@ -194,5 +199,22 @@ impl Watch {
         let entered = || (0..sets.rings.len()).find(|&index| sets.captures[index] && sets.rings[index].passes(x));
         self.tube = self.tube.filter(|&(index, _)| sets.rings[index].passes(x)).or_else(|| Some((entered()?, 0.0)));
         self.tube.filter(|&(index, time)| time > sets.rings[index].period()).map(|(index, _)| End::Ring(index))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_ring_is_as_easy_to_pass_in_many_states_as_in_few() {
+        for n in [3, 50] {
+            let wave = |time: f64| (0..n).map(|i| (time + i as f64).sin()).collect::<Vec<f64>>();
+            let times: Vec<f64> = (0..=200).map(|k| f64::from(k) * std::f64::consts::TAU / 200.0).collect();
+            let states = times.iter().map(|&time| wave(time)).collect();
+            let ring = Ring::new(Samples { times, states }, None, &vec![1.0; n]);
+            let shifted = |share: f64| wave(1.0).iter().map(|x| x + 2.0 * share).collect::<Vec<f64>>();
+            assert!(ring.passes(&shifted(0.3 * TUBE)) && !ring.passes(&shifted(3.0 * TUBE)), "{n} states");
+        }
     }
 }

@@ -9,8 +9,10 @@ use super::settle::TOLERANCE;
 use super::stepper::Stepper;
 use super::{Evidence, FaceSurvey, Finding, Setting};
 
-// A gain below the first is computed again at the second as the tolerance, and below the third it is noise.
-const WEAK: [f64; 3] = [2e-3, 1e-8, 1e-6];
+const CLEAR: f64 = 40.0; // A gain below so many times the tolerance is computed again,
+const FINER: [f64; 2] = [1e-6, 1e-8]; // at these tolerances in turn,
+const NOISE: f64 = 1e-6; // and below this it is noise.
+const NO_DIVERGENCE: f64 = 2e-9; // Of the frequency: a smaller divergence would leave less than noise in a turn.
 const COARSE: f64 = 1.1; // A stretch of log r no wider than this is passed if the gain at its middle is as expected,
 const SMOOTH: f64 = 0.25; // to within this share of the least gain there.
 const BLANK: f64 = 3.0; // The same if no orbit there returns, where separatrices lead to any cycle.
@@ -72,9 +74,14 @@ impl<'a> FaceSurvey<'a> {
             if width(&(a, b)) < FINEST[usize::from(a.gain.is_none() || b.gain.is_none())] {
                 continue;
             }
-            let middle = self.sample(&ray, a.swept[1].midpoint(b.swept[0]));
+            // The gain of an orbit from far away says nothing of where it lands, which is often beside a cycle.
+            let landing = [(a.radius, a.swept[1]), (b.radius, b.swept[0])]
+                .into_iter()
+                .find_map(|(start, edge)| ((edge - start).abs() > COARSE).then_some(edge));
+            let middle = self.sample(&ray, landing.unwrap_or(a.swept[1].midpoint(b.swept[0])));
             samples.push(middle);
-            if width(&(a, b)) > if middle.gain.is_some() { COARSE } else { BLANK } || !is_smooth(a, middle, b) {
+            let is_wide = width(&(a, b)) > if middle.gain.is_some() { COARSE } else { BLANK };
+            if landing.is_some() || is_wide || !is_smooth(a, middle, b) {
                 open.extend([(a, middle), (middle, b)]);
             }
         }
@@ -137,10 +144,12 @@ impl<'a> FaceSurvey<'a> {
     fn sample(&self, ray: &Ray<'a>, radius: f64) -> Sample {
         for sense in [1.0, -1.0] {
             let Some(mut landing) = self.turn(ray, radius, sense, TOLERANCE) else { continue };
-            if (landing - radius).abs() < WEAK[0] {
-                landing = self.turn(ray, radius, sense, WEAK[1]).unwrap_or(landing);
+            for (last, finer) in [(TOLERANCE, FINER[0]), (FINER[0], FINER[1])] {
+                if (landing - radius).abs() < CLEAR * last {
+                    landing = self.turn(ray, radius, sense, finer).unwrap_or(landing);
+                }
             }
-            let gain = if (landing - radius).abs() < WEAK[2] { 0.0 } else { sense * (landing - radius) };
+            let gain = if (landing - radius).abs() < NOISE { 0.0 } else { sense * (landing - radius) };
             return Sample { radius, gain: Some(gain), swept: [radius.min(landing), radius.max(landing)] };
         }
         Sample { radius, gain: None, swept: [radius; 2] }
@@ -211,11 +220,11 @@ fn linear_radius(flow: &mut FaceFlow, centre: &[f64], linear: &[f64; 4], shape: 
         flow.jacobian(&w, &rates, &mut matrix);
         let miss =
             |k: usize| (rates[k] - linear[2 * k] * way[0] - linear[2 * k + 1] * way[1]).abs() / (radius * shape[k]);
-        (matrix[0] + matrix[3] - divergence).abs() < NONLINEAR * divergence.abs() + WEAK[2] * WEAK[0] * frequency
+        (matrix[0] + matrix[3] - divergence).abs() < NONLINEAR * divergence.abs() + NO_DIVERGENCE * frequency
             && miss(0).max(miss(1)) < NONLINEAR * (frequency + linear[0].abs() + linear[3].abs())
     };
     // Below this, the equilibrium's own error would show.
-    let least = (0..2).map(|k| WEAK[2] * centre[k].abs() / shape[k]).fold(PROBES.0, f64::max);
+    let least = (0..2).map(|k| NOISE * centre[k].abs() / shape[k]).fold(PROBES.0, f64::max);
     let radii = (0..PROBES.2).map(|k| least * PROBES.1.powi(k as i32));
     radii.take_while(|&radius| (0..8).all(|direction| is_linear(radius, direction))).last().unwrap_or(least) / PROBES.1
 }

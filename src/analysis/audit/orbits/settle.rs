@@ -19,6 +19,8 @@ const FACE_STEPS: [usize; 2] = [60_000, 250_000]; // The same by its steps in al
 const LOOK_INTERVAL: [usize; 2] = [16, 4]; // Returns are sought after so many steps, or one part in so many of the track.
 const MOST_RETURNS: usize = 128; // Crossings of a section in two periods: a burst has one for each spike.
 const CLOSED: f64 = 2e-3; // An orbit that returns within this share of its swing is worth Newton's method.
+const CREEPING: f64 = 2e-4; // Within this share, it does not wander.
+const ON_RAY: f64 = 0.1; // Within this share of a planar cycle, the gain is small and a ray samples it finely.
 const SAME_PERIOD: f64 = 0.02; // It must do so twice, in nearly the same time: near a loop of saddles that grows.
 const BLURRED: [f64; 2] = [1e-9, 1e-5]; // Nearer to a bound, or to a saddle, by its swing, an orbit's period is set by its errors.
 const SLOW: f64 = 0.7; // A spiral whose returns close in by a greater factor is extrapolated,
@@ -80,7 +82,10 @@ impl<'a> FaceSurvey<'a> {
         self.unsettled += 1;
         if progress.is_turning && self.is_wandering(stepper) {
             let cycle = self.best_loop(stepper, stepper.track.steps() / 2, false).map(|(_, cycle)| cycle);
-            let is_doubtful = stepper.w.len() == 2 && !self.is_bracketed
+            // Where two cycles have just met and vanished, an orbit creeps by, all but closing at each turn.
+            let last_turn = stepper.track.returns(&stepper.flow, stepper.track.steps(), 1).pop();
+            let is_creeping = last_turn.is_some_and(|earlier| earlier.gap < CREEPING);
+            let is_doubtful = (stepper.w.len() == 2 || is_creeping) && !self.is_bracketed
                 || cycle.as_ref().is_some_and(|cycle| self.is_blurred(cycle));
             self.findings
                 .push(Finding { evidence: if is_doubtful { Evidence::Guess } else { Evidence::Wandering }, cycle });
@@ -149,6 +154,11 @@ impl<'a> FaceSurvey<'a> {
         // An orbit may linger beside a ring that cannot capture it.
         if self.sets.rings.iter().any(|ring| ring.covers(&rough)) {
             return Err(None);
+        } else if self.face.free_states().len() == 2
+            && !self.is_bracketed
+            && let Some(index) = self.sets.rings.iter().position(|ring| ring.covers_within(&rough, ON_RAY))
+        {
+            return Ok(End::Ring(index));
         }
         let shot = if self.steps_spent() < FACE_STEPS[1] { shoot(stepper, earlier) } else { Shot::Failed };
         let (evidence, cycle) = match shot {
@@ -224,6 +234,7 @@ impl<'a> FaceSurvey<'a> {
             || !Newton::new(x.len()).solve(&mut field, &mut x, &weights)
             || weighted_distance(&x, start, &weights) > RESTING[1]
             || is_known(&x, SAME_REST)
+            || field.limit(&x, |i| x[i].abs() * weights[i] < f64::EPSILON).is_none()
         {
             return;
         }
@@ -272,10 +283,7 @@ impl<'a> FaceSurvey<'a> {
         let mut cycles =
             loops.iter().map(|(row, earlier)| (earlier.gap, track.samples(flow, earlier.place, *row as f64)));
         let is_attractor = |cycle: &Samples| {
-            self.sets
-                .rings
-                .iter()
-                .any(|ring| ring.unstable == Some(0) && cycle.states.iter().all(|x| ring.passes_within(x, RESTING[1])))
+            self.sets.rings.iter().any(|ring| ring.unstable == Some(0) && ring.covers_within(cycle, RESTING[1]))
         };
         cycles.find(|(_, cycle)| !new || !is_attractor(cycle))
     }
