@@ -20,6 +20,8 @@ const FINEST: [f64; 2] = [0.01, 0.15]; // No narrower one is divided: between tw
 const MOST_RADII: usize = 160; // On one ray. A cycle takes about ten.
 const MOST_NESTED: usize = 8; // If the radii run out on more cycles than this, there may be further ones.
 const STEPS_PER_TURN: usize = 6_000; // Enough for a relaxation oscillation at the finer tolerance.
+const ON_BOUND: f64 = 1e-11; // So near to a bound other than zero, rounding decides when an orbit leaves it,
+const STEPS_ON_BOUND: usize = 300; // so a turn that is still there after so many steps is given up.
 const MOST_REVERSALS: usize = 12; // An orbit that turns back more often is winding round something else.
 const PROBES: (f64, f64, usize) = (1e-9, 2.5, 46); // The first radius by the scale, the ratio, and the count: up to 1e9.
 const NONLINEAR: f64 = 0.5; // The relative change of the divergence or the rates that ends the region without cycles.
@@ -178,7 +180,14 @@ impl<'a> FaceSurvey<'a> {
                     return Some(landing.ln()).filter(|landing| landing.is_finite());
                 }
             }
-            if end.is_some() || reversals[0].min(reversals[1]) > MOST_REVERSALS {
+            let is_on_bound = |&i: &usize| {
+                let (x, (low, high)) = (stepper.flow.last_states()[i], self.setting.bounds[i]);
+                (x - low).abs().min((high - x).abs()) < ON_BOUND * x.abs()
+            };
+            if end.is_some()
+                || stepper.flow.states.iter().any(is_on_bound) && row > STEPS_ON_BOUND
+                || reversals[0].min(reversals[1]) > MOST_REVERSALS
+            {
                 return (end == Some(End::Rest(ray.rest))).then_some(ray.inner - COARSE);
             }
         }
