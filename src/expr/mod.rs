@@ -3,6 +3,7 @@
 //! An [`Expr`] is what the user typed, with its places. A [`Term`] is the mathematics that is left
 //! once names are resolved.
 
+mod affine;
 mod algebra;
 mod arithmetic;
 mod ast;

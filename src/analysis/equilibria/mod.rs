@@ -32,6 +32,7 @@ const ENOUGH: (f64, usize) = (0.4 * MOST_WORK, 48); // Work and starts, six of e
 const PROOF_WORK: [usize; 2] = [600, 20_000]; // For a quick and a full effort: about as long as the search would take.
 const WORK_FOR_EACH: usize = 2000; // A proof that was cut short is tried again with so much for each equilibrium found.
 const ORBITS: usize = 6; // From starts of different kinds.
+const AT_LANDMARKS: [u64; 2] = [2, 18]; // The starts there, for a quick and a full effort.
 const SAME: [f64; 2] = [1e-11, 1e-15]; // A root so near a known one, by its size and its unit, is not worth polishing.
 const MOST_ITERATIONS: usize = 200; // At a multiple root, Newton's method converges only linearly.
 
@@ -181,6 +182,15 @@ pub fn find(system: &System, parameters: &[f64], effort: Effort) -> Equilibria {
             work = WORK_FOR_EACH * found.isolated.len();
             proof = enclose_equilibria(system, parameters, work);
             found.adopt(&mut search, &proof);
+        }
+    }
+    if !found.is_proved_complete && !found.is_cut_short {
+        let landmarks = starts::landmarks(system);
+        for count in (0..AT_LANDMARKS[usize::from(effort != Effort::Quick)])
+            .filter(|_| landmarks.iter().any(|own| !own.is_empty()))
+        {
+            let start = search.starts.at_landmarks(count, &landmarks);
+            search.attempt_from(start).map(|x| found.consider(&mut search, &proof, x));
         }
     }
     found.is_cut_short |= found.isolated.len() > MOST_EQUILIBRIA;

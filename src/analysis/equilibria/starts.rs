@@ -7,6 +7,7 @@
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::expr::Term;
+use crate::model::System;
 
 const ORDINARY: std::ops::Range<f64> = 1e-4..1e4; // The other starts reach the sizes that such numbers set.
 
@@ -128,6 +129,17 @@ impl Starts {
         }
     }
 
+    /// A start with each state beside one of its landmarks, if it has any. Round one that is far from zero,
+    /// the rates may have all their detail.
+    pub fn at_landmarks(&self, count: u64, landmarks: &[Vec<(f64, f64)>]) -> Vec<f64> {
+        let (scatter, spread) = (&mut Scatter(count << 32), [0.0, 0.1, 1.0][count as usize % 3]);
+        let entry = |(own, &(low, high)): (&Vec<(f64, f64)>, &(f64, f64))| {
+            let (landmark, width) = if own.is_empty() { (0.0, 0.0) } else { *scatter.pick(own) };
+            (landmark + spread * width * scatter.signed()).max(low).min(high)
+        };
+        landmarks.iter().zip(&self.bounds).map(entry).collect()
+    }
+
     /// The allowed value that is nearest to zero.
     pub fn anchor(&self, i: usize) -> f64 {
         0f64.max(self.bounds[i].0).min(self.bounds[i].1)
@@ -188,4 +200,15 @@ impl Starts {
             vanishing[i] = z[i] == 0.0;
         }
     }
+}
+
+/// For each state, the c and 1/a of each part a·(x − c) of the rates.
+pub fn landmarks(system: &System) -> Vec<Vec<(f64, f64)>> {
+    let mut landmarks = vec![Vec::new(); system.state_count()];
+    let parts = Term::post_order(&system.rate_terms, |_| true);
+    for (name, landmark, slope) in parts.into_iter().filter_map(Term::as_distance) {
+        let own = system.variables.iter().zip(&mut landmarks).find(|(state, _)| *state == name);
+        own.into_iter().for_each(|(_, own)| own.push((landmark, slope.value.recip())));
+    }
+    landmarks
 }

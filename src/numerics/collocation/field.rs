@@ -9,10 +9,8 @@ use std::cell::OnceCell;
 use super::chart::{Axis, Chart, INWARDS, Position};
 use super::extended::Extended;
 use crate::expr::{Arithmetic, Node, Tape, Term};
-use crate::value::Number;
 
 const DEEP: f64 = 150.0; // Beyond this logarithm, a product of a few distances from walls may underflow.
-const MOST_NESTING: usize = 8; // A deeper term is not searched for a distance.
 
 /// The vector field, from the states and then the parameter.
 pub struct Field<'a> {
@@ -41,7 +39,7 @@ impl<'a> Field<'a> {
         let (mut landmarks, mut denominators) = (Vec::new(), Vec::new());
         for (state, rate) in terms[0].iter().enumerate() {
             Term::rewrite(std::slice::from_ref(rate), |part| {
-                let own = as_distance(part).filter(|(name, ..)| *name == variables[state]);
+                let own = part.as_distance().filter(|(name, ..)| *name == variables[state]);
                 landmarks.extend(own.map(|(_, landmark, _)| (state, landmark)));
                 if let Node::Divide(_, below) = part.node() {
                     denominators.extend(is_slanted(below, variables).then(|| below.clone()));
@@ -70,7 +68,7 @@ impl<'a> Field<'a> {
         self.by_distances.get_or_init(|| {
             let names: Vec<String> = (0..self.landmarks.len()).map(|index| format!("#{index}")).collect();
             let terms = Term::rewrite(&self.terms.concat(), |part| {
-                let (name, value, slope) = as_distance(part)?;
+                let (name, value, slope) = part.as_distance()?;
                 let is_same = |&(state, landmark): &(usize, f64)| self.variables[state] == name && landmark == value;
                 Some(Term::number(slope) * Term::symbol(&names[self.landmarks.iter().position(is_same)?]))
             });
@@ -197,30 +195,6 @@ fn is_slanted(term: &Term, variables: &[String]) -> bool {
     term.symbols().len() > 1
         && matches!(term.node(), Node::Add(..) | Node::Subtract(..))
         && Term::symbols_of(&Term::gradients(std::slice::from_ref(term), variables)).is_empty()
-}
-
-/// The x, c and a of a sum that is a·(x − c).
-fn as_distance(term: &Term) -> Option<(&str, f64, Number)> {
-    matches!(term.node(), Node::Add(..) | Node::Subtract(..)).then_some(())?;
-    let (name, slope, offset) = as_affine(term)?;
-    Some((name, -offset.over(&slope).value, slope)).filter(|(_, landmark, _)| landmark.is_finite())
-}
-
-/// The x, a and b of a term a·x + b in which x stands once.
-fn as_affine(term: &Term) -> Option<(&str, Number, Number)> {
-    if let Some(name) = term.as_symbol() {
-        return Some((name, Number::whole(1), Number::whole(0)));
-    }
-    let constant = term.node().parts().find_map(Term::as_number).filter(|_| term.depth() <= MOST_NESTING)?;
-    let (name, slope, offset) = as_affine(term.node().parts().find(|part| part.as_number().is_none())?)?;
-    Some(match term.node() {
-        Node::Add(..) => (name, slope, offset.plus(constant)),
-        Node::Subtract(_, right) if right.as_number().is_some() => (name, slope, offset.minus(constant)),
-        Node::Subtract(..) => (name, slope.negated(), constant.minus(&offset)),
-        Node::Multiply(..) => (name, slope.times(constant), offset.times(constant)),
-        Node::Divide(_, below) if below.as_number().is_some() => (name, slope.over(constant), offset.over(constant)),
-        _ => return None,
-    })
 }
 
 fn combine(target: &mut [f64], positions: &[Position], operation: impl Fn(f64, f64) -> f64) {

@@ -76,3 +76,11 @@ fn a_branch_that_underflows_leaves_a_gap_from_there_on() {
     assert_eq!(project.eval("where(c.rows, from < 0.3 < to).equilibria"), "2 stable, 1 unstable");
     assert_eq!(project.eval("each(where(c.rows, from < 2 < to), equilibria)"), serde_json::json!([null]));
 }
+
+/// The radius changes at the rate g, and the angle at a positive rate, so u = v = 0 is the only equilibrium.
+#[test]
+fn an_equilibrium_is_found_in_narrow_detail_far_from_zero() {
+    let model = "u = 1e-5*x - 12.427; v = y - 0.23105*u^2; s = u^2 + v^2; w = 1 + 0.32356*s
+        g = 0.33431*(0.8983 - s^3/3 + 1.265*s^2 - 1.53*s); x' = 10*(g*u - w*v); y' = 1e-4*(g*v + w*u + 0.4621*u*(g*u - w*v))";
+    assert_close(equilibria(model).number("found.state.x"), 1242700.0, 1e-12);
+}

@@ -89,7 +89,8 @@ impl<'a> FaceSurvey<'a> {
         }
         samples.retain(|sample| sample.gain != Some(0.0));
         samples.sort_by(|a, b| a.radius.total_cmp(&b.radius));
-        self.near_miss = self.near_miss.min(near_miss(&samples, ray.inner - COARSE));
+        self.near_miss =
+            self.near_miss.min(near_miss(&samples, self.sets.rings.is_empty().then_some(ray.inner - COARSE)));
         let changes_sign =
             |pair: &&[Sample]| pair[0].gain.zip(pair[1].gain).is_some_and(|(inner, outer)| inner * outer < 0.0);
         if !open.is_empty() && samples.windows(2).filter(changes_sign).count() > MOST_NESTED {
@@ -196,13 +197,17 @@ impl<'a> FaceSurvey<'a> {
 }
 
 /// The least size of the gain where it dips. A dip that one turn sweeps over shows only in that turn's gain,
-/// so without one it is the least gain of the orbits that land above log r = `floor`.
-fn near_miss(samples: &[Sample], floor: f64) -> f64 {
+/// so without one it is the least gain of the orbits that land above log r = `floor`. There is no floor if a
+/// cycle is known, as the least gain is then beside that.
+fn near_miss(samples: &[Sample], floor: Option<f64>) -> f64 {
     let dips = samples.windows(3).filter_map(|three| {
         let (inner, gain, outer) = (three[0].gain?, three[1].gain?, three[2].gain?);
         (inner / gain > 1.0 && outer / gain > 1.0).then_some(gain.abs())
     });
-    let landed = samples.iter().filter(|sample| sample.swept[0] > floor).filter_map(|sample| sample.gain);
+    let landed = samples
+        .iter()
+        .filter(|sample| floor.is_some_and(|floor| sample.swept[0] > floor))
+        .filter_map(|sample| sample.gain);
     dips.reduce(f64::min).unwrap_or_else(|| landed.map(f64::abs).fold(f64::INFINITY, f64::min))
 }
 
