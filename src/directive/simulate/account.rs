@@ -99,13 +99,18 @@ pub fn method(solutions: &[Trajectory]) -> String {
     )
 }
 
-pub fn warn(computed: &mut Computed, solutions: &[Trajectory]) {
-    if let Some(time) = solutions.iter().find_map(|solution| solution.outside) {
-        let message = format!("the solution has left the model's domain by t = {}", roughly(time));
+/// `name` tells the run with an index from the others, where that is needed.
+pub fn warn(computed: &mut Computed, solutions: &[Trajectory], name: &dyn Fn(usize) -> Option<String>) {
+    let first = |time: fn(&Trajectory) -> Option<f64>| {
+        let (run, time) = solutions.iter().enumerate().find_map(|(run, solution)| Some((run, time(solution)?)))?;
+        Some((roughly(time), name(run).map_or(String::new(), |name| format!(", in {name}"))))
+    };
+    if let Some((time, run)) = first(|solution| solution.outside) {
+        let message = format!("the solution has left the model's domain by t = {time}{run}");
         computed.warn(message, "check the equations against the model's inequalities");
     }
-    if let Some(time) = solutions.iter().find_map(|solution| solution.parted) {
-        let message = format!("from t = {} the solution is too sensitive to be computed", roughly(time));
+    if let Some((time, run)) = first(|solution| solution.parted) {
+        let message = format!("from t = {time} the solution is too sensitive to be computed{run}");
         computed.warn(message, "the figure shows typical behaviour from there, and values carry few digits or none");
     }
 }

@@ -75,45 +75,48 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
     let (observed, variants) = (Observed::read(options)?, variants::read(options, &times.clock, context)?);
     let simulation = Simulation { options, choice, times: &times, observed: &observed, variants: variants.len() };
     let outcomes = context.map(variants.len(), |index, context| {
-        simulation.runs(&variants[index], context).map_err(|error| variants[index].blame(error))
+        let named = |error: Diagnostic| {
+            variants[index].run_name().iter().fold(error, |error, name| error.hint(format!("this is in {name}")))
+        };
+        simulation.runs(&variants[index], context).map_err(named)
     })?;
-    let (runs, mut warnings): (Vec<Vec<Run>>, Vec<Vec<Warning>>) = outcomes.into_iter().unzip();
-    let starts = runs[0].iter().map(|run| run.start.clone()).collect();
-    let are_alike = runs.len() > 1 && runs.iter().all(|others| is_alike(others, &runs[0]));
-    let fields: Vec<_> =
-        variants.iter().zip(&runs).flat_map(|(variant, runs)| runs.iter().map(|_| variant.fields.clone())).collect();
+    let (runs, of_schedule): (Vec<Vec<Run>>, Vec<Vec<Warning>>) = outcomes.into_iter().unzip();
+    let (starts, warnings) = (runs[0].iter().map(|run| run.start.clone()).collect(), idle_options(&runs, &of_schedule));
+    let variants: Vec<&Variant> =
+        variants.iter().zip(&runs).flat_map(|(variant, runs)| vec![variant; runs.len()]).collect();
     let runs: Vec<Run> = runs.into_iter().flatten().collect();
 
-    let mut records: Vec<_> =
-        runs.iter().zip(&fields).map(|(run, fields)| value::record(run, fields, &observed, &times)).collect();
-    let is_single = runs.len() == 1 && fields[0].0.is_empty();
+    let record = |(run, variant): (&Run, &&Variant)| value::record(run, &variant.fields, &observed, &times);
+    let mut records: Vec<_> = runs.iter().zip(&variants).map(record).collect();
+    let is_single = runs.len() == 1 && variants[0].fields.0.is_empty();
     let value = if is_single { records.remove(0).into() } else { Value::whole_list(records) };
     let is_against_time = options.scalar("x")?.is_none();
-    let drawn =
-        runs.iter().zip(fields).map(|(run, fields)| show::DrawnRun::new(run, fields, is_against_time)).collect();
+    let draw = |(run, variant): (&Run, &&Variant)| show::DrawnRun::new(run, variant.fields.clone(), is_against_time);
+    let drawn = runs.iter().zip(&variants).map(draw).collect();
     let solutions: Vec<Trajectory> = runs.into_iter().map(|run| run.solution).collect();
 
     let mut computed = Computed::new(value, account::method(&solutions));
-    // A baseline may well leave a schedule idle.
-    computed.warnings = warnings
-        .remove(0)
-        .into_iter()
-        .filter(|first| warnings.iter().all(|others| others.iter().any(|other| other.0 == first.0)))
-        .collect();
-    if are_alike {
-        let hint = "check that the equations use the parameters that differ, and that no schedule replaces them";
-        computed.warn("every setting gives the same solution", hint);
-    }
-    account::warn(&mut computed, &solutions);
+    computed.warnings = warnings;
+    account::warn(&mut computed, &solutions, &|run| variants[run].run_name());
     let origin = times.clock.origin.as_ref().map(|date| date.days.value);
     let span = [times.after.value, times.until.value];
     Ok(computed.with_detail(&show::SimulationDetail { states, starts, span, origin, runs: drawn }))
 }
 
-fn is_alike(runs: &[Run], others: &[Run]) -> bool {
-    let times = |run: &Run| run.solution.crossings.concat().iter().map(|time| time.value).collect::<Vec<_>>();
-    let values = |run: &Run| run.solution.rows.iter().flatten().map(|number| number.value).collect::<Vec<_>>();
-    runs.iter().zip(others).all(|(run, other)| values(run) == values(other) && times(run) == times(other))
+/// The warnings of options that had no effect, from each variant's runs and its warnings about the schedule.
+fn idle_options(runs: &[Vec<Run>], of_schedule: &[Vec<Warning>]) -> Vec<Warning> {
+    // A baseline may well leave a schedule idle.
+    let holds_for_all = |first: &&Warning| of_schedule.iter().all(|own| own.iter().any(|other| other.0 == first.0));
+    let mut warnings: Vec<Warning> = of_schedule[0].iter().filter(holds_for_all).cloned().collect();
+    let results = |runs: &[Run]| -> Vec<f64> {
+        let numbers = runs.iter().flat_map(|run| run.solution.rows.iter().chain(&run.solution.crossings).flatten());
+        numbers.map(|number| number.value).collect()
+    };
+    if runs.len() > 1 && runs[1..].iter().all(|others| results(others) == results(&runs[0])) {
+        let hint = "check that the equations use the parameters that differ, and that no schedule replaces them";
+        warnings.push(("every setting gives the same solution".into(), hint.into()));
+    }
+    warnings
 }
 
 /// What all the variants share.

@@ -93,13 +93,13 @@ fn scenario(name: &Snippet, settings: &Node, context: &dyn Context) -> Result<Va
 }
 
 impl Variant {
-    /// The error, with a hint at which run it comes from.
-    pub fn blame(&self, error: Diagnostic) -> Diagnostic {
+    /// For a message; `None` if there are no variants to tell apart.
+    pub fn run_name(&self) -> Option<String> {
         let field = |(name, value): &(String, Value)| match value {
             Value::Text(text, _) => format!("the scenario “{text}”"),
             other => format!("{name} = {}", other.to_prose()),
         };
         let fields: Vec<String> = self.fields.0.iter().map(field).collect();
-        if fields.is_empty() { error } else { error.hint(format!("this is in the run for {}", fields.join(", "))) }
+        (!fields.is_empty()).then(|| format!("the run for {}", fields.join(", ")))
     }
 }

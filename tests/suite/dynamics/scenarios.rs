@@ -72,6 +72,8 @@ fn their_mistakes_are_named() {
     ] {
         simulation(DECAY, &format!("{options}; until: 1")).run(&["check", "report.md"]).fails_with(fragments);
     }
+    let leaving = simulation("k = 1; x' = k; x(0) = 1; x >= 0", "each: {k: [1, -2]}; until: 1");
+    assert!(leaving.run(&["check", "report.md"]).succeeds().stderr.contains("in the run for k = −2"));
     let idle = simulation(DECAY, "each: {k: [1, 2]}; schedule: [{t: 0, k: 3}]; until: 1");
     assert!(idle.run(&["check", "report.md"]).succeeds().stderr.contains("every setting gives the same solution"));
 }
