@@ -13,6 +13,7 @@ mod evaluate;
 mod exhibit;
 mod expr;
 mod figure;
+mod import;
 mod model;
 mod numerics;
 mod site;

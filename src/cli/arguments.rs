@@ -64,6 +64,14 @@ Examples:
   foldout serve paper.md --port 8080")]
     Serve(Serve),
 
+    /// Turn an SBML model, an XPPAUT .ode file or a LaTeX manuscript into a report
+    #[command(after_help = "\
+Examples:
+  foldout import model.xml                     Print the report
+  foldout import lecar.ode -o reports/lecar.md
+  foldout import paper.tex -o reports/paper.md")]
+    Import(Import),
+
     /// Start a small project that builds and checks
     #[command(after_help = "Example:\n  foldout new paper && cd paper && foldout serve")]
     New {
@@ -160,6 +168,19 @@ pub struct Serve {
 }
 
 #[derive(Args)]
+pub struct Import {
+    /// The file to read; its content and name tell its format
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// The report to write, which must not exist yet [default: print it]
+    #[arg(short, long, value_name = "REPORT", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+    /// Print only the report and errors
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Common options")]
 pub struct Common {
     /// Override a parameter; MODEL.NAME for one model's own. May be repeated
@@ -207,7 +228,7 @@ impl Command {
             | Command::Eval(Eval { common, .. })
             | Command::Diff(Diff { common, .. })
             | Command::Serve(Serve { common, .. }) => Some(common),
-            Command::New { .. } | Command::Completions { .. } => None,
+            Command::Import(_) | Command::New { .. } | Command::Completions { .. } => None,
         }
     }
 }

@@ -7,6 +7,7 @@ mod columns;
 mod console;
 mod diff;
 mod eval;
+mod import;
 mod new;
 mod progress;
 mod run;
@@ -52,6 +53,7 @@ fn dispatch(command: Command) -> Status {
         Command::Eval(arguments) => eval::run(&arguments),
         Command::Diff(arguments) => diff::run(&arguments),
         Command::Serve(arguments) => serve::run(&arguments),
+        Command::Import(arguments) => import::run(&arguments),
         Command::New { folder, quiet } => new::run(&folder, quiet),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -33,7 +33,8 @@ pub fn run(folder: &Path, is_quiet: bool) -> Status {
     Status::Fine
 }
 
-fn create(path: &Path, content: &str) -> io::Result<()> {
+/// Writes a new file, and the folders that lead to it.
+pub fn create(path: &Path, content: &str) -> io::Result<()> {
     path.parent().map_or(Ok(()), fs::create_dir_all)?;
     fs::File::create_new(path)?.write_all(content.as_bytes())
 }
