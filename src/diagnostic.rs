@@ -23,6 +23,8 @@ pub enum ErrorCode {
     /// An equation has several solutions where one is asked for.
     Ambiguous,
     NotFinite,
+    /// A start or a schedule is not allowed at these values of the parameters, though it may be at others.
+    NotAllowed,
     /// A parameter is `?`, and nothing gives it a value.
     OpenValue,
 }

@@ -1,7 +1,7 @@
-//! foldout beside AUTO-07p and pandoc, and against itself on larger inputs.
+//! foldout beside AUTO-07p, SciPy and pandoc, and against itself on larger inputs.
 //!
 //! `cargo bench` runs every part and `cargo bench -- auto` one. The peers are Debian's `auto-07p`,
-//! `gfortran` and `pandoc`, and memory is read by its `time`; what is missing is skipped by name.
+//! `gfortran`, `pandoc` and `python3-scipy`, and memory is read by its `time`; what is missing is skipped by name.
 
 mod growth;
 mod measure;
@@ -12,8 +12,9 @@ use measure::Outcome;
 
 type Part = fn() -> Outcome;
 
-const PARTS: [(&str, Part); 5] = [
+const PARTS: [(&str, Part); 6] = [
     ("auto", peers::auto),
+    ("odeint", peers::odeint),
     ("pandoc", peers::pandoc),
     ("reports", reports::shipped),
     ("size", growth::input_size),

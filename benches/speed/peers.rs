@@ -47,6 +47,27 @@ pub fn auto() -> Outcome {
     Ok(())
 }
 
+/// foldout's time is that of its whole process, and SciPy's that of its loop alone.
+pub fn odeint() -> Outcome {
+    let scratch = Scratch::new()?;
+    scratch.write("epidemics.md", include_str!("epidemics.md"))?;
+    scratch.write("loop.py", include_str!("odeint.py"))?;
+    let eval = ["eval", "epidemics.md", "u.mean", "--format", "json", "--no-cache", "--jobs", "1"];
+    let mean: f64 = scratch.run(FOLDOUT, &eval)?.trim().parse()?;
+    let looped = || {
+        let printed = scratch.run("python3", &["loop.py"])?;
+        match printed.split_whitespace().map(str::parse).collect::<Result<Vec<f64>, _>>()?[..] {
+            [seconds, their_mean] if (their_mean - mean).abs() < 1e-3 => Ok(seconds),
+            _ => Err(format!("foldout's mean is {mean}, but SciPy printed {printed}").into()),
+        }
+    };
+    let [ours, theirs] = medians(3, [&|| scratch.seconds(FOLDOUT, &eval), &looped])?;
+    print_time("foldout, 10,000 SIR epidemics with their indices", ours);
+    print_time("a loop over SciPy's odeint", theirs);
+    print_ratio("foldout / odeint", ours / theirs, "target at most 0.2");
+    Ok(())
+}
+
 /// A page of about 2,500 words and 160 formulas, no two of them alike.
 pub fn prose_page(page: usize) -> String {
     let section = |section: usize| {

@@ -9,6 +9,7 @@ pub mod curves;
 pub mod cycles;
 pub mod enclosure;
 pub mod equilibria;
+pub mod fit;
 pub mod flows;
 pub mod identity;
 pub mod normal_form;
@@ -20,6 +21,7 @@ pub mod reproduction;
 pub mod scales;
 mod summands;
 pub mod trajectory;
+pub mod uncertainty;
 pub mod zeros;
 
 use crate::model::System;

@@ -1,10 +1,12 @@
 //! What a directive may ask of the report around it. Everything asked is noted, which is how
 //! results are cached and traced; so ask only from the directive's own thread, or through `map`.
 
+use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
 use super::options::{self, Options};
 use super::parameters::Catalogue;
+use super::prepared::Formulas;
 use super::{Computed, Kind};
 use crate::diagnostic::{Diagnostic, Result, quoted};
 use crate::exhibit::Exhibit;
@@ -35,6 +37,12 @@ pub trait Context {
     /// rests on a numerical result that depends on them; then `evaluate` it point by point.
     fn formula(&self, expression: &Expr, free: &[(String, Number)]) -> Result<Option<Term>>;
 
+    /// The same for each number of the expression, which may also read simulations. See `Prepared`.
+    fn formulas(&self, expression: &Expr, free: &[(String, Number)]) -> Result<Option<Formulas>>;
+
+    /// Counts so many operations of a numerical method against the limit on work.
+    fn count_work(&self, operations: usize) -> Result<()>;
+
     /// See `map`.
     fn for_each(&self, count: usize, work: &(dyn Fn(usize, &dyn Context) -> Result<()> + Sync)) -> Result<()>;
 
@@ -62,6 +70,9 @@ pub trait Context {
     /// names, such as `R0` or `period`, stay symbols unless the model defines them.
     fn term_of(&self, model: &Model, expression: &Expr, reserved: &[&str]) -> Result<Term>;
 
+    /// The kind of the directive of this name, if there is one.
+    fn kind_of(&self, name: &str) -> Option<&'static str>;
+
     /// The directive of this name, with its result.
     fn output_of(&self, name: &Snippet) -> Result<Output>;
 
@@ -88,6 +99,12 @@ impl dyn Context + '_ {
         Ok(results.into_iter().filter_map(OnceLock::into_inner).collect())
     }
 
+    /// Counts the steps of one among many simulations against the limit on work.
+    pub fn count_integration(&self, steps: usize) -> Result<()> {
+        const OPERATIONS_A_STEP: usize = 10;
+        self.count_work(OPERATIONS_A_STEP * steps)
+    }
+
     pub fn value(&self, code: &Snippet) -> Result<Value> {
         self.evaluate(&expr::parse(code)?, &[])
     }
@@ -100,6 +117,15 @@ impl dyn Context + '_ {
     pub fn flag(&self, options: &Options, key: &str, default: bool) -> Result<bool> {
         let Some(code) = options.scalar(key)? else { return Ok(default) };
         yaml::truth(&code.text).map_or_else(|| self.value(code)?.into_truth().map_err(|error| error.at(code.span)), Ok)
+    }
+
+    /// An option that is a whole number.
+    pub fn count(&self, options: &Options, key: &str, allowed: RangeInclusive<usize>) -> Result<Option<usize>> {
+        let Some(code) = options.scalar(key)? else { return Ok(None) };
+        let number = self.number(code)?.value;
+        let error = format!("`{key}` takes a whole number from {} to {}", allowed.start(), allowed.end());
+        let count = Some(number as usize).filter(|count| *count as f64 == number && allowed.contains(count));
+        count.map(Some).ok_or_else(|| Diagnostic::mistake(error).at(code.span))
     }
 
     /// A list of numbers, or an expression that gives one number or a list of them.
@@ -134,6 +160,18 @@ impl dyn Context + '_ {
             Ok((expr::name::canonical(key.text.trim()), self.value(options::scalar(value)?)?))
         };
         entries.iter().map(binding).collect()
+    }
+
+    /// An expression that gives a record, as the map of its fields: `f.best` is `{beta: f.best.beta, …}`.
+    pub fn written_out(&self, code: &Snippet) -> Result<Node> {
+        let hint = "write names with values, as in `{beta: 0.3}`, or a record such as `f.best`";
+        let expression = expr::parse(code).map_err(|error| error.hint(hint))?;
+        let Value::Record(record) = self.evaluate(&expression, &[])? else {
+            return Err(Diagnostic::mistake("expected names with values here").hint(hint).at(code.span));
+        };
+        let at_code = |text: String| Snippet::new(text, code.span);
+        let entry = |name: &str| (at_code(name.into()), Node::Scalar(at_code(format!("({}).{name}", code.text))));
+        Ok(Node::Map(record.names().map(entry).collect(), code.span))
     }
 
     /// The model that the options `model` and `set` describe, ready to vary these parameters.

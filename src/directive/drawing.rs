@@ -33,9 +33,13 @@ pub fn restyle(figure: &mut Figure, options: &Options, context: &dyn Context) ->
     Ok(())
 }
 
+/// The indices of the axes that the option `log` names.
+pub fn logarithmic_axes(options: &Options) -> Result<Vec<usize>> {
+    options.scalars("log")?.into_iter().map(|axis| choice(axis, &AXES)).collect()
+}
+
 fn restyle_axes(plot: &mut Plot, options: &Options, context: &dyn Context) -> Result<()> {
-    let logarithmic =
-        options.scalars("log")?.into_iter().map(|axis| choice(axis, &AXES)).collect::<Result<Vec<_>>>()?;
+    let logarithmic = logarithmic_axes(options)?;
     let colours = plot.layers.iter_mut().find_map(|layer| match layer {
         Layer::HeatMap(map) => Some(&mut map.scale),
         _ => None,

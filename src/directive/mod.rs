@@ -6,6 +6,7 @@ pub mod drawing;
 pub mod linearisation;
 pub mod options;
 mod plane;
+pub mod prepared;
 mod rows;
 mod start;
 
@@ -16,7 +17,9 @@ mod classes;
 mod curves;
 mod data;
 mod equilibria;
+mod fit;
 mod flows;
+mod heatmap;
 pub mod model;
 pub mod parameters;
 mod plot;
@@ -25,6 +28,7 @@ mod sensitivity;
 mod simulate;
 mod table;
 mod transitions;
+mod uncertainty;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -32,13 +36,14 @@ use serde::{Deserialize, Serialize};
 pub use cases::case_at;
 pub use context::{Context, Output};
 pub use options::Options;
+pub use simulate::SimulationPlan;
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::exhibit::Exhibit;
 use crate::value::Value;
 
 /// Every kind but `let`, which only defines names, and `claims`, whose lines are judged one by one.
-pub static KINDS: [&Kind; 15] = [
+pub static KINDS: [&Kind; 18] = [
     &model::KIND,
     &flows::KIND,
     &parameters::KIND,
@@ -54,6 +59,9 @@ pub static KINDS: [&Kind; 15] = [
     &data::KIND,
     &plot::KIND,
     &table::KIND,
+    &heatmap::KIND,
+    &fit::KIND,
+    &uncertainty::KIND,
 ];
 
 pub struct Kind {

@@ -9,12 +9,13 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::exhibit::figure::{Axis, Colour, Curve, Plot, Weight};
 use crate::model::Model;
 use crate::source::Snippet;
+use crate::source::yaml::Node;
 use crate::value::{Number, Record, Value};
 
 const MOST_TOLD: usize = 3; // One missing curve gives many shortcomings, so the first few say it all.
 
-/// The model, ready to vary the `other` parameters and then the two of the option `plane`.
-pub fn read(options: &Options, context: &dyn Context, others: &[&Snippet]) -> Result<(Model, Plane)> {
+/// The two entries of the option `plane`.
+pub fn sides(options: &Options) -> Result<[&(Snippet, Node); 2]> {
     const EXAMPLE: &str = "{p: [0, 1], q: [0, 1]}";
     let node = options.required("plane", EXAMPLE)?;
     let [first, second] = options::entries(node)? else {
@@ -22,6 +23,12 @@ pub fn read(options: &Options, context: &dyn Context, others: &[&Snippet]) -> Re
             .hint(format!("write it as `plane: {EXAMPLE}`"))
             .at(node.span()));
     };
+    Ok([first, second])
+}
+
+/// The model, ready to vary the `other` parameters and then the two of the option `plane`.
+pub fn read(options: &Options, context: &dyn Context, others: &[&Snippet]) -> Result<(Model, Plane)> {
+    let [first, second] = sides(options)?;
     let typed = [others, &[&first.0, &second.0]].concat();
     let names = typed.iter().map(|name| options::name(name)).collect::<Result<Vec<_>>>()?;
     for (index, name) in names.iter().enumerate() {

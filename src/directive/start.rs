@@ -2,7 +2,7 @@
 
 use super::Context;
 use super::options::{self, Options};
-use crate::diagnostic::{Diagnostic, Result, quoted};
+use crate::diagnostic::{Diagnostic, ErrorCode, Result, quoted};
 use crate::expr::{self, Arithmetic, Function, Term};
 use crate::model::{Model, StartTerms};
 use crate::source::yaml::Node;
@@ -11,7 +11,7 @@ use crate::value::{Number, Record};
 
 pub const MOST_STARTS: usize = 200;
 /// A start meets a total or a bound if it misses by no more than so many of its errors.
-const SAFETY: f64 = 4.0;
+pub const SAFETY: f64 = 4.0;
 
 /// A value for each of the model's states, also for those that a total has removed.
 pub struct Start {
@@ -105,11 +105,14 @@ impl Start {
         {
             let error =
                 Diagnostic::mistake(format!("this start misses a conserved total by {}", gap.apply(Function::Abs)));
-            return Err(error.hint("give all of its states but one, and the total will decide that"));
+            return Err(error
+                .hint("give all of its states but one, and the total will decide that")
+                .coded(ErrorCode::NotAllowed));
         }
         if model.domain.iter().filter_map(value).any(|margin| margin.value < -SAFETY * margin.error) {
             return Err(Diagnostic::mistake("this start lies outside the model's domain")
-                .hint("change it, or the model's inequalities"));
+                .hint("change it, or the model's inequalities")
+                .coded(ErrorCode::NotAllowed));
         }
         Ok(Self { terms, span })
     }

@@ -36,6 +36,12 @@ impl Binding {
         Self { owner, name: name.into(), value, formula: None, is_override: false }
     }
 
+    /// For a name typed as `beta` or `sir.beta`.
+    pub fn qualified(name: &str, value: Value) -> Self {
+        let (model, name) = name.split_once('.').map_or((None, name), |(model, name)| (Some(model), name));
+        Self::new(model, name, value)
+    }
+
     pub fn is_for(&self, model: Option<&str>, name: &str) -> bool {
         self.name == name
             && match &self.owner {

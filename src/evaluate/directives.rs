@@ -11,7 +11,8 @@ use super::trace::{Question, add_new};
 use crate::cache::Key;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::directive::parameters::Catalogue;
-use crate::directive::{Computed, Context, Options, Output};
+use crate::directive::prepared::{Formulas, free_symbol};
+use crate::directive::{Computed, Context, Kind, Options, Output};
 use crate::exhibit::Exhibit;
 use crate::expr::{self, Expr, Term};
 use crate::model::{Blueprint, Choice, Definition, Model, Surroundings};
@@ -25,7 +26,8 @@ const DIRECTIVE_STEPS: usize = 25_000;
 const MODEL_STEPS: usize = 1_000;
 
 impl<'a> Frame<'a> {
-    pub(super) fn output(&self, index: usize, replaced: &[(Snippet, Node)]) -> Result<Output> {
+    /// A directive's kind and options, with these in place of its own.
+    pub(super) fn options(&self, index: usize, replaced: &[(Snippet, Node)]) -> Result<(&'static Kind, Options)> {
         let block = &self.outline().blocks[index];
         let BlockContent::Computed { kind, options, .. } = block.content.as_ref().map_err(Clone::clone)? else {
             let error = Diagnostic::mistake(format!("`{}` computes nothing of its own", block.name.text));
@@ -34,6 +36,17 @@ impl<'a> Frame<'a> {
         let mut options = options.only(|key| replaced.iter().all(|(other, _)| other.text != key));
         let known = kind.known_options();
         options.entries.extend(Options::from_entries(replaced, options.span, &known)?.entries);
+        if let Some((_, node)) = options.entries.iter_mut().find(|(key, _)| key.text == "set")
+            && let Node::Scalar(code) = node
+            && kind.options.contains(&"set")
+        {
+            *node = self.inside_directive(&block.name, || (self as &dyn Context).written_out(code))?;
+        }
+        Ok((kind, options))
+    }
+
+    pub(super) fn output(&self, index: usize, replaced: &[(Snippet, Node)]) -> Result<Output> {
+        let (block, (kind, options)) = (&self.outline().blocks[index], self.options(index, replaced)?);
         let computing = options.only(|key| kind.options.contains(&key));
         let key = Key::of(&("compute", kind.name, &computing.entries));
         let work = Computation { key, place: index, is_worth_storing: true };
@@ -152,7 +165,7 @@ fn mark_missing_slopes(value: &mut Value) {
 
 impl Context for Frame<'_> {
     fn evaluate(&self, expression: &Expr, names: &[(String, Value)]) -> Result<Value> {
-        let value = self.bound_to(names, |frame| frame.unread(expression))?;
+        let value = self.bound_to(names, |frame| frame.fixed(|frame| frame.unread(expression)))?;
         self.rest_on(value.basis().despite_gaps());
         Ok(value)
     }
@@ -170,6 +183,18 @@ impl Context for Frame<'_> {
             ..Binding::new(None, name, value.clone().into())
         };
         self.bound(&free.iter().map(binding).collect::<Vec<_>>(), |frame| frame.formula(expression))
+    }
+
+    fn formulas(&self, expression: &Expr, free: &[(String, Number)]) -> Result<Option<Formulas>> {
+        let binding = |(index, (name, value)): (usize, &(String, Number))| Binding {
+            formula: Some(Term::symbol(free_symbol(index))),
+            ..Binding::qualified(name, value.clone().into())
+        };
+        self.bound(&free.iter().enumerate().map(binding).collect::<Vec<_>>(), |frame| frame.with_readings(expression))
+    }
+
+    fn count_work(&self, operations: usize) -> Result<()> {
+        self.spend_on_method(operations)
     }
 
     fn for_each(&self, count: usize, work: &(dyn Fn(usize, &dyn Context) -> Result<()> + Sync)) -> Result<()> {
@@ -225,6 +250,15 @@ impl Context for Frame<'_> {
 
     fn term_of(&self, model: &Model, expression: &Expr, reserved: &[&str]) -> Result<Term> {
         model.term(expression, reserved, self.blueprint(&model.choice.model)?, self)
+    }
+
+    fn kind_of(&self, name: &str) -> Option<&'static str> {
+        let Some(&Meaning::Block(index)) = self.ask_meaning(&expr::name::canonical(name.trim())) else { return None };
+        if let Ok(BlockContent::Computed { kind, .. }) = self.outline().blocks[index].content {
+            Some(kind.name)
+        } else {
+            None
+        }
     }
 
     fn output_of(&self, name: &Snippet) -> Result<Output> {

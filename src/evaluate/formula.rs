@@ -3,15 +3,19 @@
 //! A name bound to a formula is replaced by that formula. A numerical result, such as a located point,
 //! may appear as a constant if it depends on no such name.
 
+use std::cell::RefCell;
+
 use rustc_hash::FxHashMap;
 
 use super::binding::Binding;
 use super::frame::Frame;
 use super::interpret::finite;
 use super::names::Referent;
+use crate::cache::Key;
 use crate::diagnostic::{Diagnostic, ErrorCode, Result};
-use crate::directive::Context;
 use crate::directive::model::{DERIVED, closed_form};
+use crate::directive::prepared::{Formulas, numbers_in, reading_symbol};
+use crate::directive::{Context, SimulationPlan};
 use crate::expr::{self, Expr, ExprKind, Scope, Term};
 use crate::model::{Blueprint, Choice};
 use crate::source::Span;
@@ -27,7 +31,12 @@ fn no_formula() -> Diagnostic {
 struct FormulaScope<'a> {
     frame: Frame<'a>,
     lines: FxHashMap<String, Term>,
+    /// Where given, what is read of a simulation becomes a symbol.
+    simulations: Option<&'a Simulations>,
 }
+
+/// The simulations that are read, each by its directive and the formulas of the names bound around it.
+type Simulations = RefCell<Vec<((usize, Key, Vec<Option<Term>>), SimulationPlan)>>;
 
 impl Frame<'_> {
     /// `None` if the expression rests on a numerical result that moves with the formulas' names.
@@ -39,7 +48,17 @@ impl Frame<'_> {
     }
 
     fn lowered(&self, expression: &Expr) -> Result<Term> {
-        expr::lower(expression, &mut FormulaScope { frame: self.clone(), lines: FxHashMap::default() })
+        expr::lower(expression, &mut FormulaScope::new(self, None))
+    }
+
+    /// The formula of each number in the expression, with symbols for what it reads of simulations.
+    pub(super) fn with_readings(&self, expression: &Expr) -> Result<Option<Formulas>> {
+        let simulations = Simulations::default();
+        let terms = match FormulaScope::new(self, Some(&simulations)).terms(expression) {
+            Err(error) if error.code == Some(ErrorCode::NoFormula) => return Ok(None),
+            terms => Term::without_removable_singularities(&terms?),
+        };
+        Ok(Some(Formulas { terms, simulations: simulations.take().into_iter().map(|(_, plan)| plan).collect() }))
     }
 
     /// Runs `work` on plain values. Fails with `NoFormula` if it used a name that is bound to a formula.
@@ -130,13 +149,82 @@ impl Frame<'_> {
     }
 }
 
-impl FormulaScope<'_> {
+impl<'a> FormulaScope<'a> {
+    fn new(frame: &Frame<'a>, simulations: Option<&'a Simulations>) -> Self {
+        Self { frame: frame.clone(), lines: FxHashMap::default(), simulations }
+    }
+
+    /// The terms of an expression that may be a list, or a whole part of a simulation's value.
+    fn terms(&mut self, expression: &Expr) -> Result<Vec<Term>> {
+        match &expression.kind {
+            ExprKind::List(items) => {
+                Ok(items.iter().map(|item| self.terms(item)).collect::<Result<Vec<_>>>()?.concat())
+            }
+            ExprKind::Call(callee, arguments) if callee.as_name() == Some("with") && !self.frame.defines("with") => {
+                self.with(arguments, |scope, inner| scope.terms(inner))
+            }
+            _ => match self.readings(expression)? {
+                Some((_, terms)) => Ok(terms),
+                None => Ok(vec![expr::lower(expression, self)?]),
+            },
+        }
+    }
+
+    /// If the expression picks a part of a simulation's value: whether that is one number, and its symbols.
+    fn readings(&self, expression: &Expr) -> Result<Option<(bool, Vec<Term>)>> {
+        let (frame, Some(simulations)) = (&self.frame, self.simulations) else { return Ok(None) };
+        // A prepared simulation carries no derivatives.
+        let is_differentiated = frame.bindings.iter().any(Binding::has_slope);
+        if is_differentiated || !matches!(expression.kind, ExprKind::Field(..) | ExprKind::Index(..)) {
+            return Ok(None);
+        }
+        let (_, Some(Referent::Block(index)), steps) = frame.root_of(expression)? else { return Ok(None) };
+        if frame.kind_of(&frame.outline().blocks[index].name.text) != Some("simulate") {
+            return Ok(None);
+        }
+        let formulas = frame.bindings.iter().map(|binding| binding.formula.clone()).collect();
+        let key = (index, Key::of(&frame.bindings), formulas);
+        let known = simulations.borrow().iter().position(|(known, _)| *known == key);
+        let place = match known {
+            Some(place) => place,
+            // Whatever keeps it from being planned is met again, and reported, when it is computed point by point.
+            None => {
+                let inner = frame.with_locals([]);
+                let plan = || SimulationPlan::read(&inner.options(index, &[])?.1, &inner);
+                let Ok(Some(plan)) = plan() else { return Ok(None) };
+                frame.note(|trace| trace.add_method(SimulationPlan::METHOD));
+                simulations.borrow_mut().push((key, plan));
+                simulations.borrow().len() - 1
+            }
+        };
+        let plan = &mut simulations.borrow_mut()[place].1;
+        let is_fixed = !steps.iter().any(|step| self.mentions_moving_local(step));
+        let part = is_fixed.then(|| frame.fixed(|frame| frame.walk(&plan.layout, &steps)).ok()).flatten();
+        let Some((part, Ok(numbers))) = part.as_ref().map(|part| (part, numbers_in(part))) else { return Ok(None) };
+        let symbol = |number: &Number| Term::symbol(reading_symbol(place, plan.reading(number)));
+        Ok(Some((matches!(part, Value::Number(_)), numbers.iter().map(symbol).collect())))
+    }
+
+    fn mentions_moving_local(&self, expression: &Expr) -> bool {
+        expression.mentions(&|name| self.frame.local(name).is_some_and(|local| local.formula.is_some()))
+    }
+
     fn constant(&self, expression: &Expr) -> Result<Term> {
-        let is_moving = |name: &str| self.frame.local(name).is_some_and(|local| local.formula.is_some());
-        if expression.mentions(&is_moving) {
+        if self.mentions_moving_local(expression) {
             return Err(no_formula());
         }
         as_term(self.frame.fixed(|frame| frame.value(expression))?)
+    }
+
+    /// Runs `work` on the first of `with`'s arguments, under the settings that follow it.
+    fn with<T>(&mut self, arguments: &[Expr], work: impl FnOnce(&mut FormulaScope, &Expr) -> Result<T>) -> Result<T> {
+        let (frame, (inner, settings)) = (self.frame.clone(), arguments.split_first().ok_or_else(no_formula)?);
+        let bindings = settings.iter().map(|setting| {
+            let (model, name, value) = frame.setting(setting, inner)?;
+            self.binding(model, name, value)
+        });
+        let bindings = bindings.collect::<Result<Vec<_>>>()?;
+        frame.bound(&bindings, |frame| work(&mut FormulaScope::new(frame, self.simulations), inner))
     }
 
     /// A value for a name, with its formula if that is not a constant.
@@ -195,19 +283,15 @@ impl FormulaScope<'_> {
                 let names = line.arguments_for(Some(arguments.len()))?;
                 let locals = names.iter().zip(arguments).map(|(name, argument)| self.binding(None, name, argument));
                 let inner = frame.with_locals(locals.collect::<Result<Vec<_>>>()?);
-                inner.inside_definition(line, || inner.lowered(&line.body))
+                inner.inside_definition(line, || {
+                    expr::lower(&line.body, &mut FormulaScope::new(&inner, self.simulations))
+                })
             }
             (Some(Referent::InModel(model, name)), ..) if model.has_function(name) => {
                 let arguments = arguments.iter().map(|argument| expr::lower(argument, self)).collect::<Result<_>>()?;
                 frame.in_model(model, name, Some(arguments), callee.span, true)
             }
-            (None, Some("with"), [inner, settings @ ..]) => {
-                let bindings = settings.iter().map(|setting| {
-                    let (model, name, value) = frame.setting(setting, inner)?;
-                    self.binding(model, name, value)
-                });
-                frame.bound(&bindings.collect::<Result<Vec<_>>>()?, |frame| frame.lowered(inner))
-            }
+            (None, Some("with"), [_, ..]) => self.with(arguments, |scope, inner| expr::lower(inner, scope)),
             (None, Some("diff"), [inner, by]) => match frame.symbolic_derivative(inner, by) {
                 Err(error) if error.code == Some(ErrorCode::NoFormula) => self.constant(expression),
                 term => term,
@@ -238,6 +322,9 @@ impl Scope for FormulaScope<'_> {
     }
 
     fn other(&mut self, expression: &Expr) -> Result<Term> {
+        if let Some((is_number, mut terms)) = self.readings(expression)? {
+            return terms.pop().filter(|_| is_number).ok_or_else(no_formula);
+        }
         let frame = self.frame.clone();
         let term = match (&expression.kind, frame.find(expression)?) {
             (ExprKind::Call(callee, arguments), _) => self.call(expression, callee, arguments),

@@ -260,10 +260,7 @@ impl<'a> Frame<'a> {
     }
 
     pub fn bound_to<T>(&self, names: &[(String, Value)], work: impl FnOnce(&Frame) -> T) -> T {
-        let binding = |(name, value): &(String, Value)| match name.split_once('.') {
-            Some((model, name)) => Binding::new(Some(model), name, value.clone()),
-            None => Binding::new(None, name, value.clone()),
-        };
+        let binding = |(name, value): &(String, Value)| Binding::qualified(name, value.clone());
         self.bound(&names.iter().map(binding).collect::<Vec<_>>(), work)
     }
 

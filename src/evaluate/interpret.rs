@@ -111,17 +111,25 @@ impl Frame<'_> {
         matches!(self.find_name("e"), Ok(Referent::Constant(_)))
     }
 
-    /// A name followed by fields and items. Only the part asked for is copied out of a result.
-    fn path(&self, expression: &Expr) -> Result<Value> {
+    /// What a chain of fields and items starts from, what that refers to, and the chain in reverse.
+    pub(super) fn root_of<'e>(
+        &'e self,
+        expression: &'e Expr,
+    ) -> Result<(&'e Expr, Option<Referent<'e>>, Vec<&'e Expr>)> {
         let (mut root, mut steps) = (expression, Vec::new());
-        let found = loop {
+        loop {
             match (self.find(root)?, &root.kind) {
                 (None, ExprKind::Field(owner, _) | ExprKind::Index(owner, _)) => {
                     steps.push(std::mem::replace(&mut root, owner))
                 }
-                (found, _) => break found,
+                (found, _) => return Ok((root, found, steps)),
             }
-        };
+        }
+    }
+
+    /// A name followed by fields and items. Only the part asked for is copied out of a result.
+    fn path(&self, expression: &Expr) -> Result<Value> {
+        let (root, found, steps) = self.root_of(expression)?;
         let is_computed =
             |index: usize| matches!(self.outline().blocks[index].content, Ok(BlockContent::Computed { .. }));
         let part = match found {
@@ -135,7 +143,7 @@ impl Frame<'_> {
     }
 
     /// Applies a chain of field and index accesses, which `steps` holds in reverse.
-    fn walk(&self, value: &Value, steps: &[&Expr]) -> Result<Value> {
+    pub(super) fn walk(&self, value: &Value, steps: &[&Expr]) -> Result<Value> {
         if let Value::Deferred(deferred) = value {
             let work = Computation { key: Key::of(&("deferred", deferred)), place: 0, is_worth_storing: false };
             return self.walk(&*self.remembered(&work, |_| Ok(linearisation::written_out(deferred)))?, steps);

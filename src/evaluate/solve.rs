@@ -3,8 +3,10 @@
 use super::binding::Binding;
 use super::frame::Frame;
 use super::interpret::finite;
+use super::outline::qualified;
 use crate::analysis::zeros::{self, Zeros};
 use crate::diagnostic::{Diagnostic, ErrorCode, Result, Severity};
+use crate::directive::prepared::Prepared;
 use crate::expr::{Arithmetic, Bounded, Expr, ExprKind, Operator, Tape, Term};
 use crate::value::{Format, Number};
 
@@ -39,11 +41,14 @@ impl Frame<'_> {
             Err(error) if error.severity == Severity::Mistake => return Err(error),
             formula => formula.ok().flatten(),
         };
-        let gap = |value: &Number| match &formula {
-            Some(term) => {
+        let free = [(qualified(model, name), typical)];
+        let prepared = formula.is_none().then(|| Prepared::new(&difference, &free, 1, &frame)).transpose()?;
+        let gap = |value: &Number| match (&formula, prepared.as_ref().filter(|prepared| prepared.is_compiled())) {
+            (None, Some(prepared)) => Ok(prepared.numbers(std::slice::from_ref(value), &frame)?.remove(0)),
+            (Some(term), _) => {
                 finite(Tape::new(&[name], std::slice::from_ref(term)).eval_in(std::slice::from_ref(value)).remove(0))
             }
-            None => frame.bound(&[at(value)], |inner| inner.number(&difference)),
+            (None, None) => frame.bound(&[at(value)], |inner| inner.number(&difference)),
         };
         let zeros = match &formula {
             Some(term) => zeros::of_term(term, name, &range, MOST_WORK)?,

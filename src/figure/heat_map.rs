@@ -43,7 +43,9 @@ impl Shading {
         distinct.sort_by(f64::total_cmp);
         distinct.dedup();
         let scale = Scale::spanning(map.scale.range.or(extent(distinct.iter().copied())).unwrap_or([1.0; 2]), log);
-        let is_few = distinct.len() <= MOST_CLASSES && distinct.iter().all(|value| value.fract() == 0.0);
+        let scale = Scale { dates: map.scale.dates, ..scale };
+        let is_few =
+            !scale.dates && distinct.len() <= MOST_CLASSES && distinct.iter().all(|value| value.fract() == 0.0);
         if map.scale.range.is_none() && !distinct.is_empty() && (is_few || distinct.len() == 1) {
             let count = distinct.len() as f64;
             let place = |value: &f64| distinct.iter().position(|class| class == value);

@@ -7,6 +7,7 @@ pub mod eigen;
 pub mod linear;
 pub mod newton;
 pub mod ode;
+pub mod probability;
 pub mod roots;
 pub mod sampling;
 pub mod thinning;

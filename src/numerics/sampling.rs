@@ -13,10 +13,15 @@ const STEEP_HALVINGS: u32 = 8; // After no more than these, a steep part cannot 
 type Point = [f64; 2];
 
 /// Points of the curve as its argument runs from 0 to 1: `parts` equal parts, each halved at most
-/// `halvings` times. A point of NaN stands at each jump and pole.
-pub fn curve(f: &dyn Fn(f64) -> Point, log_axes: [bool; 2], parts: usize, halvings: u32) -> Vec<Point> {
-    let first: Vec<(f64, Point)> =
-        (0..=parts).map(|part| part as f64 / parts as f64).map(|share| (share, f(share))).collect();
+/// `halvings` times. A point of NaN stands at each jump and pole. `f` is given many arguments at once.
+pub fn curve<E>(
+    mut f: impl FnMut(&[f64]) -> Result<Vec<Point>, E>,
+    log_axes: [bool; 2],
+    parts: usize,
+    halvings: u32,
+) -> Result<Vec<Point>, E> {
+    let mut at = |shares: Vec<f64>| Ok(shares.iter().copied().zip(f(&shares)?).collect::<Vec<(f64, Point)>>());
+    let first = at((0..=parts).map(|part| part as f64 / parts as f64).collect())?;
     let position = |point: Point| [0, 1].map(|axis| if log_axes[axis] { point[axis].ln() } else { point[axis] });
     let usual = [0, 1].map(|axis| {
         let mut values: Vec<f64> =
@@ -30,12 +35,12 @@ pub fn curve(f: &dyn Fn(f64) -> Point, log_axes: [bool; 2], parts: usize, halvin
     let scaled = |point: Point| [0, 1].map(|axis| position(point)[axis] / extent[axis].max(f64::MIN_POSITIVE));
     let is_defined = |point: Point| point[0].is_finite() && point[1].is_finite();
 
-    let mut points = vec![first[0].1];
-    for pair in first.windows(2) {
-        let mut pending = vec![(pair[0], pair[1], 0)];
-        while let Some((from, to, depth)) = pending.pop() {
-            let share = (from.0 + to.0) / 2.0;
-            let middle = (share, f(share));
+    let mut pending: Vec<_> = first.windows(2).map(|pair| (pair[0], pair[1])).collect();
+    let mut points = first.clone();
+    for depth in 0..=halvings {
+        let middles = at(pending.iter().map(|(from, to)| (from.0 + to.0) / 2.0).collect())?;
+        let has_room = points.len() + 3 * middles.len() < MOST_POINTS;
+        for ((from, to), middle) in std::mem::take(&mut pending).into_iter().zip(middles) {
             let [a, m, b] = [from.1, middle.1, to.1].map(scaled);
             let length = |a: Point, b: Point| (a[0] - b[0]).hypot(a[1] - b[1]);
             let is_lopsided = length(a, b) > VISIBLE_JUMP && length(a, m).min(length(m, b)) < LOPSIDED * length(a, b);
@@ -44,17 +49,17 @@ pub fn curve(f: &dyn Fn(f64) -> Point, log_axes: [bool; 2], parts: usize, halvin
                 [false, false, false] => false,
                 _ => true,
             };
-            if is_rough && depth < halvings && points.len() < MOST_POINTS {
-                pending.extend([(middle, to, depth + 1), (from, middle, depth + 1)]);
-                continue;
+            if is_rough && depth < halvings && has_room {
+                pending.extend([(from, middle), (middle, to)]);
             }
             let overshoots = length(a, m).max(length(m, b)) > length(a, b).max(VISIBLE_JUMP);
             let is_jump = overshoots || is_lopsided && halvings > STEEP_HALVINGS;
             let is_broken = depth == halvings && is_defined(a) && is_defined(b) && is_jump;
-            points.extend([if is_broken { [f64::NAN; 2] } else { middle.1 }, to.1]);
+            points.push((middle.0, if is_broken { [f64::NAN; 2] } else { middle.1 }));
         }
     }
-    points
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Ok(points.into_iter().map(|(_, point)| point).collect())
 }
 
 #[cfg(test)]
@@ -62,7 +67,8 @@ mod tests {
     use super::*;
 
     fn breaks(f: fn(f64) -> f64) -> Vec<f64> {
-        let points = curve(&|x| [x, f(x)], [false; 2], 160, 12);
+        let at = |xs: &[f64]| Ok::<_, ()>(xs.iter().map(|x| [*x, f(*x)]).collect());
+        let points = curve(at, [false; 2], 160, 12).unwrap();
         points.windows(2).filter(|pair| pair[1][1].is_nan() && !pair[0][1].is_nan()).map(|pair| pair[0][0]).collect()
     }
 

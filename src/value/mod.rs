@@ -144,7 +144,6 @@ impl<S: Into<String>, V: Into<Value>> FromIterator<(S, V)> for Record {
 
 impl Table {
     /// The place of a column, by its heading as typed or by its name.
-    #[allow(dead_code)]
     pub fn column(&self, wanted: &str) -> Option<usize> {
         headed(&self.headings, wanted).or_else(|| self.columns.iter().position(|name| name == wanted))
     }

@@ -64,6 +64,11 @@ impl Number {
         Self { basis, ..self }
     }
 
+    /// Whether its error is more than the rounding of a few operations.
+    pub fn is_inexact(&self) -> bool {
+        self.error > 1e-14 * self.value.abs()
+    }
+
     /// Whether it is too small for a float to show its sign, as opposed to lost in cancellation.
     pub fn has_underflowed(&self) -> bool {
         self.exact.is_none() && self.error > 0.0 && (self.value.abs() + self.error) * f64::EPSILON < f64::MIN_POSITIVE

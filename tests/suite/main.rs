@@ -8,6 +8,7 @@ mod commands;
 mod cycles;
 mod dynamics;
 mod equilibria;
+mod inference;
 mod inputs;
 mod invariance;
 mod language;

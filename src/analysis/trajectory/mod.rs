@@ -29,7 +29,6 @@ use crate::value::Number;
 
 pub const TOLERANCES: [f64; 2] = [1e-12, 1e-10]; // Of the two runs: near rounding, and clearly worse.
 const MOST_STEPS: [usize; 2] = [1_000_000, 4_000_000]; // Of one run, and of the runs from all the starts.
-const INEXACT: f64 = 1e-14; // A parameter with a larger relative error has more than rounding, and is moved as one.
 /// Below this size a state is held to no relative accuracy.
 pub const UNDERFLOW: f64 = 1e-280;
 
@@ -178,6 +177,7 @@ pub struct Halt {
     pub time: f64,
     /// The error of the time; infinite if a second run did not end.
     pub error: f64,
+    pub steps: usize,
 }
 
 /// The solution at the model's own parameters, with the derivatives that `diff` or `sensitivity` is asking for.
@@ -191,8 +191,7 @@ pub fn solve(problem: &InitialValueProblem, course: &Course) -> Result<Result<Tr
         Some(value + Term::number(Number::estimate(slope, error)) * Term::symbol(nudge))
     });
     let is_differentiated = model.differentiating().is_some() || start != problem.start;
-    let is_inexact = |value: &Number| value.error > INEXACT * value.value.abs();
-    let inexact = model.named_parameters().filter(|known| is_inexact(&known.value)).map(|known| known.name.as_str());
+    let inexact = model.named_parameters().filter(|known| known.value.is_inexact()).map(|known| known.name.as_str());
     let free: Vec<String> = is_differentiated.then_some(nudge).into_iter().chain(inexact).map(String::from).collect();
     let value = |name: &String| model.parameter(name).map_or(0.into(), |known| known.value.clone());
     let simulator =

@@ -57,7 +57,12 @@ pub fn integrate(
     role: Role,
 ) -> (Solution, Option<Halt>) {
     let mut run = Run::new(simulator, parameters, course, tolerance, role);
-    let halt = run.follow().err().map(|stop| Halt { stop, time: run.integrator.t, error: 0.0 });
+    let halt = run.follow().err().map(|stop| Halt {
+        stop,
+        time: run.integrator.t,
+        error: 0.0,
+        steps: run.integrator.work.steps,
+    });
     let extremes = run.records.into_iter().map(|ends| ends.map(Record::finish)).collect();
     (Solution { extremes, curves: run.curves.finish(), work: run.integrator.work, ..run.solution }, halt)
 }

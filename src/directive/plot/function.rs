@@ -1,10 +1,9 @@
 //! Layers given by formulas: a function over a range, and an implicit curve over a rectangle.
 
-use std::cell::RefCell;
-
-use crate::diagnostic::{Diagnostic, Result, Severity};
+use crate::diagnostic::{Diagnostic, ErrorCode, Result};
+use crate::directive::prepared::Prepared;
 use crate::directive::{Context, options};
-use crate::expr::{self, Arithmetic, Expr, ExprKind, Operator, Tape};
+use crate::expr::{self, Arithmetic, Expr, ExprKind, Operator};
 use crate::numerics::linear::{all_finite, extent};
 use crate::numerics::{contour, sampling};
 use crate::source::Snippet;
@@ -49,25 +48,21 @@ pub fn variables(node: &Node, count: usize, context: &dyn Context) -> Result<Vec
     entries.iter().map(variable).collect()
 }
 
-fn compiled(expression: &Expr, variables: &[PlotVariable], context: &dyn Context) -> Result<Option<Tape>> {
+fn prepare<'a>(expression: &'a Expr, variables: &[PlotVariable], context: &dyn Context) -> Result<Prepared<'a>> {
     let free: Vec<(String, Number)> =
         variables.iter().map(|variable| (variable.name.text.clone(), variable.middle.clone())).collect();
-    let names: Vec<&String> = free.iter().map(|(name, _)| name).collect();
-    match context.formula(expression, &free) {
-        Ok(term) => Ok(term.map(|term| Tape::new(&names, &expr::Term::without_removable_singularities(&[term])))),
-        Err(error) if error.severity == Severity::Failure => Ok(None),
-        Err(error) => Err(error),
-    }
+    Prepared::new(expression, &free, 1, context)
 }
 
 /// Whether the expression gives dates.
 pub fn gives_dates(code: &Snippet, variable: &PlotVariable, context: &dyn Context) -> Result<bool> {
     let expression = expr::parse(code)?;
-    let is_formula = compiled(&expression, std::slice::from_ref(variable), context)?.is_some();
+    let is_compiled = prepare(&expression, std::slice::from_ref(variable), context)?.is_compiled();
     let at = |share: f64| {
         context.trial(&expression, &[(variable.name.text.clone(), Number::estimate(variable.at(share), 0.0).into())])
     };
-    Ok(!is_formula && matches!([0.5, 0.0, 1.0].into_iter().find_map(|share| at(share).ok()), Some((Value::Date(_), _))))
+    Ok(!is_compiled
+        && matches!([0.5, 0.0, 1.0].into_iter().find_map(|share| at(share).ok()), Some((Value::Date(_), _))))
 }
 
 /// The curve (x, y) as the variable runs over its range, broken where it is undefined or jumps.
@@ -81,40 +76,28 @@ pub fn curve(
 ) -> Result<Vec<[f64; 2]>> {
     let expressions = [expr::parse(codes[0])?, expr::parse(codes[1])?];
     let variables = std::slice::from_ref(variable);
-    let tapes = [compiled(&expressions[0], variables, context)?, compiled(&expressions[1], variables, context)?];
-    let fault: RefCell<Option<Diagnostic>> = RefCell::new(None);
-    let coordinate = |axis: usize, value: f64| {
-        if let Some(tape) = &tapes[axis] {
-            return tape.value(&[value]);
-        }
-        let names = [(variable.name.text.clone(), Value::from(Number::estimate(value, 0.0)))];
-        let number = context.evaluate(&expressions[axis], &names).and_then(|value| match date_axes[axis] {
-            true => value.into_date().map(|date| *date.days),
-            false => value.into_number(),
-        });
-        number.map(|number| number.value).unwrap_or_else(|error| {
-            let mut fault = fault.borrow_mut();
-            if fault.as_ref().is_none_or(|first| error.severity < first.severity) {
-                *fault = Some(error.at(codes[axis].span));
-            }
-            f64::NAN
-        })
-    };
-    let (parts, halvings) = EFFORT[usize::from(tapes[0].is_none() && !date_axes[0] || tapes[1].is_none())];
+    let prepared = [prepare(&expressions[0], variables, context)?, prepare(&expressions[1], variables, context)?];
+    let (parts, halvings) =
+        EFFORT[usize::from(prepared[0].formula().is_none() && !date_axes[0] || prepared[1].formula().is_none())];
     let inner = closer.iter().flatten().copied().filter(|end| variable.range[0] < *end && *end < variable.range[1]);
     let mut ends: Vec<f64> = inner.chain(variable.range).collect();
     ends.sort_by(f64::total_cmp);
-    let stretch = |range: &[f64]| {
+    let (mut points, mut failure) = (Vec::new(), None);
+    for range in ends.windows(2) {
         let part = PlotVariable { range: [range[0], range[1]], ..variable.clone() };
-        sampling::curve(&|share| [0, 1].map(|axis| coordinate(axis, part.at(share))), log_axes, parts, halvings)
-    };
-    let points: Vec<[f64; 2]> = ends.windows(2).flat_map(stretch).collect();
+        let at = |shares: &[f64]| -> Result<_> {
+            let floats = |axis: usize| prepared[axis].floats(shares.len(), &|point, _| part.at(shares[point]), context);
+            let (across, up) = (floats(0)?, floats(1)?);
+            failure = failure.take().or(across.failures.first).or(up.failures.first);
+            Ok(across.values.into_iter().zip(up.values).map(Into::into).collect())
+        };
+        points.extend(sampling::curve(at, log_axes, parts, halvings)?);
+    }
     // Where a result does not exist, the curve has a gap; but it must exist somewhere.
-    let is_drawn = points.iter().any(|point| all_finite(point));
-    match fault.into_inner() {
-        Some(error) if error.severity == Severity::Mistake || !is_drawn => Err(error),
-        None if !is_drawn => Err(Diagnostic::failure("this is undefined over the whole range").at(codes[1].span)),
-        _ => Ok(points),
+    match failure {
+        _ if points.iter().any(|point| all_finite(point)) => Ok(points),
+        Some((_, reason)) if reason.code != Some(ErrorCode::NotFinite) => Err(reason),
+        _ => Err(Diagnostic::failure("this is undefined over the whole range").at(codes[1].span)),
     }
 }
 
@@ -151,7 +134,9 @@ pub fn residual(code: &Snippet) -> Result<Expr> {
 
 /// The pieces of an implicit curve, with a break after each.
 pub fn implicit(code: &Snippet, variables: &[PlotVariable], context: &dyn Context) -> Result<Vec<[f64; 2]>> {
-    let Some(tape) = compiled(&residual(code)?, variables, context)? else {
+    let residual = residual(code)?;
+    let prepared = prepare(&residual, variables, context)?;
+    let Some(tape) = prepared.formula() else {
         let error = Diagnostic::mistake("an implicit curve needs a formula, but this rests on a numerical result");
         return Err(error.hint("for curves of special points, use the `curves` directive").at(code.span));
     };

@@ -1,6 +1,8 @@
 //! The `simulate` directive: solutions in time, from each start under each variant of the parameters.
 
 mod account;
+pub(super) mod compiled;
+mod prepared;
 mod quantities;
 mod schedule;
 pub(super) mod setup;
@@ -8,6 +10,8 @@ mod show;
 pub(super) mod times;
 mod value;
 mod variants;
+
+pub use prepared::{PreparedSimulation, SimulationPlan};
 
 use super::start::MOST_STARTS;
 use super::{Computed, Context, Kind, Options};

@@ -1,7 +1,7 @@
 //! The option `schedule`: parameters that are constant between given times.
 
 use super::times::Clock;
-use crate::diagnostic::{Diagnostic, Result, quoted};
+use crate::diagnostic::{Diagnostic, ErrorCode, Result, quoted};
 use crate::directive::{Context, data, drawing, options, rows};
 use crate::expr::{self, Expr, ExprKind, Term};
 use crate::model::{EventLine, Model, Trigger, held_parameter};
@@ -204,7 +204,10 @@ impl Schedule {
             // A measure that lasts for a time given by a parameter may last for none.
             if from < before || from == before && is_fixed(row - 1) && is_fixed(row) {
                 let hint = format!("{} follows {}", clock.spelt(&times[row]), clock.spelt(&times[row - 1]));
-                return Err(Diagnostic::mistake("the schedule's times must rise from row to row").hint(hint).at(span));
+                return Err(Diagnostic::mistake("the schedule's times must rise from row to row")
+                    .coded(ErrorCode::NotAllowed)
+                    .hint(hint)
+                    .at(span));
             }
             // A period of dates is as often given by its last day.
             let follows = |end: Number| end.value == from || clock.origin.is_some() && end.value + 1.0 == from;

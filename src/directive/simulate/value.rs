@@ -72,12 +72,17 @@ fn moment(extreme: &Extreme<Number>, name: &str) -> Value {
     }
 }
 
-fn reported(mut number: Number, name: &str) -> Value {
-    if !number.value.is_finite() {
-        return Value::Unknown(format!("`{name}` is undefined there"));
+fn reported(number: Number, name: &str) -> Value {
+    match number.value.is_finite() {
+        true => beyond_underflow(number).into(),
+        false => Value::Unknown(format!("`{name}` is undefined there")),
     }
+}
+
+/// The number, or zero if it is too small to have digits.
+pub fn beyond_underflow(mut number: Number) -> Number {
     if number.value.abs() < UNDERFLOW {
         (number.value, number.error) = (0.0, number.error.max(UNDERFLOW));
     }
-    number.into()
+    number
 }

@@ -225,7 +225,6 @@ impl Marker {
 
 impl Region {
     /// The area between two curves, from rows of x, low and high. A row that is not finite breaks it.
-    #[allow(dead_code)]
     pub fn band(rows: impl IntoIterator<Item = [f64; 3]>) -> Self {
         let rows: Vec<[f64; 3]> = rows.into_iter().collect();
         let ring = |run: &[[f64; 3]]| {
@@ -251,7 +250,6 @@ impl Bars {
         Self { places, ..Self::new(heights) }
     }
 
-    #[allow(dead_code)]
     pub fn whiskers(self, whiskers: Vec<[f64; 2]>) -> Self {
         Self { whiskers, ..self }
     }

@@ -30,7 +30,6 @@ pub fn zero_curves(f: &dyn Fn([f64; 2]) -> f64) -> Curves {
 
 /// Where values on a grid over the unit square, interpolated linearly, pass a level. The first coordinate
 /// changes fastest. The curves stop short of a value that is not finite.
-#[allow(dead_code)]
 pub fn level_curves(size: [usize; 2], values: &[f64], level: f64) -> Curves {
     let height = |[column, row]: Node| values[row * size[0] + column] - level;
     let root = |side: Side| {

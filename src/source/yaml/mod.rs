@@ -197,7 +197,9 @@ impl YamlReader<'_> {
             if is_flow && value.span() == key.span && !key.text.is_empty() {
                 return Err(errors::without_value(&key, entries.last()));
             }
-            let is_item = |item: &&str| !is_flow && item.starts_with(|c: char| c == '{' || c.is_alphabetic());
+            let is_item = |item: &&str| {
+                !is_flow && item.starts_with(|c: char| c == '{' || c.is_alphabetic() && !item.contains('('))
+            };
             if let Some(item) = key.text.strip_prefix('-').filter(is_item) {
                 let error = Diagnostic::mistake("a list item needs a space after its dash").at(key.span);
                 return Err(error.hint(format!("write `- {item}: …`")));
