@@ -4,6 +4,7 @@ mod behaviour_change;
 mod cautiousness;
 mod gallery;
 mod golden;
+mod outbreak;
 mod rendered;
 
 use std::collections::BTreeMap;
