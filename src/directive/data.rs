@@ -126,7 +126,9 @@ fn read_dates<'a>(cells: impl Iterator<Item = (&'a mut Value, &'a Snippet)>, ord
 fn read_undoubted_dates(cells: Vec<&mut Value>) {
     if !cells.iter().any(|cell| matches!(cell, Value::Text(text, _) if Date::doubt_about(text).is_some())) {
         for cell in cells {
-            if let Some(date) = cell.as_date() {
+            if let Value::Text(text, _) = cell
+                && let Some(date) = Date::parse(text)
+            {
                 *cell = date.into();
             }
         }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::diagnostic::{Diagnostic, ErrorCode, Result};
 use crate::expr::name::{canonical, is_name};
-use crate::value::{Headings, Table, Value, headed};
+use crate::value::{Headings, Record, Table, Value, headed};
 
 /// The place of a field: spelt the same, or else the same but for case, spaces and hyphens.
 pub(super) fn position<'a>(names: impl Iterator<Item = &'a str> + Clone, wanted: &str) -> Option<usize> {
@@ -79,7 +79,8 @@ pub(super) fn place(index: &Value, count: usize) -> Result<usize> {
 pub(super) fn item<'a>(value: &'a Value, index: &Value) -> Result<Cow<'a, Value>> {
     match (value, index) {
         (_, Value::Text(name, _)) => field(value, name),
-        (Value::Record(_) | Value::Table(_), Value::Date(date)) => field(value, &date.to_prose()),
+        (Value::Record(Record(_, Some(_))), Value::Number(_))
+        | (Value::Record(_) | Value::Table(_), Value::Date(_)) => field(value, &index.to_string()),
         (Value::List(items, _), _) => Ok(Cow::Borrowed(&items[place(index, items.len())?])),
         (Value::Table(table), _) => Ok(Cow::Owned(table.record(&table.rows[place(index, table.rows.len())?]).into())),
         _ => Err(value.instead_of("a list")),

@@ -106,7 +106,7 @@ impl Draft<'_> {
                 frame.value_of(found, line.name.span)
             });
             match found {
-                Ok(Value::Number(value)) => self.report.parameters.push(ReportParameter {
+                Ok(value @ (Value::Number(_) | Value::Date(_))) => self.report.parameters.push(ReportParameter {
                     name: qualified(model, name),
                     value,
                     is_overridden: self.engine.is_overridden(model, name),

@@ -4,7 +4,7 @@ use crate::diagnostic::Diagnostic;
 use crate::document::Document;
 use crate::exhibit::{Claim, Exhibit};
 use crate::source::Span;
-use crate::value::{Number, Record, Value};
+use crate::value::{Record, Value};
 
 #[derive(Debug, Default)]
 pub struct Report {
@@ -49,7 +49,7 @@ pub struct Provenance {
     pub expression: String,
     pub span: Span,
     /// The parameters that the result depends on, named as `-P` takes them.
-    pub parameters: Vec<(String, Number)>,
+    pub parameters: Vec<(String, Value)>,
     /// A sentence for each method involved.
     pub methods: Vec<String>,
 }
@@ -59,6 +59,7 @@ pub struct Provenance {
 pub struct ReportParameter {
     /// As `-P` takes it: `beta`, or `model.gamma` for a model's own.
     pub name: String,
-    pub value: Number,
+    /// A number or a date.
+    pub value: Value,
     pub is_overridden: bool,
 }

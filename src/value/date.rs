@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use chrono::{Datelike, NaiveDate};
+use chrono::{Datelike, NaiveDate, Weekday};
 use serde::{Deserialize, Serialize};
 
 use super::{Format, Number, Rational};
@@ -58,6 +58,19 @@ impl Date {
         let days = Rational::from(day_number(calendar_day(day, order)?));
         let date = Self::new(Number::exact(days + Rational::from(seconds) / Rational::from(SECONDS_A_DAY)));
         Some(Self { typed: (date.to_string() != text).then(|| text.to_string()), ..date })
+    }
+
+    /// The first day of a month or an ISO week: `2021-03`, `Mar 2021`, `2021-W09`. Such a text may mean something
+    /// else, as the season `2010-11` does, so it counts as a date only where one is needed.
+    pub fn start_of(text: &str) -> Option<Self> {
+        let Some((year, week)) = text.split_once("-W") else {
+            let is_named =
+                text.starts_with(char::is_alphabetic) && text.bytes().filter(u8::is_ascii_digit).count() == 4;
+            return Self::parse(&if is_named { format!("1 {text}") } else { format!("{text}-01") });
+        };
+        let monday =
+            NaiveDate::from_isoywd_opt(year.parse().ok().filter(|_| year.len() == 4)?, whole(week)?, Weekday::Mon)?;
+        Some(Self::new(Number::exact(day_number(monday).into())))
     }
 
     /// What to tell of a text that is a date in either order of day and month.

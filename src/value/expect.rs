@@ -16,11 +16,11 @@ impl Value {
         }
     }
 
-    /// A date, or a text that spells one beyond doubt.
+    /// A date, or a text that spells one beyond doubt, or a month or a week.
     pub fn as_date(&self) -> Option<Date> {
         match self {
             Value::Date(date) => Some(date.clone()),
-            Value::Text(text, _) => Date::parse(text),
+            Value::Text(text, _) => Date::parse(text).or_else(|| Date::start_of(text)),
             _ => None,
         }
     }

@@ -1,7 +1,7 @@
 // The preview's live part: follows the builds, shows their errors, and offers the parameters.
 (() => {
   "use strict";
-  /** @typedef {{name: string, text: string, value: number, is_overridden: boolean}} Control */
+  /** @typedef {{name: string, text: string, value: number | null, is_overridden: boolean}} Control */
   /** @typedef {{build: number, edition: string, errors: string, report: string, controls: Control[],
    *             values: Record<string, string>}} Status */
   /** @type {Status} */
@@ -55,7 +55,8 @@
       field.value = values[name] ?? control.text;
       send();
     };
-    Object.assign(slider, sliderRange(control.value), { oninput: () => move(slider.value) });
+    Object.assign(slider, sliderRange(control.value ?? 0), { oninput: () => move(slider.value) });
+    slider.disabled = control.value === null;
     field.onchange = () => {
       move(field.value.trim());
       placeSlider();

@@ -41,7 +41,7 @@ impl From<Report> for Snapshot {
             InlineResult::Claim(_) => None,
         });
         let values = report.values.0.into_iter().chain(expressions).collect();
-        let parameters = report.parameters.into_iter().map(|one| (one.name, one.value.into())).collect();
+        let parameters = report.parameters.into_iter().map(|one| (one.name, one.value)).collect();
         let stated = |claim: Claim| (claim.id.clone(), Stated { json: claim.to_json(&name), computed: claim.computed });
         let claims = report.claims.into_iter().map(|checked| stated(checked.claim)).collect();
         Self { name, parameters, values, claims }

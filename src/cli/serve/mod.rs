@@ -121,7 +121,7 @@ fn controls(report: &Report, overrides: &[Assignment]) -> (String, Vec<Control>)
         Control {
             name: parameter.name.clone(),
             text: typed.map_or_else(|| parameter.value.to_string(), |(_, value)| value.text.clone()),
-            value: parameter.value.value,
+            value: parameter.value.clone().into_number().ok().map(|number| number.value),
             is_overridden: parameter.is_overridden,
         }
     };

@@ -17,7 +17,8 @@ pub type Tuning = BTreeMap<String, BTreeMap<String, String>>;
 pub struct Control {
     pub name: String,
     pub text: String,
-    pub value: f64,
+    /// `None` for a date, which has no slider.
+    pub value: Option<f64>,
     pub is_overridden: bool,
 }
 

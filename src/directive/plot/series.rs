@@ -190,7 +190,10 @@ fn listed(
 fn stand_on_a_scale(xs: &[Value], has_company: bool) -> bool {
     let present = || xs.iter().filter(|x| !x.is_missing());
     let are_numbers = present().all(|x| matches!(x, Value::Number(_)));
-    present().all(|x| x.as_date().is_some()) || are_numbers && (has_company || xs.len() > MOST_NUMBERED_BARS)
+    let is_day =
+        |x: &Value| matches!(x, Value::Date(_)) || matches!(x, Value::Text(text, _) if Date::parse(text).is_some());
+    present().all(|x| is_day(x) || has_company && x.as_date().is_some())
+        || are_numbers && (has_company || xs.len() > MOST_NUMBERED_BARS)
 }
 
 /// An expression, or a list of them.

@@ -127,14 +127,16 @@ impl Arrangement {
         let whole = Rect::bounding(self.boxes.iter().copied());
         let (routes, ends) = self.routes(sheet, line, whole);
         let mut room = Room::new(whole.grown(SURROUND));
-        // An arrow between boxes does not dodge the dashed line of an influence, but its label does.
+        // An arrow between boxes does not dodge the dashed line of an influence, and its label does so only
+        // where that is easy.
         let arrows = &sheet.diagram.arrows;
         let has_priority = ends.iter().all(Option::is_some);
         let mut shunned: Vec<Rect> = self.boxes.iter().map(|rect| rect.grown(2.0)).collect();
+        let mut yielding: Vec<Rect> = Vec::new();
         for (index, other) in self.lines.iter().enumerate().filter(|(other, _)| *other != line) {
             for point in other.path.windows(2).flat_map(|pair| polyline::steps(pair[0], pair[1], 2.0)) {
                 let berth = Rect::around(point, [2.0 * BERTHS[0]; 2]);
-                if has_priority && index >= arrows.len() { shunned.push(berth) } else { room.take(berth, LINE) }
+                if has_priority && index >= arrows.len() { yielding.push(berth) } else { room.take(berth, LINE) }
             }
             shunned.extend(other.path.last().map(|head| Rect::around(*head, [2.0 * BERTHS[1]; 2])));
             other.label.iter().for_each(|label| room.take(label.grown(BERTHS[3]), SOLID));
@@ -161,7 +163,9 @@ impl Arrangement {
             }
             let label_cost = |(rect, dislike): (Rect, f64)| {
                 let covered = room.cost(rect) + shunned.iter().map(|other| other.overlap(&rect)).sum::<f64>();
-                let crowded = (0.05 * room.cost(rect.grown(NEAR))).min(3.0);
+                let gives_way =
+                    if yielding.iter().any(|other| other.overlap(&rect) > 0.0) { DISPLACED * 2.0 } else { 0.0 };
+                let crowded = gives_way + (0.05 * room.cost(rect.grown(NEAR))).min(3.0);
                 (rect, dislike + 2.0 * covered + crowded + overhang(rect))
             };
             let label = size.and_then(|size| {

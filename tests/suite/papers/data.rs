@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{assert_claims, block, figure};
+use super::{assert_claims, block, figure, page};
 use crate::support::Project;
 
 fn reading(csv: &str, options: &str, rest: &str) -> Project {
@@ -94,6 +94,18 @@ fn a_date_can_be_overridden() {
     let project = Project::with_report("---\nparams: {onset: 2021-03-01}\n---\n");
     let run = project.run(&["eval", "report.md", "onset + 1", "-P", "onset=2021-12-31"]).succeeds();
     assert_eq!(run.stdout, "2022-01-01\n");
+    assert!(page(&project, &["-P", "onset=2021-12-31"]).contains("<code>onset = 2021-12-31</code>"));
+    assert!(project.read("site/results.json").replace([' ', '\n'], "").contains(r#""overridden":["onset"]"#));
+}
+
+#[test]
+fn months_and_weeks_are_dates_only_where_dates_are_needed() {
+    for (first, second) in [("2021-02", "2021-03"), ("Feb 2021", "March 2021"), ("2021-W05", "2021-W09")] {
+        let csv = format!("when,n\n{first},1\n{second},2\n");
+        assert!(figure(&plotting(&csv, "x: when; y: n"), "csv").ends_with("2021-02-01,1\n,1,solid,,2021-03-01,2\n"));
+        assert!(figure(&plotting(&csv, "x: when; y: n; mark: bars"), "csv").ends_with(&format!(",{second},2\n")));
+        assert_eq!(reading(&csv, "", "").eval("d.when[1]"), first);
+    }
 }
 
 #[test]
@@ -135,7 +147,10 @@ fn a_column_is_reached_by_its_heading() {
     let csv = "Country/Region,3/1/21,3/2/21,New cases (%),2020\nNorth,4,7,1,5\nSouth,1,2,3,6\n";
     let table = block("table t", "data: d; columns: {a: 3/2/21, b: 'item[\"3/1/21\"] + column3', c: 2020}");
     let project = reading(csv, "", &table);
-    assert_eq!(project.eval(r#"[d[1]["3/2/21"], d["New cases (%)"][2], d.column2[1]]"#), json!([7, 3, 4]));
+    assert_eq!(
+        project.eval(r#"[d[1]["3/2/21"], d["New cases (%)"][2], d.column2[1], d[1][2020]]"#),
+        json!([7, 3, 4, 5])
+    );
     assert_eq!(project.eval(r#"each(where(d, item["Country/Region"] = "South"), item["2020"])"#), json!([6]));
     assert_eq!(project.eval("t[1]"), json!({"a": 7, "b": 11, "c": 5}));
     project.run(&["eval", "report.md", r#"d["3/9/21"]"#]).fails_with(&["did you mean `3/1/21`"]);
