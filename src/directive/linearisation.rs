@@ -15,11 +15,8 @@ const MOST_ENTRIES: usize = 2_500;
 /// Adds the two fields to the record of one of `count` equilibria.
 pub fn added(record: Record, system: &System, equilibrium: &Equilibrium, count: usize) -> Record {
     let n = system.state_count();
-    let mut z = equilibrium.state.clone();
-    z.resize(system.width(), Number::from(0).with_derivative(1.0, 0.0));
-    let (places, tape) = system.sparse_linearisation();
-    let entries = places.iter().zip(tape.eval_in(&z).split_off(n)).filter(|((_, column), _)| *column < n);
-    let entries = entries.map(|(&(row, column), entry)| (row, column, entry)).collect();
+    let z = system.point_of(&equilibrium.state);
+    let entries = system.jacobian_entries(&z).filter(|(_, column, _)| *column < n).collect();
     let matrix = Arc::new(SparseMatrix { size: n, entries, has_derivatives: z.len() > n });
     let field = |deferred: Deferred| match () {
         _ if equilibrium.eigenvalues.is_empty() => {

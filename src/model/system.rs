@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Model, TIME};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::{Arithmetic, Function, Node, Tape, Term};
+use crate::value::Number;
 
 /// The rates f(z) at points z that hold the n states and then the k free parameters. Matrices
 /// are row-major, with a column for each entry of z. Each tape is compiled when first used.
@@ -136,6 +137,22 @@ impl System {
                 Term::sparse_gradients(&self.rate_terms, &self.variables).into_iter().unzip();
             (places, Tape::new(&self.variables, &[&self.rate_terms[..], &entries].concat()))
         })
+    }
+
+    /// These numbers as a point z. A parameter beyond them is the one that `diff` asks about: zero, with the derivative 1.
+    pub fn point_of(&self, numbers: &[Number]) -> Vec<Number> {
+        let mut z = numbers.to_vec();
+        z.resize(self.width(), Number::from(0).with_derivative(1.0, 0.0));
+        z
+    }
+
+    /// The entries of Df at z that are not always zero, with their rows and columns.
+    pub fn jacobian_entries(&self, z: &[Number]) -> impl Iterator<Item = (usize, usize, Number)> {
+        let (places, tape) = self.sparse_linearisation();
+        places
+            .iter()
+            .zip(tape.eval_in(z).split_off(self.state_count()))
+            .map(|(&(row, column), entry)| (row, column, entry))
     }
 
     /// (z, u, v) ↦ D²f(u, v)

@@ -103,6 +103,7 @@ impl Number {
                 let bound = self.error + self.value.abs();
                 let place = bound.log10().floor();
                 let digit = (bound / 10f64.powf(place)).ceil();
+                let (digit, place) = if digit >= 10.0 { (1.0, place + 1.0) } else { (digit, place) };
                 Digits { mantissa: format!("0 ± {digit}"), exponent: Some(place as isize) }
             }
         }
@@ -236,6 +237,7 @@ mod tests {
         assert_eq!(Number::estimate(1.23456789, 2e-4).formatted(Format::Significant(8)).to_string(), "1.235");
         assert_eq!(Number::estimate(123456.0, 300.0).to_string(), "1.23e5");
         assert_eq!(Number::estimate(1e-17, 2.5e-15).to_string(), "0 ± 3e-15");
+        assert_eq!(Number::estimate(0.0, 9.99e-18).to_string(), "0 ± 1e-17");
         assert_eq!(Number::estimate(1.0, f64::INFINITY).to_string(), "unknown");
     }
 

@@ -18,13 +18,9 @@ const MOST_EXACT_STATES: usize = 24;
 /// number, or why there is none.
 pub fn coefficients(system: &System, z: &[Number], last: usize) -> [Result<Number, &'static str>; 2] {
     let (n, zero) = (system.state_count(), Number::from(0));
-    let mut z = z[..=n].to_vec();
-    z.resize(system.width(), zero.clone().with_derivative(1.0, 0.0));
-    let (places, tape) = system.sparse_linearisation();
+    let z = system.point_of(&z[..=n]);
     let mut rows = vec![vec![zero.clone(); n + 1]; n];
-    for (&(row, column), entry) in
-        places.iter().zip(tape.eval_in(&z).split_off(n)).filter(|((_, column), _)| *column <= n)
-    {
+    for (row, column, entry) in system.jacobian_entries(&z).filter(|(_, column, _)| *column <= n) {
         let rounded =
             || Number { derivative: entry.derivative.clone(), ..Number::estimate(entry.value, entry.float_error()) };
         rows[row][column] = if n <= MOST_EXACT_STATES || entry.is_exactly(0) { entry.clone() } else { rounded() };

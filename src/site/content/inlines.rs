@@ -79,6 +79,7 @@ impl Writer<'_> {
     pub(super) fn value(&mut self, value: &Value) {
         match value {
             Value::Number(number) => self.number(&number.to_prose()),
+            Value::Date(date) => put!(self, "<span class=\"day\">{}</span>", escape(&date.to_prose())),
             Value::Unknown(reason) => put!(self, "<i title=\"{}\">unknown</i>", escape(reason)),
             _ => put!(self, "{}", escape(&value.to_prose())),
         }
