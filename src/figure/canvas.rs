@@ -8,9 +8,9 @@ use std::fmt::Write;
 use plotters::prelude::{BLACK, DrawingBackend, SVGBackend};
 
 use super::geometry::Pixel;
-use super::style::{Paint, Pen, attributes};
+use super::style::{Paint, attributes};
 use super::text::Text;
-use crate::exhibit::figure::Colour;
+use crate::exhibit::figure::{Colour, Line};
 
 pub const UNITS_PER_PIXEL: f64 = 10.0;
 
@@ -37,10 +37,10 @@ impl Canvas {
         self.shape(paint.into(), |backend| backend.fill_polygon(points.iter().copied().map(units), &BLACK));
     }
 
-    /// A line that shows on any colour.
-    pub fn rimmed_stroke(&mut self, points: &[Pixel], pen: Pen) {
-        self.stroke(points, Paint::Rim(pen.weight));
-        self.stroke(points, pen);
+    /// A line that shows on any colour of a heat map.
+    pub fn level_line(&mut self, points: &[Pixel], line: Line) {
+        self.stroke(points, Paint::Shadow);
+        self.stroke(points, Paint::White(line));
     }
 
     /// What an odd number of the outlines surround.

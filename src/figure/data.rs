@@ -61,9 +61,7 @@ pub fn csv(figure: &Figure) -> String {
 
 /// A heat map's colours are its third axis.
 fn axes(plot: &Plot) -> Vec<&Axis> {
-    let colours =
-        plot.layers.iter().find_map(|layer| if let Layer::HeatMap(map) = layer { Some(&map.scale) } else { None });
-    plot.axes().chain(colours).collect()
+    plot.axes().chain(plot.heat_map().map(|map| &map.scale)).collect()
 }
 
 /// A date, a number to so many digits, or nothing for what has no value.

@@ -25,7 +25,7 @@ fn plot(plot: &Plot) -> String {
     let mut text = match &plot.z {
         Some(z) => format!("Plot in the space of {x}, {y} and {}.", plain_text(&z.label)),
         None if !bars::categories(plot).is_empty() => format!("Bar chart of {y}."),
-        None if let Some(Layer::HeatMap(map)) = plot.layers.first() => {
+        None if let Some(map) = plot.heat_map() => {
             let ends = extent(map.values.iter().copied())
                 .map(|[low, high]| format!(", from {} to {},", short(low), short(high)));
             format!("Heat map of {}{} over {x} and {y}.", plain_text(&map.scale.label), ends.unwrap_or_default())

@@ -1,4 +1,4 @@
-//! The two axes of a flat plot: a frame with ticks inside it and numbers outside.
+//! The two axes of a flat plot: a frame with ticks, and numbers outside.
 
 use super::bars::categories;
 use super::canvas::Canvas;
@@ -17,6 +17,8 @@ pub struct AxisFrame {
     ticks: [Ticks; 2],
     labels: [Option<Text>; 2],
     text_size: f64,
+    /// How far a tick reaches into the frame. Those of a heat map point outwards, where they show.
+    tick: f64,
 }
 
 /// The room that a frame's numbers and labels need on each side.
@@ -51,11 +53,17 @@ impl Margins {
 impl AxisFrame {
     /// A frame of about this size, with numbers but no labels.
     pub fn new(plot: &Plot, scales: &[Scale; 3], [width, height]: Pixel, text_size: f64) -> Result<Self> {
+        let tick = if plot.heat_map().is_some() { -0.6 * TICK } else { TICK };
         let x = match categories(plot).as_slice() {
             [] => Ticks::new(&scales[0], width, true, text_size)?,
             names => Ticks::categories(names, &scales[0], width, AXIS_SIZE)?,
         };
-        Ok(Self { ticks: [x, Ticks::new(&scales[1], height, false, text_size)?], labels: [None, None], text_size })
+        Ok(Self {
+            ticks: [x, Ticks::new(&scales[1], height, false, text_size)?],
+            labels: [None, None],
+            text_size,
+            tick,
+        })
     }
 
     pub fn labelled(self, plot: &Plot, [width, height]: Pixel) -> Result<Self> {
@@ -96,8 +104,8 @@ impl AxisFrame {
         let up = |place: f64| frame.bottom - place * frame.height();
         // One path runs along each axis and out and back along each of its ticks.
         let comb = |ticks: &Ticks, point: &dyn Fn(f64, f64) -> Pixel| -> Vec<Pixel> {
-            let major = ticks.labelled.iter().map(|(place, _)| (*place, TICK));
-            let mut teeth: Vec<_> = major.chain(ticks.minor.iter().map(|place| (*place, TICK / 2.0))).collect();
+            let major = ticks.labelled.iter().map(|(place, _)| (*place, self.tick));
+            let mut teeth: Vec<_> = major.chain(ticks.minor.iter().map(|place| (*place, self.tick / 2.0))).collect();
             teeth.sort_by(|a, b| a.0.total_cmp(&b.0));
             let teeth = teeth.into_iter().flat_map(|(place, length)| [0.0, length, 0.0].map(|out| point(place, out)));
             [point(0.0, 0.0)].into_iter().chain(teeth).chain([point(1.0, 0.0)]).collect()

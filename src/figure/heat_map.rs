@@ -8,7 +8,7 @@ use super::text::Text;
 use super::ticks::{Ticks, round_step};
 use super::view::View;
 use crate::diagnostic::Result;
-use crate::exhibit::figure::{Colour, HeatMap, Point};
+use crate::exhibit::figure::{Colour, HeatMap, Line, Point};
 use crate::numerics::contour;
 use crate::numerics::linear::extent;
 
@@ -144,7 +144,7 @@ impl ColourBar {
     pub fn room(&self) -> Pixel {
         let label = self.label.as_ref().map_or(0.0, |text| text.side_width() + GAP);
         let factor = self.ticks.factor.as_ref().map_or([0.0; 2], |text| [text.width() + 2.0, text.height() + 5.0]);
-        [BAR_GAP + factor[0].max(BAR_WIDTH + GAP + self.ticks.widest() + label + 2.0), factor[1]]
+        [BAR_GAP + factor[0].max(BAR_WIDTH + GAP + self.ticks.widest() + label + BAR_GAP), factor[1]]
     }
 
     pub fn draw(&self, canvas: &mut Canvas, frame: Rect) {
@@ -156,7 +156,7 @@ impl ColourBar {
         let pen = Pen::thin(Colour::Ink);
         canvas.polygon(&bar.corners(), pen);
         for level in &self.levels {
-            canvas.rimmed_stroke(&[[bar.left, up(*level)], [bar.right, up(*level)]], Pen::new(Colour::Ink));
+            canvas.level_line(&[[bar.left, up(*level)], [bar.right, up(*level)]], Line::Solid);
         }
         for (place, text) in &self.ticks.labelled {
             canvas.stroke(&[[bar.right, up(*place)], [bar.right + GAP / 2.0, up(*place)]], pen);

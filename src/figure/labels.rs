@@ -7,7 +7,7 @@ use super::frame::Margins;
 use super::geometry::{Pixel, Rect, direction, distance, moved};
 use super::interior::Interior;
 use super::room::{LINE, Room, SOLID};
-use super::style::Pen;
+use super::style::{Paint, Pen};
 use super::text::Text;
 use super::{marks, polyline};
 use crate::exhibit::figure::Colour;
@@ -55,7 +55,10 @@ pub fn draw(canvas: &mut Canvas, room: &mut Room, mut requests: Vec<LabelRequest
             canvas.stroke(&leader, Pen::thin(Colour::Grey));
             room.take_line(&leader, 4 * LINE);
         }
-        let write = if *is_on_colour || room.cost(rect.grown(-1.0)) > 0.0 { Canvas::haloed_text } else { Canvas::text };
+        if *is_on_colour {
+            canvas.polygon(&rect.grown(1.5).corners(), Paint::Paper);
+        }
+        let write = if room.cost(rect.grown(-1.0)) > 0.0 { Canvas::haloed_text } else { Canvas::text };
         write(canvas, text, rect.centre(), *colour);
         room.take(rect.grown(1.0), SOLID);
     }

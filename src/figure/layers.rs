@@ -119,10 +119,13 @@ impl<'a> Painter<'a> {
         let pieces = self.view.pieces(curve);
         for piece in pieces.iter().filter(|piece| piece.len() > 1) {
             let pen = Pen { colour: curve.colour, line: curve.line, weight: curve.weight };
-            if self.is_coloured {
+            // A curve that the legend shows keeps its colour.
+            let is_level = self.is_coloured && curve.colour == Colour::Ink && curve.name.is_none();
+            if self.is_coloured && !is_level {
                 self.canvas.stroke(piece, Paint::Rim(pen.weight));
             }
             match pen.line {
+                line if is_level => self.canvas.level_line(piece, line),
                 Line::Solid => self.canvas.stroke(piece, pen),
                 _ => self.dashes.uncovered(piece, pen).iter().for_each(|part| self.canvas.stroke(part, pen)),
             }

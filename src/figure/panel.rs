@@ -14,7 +14,7 @@ use super::text::Text;
 use super::view::View;
 use super::{cube, flows, graph, labels};
 use crate::diagnostic::Result;
-use crate::exhibit::figure::{Colour, Content, FlowDiagram, Graph, Layer, Panel, Plot};
+use crate::exhibit::figure::{Colour, Content, FlowDiagram, Graph, Panel, Plot};
 
 const TITLE_LINE: f64 = 17.0;
 
@@ -46,11 +46,7 @@ impl<'a> Layout<'a> {
             Content::Plot(plot) if plot.z.is_some() => PanelBody::Space(plot, scale::of(plot)),
             Content::Plot(plot) => {
                 let (scales, mut inner) = (scale::of(plot), [size[0] - 62.0, size[1] - 44.0]);
-                let bar = plot.layers.iter().find_map(|layer| match layer {
-                    Layer::HeatMap(map) => Some(ColourBar::new(map, inner[1])),
-                    _ => None,
-                });
-                let bar = bar.transpose()?;
+                let bar = plot.heat_map().map(|map| ColourBar::new(map, inner[1])).transpose()?;
                 inner[0] -= bar.as_ref().map_or(0.0, |bar| bar.room()[0]);
                 let frame = AxisFrame::new(plot, &scales, inner, TICK_SIZE)?.labelled(plot, inner)?;
                 PanelBody::Flat(plot, scales, Box::new(frame), bar)

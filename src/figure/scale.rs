@@ -83,12 +83,8 @@ pub fn fitted(plot: &Plot, ranges: [Option<[f64; 2]>; 3]) -> [Scale; 3] {
     let mut is_fixed = [false, false, plot.z.is_none()];
     for (index, axis) in plot.axes().enumerate() {
         (scales[index].log, scales[index].dates) = (axis.log, axis.dates);
-        let mapped = plot.layers.iter().find_map(|layer| match layer {
-            Layer::HeatMap(map) => {
-                extent([&map.x, &map.y].get(index)?.iter().copied().filter(|at| !axis.log || *at > 0.0))
-            }
-            _ => None,
-        });
+        let lines = plot.heat_map().and_then(|map| [&map.x, &map.y].get(index).copied());
+        let mapped = extent(lines.into_iter().flatten().copied().filter(|at| !axis.log || *at > 0.0));
         let Some(range) = ranges[index].or(mapped) else { continue };
         let [low, high] = range.map(|end| scales[index].position(end));
         if (high - low).is_normal() && (high - low).abs() > 1e-14 * low.abs() {

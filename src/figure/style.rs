@@ -42,6 +42,11 @@ pub enum Paint {
     Faint,
     /// A wider line in the page's background, which sets off the line drawn on it.
     Rim(Weight),
+    /// A white line, and the shadow under it, which show on a heat map whatever the page's theme.
+    White(Line),
+    Shadow,
+    /// An area in the page's background.
+    Paper,
     /// An area in a heat map's colour, from the lowest (0) to the highest (255).
     Heat(u8),
 }
@@ -110,6 +115,9 @@ impl Paint {
                     " class=\"rim\" fill=\"none\" stroke=\"#fff\" stroke-linejoin=\"round\" stroke-width=\"{width:.0}\""
                 )
             }
+            Paint::White(line) => Paint::Pen(Pen { line, ..Pen::default() }).attributes() + " color=\"#fff\"",
+            Paint::Shadow => attributes("pen thick", Colour::Ink) + " color=\"#000\" opacity=\".55\"",
+            Paint::Paper => " class=\"paper\" fill=\"#fff\"".into(),
             Paint::Heat(place) => format!(" fill=\"{}\" fill-rule=\"evenodd\"", viridis(place, [0.0, 1.0])),
         }
     }

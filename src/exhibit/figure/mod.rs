@@ -85,6 +85,10 @@ impl Plot {
         Panel { title: Some(title.into()), ..self.into() }
     }
 
+    pub fn heat_map(&self) -> Option<&HeatMap> {
+        self.layers.iter().find_map(|layer| if let Layer::HeatMap(map) = layer { Some(map) } else { None })
+    }
+
     /// The two or three axes, in the order of a point's coordinates.
     pub fn axes(&self) -> impl Iterator<Item = &Axis> {
         [&self.x, &self.y].into_iter().chain(&self.z)
