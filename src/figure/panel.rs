@@ -26,7 +26,7 @@ pub struct Layout<'a> {
 }
 
 enum PanelBody<'a> {
-    Flat(&'a Plot, [Scale; 3], Box<AxisFrame>, Option<ColourBar>),
+    Flat(&'a Plot, [Scale; 3], Box<AxisFrame>, Option<Box<ColourBar>>),
     Space(&'a Plot, [Scale; 3]),
     Graph(&'a Graph),
     Flows(&'a FlowDiagram),
@@ -49,7 +49,7 @@ impl<'a> Layout<'a> {
                 let bar = plot.heat_map().map(|map| ColourBar::new(map, inner[1])).transpose()?;
                 inner[0] -= bar.as_ref().map_or(0.0, |bar| bar.room()[0]);
                 let frame = AxisFrame::new(plot, &scales, inner, TICK_SIZE)?.labelled(plot, inner)?;
-                PanelBody::Flat(plot, scales, Box::new(frame), bar)
+                PanelBody::Flat(plot, scales, Box::new(frame), bar.map(Box::new))
             }
         };
         Ok(Self { size, title, body })
@@ -58,7 +58,7 @@ impl<'a> Layout<'a> {
     pub fn margins(&self) -> Margins {
         match &self.body {
             PanelBody::Flat(_, _, frame, bar) => {
-                let [right, top] = bar.as_ref().map_or([0.0; 2], ColourBar::room);
+                let [right, top] = bar.as_deref().map_or([0.0; 2], ColourBar::room);
                 frame.margins().max(Margins { right, top, ..Margins::default() })
             }
             PanelBody::Space(..) | PanelBody::Graph(_) | PanelBody::Flows(_) => Margins::default(),

@@ -77,7 +77,7 @@ impl Model {
         if timeline.is_none() && !(given.is_empty() && model.starts.is_empty()) {
             let place = blueprint.starts.first().map_or(blueprint.name.span, |first| first.name.span);
             let starts = model.start_terms(&given, &Term::integer(0)).map_err(|error| error.at(place))?;
-            if model.events.is_empty() && !model.is_forced() {
+            if model.events.is_empty() && !model.is_forced() && !choice.keeps_totals {
                 model.eliminate_by_starts(&starts);
             }
         }

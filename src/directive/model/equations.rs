@@ -49,7 +49,10 @@ fn total_sentence(model: &Model, blueprint: &Blueprint, typesetter: &Typesetter)
     let removed: Vec<_> = model.all_states.iter().filter(|(state, term)| term.as_symbol() != Some(state)).collect();
     let is_written_out = blueprint.totals.is_empty() && removed.len() <= MOST_WRITTEN_OUT;
     let spelt = |(state, term): &&(String, Term)| {
-        let value = typesetter.term(term).filter(|tex| is_written_out && width(tex) <= LINE_WIDTH);
+        let value = is_written_out
+            .then(|| typesetter.term(&term.simplified()))
+            .flatten()
+            .filter(|tex| width(tex) <= LINE_WIDTH);
         format!("${}{}$", (typesetter.0)(state), value.map_or(String::new(), |tex| format!(" = {tex}")))
     };
     let states = listed(removed.iter().map(spelt).collect());

@@ -52,6 +52,13 @@ fn every_spelling_of_seirs_has_the_same_edges() {
 }
 
 #[test]
+fn starts_and_events_remove_no_box() {
+    let sir = "S' = -beta*S*I; I' = beta*S*I - gamma*I; R' = gamma*I; S(0) = 0.9; I(0) = 0.1; R(0) = 0";
+    assert_edges(sir, "S>I: beta*S*I; I>R: gamma*I");
+    assert_edges(&format!("{sir}; every 7: S = S/2, R = R + S/2"), "S>I: beta*S*I; I>R: gamma*I");
+}
+
+#[test]
 fn fractions_split_a_flow() {
     let split = "E>A: (1 - p)*sigma*E; E>I: p*sigma*E";
     assert_edges("E' = -sigma*E; I' = p*sigma*E; A' = (1 - p)*sigma*E", split);

@@ -3,6 +3,7 @@
 mod criteria;
 mod data;
 mod flows;
+mod heat_maps;
 mod parameters;
 
 use crate::support::Project;

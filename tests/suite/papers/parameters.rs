@@ -83,3 +83,18 @@ fn a_value_that_is_still_open_stops_neither_the_table_nor_the_diagram() {
     assert!(page(&project, &[]).contains(">?</td>"));
     assert!(page(&project, &["-P", "beta=0.25"]).contains(">0.25<"));
 }
+
+#[test]
+fn a_fit_gives_the_values() {
+    // The data lie on y = 3x.
+    let fit = block("data d", "file: d.csv; show: false")
+        + &block("model line", "y' = k; y(0) = 0")
+        + &block("fit f", "model: line; data: d; match: {y: y}; vary: {k: [1, 9]}; show: false");
+    let project = project(
+        "params: {beta: 1, k: {value: 2, source: guessed}}",
+        &(fit + &block("parameters all", "names: k; set: f.best")),
+    );
+    project.write("d.csv", "t,y\n1,3\n2,6\n3,9\n");
+    crate::support::assert_close(project.number("all[1].value"), 3.0, 1e-8);
+    assert_eq!(project.eval("all[1].source"), "changed from 2");
+}
