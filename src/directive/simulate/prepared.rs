@@ -55,8 +55,8 @@ struct PreparedRun {
     extremes: Vec<usize>,
     /// Each with its place among all the simulation's readings.
     readings: Vec<(usize, Reading)>,
-    /// For each conserved total, the quantity that is the squared share of the states by which it is missed.
-    drifts: Vec<usize>,
+    /// For each conserved total, the quantities that are its shortfall and the sum of the states.
+    drifts: Vec<[usize; 2]>,
 }
 
 impl SimulationPlan {
@@ -122,10 +122,9 @@ impl SimulationPlan {
                 }
             };
             let readings = wanted.iter().map(|((_, wanted), place)| (*place, reading(*wanted))).collect();
-            let size = setup.model.all_states.iter().fold(Term::integer(0), |sum, (_, state)| sum + state * state);
+            let whole = setup.model.all_states.iter().fold(Term::integer(0), |sum, (_, state)| sum + state);
             let drift = |&[state, rest]: &[usize; 2]| {
-                let gap = &all.terms[state] - &all.terms[rest];
-                place_in(&mut terms, &gap * &gap / &size)
+                [&all.terms[state] - &all.terms[rest], whole.clone()].map(|term| place_in(&mut terms, term))
             };
             let drifts = all.totals.iter().map(drift).collect();
             let watched = self.times.series.iter().step_by(WATCHED).map(|time| time.value);
@@ -260,6 +259,7 @@ impl PreparedRun {
             };
             readings[place] = reading.filter(|reading| float(reading).is_finite())?;
         }
-        self.drifts.iter().all(|drift| float(&at(times.len() - 1, *drift)) <= DRIFT * DRIFT).then_some(())
+        let last = |quantity: usize| float(&at(times.len() - 1, quantity)).abs();
+        self.drifts.iter().all(|&[shortfall, whole]| last(shortfall) <= DRIFT * last(whole)).then_some(())
     }
 }

@@ -49,6 +49,17 @@ fn an_extreme_is_differentiated_through_its_simulation() {
     assert_close(project.number("diff(h.max, gamma)"), peak(1.0, 0.1, 0.02) - 0.1 * 9.8f64.ln(), 1e-7);
 }
 
+/// Off S + I = 1 the sum runs away at the rate 3. On it, I grows logistically at the rate β − γ.
+#[test]
+fn a_total_that_repels_is_kept() {
+    let model = "beta = 1\ngamma = 1\nS' = 3*(S + I - 1) - beta*S*I + gamma*I\nI' = beta*S*I - gamma*I\nS + I = 1";
+    let before = block("model", model) + &block("simulate run", "from: {I: 0.1}\nuntil: 40");
+    let project = mapped(&before, "of: run.final.I\nplane: {beta: [2, 3], gamma: [0.3, 0.7]}\npoints: 3");
+    for row in project.eval("h.grid").as_array().unwrap() {
+        assert_close(at(row, "/value"), 1.0 - at(row, "/gamma") / at(row, "/beta"), 1e-9);
+    }
+}
+
 #[test]
 fn a_fold_is_mapped_and_its_absence_counted() {
     // The fold of a + b·x − x² − c lies at a = c − b²/4, which leaves the range below −0.5.
