@@ -37,10 +37,14 @@ pub enum Statement {
     /// `name = ?`
     Open(String),
     Function(String, Vec<String>, Formula),
+    /// A function that the other format has built in: its name, and the rest of its line.
+    Supplied(String, &'static str),
     Rate(String, Formula),
     Start(String, Formula),
     /// A condition, and the new values, which are all read just before the event.
     When(Formula, Vec<(String, Formula)>),
+    /// An event at the time 0.
+    AtStart(Vec<(String, Formula)>),
     /// An inequality of the domain.
     Bound(Formula),
 }

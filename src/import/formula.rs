@@ -69,6 +69,66 @@ impl Formula {
         Self::Compare(comparison, self.into(), right.into())
     }
 
+    /// `if(condition, yes, no)`
+    pub fn choose(self, yes: Self, no: Self) -> Self {
+        Self::call("if", [self.into_condition(), yes, no])
+    }
+
+    pub fn is_condition(&self) -> bool {
+        self.binding() <= Binding::Comparison
+    }
+
+    /// Where a number is wanted, a condition is 1 or 0.
+    pub fn into_number(self) -> Self {
+        if self.is_condition() { self.choose(Self::whole(1), Self::whole(0)) } else { self }
+    }
+
+    /// Where a condition is wanted, any number but 0 is true.
+    pub fn into_condition(self) -> Self {
+        match self {
+            Self::Call(name, mut parts) if name == "if" && parts[1..] == [1, 0].map(Self::whole) => parts.remove(0),
+            _ if self.is_condition() => self,
+            _ => self.compare(Comparison::Unequal, Self::whole(0)),
+        }
+    }
+
+    /// Its value, if it is a number with or without a sign.
+    pub fn literal(&self) -> Option<f64> {
+        match self {
+            Self::Number(text) => text.parse().ok(),
+            Self::Negate(inner) => inner.literal().map(|size| -size),
+            _ => None,
+        }
+    }
+
+    /// Replaces the names for which there is a formula, all at once.
+    pub fn substitute(&mut self, formula: &mut dyn FnMut(&str) -> Option<Formula>) {
+        match self {
+            Self::Number(_) => {}
+            Self::Name(name) => formula(name).into_iter().for_each(|new| *self = new),
+            Self::Negate(inner) | Self::Not(inner) => inner.substitute(formula),
+            Self::Binary(_, left, right) | Self::Compare(_, left, right) => {
+                left.substitute(formula);
+                right.substitute(formula);
+            }
+            Self::Call(_, arguments) => arguments.iter_mut().for_each(|argument| argument.substitute(formula)),
+        }
+    }
+
+    /// This formula and all those inside it.
+    pub fn descendants(&self) -> impl Iterator<Item = &Formula> {
+        let mut waiting = vec![self];
+        std::iter::from_fn(move || waiting.pop().inspect(|next| waiting.extend(next.parts().into_iter().rev())))
+    }
+
+    /// Each use of a name, and each function called.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.descendants().filter_map(|part| match part {
+            Self::Name(name) | Self::Call(name, _) => Some(name.as_str()),
+            _ => None,
+        })
+    }
+
     /// The formulas directly inside this one.
     pub fn parts(&self) -> Vec<&Formula> {
         match self {
@@ -81,8 +141,7 @@ impl Formula {
 
     /// Whether it uses a name, or calls a function, that passes the test.
     pub fn mentions(&self, test: &dyn Fn(&str) -> bool) -> bool {
-        matches!(self, Self::Name(name) | Self::Call(name, _) if test(name))
-            || self.parts().iter().any(|part| part.mentions(test))
+        self.names().any(test)
     }
 
     fn binding(&self) -> Binding {

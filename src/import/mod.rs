@@ -1,15 +1,18 @@
 //! Models from other formats, as reports. Each reader gives a [`Draft`], or refuses what it cannot translate faithfully.
 #![allow(dead_code)]
 
+mod budget;
+mod check;
 mod draft;
 mod formula;
 mod names;
 mod report;
+mod sbml;
+mod supplied;
+mod xpp;
 
-use crate::diagnostic::{Diagnostic, Result};
-use crate::model::Blueprint;
-use crate::source::{File, Snippet};
-use draft::{Draft, ImportedModel};
+use crate::diagnostic::{Diagnostic, Result, Severity};
+use crate::source::{File, Span};
 
 #[derive(Clone, Copy)]
 enum Format {
@@ -20,13 +23,27 @@ enum Format {
 
 /// The text of a report with the file's model.
 pub fn report(file: &File, warnings: &mut Vec<Diagnostic>) -> Result<String> {
-    let draft: Draft = match format_of(file)? {
-        Format::Sbml => Err(Diagnostic::mistake("SBML cannot be read")),
-        Format::Xpp => Err(Diagnostic::mistake("XPPAUT cannot be read")),
+    let format = format_of(file)?;
+    let draft = match format {
+        Format::Sbml => sbml::read(file, warnings),
+        Format::Xpp => xpp::read(file, warnings),
         Format::Latex => Err(Diagnostic::mistake("LaTeX cannot be read")),
     }?;
-    draft.models.iter().try_for_each(check)?;
+    for model in &draft.models {
+        match check::resolve(&check::parse(model)?) {
+            // A manuscript gives a draft that is to be mended in any case.
+            Err(fault) if matches!(format, Format::Latex) => {
+                warnings.push(Diagnostic { severity: Severity::Warning, ..fault })
+            }
+            outcome => outcome?,
+        }
+    }
     Ok(report::write(&draft, file, warnings))
+}
+
+/// The error for a feature, named in the plural, that has no faithful translation.
+fn refusal(feature: &str, span: Span) -> Diagnostic {
+    Diagnostic::mistake(format!("{feature} cannot be imported")).at(span)
 }
 
 /// XML shows in the content whatever the name. Otherwise the name decides, and failing that the content.
@@ -46,12 +63,4 @@ fn format_of(file: &File) -> Result<Format> {
         _ => Err(Diagnostic::mistake(format!("cannot tell the format of `{}`", file.shown))
             .hint("foldout imports SBML (`.xml`), XPPAUT (`.ode`) and LaTeX (`.tex`)")),
     }
-}
-
-/// Reads the lines as a report would, so that a limit is met here, at its place in the file.
-fn check(model: &ImportedModel) -> Result<()> {
-    let lines: Vec<Snippet> =
-        model.lines.iter().map(|line| Snippet::new(report::code(&line.statement), line.span)).collect();
-    let name = Snippet::new("model", lines.first().map(|line| line.span).unwrap_or_default());
-    Blueprint::parse(name, &lines).1.into_iter().next().map_or(Ok(()), Err)
 }

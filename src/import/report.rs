@@ -102,10 +102,10 @@ fn group(statement: &Statement) -> usize {
     match statement {
         Statement::Value(_, value) if value.mentions(&|name| name != "pi" && !expr::is_builtin(name)) => 2,
         Statement::Value(..) | Statement::Open(_) => 0,
-        Statement::Function(..) => 1,
+        Statement::Function(..) | Statement::Supplied(..) => 1,
         Statement::Rate(..) => 3,
         Statement::Bound(_) => 4,
-        Statement::When(..) => 5,
+        Statement::When(..) | Statement::AtStart(_) => 5,
         Statement::Start(..) => 6,
     }
 }
@@ -133,11 +133,15 @@ pub(super) fn code(statement: &Statement) -> String {
         Statement::Rate(name, rate) => format!("{name}' = {rate}"),
         Statement::Start(name, value) => format!("{name}(0) = {value}"),
         Statement::Bound(inequality) => inequality.to_string(),
-        Statement::When(condition, changes) => {
-            let change = |(name, value): &(String, Formula)| format!("{name} = {value}");
-            format!("when {condition}: {}", changes.iter().map(change).collect::<Vec<_>>().join(", "))
-        }
+        Statement::Supplied(name, rest) => format!("{name}{rest}"),
+        Statement::When(condition, changes) => format!("when {condition}: {}", listed(changes)),
+        // The period is so long that it never comes again.
+        Statement::AtStart(changes) => format!("every 1e100 from 0: {}", listed(changes)),
     }
+}
+
+fn listed(changes: &[(String, Formula)]) -> String {
+    changes.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
 }
 
 /// Breaks a long line before the signs of its sums. A line with a comparison would not be joined again.
