@@ -1,40 +1,57 @@
-//! Shapes and text in pixels, written as SVG by plotters.
-//!
-//! Plotters takes whole coordinates, so it draws at ten units to the pixel and the `viewBox` scales
-//! that down. It knows only fixed colours, so each of its elements has them exchanged for classes.
+//! Shapes and text in pixels. A canvas keeps them, so that it can be measured and pasted before it goes onto a back end.
 
-use std::fmt::Write;
+use plotters_backend::BackendCoord;
 
-use plotters::prelude::{BLACK, DrawingBackend, SVGBackend};
-
-use super::geometry::Pixel;
-use super::style::{Paint, attributes};
+use super::backend::{Backend, Lettering, units};
+use super::geometry::{Pixel, Rect};
+use super::style::{Paint, Pen};
 use super::text::Text;
 use crate::exhibit::figure::{Colour, Line};
-
-pub const UNITS_PER_PIXEL: f64 = 10.0;
+use crate::typeset::Label;
 
 pub struct Canvas {
     pub width: f64,
     pub height: f64,
-    markup: String,
+    /// From the bottom up, each with the place of its own origin.
+    elements: Vec<(BackendCoord, Element)>,
 }
 
-fn units([x, y]: Pixel) -> (i32, i32) {
-    ((x * UNITS_PER_PIXEL).round() as i32, (y * UNITS_PER_PIXEL).round() as i32)
+#[derive(Clone)]
+enum Element {
+    Line(Vec<BackendCoord>, Paint),
+    Polygon(Vec<BackendCoord>, Paint),
+    Rings(Vec<Vec<BackendCoord>>, Paint),
+    Disc(u32, Paint),
+    Text(Lettering),
+}
+
+fn coordinates([x, y]: Pixel) -> BackendCoord {
+    (units(x), units(y))
+}
+
+fn path(points: &[Pixel]) -> Vec<BackendCoord> {
+    points.iter().copied().map(coordinates).collect()
+}
+
+fn sum(a: BackendCoord, b: BackendCoord) -> BackendCoord {
+    (a.0.saturating_add(b.0), a.1.saturating_add(b.1))
 }
 
 impl Canvas {
     pub fn new(width: f64, height: f64) -> Self {
-        Self { width, height, markup: String::new() }
+        Self { width, height, elements: Vec::new() }
+    }
+
+    fn add(&mut self, origin: Pixel, element: Element) {
+        self.elements.push((coordinates(origin), element));
     }
 
     pub fn stroke(&mut self, points: &[Pixel], paint: impl Into<Paint>) {
-        self.shape(paint.into(), |backend| backend.draw_path(points.iter().copied().map(units), &BLACK));
+        self.add([0.0; 2], Element::Line(path(points), paint.into()));
     }
 
-    pub fn polygon(&mut self, points: &[Pixel], paint: impl Into<Paint>) {
-        self.shape(paint.into(), |backend| backend.fill_polygon(points.iter().copied().map(units), &BLACK));
+    pub fn border(&mut self, rect: Rect, pen: Pen) {
+        self.stroke(&[0, 1, 2, 3, 0].map(|corner| rect.corners()[corner]), pen);
     }
 
     /// A line that shows on any colour of a heat map.
@@ -43,40 +60,32 @@ impl Canvas {
         self.stroke(points, Paint::White(line));
     }
 
+    pub fn polygon(&mut self, points: &[Pixel], paint: Paint) {
+        self.add([0.0; 2], Element::Polygon(path(points), paint));
+    }
+
     /// What an odd number of the outlines surround.
     pub fn area(&mut self, rings: &[Vec<Pixel>], paint: Paint) {
-        let rings = || rings.iter().filter(|ring| ring.len() > 2);
-        let Some(home) = rings().next().map(|ring| ring[0]) else { return };
-        // One polygon visits every ring and returns the way it came, which encloses nothing more.
-        self.polygon(&rings().flat_map(|ring| ring.iter().copied().chain([ring[0], home])).collect::<Vec<_>>(), paint);
+        let rings: Vec<_> = rings.iter().filter(|ring| ring.len() > 2).map(|ring| path(ring)).collect();
+        if !rings.is_empty() {
+            self.add([0.0; 2], Element::Rings(rings, paint));
+        }
     }
 
-    pub fn disc(&mut self, centre: Pixel, radius: f64, paint: impl Into<Paint>) {
-        let radius = (radius * UNITS_PER_PIXEL).round() as u32;
-        self.shape(paint.into(), |backend| backend.draw_circle(units(centre), radius, &BLACK, true));
-    }
-
-    fn shape<E>(&mut self, paint: Paint, draw: impl FnOnce(&mut SVGBackend) -> Result<(), E>) {
-        let mut document = String::new();
-        // Drawing into a string cannot fail.
-        let _ = draw(&mut SVGBackend::with_string(&mut document, (0, 0)));
-        // Plotters writes the element on the line after the one that opens its document.
-        restyle(document.lines().nth(1).unwrap_or_default(), paint, &mut self.markup);
+    pub fn disc(&mut self, centre: Pixel, radius: f64, paint: Paint) {
+        self.add(centre, Element::Disc(units(radius) as u32, paint));
     }
 
     pub fn text(&mut self, text: &Text, centre: Pixel, colour: Colour) {
-        self.classed_text(text, centre, &attributes("", colour));
+        self.write(text, centre, text.lettering(colour));
     }
 
-    /// Text with a rim of the page's background, which keeps it legible across lines.
     pub fn haloed_text(&mut self, text: &Text, centre: Pixel, colour: Colour) {
-        self.classed_text(text, centre, &attributes("halo", colour));
+        self.write(text, centre, Lettering { is_haloed: true, ..text.lettering(colour) });
     }
 
-    /// Text that reads upwards.
     pub fn turned_text(&mut self, text: &Text, centre: Pixel) {
-        let (x, y) = units(centre);
-        self.markup += &format!("<g transform=\"rotate(-90 {x} {y})\">{}</g>", text.markup(centre));
+        self.write(text, centre, Lettering { is_turned: true, ..text.lettering(Colour::Ink) });
     }
 
     /// The label of an upright axis.
@@ -84,15 +93,16 @@ impl Canvas {
         if text.is_short() { self.text(text, centre, Colour::Ink) } else { self.turned_text(text, centre) }
     }
 
-    fn classed_text(&mut self, text: &Text, centre: Pixel, attributes: &str) {
-        let markup = text.markup(centre);
-        self.markup += &if attributes.is_empty() { markup } else { format!("<g{attributes}>{markup}</g>") };
+    fn write(&mut self, text: &Text, [x, y]: Pixel, lettering: Lettering) {
+        let [along, down] = text.origin();
+        let origin = if lettering.is_turned { [x + down, y - along] } else { [x + along, y + down] };
+        self.add(origin, Element::Text(lettering));
     }
 
     /// Draws another canvas on this one, with its top left corner at `corner`.
     pub fn paste(&mut self, other: &Canvas, corner: Pixel) {
-        let (x, y) = units(corner);
-        self.markup += &format!("<g transform=\"translate({x} {y})\">{}</g>", other.markup);
+        let moved = |(origin, element): &(_, Element)| (sum(*origin, coordinates(corner)), element.clone());
+        self.elements.extend(other.elements.iter().map(moved));
     }
 
     /// Draws another canvas beneath this one, which grows.
@@ -101,24 +111,29 @@ impl Canvas {
         self.height += other.height;
     }
 
-    /// An `<svg>` element with these further attributes, and `head` before what was drawn.
-    pub fn svg(&self, attributes: &str, head: &str) -> String {
-        let [width, height] = [self.width.round(), self.height.round()];
-        let (right, bottom) = units([width, height]);
-        let size = format!("width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {right} {bottom}\"");
-        format!("<svg {attributes} {size}>{head}{}</svg>", self.markup)
+    /// The size in a back end's units, to whole pixels.
+    pub fn size(&self) -> (u32, u32) {
+        (units(self.width.round()) as u32, units(self.height.round()) as u32)
     }
-}
 
-/// Copies an element with its geometry, and classes in place of its colours.
-fn restyle(element: &str, paint: Paint, markup: &mut String) {
-    let Some((tag, attributes)) = element.split_once(' ') else { return };
-    let _ = write!(markup, "{tag}{}", paint.attributes());
-    let mut parts = attributes.split('"');
-    while let (Some(name), Some(value)) = (parts.next(), parts.next()) {
-        if matches!(name.trim(), "points=" | "cx=" | "cy=" | "r=") {
-            let _ = write!(markup, " {}\"{}\"", name.trim(), value.trim_end());
-        }
+    pub fn labels(&self) -> impl Iterator<Item = &Label> {
+        self.elements.iter().filter_map(|(_, it)| if let Element::Text(text) = it { Some(&text.label) } else { None })
     }
-    markup.push_str("/>");
+
+    pub fn draw_onto<B: Backend>(&self, mut backend: B) -> B {
+        for (origin, element) in &self.elements {
+            let placed = |points: &Vec<BackendCoord>| points.iter().map(|at| sum(*origin, *at)).collect::<Vec<_>>();
+            let drawn = match element {
+                Element::Line(points, paint) => backend.with_paint(*paint).draw_path(placed(points), paint),
+                Element::Polygon(points, paint) => backend.with_paint(*paint).fill_polygon(placed(points), paint),
+                Element::Rings(rings, paint) => {
+                    backend.with_paint(*paint).fill_rings(&rings.iter().map(placed).collect::<Vec<_>>(), paint)
+                }
+                Element::Disc(radius, paint) => backend.with_paint(*paint).draw_circle(*origin, *radius, paint, true),
+                Element::Text(lettering) => backend.draw_label(lettering, *origin),
+            };
+            drawn.expect("drawing into memory");
+        }
+        backend
+    }
 }

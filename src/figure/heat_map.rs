@@ -5,7 +5,7 @@ use super::geometry::{Pixel, Rect};
 use super::scale::Scale;
 use super::style::{AXIS_SIZE, Paint, Pen, TICK_SIZE};
 use super::text::Text;
-use super::ticks::{Ticks, round_step};
+use super::ticks::{Ticks, round_numbers};
 use super::view::View;
 use crate::diagnostic::Result;
 use crate::exhibit::figure::{Colour, HeatMap, Line, Point};
@@ -58,11 +58,9 @@ impl Shading {
         let variation = |stride| shares.iter().zip(shares.iter().skip(stride)).map(|(a, b)| rise(a, b)).sum::<f64>();
         let corners_a_band = variation(1) + variation(map.x.len());
         let bands = (MOST_CORNERS as f64 / corners_a_band).clamp(FEWEST_BANDS, MOST_BANDS);
-        let span = scale.high - scale.low;
-        let (digit, power) = round_step(span / bands);
-        let step = digit * 10_f64.powi(power);
-        let edge = |index: u8| (((scale.low / step).floor() + f64::from(index)) * step - scale.low) / span;
-        let inner = (1..=MOST_BANDS as u8 + 1).map(edge).filter(|edge| (1e-6..1.0 - 1e-6).contains(edge));
+        let (multiples, power) = round_numbers(scale.low, scale.high, bands);
+        let edge = |multiple: i64| (multiple as f64 * 10_f64.powi(power) - scale.low) / (scale.high - scale.low);
+        let inner = multiples.into_iter().map(edge).filter(|edge| (1e-6..1.0 - 1e-6).contains(edge));
         Self { shares, edges: [0.0].into_iter().chain(inner).chain([1.0]).collect(), scale, classes: Vec::new() }
     }
 
@@ -154,7 +152,7 @@ impl ColourBar {
             canvas.polygon(&Rect { bottom: up(*edge), ..bar }.corners(), *paint);
         }
         let pen = Pen::thin(Colour::Ink);
-        canvas.polygon(&bar.corners(), pen);
+        canvas.border(bar, pen);
         for level in &self.levels {
             canvas.level_line(&[[bar.left, up(*level)], [bar.right, up(*level)]], Line::Solid);
         }

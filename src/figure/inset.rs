@@ -48,7 +48,7 @@ impl<'a> Inset<'a> {
     /// Marks the window and draws the inset in empty space. With none, returns a canvas to go under the plot.
     pub fn draw(&self, canvas: &mut Canvas, rooms: [&mut Room; 2]) -> Result<Option<Canvas>> {
         let pen = Pen::thin(Colour::Grey);
-        canvas.polygon(&self.mark.corners(), pen);
+        canvas.border(self.mark, pen);
         let [labels, space] = rooms;
         let corners = self.mark.corners();
         labels.take_line(&[corners.as_slice(), &corners[..1]].concat(), LINE);

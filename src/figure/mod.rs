@@ -1,8 +1,9 @@
-//! A plain figure description to SVG, to CSV and to words.
+//! A plain figure description to SVG, PDF and PNG, to CSV and to words.
 //!
 //! On a page each panel is an SVG of its own, so that a phone can stack them. A panel as wide as
 //! the page is drawn twice, the second time for a phone, and `panels.css` shows one of the two.
 
+mod backend;
 mod bars;
 mod calendar;
 mod canvas;
@@ -31,15 +32,18 @@ mod text;
 mod ticks;
 mod view;
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 
+pub use backend::page_css;
 pub use data::{csv, csv_field};
-pub use style::style;
 
 use crate::diagnostic::Result;
 use crate::exhibit::Figure;
 use crate::exhibit::figure::Content;
-use crate::typeset::{escape, fonts};
+use crate::typeset::escape;
+use backend::{POINTS_PER_UNIT, Pdf, Png, Print, Svg};
 use canvas::Canvas;
 use frame::Margins;
 use geometry::Pixel;
@@ -105,20 +109,51 @@ fn letter(figure: &Figure, index: usize) -> String {
 }
 
 impl Drawing {
-    /// HTML for a page that has [`style()`] and the fonts.
+    /// HTML for a page that has [`page_css`] and the fonts.
     pub fn inline(&self) -> String {
         let class = if self.columns == 1 { "wide".into() } else { format!("of-{}", self.columns) };
         let panels = self.panels.iter().map(|canvas| (canvas, class.as_str()));
         let narrow = self.narrow.iter().map(|canvas| (canvas, "narrow"));
         let legends = self.legend.iter().flatten().zip(["wide", "narrow"]);
-        let svg =
-            |(canvas, class): (&Canvas, &str)| canvas.svg(&format!("class=\"panel {class}\" aria-hidden=\"true\""), "");
+        let svg = |(canvas, class): (&Canvas, &str)| canvas.draw_onto(Svg::for_page(canvas.size())).element(class);
         let svgs: String = panels.chain(narrow).chain(legends).map(svg).collect();
         format!("<div class=\"panels\" role=\"img\" aria-label=\"{}\">{svgs}</div>", escape(&self.description))
     }
 
     /// One SVG file, black on white, that needs nothing else.
     pub fn standalone(&self, title: &str) -> String {
+        let sheet = self.sheet();
+        sheet.draw_onto(Svg::for_file(sheet.size())).file(title, &self.description)
+    }
+
+    #[allow(dead_code)]
+    pub fn pdf(&self, title: &str) -> Vec<u8> {
+        let sheet = self.sheet();
+        sheet.draw_onto(Print::<Pdf>::new(sheet.size())).surface.finish(title)
+    }
+
+    #[allow(dead_code)]
+    pub fn png(&self) -> Vec<u8> {
+        let sheet = self.sheet();
+        sheet.draw_onto(Print::<Png>::new(sheet.size())).surface.finish()
+    }
+
+    /// The width and height of the PDF and the PNG, in points of 1/72 inch.
+    #[allow(dead_code)]
+    pub fn size(&self) -> [f64; 2] {
+        <[u32; 2]>::from(self.sheet().size()).map(|units| f64::from(units) * POINTS_PER_UNIT)
+    }
+
+    /// The characters that no bundled font has. The PDF and the PNG show a box for each.
+    #[allow(dead_code)]
+    pub fn missing_characters(&self) -> Vec<char> {
+        let sheet = self.sheet();
+        let outlines = sheet.labels().flat_map(|label| label.outlines());
+        outlines.filter_map(|outline| outline.missing).collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// All the panels and their legend on one canvas.
+    fn sheet(&self) -> Canvas {
         let width = self.panels.iter().take(self.columns).map(|panel| panel.width).sum::<f64>();
         let mut sheet = Canvas::new(width.max(self.legend.as_ref().map_or(1.0, |[wide, _]| wide.width)) + 8.0, 4.0);
         for row in self.panels.chunks(self.columns) {
@@ -132,10 +167,6 @@ impl Drawing {
         if let Some([legend, _]) = &self.legend {
             sheet.append(legend);
         }
-        let attributes = "xmlns=\"http://www.w3.org/2000/svg\" class=\"panel\" role=\"img\" color=\"#000\"";
-        let css = style::paint_rules(false) + &fonts::embedded_css(&sheet.svg("", ""));
-        let (title, description) = (escape(title), escape(&self.description));
-        let ground = "<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>";
-        sheet.svg(attributes, &format!("<title>{title}</title><desc>{description}</desc><style>{css}</style>{ground}"))
+        sheet
     }
 }

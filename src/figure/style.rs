@@ -1,23 +1,25 @@
-//! How things are painted: each paint is a few CSS classes, so that a page's theme reaches into its figures.
+//! How things are painted: the colours, widths and dashes that all back ends share.
 
 use plotters::style::colors::colormaps::ViridisRGB;
+use plotters::style::{BLACK, Color, WHITE};
+use plotters_backend::{BackendColor, BackendStyle};
 
-use super::canvas::UNITS_PER_PIXEL;
+use super::backend::units;
 use crate::exhibit::figure::{Colour, Line, Weight};
 
 /// Okabe and Ito's colour-blind-safe set without its yellow, then two of Paul Tol's; each for a
 /// light page and, brightened, for a dark one.
-const PALETTE: [[&str; 2]; 8] = [
-    ["#0072b2", "#5ab0ee"],
-    ["#d55e00", "#ff8a4c"],
-    ["#009e73", "#35c99b"],
-    ["#c2609a", "#e596c4"],
-    ["#e69f00", "#f2bd42"],
-    ["#56b4e9", "#a5dcf7"],
-    ["#8a8a25", "#c2c25a"],
-    ["#882255", "#e0668f"],
+pub const PALETTE: [[u32; 2]; 8] = [
+    [0x0072b2, 0x5ab0ee],
+    [0xd55e00, 0xff8a4c],
+    [0x009e73, 0x35c99b],
+    [0xc2609a, 0xe596c4],
+    [0xe69f00, 0xf2bd42],
+    [0x56b4e9, 0xa5dcf7],
+    [0x8a8a25, 0xc2c25a],
+    [0x882255, 0xe0668f],
 ];
-const GREY: [&str; 2] = ["#80858c", "#9aa0a8"];
+const GREY: [u32; 2] = [0x80858c, 0x9aa0a8];
 
 /// Sizes of text, in pixels.
 pub const TICK_SIZE: f64 = 12.5;
@@ -70,93 +72,70 @@ impl From<Pen> for Paint {
 /// The stretches of viridis that stand out from a light page and from a dark one.
 const ORDERED: [[f64; 2]; 2] = [[0.0, 0.82], [0.33, 1.0]];
 
-fn viridis(place: u8, [from, to]: [f64; 2]) -> String {
-    let colour = ViridisRGB::get_color(from + (to - from) * f64::from(place) / 255.0);
-    format!("#{:02x}{:02x}{:02x}", colour.0, colour.1, colour.2)
+pub type Rgb = (u8, u8, u8);
+
+fn viridis(place: u8, [from, to]: [f64; 2]) -> Rgb {
+    ViridisRGB::get_color(from + (to - from) * f64::from(place) / 255.0).rgb()
 }
 
-/// The attributes that give an element these classes and this `currentColor`, each after a space.
-pub fn attributes(classes: &str, colour: Colour) -> String {
-    let classes = format!("{classes}{}", colour_class(colour));
-    let own = match colour {
-        Colour::Ordered(place) => {
-            let [light, dark] = ORDERED.map(|stretch| viridis(place, stretch));
-            format!(" color=\"{light}\" style=\"--shade:light-dark({light},{dark})\"")
-        }
-        _ => String::new(),
-    };
-    if classes.is_empty() { own } else { format!(" class=\"{}\"{own}", classes.trim_start()) }
-}
-
-/// The class that sets `currentColor`, after a space; ink needs none.
-fn colour_class(colour: Colour) -> String {
+/// A colour on a light page and on a dark one.
+pub fn shades(colour: Colour) -> [Rgb; 2] {
+    let parts = |code: u32| ((code >> 16) as u8, (code >> 8) as u8, code as u8);
     match colour {
-        Colour::Ink => String::new(),
-        Colour::Grey => " c0".into(),
-        Colour::Series(index) => format!(" c{}", index % PALETTE.len() + 1),
-        Colour::Ordered(_) => " ordered".into(),
+        Colour::Ink => [BLACK.rgb(), WHITE.rgb()],
+        Colour::Grey => GREY.map(parts),
+        Colour::Series(index) => PALETTE[index % PALETTE.len()].map(parts),
+        Colour::Ordered(place) => ORDERED.map(|stretch| viridis(place, stretch)),
+    }
+}
+
+impl Line {
+    /// The lengths of dashes and gaps in turn, in pixels.
+    pub(super) fn dashes(self) -> &'static [f64] {
+        match self {
+            Line::Solid => &[],
+            Line::Dashed => &[5.5, 3.5],
+            Line::Dotted => &[0.3, 4.0],
+            Line::DashDotted => &[8.0, 2.5, 1.6, 2.5],
+        }
+    }
+
+    pub(super) fn has_round_ends(self) -> bool {
+        matches!(self, Line::Solid | Line::Dotted)
     }
 }
 
 impl Paint {
-    pub fn attributes(self) -> String {
-        match self {
-            Paint::Pen(Pen { colour, line, weight }) => {
-                let line = ["", " dashed", " dotted", " dash-dotted"][line as usize];
-                attributes(&format!("pen{}{line}", [" thin", "", " thick"][weight as usize]), colour)
-            }
-            Paint::Solid(colour) => attributes("solid", colour),
-            Paint::Tint(colour) => attributes("tint", colour),
-            Paint::Hollow(colour) => attributes("hollow", colour),
-            Paint::Faint => attributes("pen thin faint", Colour::Ink),
-            Paint::Rim(weight) => {
-                let width = [2.2, 3.2, 3.9][weight as usize] * UNITS_PER_PIXEL;
-                format!(
-                    " class=\"rim\" fill=\"none\" stroke=\"#fff\" stroke-linejoin=\"round\" stroke-width=\"{width:.0}\""
-                )
-            }
-            Paint::White(line) => Paint::Pen(Pen { line, ..Pen::default() }).attributes() + " color=\"#fff\"",
-            Paint::Shadow => attributes("pen thick", Colour::Ink) + " color=\"#000\" opacity=\".55\"",
-            Paint::Paper => " class=\"paper\" fill=\"#fff\"".into(),
-            Paint::Heat(place) => format!(" fill=\"{}\" fill-rule=\"evenodd\"", viridis(place, [0.0, 1.0])),
-        }
+    pub fn line(self) -> Line {
+        if let Paint::Pen(Pen { line, .. }) | Paint::White(line) = self { line } else { Line::Solid }
     }
 }
 
-/// The rules for the classes above. `themed` colours follow the page's colour scheme and its CSS
-/// variables, which drawing programs do not read.
-pub fn paint_rules(themed: bool) -> String {
-    let colour = |name: &str, [light, dark]: [&str; 2]| match themed {
-        true => format!("var(--{name},light-dark({light},{dark}))"),
-        false => light.to_string(),
-    };
-    let units = |pixels: f64| (pixels * UNITS_PER_PIXEL).round();
-    let dashes = |pattern: &[f64]| {
-        let lengths: Vec<String> = pattern.iter().map(|length| units(*length).to_string()).collect();
-        format!("stroke-dasharray:{}", lengths.join(" "))
-    };
-    let paper = if themed { "var(--paper,Canvas)" } else { "#fff" };
-    let outline = "stroke:currentColor;stroke-linejoin:round";
-    let rules = [
-        ("pen", format!("fill:none;{outline};stroke-linecap:round;stroke-width:{}", units(1.6))),
-        ("thin", format!("stroke-width:{}", units(0.8))),
-        ("thick", format!("stroke-width:{}", units(2.3))),
-        ("dashed", format!("stroke-linecap:butt;{}", dashes(&[5.5, 3.5]))),
-        ("dotted", dashes(&[0.3, 4.0])),
-        ("dash-dotted", format!("stroke-linecap:butt;{}", dashes(&[8.0, 2.5, 1.6, 2.5]))),
-        ("faint", "opacity:.16".into()),
-        ("solid", "fill:currentColor".into()),
-        ("tint", "fill:currentColor;fill-opacity:.22;fill-rule:evenodd".into()),
-        ("hollow", format!("fill:{paper};{outline};stroke-width:{}", units(1.3))),
-        ("halo text", format!("stroke:{paper};stroke-width:260;stroke-linejoin:round;paint-order:stroke")),
-        ("c0", format!("color:{}", colour("grey", GREY))),
-    ];
-    let series = (1..).zip(PALETTE).map(|(number, shades)| (number, colour(&format!("series-{number}"), shades)));
-    let series = series.map(|(number, colour)| format!(".panel .c{number}{{color:{colour}}}\n"));
-    rules.iter().map(|(class, declarations)| format!(".panel .{class}{{{declarations}}}\n")).chain(series).collect()
-}
+/// A paint on white paper.
+impl BackendStyle for Paint {
+    fn color(&self) -> BackendColor {
+        let (rgb, alpha) = match *self {
+            Paint::Pen(Pen { colour, .. }) | Paint::Solid(colour) | Paint::Hollow(colour) => (shades(colour)[0], 1.0),
+            Paint::Tint(colour) => (shades(colour)[0], 0.22),
+            Paint::Faint => (BLACK.rgb(), 0.16),
+            Paint::Shadow => (BLACK.rgb(), 0.55),
+            Paint::Rim(_) | Paint::White(_) | Paint::Paper => (WHITE.rgb(), 1.0),
+            Paint::Heat(place) => (viridis(place, [0.0, 1.0]), 1.0),
+        };
+        BackendColor { rgb, alpha }
+    }
 
-/// The rules that a page needs for its figures.
-pub fn style() -> String {
-    format!("{}{}", include_str!("panels.css"), paint_rules(true))
+    fn stroke_width(&self) -> u32 {
+        let pen = |weight: Weight| [0.8, 1.6, 2.3][weight as usize];
+        let pixels = match *self {
+            Paint::Pen(Pen { weight, .. }) => pen(weight),
+            Paint::Faint => pen(Weight::Thin),
+            Paint::White(_) => pen(Weight::Normal),
+            Paint::Shadow => pen(Weight::Thick),
+            Paint::Rim(weight) => [2.2, 3.2, 3.9][weight as usize],
+            Paint::Hollow(_) => 1.3,
+            Paint::Solid(_) | Paint::Tint(_) | Paint::Paper | Paint::Heat(_) => 0.0,
+        };
+        units(pixels) as u32
+    }
 }

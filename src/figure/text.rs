@@ -1,8 +1,9 @@
 //! Typeset text of a given size.
 
-use super::canvas::UNITS_PER_PIXEL;
+use super::backend::{Lettering, UNITS_PER_PIXEL};
 use super::geometry::Pixel;
 use crate::diagnostic::Result;
+use crate::exhibit::figure::Colour;
 use crate::typeset::{self, Label, Segment};
 
 /// The height of a capital, in em. Text is centred on its capitals, so that a row of labels shares a baseline.
@@ -71,10 +72,14 @@ impl Text {
         [self.width(), self.height()]
     }
 
-    pub fn markup(&self, [x, y]: Pixel) -> String {
-        let [left, baseline] = [x - self.width() / 2.0, y + CAPITAL * self.size / 2.0];
-        let units = |pixels: f64| (pixels * UNITS_PER_PIXEL).round();
-        self.label.place(units(left), units(baseline), self.size * UNITS_PER_PIXEL)
+    /// From its centre to the start of its baseline.
+    pub fn origin(&self) -> Pixel {
+        [-self.width() / 2.0, CAPITAL * self.size / 2.0]
+    }
+
+    pub fn lettering(&self, colour: Colour) -> Lettering {
+        let scale = ((self.size * UNITS_PER_PIXEL * 100.0).round() / 1e5) as f32;
+        Lettering { label: self.label.clone(), scale, colour, is_turned: false, is_haloed: false }
     }
 }
 

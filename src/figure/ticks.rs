@@ -1,5 +1,8 @@
 //! Round numbers along an axis.
 
+use plotters::coord::ranged1d::Ranged;
+use plotters::coord::types::RangedCoordi64;
+
 use super::calendar;
 use super::scale::Scale;
 use super::style::TICK_SIZE;
@@ -12,6 +15,12 @@ pub const NAME_LINE: f64 = 14.0;
 const LEAST_NAME_SIZE: f64 = 10.5;
 const LONGEST_TURNED: f64 = 130.0;
 const MOST_NAME_LINES: usize = 3;
+const MOST_INTERVALS: f64 = 10.0;
+/// Round numbers are sought among the multiples of a unit so many powers of ten below an axis's span. One that
+/// misses an end by less than a small share of that unit lies on it, and the multiples must fit an `i64`.
+const SPAN_DIGITS: i32 = 2;
+const ON_THE_END: f64 = 1e-5;
+const LARGEST_MULTIPLE: f64 = 1e18;
 
 /// Places are in unit coordinates. The lines of one label share a place.
 #[derive(Default)]
@@ -35,7 +44,7 @@ struct Marks {
 impl Ticks {
     /// As many ticks as read easily on an axis of this length. Along a `level` axis the labels stand side by side.
     pub fn new(scale: &Scale, length: f64, level: bool, size: f64) -> Result<Self> {
-        let mut most = (length / size / if level { 3.3 } else { 2.5 }).clamp(3.0, 10.0);
+        let mut most = (length / size / if level { 3.3 } else { 2.5 }).clamp(3.0, MOST_INTERVALS);
         loop {
             let ticks = Self::typeset(marks(scale, most), scale, size)?;
             let clash = |pair: &[(f64, Text)]| {
@@ -82,7 +91,6 @@ impl Ticks {
     }
 
     fn typeset(marks: Marks, scale: &Scale, size: f64) -> Result<Self> {
-        let is_shown = |place: &f64| (-1e-6..=1.0 + 1e-6).contains(place);
         let mut labelled = Vec::new();
         for (value, text) in marks.labelled.iter().filter(|(value, _)| is_shown(&scale.unit(*value))) {
             labelled.push((scale.unit(*value), Text::new(text, size)?));
@@ -101,47 +109,65 @@ impl Ticks {
 fn marks(scale: &Scale, most: f64) -> Marks {
     let [a, b] = scale.ends();
     if let Some(dates) = scale.dates.then(|| calendar::marks(a.min(b), a.max(b), most)).flatten() {
-        Marks { labelled: dates.labelled, minor: Vec::new(), factor: dates.years }
-    } else if scale.log && (scale.high - scale.low).abs() >= 1.0 {
-        logarithmic(scale.low.min(scale.high), scale.low.max(scale.high), most)
-    } else {
-        linear(a.min(b), a.max(b), most)
+        return Marks { labelled: dates.labelled, minor: Vec::new(), factor: dates.years };
     }
+    let marks = match scale.log && (scale.high - scale.low).abs() >= 1.0 {
+        true => logarithmic(scale.low.min(scale.high), scale.low.max(scale.high), most),
+        false => linear(a.min(b), a.max(b), most),
+    };
+    // Two numbers do not show what kind of scale it is.
+    let shown = marks.labelled.iter().filter(|(value, _)| is_shown(&scale.unit(*value))).count();
+    if shown < 3 && (3.0..MOST_INTERVALS).contains(&most) { self::marks(scale, most + 1.0) } else { marks }
 }
 
-/// The least of 1, 2 and 5 times a power of ten that is at least `least`, as that digit and power.
-pub fn round_step(least: f64) -> (f64, i32) {
-    let power = least.log10().floor() as i32;
-    let digit = [1.0, 2.0, 5.0].into_iter().find(|digit| digit * 10_f64.powi(power) >= least * (1.0 - 1e-9));
-    digit.map_or((1.0, power.saturating_add(1)), |digit| (digit, power))
+fn is_shown(place: &f64) -> bool {
+    (-1e-6..=1.0 + 1e-6).contains(place)
+}
+
+/// Plotters' round whole numbers from `low` to `high`, which cut that into at most `most` intervals.
+fn key_points(low: f64, high: f64, most: f64) -> Vec<i64> {
+    let (first, last) = ((low - ON_THE_END).ceil() as i64, (high + ON_THE_END).floor() as i64);
+    // It takes the count as a hint, so that is lowered until the steps are wide enough.
+    let mut choices = (1..=most as usize + 2).rev().map(|count| RangedCoordi64::from(first..last).key_points(count));
+    let is_wide = |pair: &[i64]| (pair[1] - pair[0]) as f64 * most >= high - low - ON_THE_END;
+    let points = choices.find(|points| points.windows(2).all(is_wide)).unwrap_or_default();
+    // Below zero, the last one may lie past the end.
+    points.into_iter().filter(|point| *point <= last).collect()
+}
+
+/// Round numbers from `low` to `high`, as whole multiples of a power of ten, and that power. Plotters is asked for
+/// whole numbers, since its ranges of floats take any span below 2e-16 for none.
+pub fn round_numbers(low: f64, high: f64, most: f64) -> (Vec<i64>, i32) {
+    let mut power = ((high - low).log10().floor() as i32).saturating_sub(SPAN_DIGITS);
+    let unit = 10_f64.powi(power);
+    if !unit.is_normal() || low.abs().max(high.abs()) / unit > LARGEST_MULTIPLE {
+        return Default::default();
+    }
+    let mut multiples = key_points(low / unit, high / unit, most);
+    while multiples.iter().all(|multiple| multiple % 10 == 0) && multiples.iter().any(|multiple| *multiple != 0) {
+        multiples.iter_mut().for_each(|multiple| *multiple /= 10);
+        power += 1;
+    }
+    (multiples, power)
 }
 
 fn linear(low: f64, high: f64, most: f64) -> Marks {
-    let (digit, power) = round_step((high - low) / most);
-    let step = digit * 10_f64.powi(power);
-    if !step.is_normal() {
-        return Marks::default();
-    }
-    let multiples = |step: f64| (low / step - 1e-6).ceil() as i64..=(high / step + 1e-6).floor() as i64;
-    if multiples(step).count() < 3 && most >= 3.0 {
-        return linear(low, high, most * 1.3);
-    }
+    let (multiples, power) = round_numbers(low, high, most);
     let magnitude = low.abs().max(high.abs()).log10().floor() as i32;
     let exponent = if (-3..5).contains(&magnitude) { 0 } else { magnitude };
     let decimals = (exponent - power).max(0) as usize;
     let label = |multiple: i64| {
-        let shown = multiple as f64 * digit * 10_f64.powi(power - exponent);
+        let shown = multiple as f64 * 10_f64.powi(power - exponent);
         let text = if multiple == 0 { "0".into() } else { format!("{shown:.decimals$}").replace('-', "−") };
-        (multiple as f64 * step, text)
+        (multiple as f64 * 10_f64.powi(power), text)
     };
     let factor = (exponent != 0).then(|| format!("${{\\times}}10^{{{exponent}}}$"));
-    Marks { labelled: multiples(step).map(label).collect(), minor: Vec::new(), factor }
+    Marks { labelled: multiples.into_iter().map(label).collect(), minor: Vec::new(), factor }
 }
 
 fn logarithmic(low: f64, high: f64, most: f64) -> Marks {
-    let least = ((high - low) / most).max(1.0);
-    let (digit, power) = if (2.0..=3.0).contains(&least) { (3.0, 0) } else { round_step(least) };
-    let stride = (digit * 10_f64.powi(power)) as i32;
+    let decades = key_points(low, high, most);
+    let stride = if let [first, second, ..] = decades[..] { second - first } else { (high - low) as i64 };
     let is_plain = low >= -3.3 && high <= 4.3;
     let label = |digit: i32, power: i32| match digit {
         _ if is_plain => format!("{:.*}", (-power).max(0) as usize, f64::from(digit) * 10_f64.powi(power)),
@@ -152,7 +178,9 @@ fn logarithmic(low: f64, high: f64, most: f64) -> Marks {
     for power in low.floor().max(-330.0) as i32..=high.ceil().min(308.0) as i32 {
         for digit in 1..if stride == 1 { 10 } else { 2 } {
             let value = f64::from(digit) * 10_f64.powi(power);
-            if digit == 1 && power % stride == 0 || matches!(digit, 2 | 5) && 3.0 * (high - low) <= most.min(6.0) {
+            if digit == 1 && decades.contains(&power.into())
+                || matches!(digit, 2 | 5) && 3.0 * (high - low) <= most.min(6.0)
+            {
                 marks.labelled.push((value, label(digit, power)));
             } else if stride <= 5 {
                 marks.minor.push(value);
@@ -180,6 +208,22 @@ mod tests {
         let marks = linear(-1e-16, 2.9e-16, 5.0);
         assert_eq!(texts(&marks), ["−1", "0", "1", "2"]);
         assert_eq!(marks.factor.unwrap(), "${\\times}10^{-16}$");
+    }
+
+    /// The step is the least of 1, 2 and 5 times a power of ten that gives few enough intervals.
+    #[test]
+    fn round_numbers_reach_the_ends_at_any_magnitude() {
+        for power in [-300, -17, -1, 0, 5, 300] {
+            let numbers = |low: f64, high: f64, most| {
+                let (multiples, own) = round_numbers(low * 10_f64.powi(power), high * 10_f64.powi(power), most);
+                (multiples, own - power)
+            };
+            assert_eq!(numbers(0.0, 3.0, 3.0), (vec![0, 1, 2, 3], 0));
+            assert_eq!(numbers(-7.0, -2.9, 3.0), (vec![-6, -4], 0));
+            assert_eq!(numbers(-0.5, 10.5, 10.0), (vec![0, 2, 4, 6, 8, 10], 0));
+            assert_eq!(numbers(1.0, 2.0, 4.0), (vec![10, 15, 20], -1));
+        }
+        assert!(round_numbers(1.0, 1.0, 5.0).0.is_empty() && round_numbers(0.0, f64::INFINITY, 5.0).0.is_empty());
     }
 
     #[test]

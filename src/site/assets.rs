@@ -26,7 +26,7 @@ const STYLE: &str = concat!(
 
 /// The user's rules come last, so that they win.
 pub fn style(font_rules: &str, options: &SiteOptions) -> String {
-    [font_rules, &figure::style(), STYLE, &options.css.join("\n")].concat()
+    [font_rules, &figure::page_css(), STYLE, &options.css.join("\n")].concat()
 }
 
 pub fn add(site: &mut Site, options: &SiteOptions, sections: String) {

@@ -10,8 +10,22 @@ use ratex_types::path_command::PathCommand;
 use super::fonts::Font;
 use super::{escape, fallback};
 
+/// In em: the dashes and gaps of a dashed rule, and the width of a path that is not filled.
+pub const DASH: f64 = 0.16;
+pub const PATH_WIDTH: f64 = 0.04;
+
 pub fn units(em: f64) -> i64 {
     (em * 1000.0).round() as i64
+}
+
+/// The character under which the named font keeps a glyph.
+pub fn character(font: &str, code: u32) -> char {
+    katex_ttf_glyph_char(FontId::parse(font).unwrap_or(FontId::MainRegular), code)
+}
+
+/// The parts of a stretched arrow overlap and wind both ways, so each is filled by itself.
+pub fn parts(commands: &[PathCommand]) -> impl Iterator<Item = &[PathCommand]> {
+    commands.chunk_by(|_, next| !matches!(next, PathCommand::MoveTo { .. }))
 }
 
 /// Consecutive glyphs that can share one `<text>`.
@@ -46,13 +60,13 @@ impl TexCanvas {
         for item in &list.items {
             match item {
                 DisplayItem::GlyphPath { x, y, scale, font, char_code, color } => {
-                    let c = katex_ttf_glyph_char(FontId::parse(font).unwrap_or(FontId::MainRegular), *char_code);
+                    let c = character(font, *char_code);
                     self.glyph(c, Font::named(font), [left + x, y - list.height], *scale, *color);
                 }
                 DisplayItem::Line { x, y, width, thickness, color, dashed } => {
                     self.end_run();
                     let [x, y, width, thickness] = [left + x, y - list.height, *width, *thickness].map(units);
-                    let dashes = if *dashed { " stroke-dasharray=\"160\"" } else { "" };
+                    let dashes = if *dashed { format!(" stroke-dasharray=\"{}\"", units(DASH)) } else { String::new() };
                     let stroke = format!("stroke=\"{}\" stroke-width=\"{thickness}\"", paint(*color));
                     let _ = write!(self.markup, "<path d=\"M{x} {y}h{width}\" {stroke}{dashes}/>");
                 }
@@ -68,12 +82,11 @@ impl TexCanvas {
         }
     }
 
-    /// Draws one character and returns its advance in em.
-    pub fn glyph(&mut self, c: char, font: &'static Font, [x, y]: [f64; 2], scale: f64, colour: Color) -> f64 {
+    fn glyph(&mut self, c: char, font: &'static Font, [x, y]: [f64; 2], scale: f64, colour: Color) {
         let known = font.advance(c);
         let advance = scale * known.unwrap_or_else(|| fallback::metrics(c).width);
         if c.is_whitespace() {
-            return advance;
+            return;
         }
         let (end, size, x, y, is_foreign) = (units(x + advance), units(scale), units(x), units(y), known.is_none());
         let continues = self.run.as_ref().is_some_and(|run| {
@@ -93,7 +106,6 @@ impl TexCanvas {
         run.text.push(c);
         run.xs.push(x);
         run.end = end;
-        advance
     }
 
     fn end_run(&mut self) {
@@ -116,8 +128,7 @@ impl TexCanvas {
 
     fn path(&mut self, commands: &[PathCommand], [left, top]: [f64; 2], is_filled: bool, colour: Color) {
         self.end_run();
-        // The parts of a stretched arrow overlap and wind both ways, so each is filled by itself.
-        for part in commands.chunk_by(|_, next| !matches!(next, PathCommand::MoveTo { .. })) {
+        for part in parts(commands) {
             self.markup.push_str("<path d=\"");
             for command in part {
                 let (letter, points): (char, &[(f64, f64)]) = match *command {
@@ -132,7 +143,12 @@ impl TexCanvas {
             }
             let _ = match is_filled {
                 true => write!(self.markup, "\"{}/>", fill(colour)),
-                false => write!(self.markup, "\" fill=\"none\" stroke=\"{}\" stroke-width=\"40\"/>", paint(colour)),
+                false => write!(
+                    self.markup,
+                    "\" fill=\"none\" stroke=\"{}\" stroke-width=\"{}\"/>",
+                    paint(colour),
+                    units(PATH_WIDTH)
+                ),
             };
         }
     }

@@ -11,7 +11,7 @@ use super::subset;
 
 pub struct Font {
     /// The family and style, as in the file's name.
-    name: &'static str,
+    pub(super) name: &'static str,
     /// The class of text that is set in it.
     pub(super) class: &'static str,
     bytes: OnceLock<Cow<'static, [u8]>>,
@@ -96,13 +96,7 @@ pub fn linked_css(folder: &str) -> String {
     FONTS.iter().map(|font| font.css(&format!("{folder}/{}", font.file_name()))).collect()
 }
 
-/// CSS that embeds just the glyphs used by the formulas and labels in this markup. It holds no
-/// `<` or `&`, so it can stand in the `<style>` of an SVG file as it is.
-pub fn embedded_css(markup: &str) -> String {
-    embed(glyphs_in(markup))
-}
-
-/// As [`embedded_css`], for a page whose running text is set in the main font too.
+/// CSS that embeds just the glyphs of a page's formulas and labels, and those of the main font for its running text.
 pub fn embedded_page_css(html: &str) -> String {
     let mut used = glyphs_in(html);
     let text: BTreeSet<char> = (' '..='~').chain(html.chars().filter(|c| !c.is_ascii())).collect();

@@ -1,11 +1,16 @@
 //! Plain text with `$maths$`, measured and drawn for use inside a figure.
 
-use ratex_types::color::Color;
+use std::sync::Arc;
 
-use super::Mode;
-use super::draw::TexCanvas;
+use ratex_types::color::Color;
+use ratex_types::display_item::{DisplayItem, DisplayList};
+use unicode_normalization::UnicodeNormalization;
+
+use super::draw::{TexCanvas, character};
 use super::fonts::Font;
 use super::formula::ParsedTex;
+use super::outline::{self, Outline};
+use super::{Mode, fallback};
 use crate::diagnostic::Result;
 
 /// The height of a capital and the depth of a descender in the upright font, in em.
@@ -62,47 +67,75 @@ pub struct Label {
     pub width: f64,
     pub height: f64,
     pub depth: f64,
-    elements: String,
+    text: Arc<str>,
+    /// Each stretch of text or maths, with its left edge.
+    parts: Arc<[(f64, DisplayList)]>,
 }
 
 /// Sets one line of plain text with `$maths$`. An error has no place yet.
 pub fn label(text: &str) -> Result<Label> {
-    let mut label = Label::default();
-    let mut canvas = TexCanvas::default();
+    let (mut label, mut parts) = (Label::default(), Vec::new());
     for segment in segments(text) {
-        let (height, depth) = match segment {
-            Segment::Text(text) => {
-                for c in text.chars() {
-                    let is_greek = Font::upright().advance(c).is_none() && Font::italic().advance(c).is_some();
-                    let font = if is_greek { Font::italic() } else { Font::upright() };
-                    let advance = canvas.glyph(c, font, [label.width, 0.0], 1.0, Color::BLACK);
-                    label.width += if c.is_whitespace() { advance.max(WORD_SPACE) } else { advance };
-                }
-                let descends = text.chars().any(|c| !c.is_ascii() && c != '−' || "gjpqyQ,;()[]/_".contains(c));
-                (TEXT_HEIGHT, if descends { TEXT_DEPTH } else { 0.0 })
-            }
+        let list = match segment {
+            Segment::Text(text) => words(text),
             Segment::Maths(tex) => {
                 let list = ParsedTex::new(tex, "").and_then(|parsed| parsed.whole(Mode::Inline));
-                let list = list.map_err(|error| error.quoting(tex))?;
-                canvas.list(&list, label.width);
-                label.width += list.width;
-                (list.height, list.depth)
+                list.map_err(|error| error.quoting(tex))?
             }
         };
-        label.height = label.height.max(height);
-        label.depth = label.depth.max(depth);
+        let left = label.width;
+        label.width += list.width;
+        label.height = label.height.max(list.height);
+        label.depth = label.depth.max(list.depth);
+        parts.push((left, list));
     }
-    Ok(Label { elements: canvas.finish(), ..label })
+    Ok(Label { text: text.into(), parts: parts.into(), ..label })
+}
+
+fn words(text: &str) -> DisplayList {
+    let descends = text.chars().any(|c| !c.is_ascii() && c != '−' || "gjpqyQ,;()[]/_".contains(c));
+    let mut list =
+        DisplayList { height: TEXT_HEIGHT, depth: if descends { TEXT_DEPTH } else { 0.0 }, ..DisplayList::new() };
+    for c in text.nfc() {
+        let is_greek = Font::upright().advance(c).is_none() && Font::italic().advance(c).is_some();
+        let font = if is_greek { Font::italic() } else { Font::upright() };
+        let advance = font.advance(c).unwrap_or_else(|| fallback::metrics(c).width);
+        let (x, y, font) = (list.width, list.height, font.name.into());
+        list.items.push(DisplayItem::GlyphPath { x, y, scale: 1.0, font, char_code: c.into(), color: Color::BLACK });
+        list.width += if c.is_whitespace() { advance.max(WORD_SPACE) } else { advance };
+    }
+    list
 }
 
 impl Label {
-    /// An SVG group with the left end of the baseline at (`x`, `y`), `size` user units to the em.
-    /// It is painted in `currentColor`, and needs the CSS of [`super::fonts`].
-    pub fn place(&self, x: f64, y: f64, size: f64) -> String {
-        let rounded = |value: f64| (value * 100.0).round() / 100.0 + 0.0;
-        let (x, y, scale) = (rounded(x), rounded(y), (size * 100.0).round() / 1e5);
-        let transform = format!("translate({x} {y})scale({scale})");
-        format!("<g transform=\"{transform}\" font-size=\"1000\" fill=\"currentColor\">{}</g>", self.elements)
+    /// SVG elements in thousandths of an em. They need a font size of 1000, a fill, and the CSS of [`super::fonts`].
+    pub fn svg(&self) -> String {
+        self.elements(|_| true)
+    }
+
+    /// As [`Label::svg`], with these characters alone.
+    pub fn svg_of(&self, characters: &[char]) -> String {
+        self.elements(|item| match item {
+            DisplayItem::GlyphPath { font, char_code, .. } => characters.contains(&character(font, *char_code)),
+            _ => false,
+        })
+    }
+
+    fn elements(&self, is_drawn: impl Fn(&DisplayItem) -> bool) -> String {
+        let mut canvas = TexCanvas::default();
+        for (left, list) in self.parts.iter() {
+            let items = list.items.iter().filter(|item| is_drawn(item)).cloned().collect();
+            canvas.list(&DisplayList { items, ..*list }, *left);
+        }
+        canvas.finish()
+    }
+
+    pub fn outlines(&self) -> Vec<Outline> {
+        self.parts.iter().flat_map(|(left, list)| outline::of(list, *left)).collect()
+    }
+
+    pub fn plain_text(&self) -> String {
+        plain_text(&self.text)
     }
 }
 
@@ -125,7 +158,7 @@ mod tests {
 
     #[test]
     fn markup_in_a_label_stays_text() {
-        let group = label("<b>&").unwrap().place(0.0, 0.0, 12.0);
+        let group = label("<b>&").unwrap().svg();
         assert!(group.contains(">&lt;b&gt;&amp;</text>"), "{group}");
     }
 }

@@ -1,4 +1,4 @@
-//! TeX to SVG, as text in the KaTeX fonts.
+//! TeX to SVG, as text in the KaTeX fonts, and a figure's labels to outlines too.
 
 mod breaks;
 mod draw;
@@ -8,6 +8,7 @@ mod fallback;
 pub mod fonts;
 mod formula;
 mod label;
+mod outline;
 mod spoken;
 mod subset;
 
@@ -15,3 +16,4 @@ pub use error::TexError;
 pub use escape::escape;
 pub use formula::{LONGEST_FORMULA, Mode, formula};
 pub use label::{Label, Segment, label, plain_text, segments};
+pub use outline::Outline;

@@ -82,7 +82,7 @@ fn a_figure_downloads_as_svg_and_csv_and_a_page_as_markdown() {
     let project = built_sample();
     let svg = project.read("site/figures/harvest/fig-diagram.svg");
     assert_eq!(roxmltree::Document::parse(&svg).unwrap().root_element().tag_name().name(), "svg");
-    assert_holds(&svg, &["@font-face", "<title>Equilibria against the harvest h.</title>"]);
+    assert_holds(&svg, &["<desc>h</desc><use ", "<title>Equilibria against the harvest h.</title>"]);
     assert!(project.read("site/figures/harvest/fig-diagram.csv").contains("0.375,1.5"));
     assert_eq!(project.read("site/sources/reports/harvest.md"), project.read("reports/harvest.md"));
 }

@@ -23,15 +23,10 @@ struct Element {
     segments: Vec<[Point; 2]>,
 }
 
-/// A figure's SVG file without its embedded fonts, one element to a line.
+/// A figure's SVG file, with each shape, label and glyph on a line of its own.
 pub fn figure(svg: &str) -> String {
-    let starts = ["<title", "<desc", "<style", "<rect", "<g ", "<poly", "<circle"];
-    let broken = starts.iter().fold(svg.replace("/>", "/>\n"), |svg, start| svg.replace(start, &format!("\n{start}")));
-    broken
-        .lines()
-        .filter(|line| !line.is_empty() && !line.starts_with("@font-face"))
-        .flat_map(|line| [line, "\n"])
-        .collect()
+    let starts = ["<title", "<style", "<path", "<rect", "<g transform", "<g class", "<poly", "<circle", "</svg"];
+    starts.iter().fold(svg.to_string(), |svg, start| svg.replace(start, &format!("\n{start}"))) + "\n"
 }
 
 /// The table of a page that has this label, one cell to a line.
@@ -62,7 +57,7 @@ fn compare(golden: &str, found: &str, sliding: &[&str]) -> Result<(), String> {
         if *markup != new.markup {
             return Err(format!("line {line}: expected\n{markup}\nbut found\n{}", new.markup));
         }
-        let slides = sliding.iter().any(|label| markup.contains(&format!(">{label}</text>")));
+        let slides = sliding.iter().any(|label| markup.contains(&format!(">{label}</desc>")));
         let hausdorff = furthest(&old.segments, &new.segments).max(furthest(&new.segments, &old.segments));
         if hausdorff > PLACE_TOLERANCE && !slides {
             return Err(format!("line {line}: moved by {:.1} pixels\n{markup}", hausdorff / 10.0));
@@ -91,7 +86,7 @@ fn elements(text: &str) -> Vec<Element> {
 }
 
 fn without_coordinates(line: &str) -> (String, Vec<Point>) {
-    for (opening, closing) in [("points=\"", "\""), ("cx=\"", "\" r="), ("translate(", ")"), ("rotate(-90 ", ")")] {
+    for (opening, closing) in [("points=\"", "\""), ("cx=\"", "\" r="), ("translate(", ")")] {
         let Some((before, rest)) = line.split_once(opening) else { continue };
         let (coordinates, after) = rest.split_once(closing).unwrap();
         let numbers: Vec<f64> =
