@@ -205,7 +205,7 @@ fn fit_date(date: &Date, printed: &Snippet, judge: &Judge) -> Result<Fit> {
     let is_day = claimed.days.exact.as_deref().is_some_and(Rational::is_int);
     let end = allowed.plus(&Number::from(usize::from(is_day)));
     Ok(match (late.order(&allowed.negated()), late.order(&end)) {
-        _ if late.is_exactly(0) => Fit::Exact,
+        _ if late.is_exactly(0) => Fit::Agrees,
         (Some(Ordering::Less), _) | (_, Some(Ordering::Greater)) => Fit::Differs,
         (Some(_), Some(order)) => Fit::agrees_if(order.is_lt() || !is_day),
         _ => Fit::Undecided,
