@@ -8,7 +8,8 @@ const VISIBLE: f64 = 0.03; // Runs that differ by this share of a quantity's ran
 const MEMORY: usize = 12; // Runs that have parted can meet by chance, so they count as parted for this many rows more.
 const LEAST_VISIBLE: f64 = 1e-6; // A smaller relative difference is not seen, even in a quantity that is constant.
 const EXPLAINED: f64 = 10.0; // Nor is one below so many times the errors that the runs have seen by themselves.
-const BESIDE: f64 = 0.1; // An error is at least this share of the relative ones before and after it.
+const BESIDE: f64 = 0.25; // An error is at least this share of the greatest differences before and after it,
+const REACH: usize = 8; // within so many rows.
 const ACCUMULATED: f64 = 25.0; // A lone value has no neighbours to show a chance agreement. Its error counts this often.
 
 /// `is_cut_short` if the second run ended early.
@@ -81,12 +82,15 @@ fn column(course: &Course, fine: &Solution, coarse: &Solution, output: usize) ->
     let mut last_visible = None;
     let number = |row: usize| {
         // A difference that passes through zero says nothing, but those on either side of it do.
-        let relative =
-            |other: usize| gaps.get(other).map(|gap| gap / (values[other].abs() + gap).max(f64::MIN_POSITIVE));
-        let beside = [row.wrapping_sub(1), row + 1].into_iter().filter_map(relative).fold(f64::from(row > 0), f64::min);
+        let sides = [row.saturating_sub(REACH)..row, row + 1..values.len().min(row + 1 + REACH)];
+        let swings = values[sides[0].start..sides[1].end].iter().any(|other| other * values[row] < 0.0);
+        let scaled =
+            |other: usize| gaps[other] * if swings { 1.0 } else { (values[row] / values[other]).abs().min(1.0) };
+        let beside = sides.into_iter().filter_map(|side| side.map(scaled).reduce(f64::max));
+        let beside = beside.reduce(f64::min).filter(|_| row > 0).unwrap_or(0.0);
         last_visible = Some(row).filter(is_visible).or(last_visible);
         let has_parted = last_visible.is_some_and(|last| row - last <= MEMORY);
-        let errors = [gaps[row], BESIDE * beside * values[row].abs(), if has_parted { range } else { 0.0 }];
+        let errors = [gaps[row], BESIDE * beside, if has_parted { range } else { 0.0 }];
         let error = if gaps[row].is_nan() { f64::INFINITY } else { errors.into_iter().fold(0.0, f64::max) };
         Number::estimate(values[row], error + own_error(fine, row))
     };

@@ -4,13 +4,13 @@
 //! steps. Two that agree within their errors are a tie, which the earlier wins.
 
 use super::probe::PARTS;
-use super::reading::{Reading, TIME_ROUNDING};
+use super::reading::{Reading, SLOPE_ERROR, TIME_ROUNDING};
 use super::run::Run;
 use super::{Extreme, UNDERFLOW};
 use crate::expr::Bounded;
 
 const TIE: f64 = 25.0; // In errors of one step, many of which have added up.
-const SLOPE_ERROR: f64 = 15.0; // The error of a polynomial's slope, over that of its values.
+const VAGUE: f64 = 0.01; // A peak whose place is less sure than this share of its step may be mere noise.
 const STENCIL: f64 = 1e-4; // The share of a step over which a peak's curvature is taken.
 
 #[derive(Default)]
@@ -105,32 +105,30 @@ impl Run<'_> {
             let range = values.iter().fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &value| {
                 [if value < low { value } else { low }, if value > high { value } else { high }]
             });
-            let error = match self.quantities.tangents.as_state[quantity] {
-                Some(state) => self.error_of(state, values[0], self.drift()),
-                None => self.drift() * values[0].abs(),
-            };
+            let state = self.quantities.tangents.as_state[quantity];
+            let noise =
+                state.map_or(0.0, |state| self.error_of(state, values[0], 0.0)) + f64::EPSILON * values[0].abs();
+            let error = self.drift() * values[0].abs() + noise;
             let is_flat = range[1] - range[0] <= margin(error);
             for (record, top) in ends.iter_mut().zip(range) {
-                let (sign, was_rising) = (record.sign, record.last.1);
-                if sign * slopes[0] > 0.0 && !is_flat && sign * values[0] >= record.anchor - record.margin {
-                    // The record is being passed, so the next candidate is no tie with it.
-                    let is_here = (record.extreme.time.value - self.integrator.t).abs()
-                        <= TIME_ROUNDING * self.integrator.t.abs();
-                    record.margin *= f64::from(!is_here);
+                let (sign, was_rising, t) = (record.sign, record.last.1, self.integrator.t);
+                if sign * slopes[0] > margin(noise) && record.extreme.time.value >= t - TIME_ROUNDING * t.abs() {
+                    // The record was set in passing, so the next candidate is no tie with it.
+                    record.margin = 0.0;
                 }
                 if was_rising && sign * slopes[0] <= 0.0 && sign * values[0] >= record.anchor - record.margin {
-                    self.offer_peak(record, quantity, 0.0, is_flat);
+                    self.offer_peak(record, quantity, 0.0);
                 }
                 for part in (0..PARTS).filter(|part| sign * slopes[*part] > 0.0) {
                     match self.quantities.turning_bound(&sampled, part) {
                         Some(bound) if sign * bound < record.anchor - record.margin => {}
                         Some(_) if is_flat && !record.is_beaten_by(Bounded::new(top, error)) => {
-                            record.compare(Bounded::new(top, error), self.integrator.t);
+                            record.compare(Bounded::new(top, error), t);
                         }
                         Some(_) => {
                             let share =
                                 self.quantities.turn(&self.integrator.step, &self.flow.parameters, quantity, part);
-                            self.offer_peak(record, quantity, share, is_flat);
+                            self.offer_peak(record, quantity, share);
                         }
                         None => {}
                     }
@@ -143,7 +141,7 @@ impl Run<'_> {
     }
 
     /// The time of a peak has the derivative −(∂q′/∂p)/q″.
-    fn offer_peak(&mut self, record: &mut Record, quantity: usize, share: f64, is_flat: bool) {
+    fn offer_peak(&mut self, record: &mut Record, quantity: usize, share: f64) {
         let read = |run: &Self, share: f64, drift: f64| {
             let mut y = run.integrator.y.clone();
             let t = run.integrator.step.sample(share, &mut y);
@@ -170,11 +168,15 @@ impl Run<'_> {
         let error = shift(2.0 * STENCIL * SLOPE_ERROR * measure(self, 0.0).error).map_or(f64::INFINITY, f64::abs);
         let mut time = Reading::new(t, error.min(self.course.duration()), Vec::new());
         if self.solution.directions > 0 {
-            let [before, after] = beside.map(|share| read(self, share, 0.0).derivatives);
-            time.derivatives = before.iter().zip(after).map(|(a, b)| shift(b - a).unwrap_or(f64::NAN)).collect();
-            time.derivative_error = STENCIL.powi(2) * time.derivatives[0].abs();
+            let [before, after] = beside.map(|share| read(self, share, 0.0));
+            let changes = before.derivatives.iter().zip(&after.derivatives).map(|(before, after)| after - before);
+            time.derivatives = changes.map(|change| shift(change).unwrap_or(f64::NAN)).collect();
+            let blur = STENCIL * after.derivative_error + f64::EPSILON * after.derivatives[0].abs();
+            time.derivative_error =
+                shift(blur).map_or(f64::INFINITY, f64::abs) + SLOPE_ERROR * error / length * time.derivatives[0].abs();
             value = read(self, share, self.drift());
+            value.derivative_error += (after.derivatives[0] - before.derivatives[0]).abs() / STENCIL * error / length;
         }
-        record.set(Extreme { value, time }, is_flat);
+        record.set(Extreme { value, time }, error > VAGUE * length);
     }
 }

@@ -161,7 +161,7 @@ pub enum Stop {
     UndefinedEvent(usize),
     /// Switches flip ever faster.
     Chatter,
-    /// It would slide along two switches whose effects do not add, and so has no one rate.
+    /// It would slide along two switches at once, and has no one rate there.
     AmbiguousSliding,
 }
 

@@ -6,7 +6,10 @@ use crate::expr::Bounded;
 
 /// Two times that differ by a smaller share are one, as either may come from a few rounded operations.
 pub const TIME_ROUNDING: f64 = 16.0 * f64::EPSILON;
+/// The error of the slope of a step's polynomial, over that of its values.
+pub const SLOPE_ERROR: f64 = 15.0;
 const DRIFT: f64 = 4.0; // The least relative error of a state, in tolerances.
+const JUMP_LOSS: f64 = 10.0; // That of a derivative is so many times more, as its jumps are differences.
 const SURELY: [f64; 2] = [1e4, 1e-200]; // Errors add up, so to be sure takes many of them, and more than underflow.
 
 #[derive(Clone, Default)]
@@ -38,14 +41,15 @@ impl Run<'_> {
     pub fn error_of(&self, state: usize, value: f64, share: f64) -> f64 {
         match self.simulator.is_constant.get(state) {
             Some(true) => 0.0,
-            _ => share * value.abs() + self.integrator.local_error(state, value),
+            Some(false) => share * value.abs() + self.integrator.local_error(state, value),
+            None => JUMP_LOSS * share * value.abs() + self.integrator.local_error(state, value),
         }
     }
 
     /// The present time and states, with their errors.
-    pub fn here(&self) -> (Bounded, Vec<Bounded>) {
+    pub fn here(&self, drift: f64) -> (Bounded, Vec<Bounded>) {
         let t = self.integrator.t;
-        (Bounded::new(t, TIME_ROUNDING * t.abs()), self.with_errors(&self.integrator.y, self.drift()))
+        (Bounded::new(t, TIME_ROUNDING * t.abs()), self.with_errors(&self.integrator.y, drift))
     }
 
     /// A box that holds the true solution beyond doubt.
@@ -57,8 +61,8 @@ impl Run<'_> {
     }
 
     /// The errors of the watched terms here.
-    pub fn margins(&self) -> Vec<f64> {
-        let (t, y) = self.here();
+    pub fn margins(&self, drift: f64) -> Vec<f64> {
+        let (t, y) = self.here(drift);
         let terms =
             self.watched.tangents.bounded(Point { t, y: &y, parameters: &self.flow.parameters }, Motion::default());
         terms[..self.watched.count()].iter().map(|term| if term.error.is_finite() { term.error } else { 0.0 }).collect()

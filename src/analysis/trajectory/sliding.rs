@@ -3,6 +3,8 @@
 //! With f⁺ and f⁻ the rates above and below, and v⁺ < 0 < v⁻ the velocities that they give the argument, the solution
 //! follows the mean (v⁻f⁺ − v⁺f⁻)/(v⁻ − v⁺), which keeps it on the edge. It leaves where v⁺ or v⁻ changes sign.
 
+use std::mem::replace;
+
 use super::Stop;
 use super::probe::{Motion, Point, Probe};
 use super::run::{Role, Run};
@@ -55,7 +57,7 @@ impl Run<'_> {
     /// Takes a switch from its edge to this side, unless the rates there point back.
     pub fn depart(&mut self, switch: usize, side: f64) -> Result<(), Stop> {
         let equations = &self.simulator.equations;
-        if equations.switches[switch].is_of_time_alone {
+        if equations.switches[switch].is_of_time_alone() {
             self.shift(&Slide(vec![(switch, true)]), side);
             return Ok(());
         }
@@ -76,7 +78,7 @@ impl Run<'_> {
         if behind.value > behind.error {
             self.shift(&slide, -side);
             return Ok(());
-        } else if self.slides.clone().iter().any(|other| self.interacts(other, &slide)) {
+        } else if self.slides.clone().iter().any(|other| self.is_ambiguous(other, &slide)) {
             return Err(Stop::AmbiguousSliding);
         }
         self.solution.slid.get_or_insert(self.integrator.t);
@@ -122,17 +124,29 @@ impl Run<'_> {
         Slide(members)
     }
 
-    /// Whether the effect of one switch on the rates depends on the other. Many means then stay on both edges.
-    fn interacts(&mut self, first: &Slide, second: &Slide) -> bool {
-        let (edges, (t, y)) = (self.flow.parameters.clone(), self.here());
-        let [both, one, other, neither] = [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]].map(|sides| {
+    /// Whether the means of the four rates about two edges that stay on both differ from each other. They are one
+    /// mean plus any multiple of the weights that sum to zero and move neither argument.
+    fn is_ambiguous(&mut self, first: &Slide, second: &Slide) -> bool {
+        let (edges, (t, y)) = (self.flow.parameters.clone(), self.here(self.drift()));
+        let corners = [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]].map(|sides| {
             self.shift(first, sides[0]);
             self.shift(second, sides[1]);
-            let levels = std::mem::replace(&mut self.flow.parameters, edges.clone());
-            Flow::new(&self.simulator.plain.rates, levels, false).bounded_rates(t, &y)
+            let flow = Flow::new(&self.simulator.plain.rates, replace(&mut self.flow.parameters, edges.clone()), false);
+            let rates = flow.bounded_rates(t, &y);
+            let motion = Motion { t: Bounded::new(1.0, 0.0), y: &rates, parameter: None };
+            let watched = self.watched.tangents.bounded(Point { t, y: &y, parameters: &flow.parameters }, motion);
+            ([first, second].map(|slide| watched[self.watched.count() + slide.0[0].0]), rates)
         });
-        let mixed = |state: usize| both[state].plus(&neither[state]).minus(&one[state].plus(&other[state]));
-        (0..self.simulator.is_constant.len()).any(|state| !mixed(state).may_be_zero())
+        let area = |corners: [&([Bounded; 2], _); 3]| {
+            let side = |corner: usize, axis: usize| corners[corner].0[axis].minus(&corners[0].0[axis]);
+            side(1, 0).times(&side(2, 1)).minus(&side(1, 1).times(&side(2, 0)))
+        };
+        let weights =
+            [[1, 2, 3], [0, 3, 2], [0, 1, 3], [0, 2, 1]].map(|others| area(others.map(|other| &corners[other])));
+        (0..self.simulator.is_constant.len()).any(|state| {
+            let parts = weights.iter().zip(&corners).map(|(weight, (_, rates))| weight.times(&rates[state]));
+            !parts.fold(Bounded::default(), |sum, part| sum.plus(&part)).may_be_zero()
+        })
     }
 
     /// Ends a slide, as this guard of it has fallen below zero.
@@ -150,7 +164,7 @@ impl Run<'_> {
             self.enter_regime();
         }
         while !self.slides.is_empty() {
-            let (values, margins) = (self.watched_values(), self.margins());
+            let (values, margins) = (self.watched_values(), self.margins(self.drift()));
             // The later slides' means are part of the earlier ones' guards, so they are judged first.
             let mut guards = (self.simulator.equations.first_guard()..values.len()).rev();
             let Some(guard) = guards.find(|guard| values[*guard] < -margins[*guard]) else { break };

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::probe::{Motion, Point, Probe};
-use super::reading::{Reading, TIME_ROUNDING};
+use super::reading::{Reading, SLOPE_ERROR, TIME_ROUNDING};
 use super::run::{Role, Run};
 use super::switches::Crossing;
 use super::{Occurrence, Stop};
@@ -154,7 +154,7 @@ impl Run<'_> {
 
     /// The watched terms here, and then their velocities.
     pub fn approach(&self) -> Vec<Bounded> {
-        let (t, y) = self.here();
+        let (t, y) = self.here(self.drift());
         let motion = Motion { t: Bounded::new(1.0, 0.0), y: &self.flow.bounded_rates(t, &y), parameter: None };
         self.watched.tangents.bounded(Point { t, y: &y, parameters: &self.flow.parameters }, motion)
     }
@@ -193,25 +193,38 @@ impl Run<'_> {
                 velocity.value.abs() > velocity.error && self.level(term) != edge + switches[term].offset(side);
             is_due.then_some(Crossing { term, share: 0.0, edge, side, velocity: velocity.value })
         });
-        let crossings: Vec<Crossing> = crossed.into_iter().chain(about_to_cross).collect();
+        // The rates give a velocity more accurately than the step's slope does, unless they are stiff.
+        let refined = crossed.map(|crossed| match approach[self.watched.count() + crossed.term] {
+            Bounded { value, error } if error < SLOPE_ERROR * self.drift() * value.abs() => {
+                Crossing { velocity: value, ..crossed }
+            }
+            _ => crossed,
+        });
+        let crossings: Vec<Crossing> = refined.into_iter().chain(about_to_cross).collect();
         if crossings.is_empty() {
             return Ok(false);
         }
         self.repay();
         let margin = |term: usize| Some(approach[term].error).filter(|error| error.is_finite()).unwrap_or(0.0);
         let times: Vec<Reading> = crossings.iter().map(|it| self.time_of(it, margin(it.term))).collect();
+        let arguments = self.watched_values();
         for (Crossing { term, edge, side, .. }, time) in crossings.into_iter().zip(times) {
+            // One switch can take another off its edge.
+            let argument = self.watched_values()[term];
+            if (argument - arguments[term]).abs() > 2.0 * margin(term) {
+                continue;
+            }
             // A state that runs out must end at zero, and not at its rounding.
             if let Some((state, sign)) =
-                switches[term].state.filter(|_| switches[term].is_floor || self.level(term) != 0.0)
+                switches[term].shifted.filter(|_| switches[term].is_floor || self.level(term) != 0.0)
             {
-                self.integrator.y[state] -= sign * (self.watched_values()[term] - edge);
+                self.integrator.y[state] -= sign * (argument - edge);
             }
             let touch = Touch { time: time.value, edge, margin: margin(term) };
             if let Some(earlier) = self.touches[term].replace(touch) {
                 self.instant.resting_since = self.instant.resting_since.min(earlier.time);
             }
-            self.instant.passed.extend(switches[term].is_of_time_alone.then_some((term, edge)));
+            self.instant.passed.extend(switches[term].is_of_time_alone().then_some((term, edge)));
             self.instant.arrivals.push(Arrival { switch: term, side, time: time.clone() });
             self.change(time, |run| {
                 run.set_level(term, edge);
@@ -257,6 +270,14 @@ impl Run<'_> {
                 }
             }
             run.integrator.y = after;
+            // A state that is put back on an edge has to leave it anew.
+            for (term, switch) in run.simulator.equations.switches.iter().enumerate() {
+                if let Some(touch) = run.touches[term].filter(|touch| touch.time == time.value)
+                    && switch.states.iter().any(|state| action.states.contains(state))
+                {
+                    run.set_level(term, touch.edge);
+                }
+            }
             if all_finite(&run.integrator.y[..n]) { Ok(()) } else { Err(Stop::UndefinedEvent(event)) }
         })?;
         let all = self.read_at_instant().1;
@@ -325,7 +346,8 @@ impl Run<'_> {
             let (now, mut margins) = (self.watched_values(), None);
             let mut is_same = |term: usize| {
                 now[term].total_cmp(&before[term]).is_eq()
-                    || (now[term] - before[term]).abs() <= margins.get_or_insert_with(|| self.margins())[term]
+                    || (now[term] - before[term]).abs()
+                        <= margins.get_or_insert_with(|| self.margins(self.drift()))[term]
             };
             jumped = (0..switches.len()).map(|term| !is_same(term)).collect();
             for (term, switch) in switches.iter().enumerate() {

@@ -9,6 +9,7 @@
 //! faint, it cannot make the steps shorter than a fixed share of the whole run.
 
 use super::coordinates::Coordinates;
+use super::dense::Polynomials;
 use super::{DenseOutput, Flow, StateKind, StepControl};
 use crate::expr::Bounded;
 use crate::numerics::linear::largest;
@@ -21,12 +22,16 @@ const STEEP: f64 = 6.5; // The polynomials are exact for powers of t below this,
 const UNRESOLVED: f64 = 1e-3; // A state with a larger relative error in one step has no digits to speak of.
 const FILLING_STEP: f64 = 0.06; // Of the run, times the eighth root of the tolerance: enough for a state of 1e-280.
 const BIRTH_STEP: f64 = 1e-30; // Of the run. What a state such as t^(3/2) gets wrong in so short a step is lost later.
+const GONE: f64 = 1e-12; // Of the time, and of the greatest size that a state has had.
+// In bounds on the rounding of a rate, which the weights of a step magnify; and in noise that has only been sampled.
+const SHAKE: [f64; 2] = [4.0, 20.0];
 const MOST_FOLDS: [f64; 2] = [3.0, 0.5]; // A logarithm's change in a step, and the addition for each fold below its peak.
 
 pub struct Accuracy {
     /// The estimated error of each coordinate in the last attempt.
     pub errors: Vec<f64>,
     tolerance: f64,
+    pub is_shaken: bool,
     pub filling_step: f64,
     birth_step: f64,
     /// The largest state at the start of the step.
@@ -49,7 +54,11 @@ struct StateAccuracy {
     age: Option<f64>,
     is_excused: bool,
     is_unresolved: bool,
-    /// For a logarithm, its greatest value so far.
+    /// The errors for which it was excused, which shrink as it does; and its size when they were last summed.
+    excused: [f64; 2],
+    /// The sign that it first had.
+    lean: Option<f64>,
+    /// Its greatest size so far.
     peak: f64,
 }
 
@@ -61,11 +70,12 @@ impl Accuracy {
     pub fn new(control: &StepControl, n: usize) -> Self {
         let state = |state: usize| {
             let negligible = control.negligible.get(state).map_or(TINY, |error| error.max(TINY));
-            StateAccuracy { negligible, peak: f64::NEG_INFINITY, ..Default::default() }
+            StateAccuracy { negligible, ..Default::default() }
         };
         Self {
             errors: vec![0.0; n],
             tolerance: control.tolerance,
+            is_shaken: control.is_shaken,
             filling_step: FILLING_STEP * eighth_root(control.tolerance) * control.duration,
             birth_step: BIRTH_STEP * control.duration,
             largest: 0.0,
@@ -75,9 +85,12 @@ impl Accuracy {
     }
 
     /// Begins a step at `y`, after one of this length.
-    pub fn move_to(&mut self, flow: &Flow, y: &[f64], coordinates: &Coordinates, elapsed: f64) {
+    pub fn move_to(&mut self, flow: &Flow, y: &[f64], elapsed: f64) {
         self.largest = largest(y);
         for (index, state) in self.states.iter_mut().enumerate() {
+            let ([sum, before], size) = (state.excused, y[index].abs());
+            let added = if state.is_excused && elapsed > 0.0 { self.errors[index] } else { 0.0 };
+            state.excused = [added + if size < before { sum * (size / before) } else { sum }, size];
             state.age = match flow.equations.kinds[index] {
                 StateKind::General if y[index] == 0.0 => {
                     Some(state.age.filter(|_| elapsed > 0.0).unwrap_or(0.0) + elapsed)
@@ -85,10 +98,23 @@ impl Accuracy {
                 StateKind::General if state.is_excused || elapsed == 0.0 => state.age.map(|age| age + elapsed),
                 _ => None,
             };
-            if coordinates.is_logarithm(index) {
-                state.peak = state.peak.max(coordinates.logarithm(index));
+            state.peak = state.peak.max(size);
+        }
+    }
+
+    /// Sets to zero each state that is all but gone, and would be within the rounding of t at its pace in the `last`
+    /// step. Else one that runs out under a root would be followed all the way to underflow. Tells whether any was.
+    pub fn empty(&self, flow: &Flow, last: &Polynomials, t: f64, y: &mut [f64]) -> bool {
+        let mut has_emptied = false;
+        for (index, value) in
+            y.iter_mut().enumerate().filter(|(index, _)| flow.equations.kinds[*index] == StateKind::General)
+        {
+            let time_left = -*value * last.length / last.at(index, [1.0]).1[0];
+            if time_left > 0.0 && time_left < GONE * t.abs() && value.abs() < GONE * self.states[index].peak {
+                (*value, has_emptied) = (0.0, true);
             }
         }
+        has_emptied
     }
 
     /// Bounds the rounding errors of the rates at this point.
@@ -121,7 +147,11 @@ impl Accuracy {
     }
 
     pub fn note_jitter(&mut self, sizes: impl Iterator<Item = f64>) {
-        self.states.iter_mut().zip(sizes).for_each(|(state, size)| state.jitter = size);
+        // An excused state's iteration need not have converged.
+        self.states
+            .iter_mut()
+            .zip(sizes)
+            .for_each(|(state, size)| state.jitter = if state.is_excused { 0.0 } else { size });
     }
 
     pub fn forget_implicit_step(&mut self) {
@@ -184,7 +214,7 @@ impl Accuracy {
                 ratio = ratio.min((h / if state.is_excused { self.filling_step } else { self.birth_step }).powi(8));
             } else if coordinates.is_logarithm(index) && change.abs() > 0.5 * MOST_FOLDS[0] {
                 // The logarithm may be a straight line, but curves and switches are read from samples of the state.
-                let below_peak = state.peak - coordinates.logarithm(index);
+                let below_peak = (state.peak.ln() - coordinates.logarithm(index)).max(0.0);
                 ratio = ratio.max((change / (MOST_FOLDS[0] + MOST_FOLDS[1] * below_peak)).powi(8));
             }
             worst = worst.max(ratio);
@@ -192,12 +222,28 @@ impl Accuracy {
         worst
     }
 
+    /// How far to move a coordinate that this share of the step takes to `w`, for its errors to show in the result.
+    /// One part keeps its direction and one points to zero, so that neither a swing nor a rotation cancels both.
+    pub fn shake(&mut self, state: usize, step: &DenseOutput, share: f64, w: f64) -> f64 {
+        let size = if step.coordinates.is_logarithm(state) { w.abs().max(1.0) } else { w };
+        let (length, own) = (share * step.length(), &mut self.states[state]);
+        let (bound, damped) = (own.rate_noise * length, (1.0 + length * own.damping).recip());
+        let noise = (SHAKE[0] * bound * damped).max((SHAKE[1] * own.jitter).min(2.0 * SHAKE[0] * bound));
+        if noise == 0.0 || size == 0.0 {
+            return 0.0;
+        }
+        // Inside a step the error is far greater than at its end, and may be near zero by chance.
+        let inside = if share < 1.0 && !own.is_excused { self.errors[state] * share.sqrt() } else { 0.0 };
+        let direction = *own.lean.get_or_insert(size.signum()) + 0.5 * size.signum();
+        (noise + inside) * direction + (1 + state % 3) as f64 * f64::EPSILON * size
+    }
+
     /// A bound on the error that the last attempt has added to a coordinate.
     pub fn local_error(&self, state: usize, step: f64) -> f64 {
         // A filling state may be zero only because an explicit step reaches just so far along a chain.
         let own = &self.states[state];
         let is_unreached = own.is_unresolved || own.age.is_some() && self.errors[state] == 0.0;
-        2.0 * self.errors[state]
+        2.0 * (self.errors[state] + own.excused[0])
             + ABOVE_NOISE * self.noise(state, step)
             + if is_unreached { self.unresolved } else { 0.0 }
     }

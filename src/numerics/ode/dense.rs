@@ -1,5 +1,7 @@
 //! The solution anywhere inside a step: a polynomial of degree seven for each coordinate.
 
+use std::array::from_fn;
+
 use super::Lanes;
 use super::coordinates::Coordinates;
 
@@ -29,6 +31,29 @@ impl Polynomials {
             }
         }
         (values, slopes)
+    }
+
+    /// The change in one of them from the end of the step to these shares beyond it, the first being the farthest.
+    /// The sum stops at its smallest terms, as any that grow again are magnified noise.
+    pub fn continued(&self, index: usize, beyond: Lanes) -> Lanes {
+        let mut coefficients = self.coefficients[index];
+        let (mut product, mut before, mut least, mut kept) = (1.0, f64::INFINITY, f64::INFINITY, 8);
+        for degree in 1..8 {
+            product *= 1.0 + beyond[0] - self.nodes[degree - 1];
+            let term = (coefficients[degree] * product).abs();
+            if before + term <= least {
+                (least, kept) = (before + term, degree + 1);
+            }
+            before = term;
+        }
+        coefficients[kept..].fill(0.0);
+        let mut inner = [0.0; 8];
+        for degree in (2..8).rev() {
+            inner = from_fn(|point| {
+                coefficients[degree] + (1.0 + beyond[point] - self.nodes.get(degree).unwrap_or(&0.0)) * inner[point]
+            });
+        }
+        from_fn(|point| beyond[point] * (coefficients[1] + (1.0 + beyond[point]) * inner[point]))
     }
 }
 

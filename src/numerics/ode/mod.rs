@@ -37,7 +37,7 @@ const SAFETY: f64 = 0.88; // A step aims at this share of the length that would 
 const MOST_GROWTH: [f64; 2] = [6.0, 3.0]; // Of an explicit step, and of an implicit one, which needs a good prediction.
 const LEAST_SHARE: f64 = 0.02; // Of a step that has failed, for the next attempt.
 const AFTER_FAILURE: f64 = 0.3; // The same, if it has no estimate of its error.
-const SHAKE: f64 = 4.0; // In bounds on the rounding of a rate. The weights of a step magnify that a few times.
+const RUNNING_OUT: f64 = f64::EPSILON; // Steps below this share of t may be following a state down to zero.
 const OUTGROWN: f64 = 10.0; // A state's size at the end of a step may be so many times that in the part which is taken.
 const BLOW_UP: [f64; 2] = [1e6, 10.0]; // A stalled state blows up if t·y′/y and its growth so far exceed these.
 
@@ -133,7 +133,7 @@ impl Integrator {
             self.step.start = [self.t, 0.0];
         }
         self.step.coordinates.reset(flow, &self.y);
-        self.accuracy.move_to(flow, &self.y, &self.step.coordinates, 0.0);
+        self.accuracy.move_to(flow, &self.y, 0.0);
         (self.goes_on, self.explicit.has_first) = (false, false);
 
         let is_zero = |state: &usize| self.y[*state] == 0.0 && flow.equations.kinds[*state] == StateKind::General;
@@ -206,7 +206,7 @@ impl Integrator {
             self.accuracy.measure_noise(flow, self.t, &self.y, length);
         }
         if self.stiffness.is_stiff {
-            let last = (self.goes_on && failures < 2).then_some(&self.last);
+            let last = self.goes_on.then_some(&self.last);
             let implicit = self.implicit.get_or_insert_with(|| Radau::new(self.y.len()));
             if !implicit.attempt(flow, &mut self.step, last, &mut self.jacobian, &mut self.accuracy) {
                 return f64::INFINITY;
@@ -253,14 +253,12 @@ impl Integrator {
         for state in 0..n {
             let [start, change, ..] = self.step.polynomials.coefficients[state];
             let mut w = if share == 1.0 { start + change } else { self.step.polynomials.at(state, [share]).0[0] };
-            let noise = if self.control.is_shaken { self.accuracy.noise(state, share * length) } else { 0.0 };
-            if noise > 0.0 {
-                let size = if self.step.coordinates.is_logarithm(state) { w.abs().max(1.0) } else { w };
-                w -= SHAKE * noise.copysign(size) + (1 + state % 3) as f64 * f64::EPSILON * size;
+            if self.control.is_shaken {
+                w -= self.accuracy.shake(state, &self.step, share, w);
             }
             self.y[state] = self.step.coordinates.move_to(state, w);
         }
-        self.accuracy.move_to(flow, &self.y, &self.step.coordinates, share * length);
+        self.accuracy.move_to(flow, &self.y, share * length);
         let gain = self.step.start[1] + share * length;
         self.step.start = match self.arrival {
             Some(end) if share == 1.0 => [end, 0.0],
@@ -279,6 +277,9 @@ impl Integrator {
         self.work.stiff_steps += usize::from(self.stiffness.is_stiff);
         if self.stiffness.count_step() {
             self.review(flow, until);
+        }
+        if length < RUNNING_OUT * self.t.abs() && self.accuracy.empty(flow, &self.last, self.t, &mut self.y) {
+            self.restart(flow);
         }
         let is_sudden = length < NO_PROGRESS * self.t.abs();
         overflowing.map(if is_sudden { Interruption::BlowUp } else { Interruption::Overflow }).map_or(Ok(()), Err)

@@ -27,6 +27,7 @@ const POINTS: Lanes = [
 const MOST_ITERATIONS: usize = 12;
 const SOLVED: f64 = 0.5; // A correction below this share of the tolerance ends an iteration that converges,
 const SOLVED_AT_ONCE: f64 = 1e-3; // and one below this share ends it anyway.
+const THOROUGH: f64 = 0.01; // A shaken run goes on to this share of those, so that its last correction bounds the noise.
 const CONVERGING: f64 = 0.5; // Each correction is at most this share of the last.
 const FARTHEST_PREDICTION: f64 = 4.0; // In lengths of the last step. Beyond that its polynomial is a poor guess.
 const SUM_ROUNDING: f64 = 1e3 * f64::EPSILON; // Of D z, relative to z.
@@ -129,11 +130,10 @@ impl Radau {
         let (scheme, h) = (&*SCHEME, step.length());
         let last = last.filter(|last| h <= FARTHEST_PREDICTION * last.length);
         for (state, z) in self.increments.iter_mut().enumerate() {
-            *z = last.filter(|_| !accuracy.is_unresolved(state)).map_or([0.0; 8], |last| {
-                let [start, change, ..] = last.coefficients[state];
-                let ahead = last.at(state, POINTS.map(|point| 1.0 + point * h / last.length)).0;
-                times(&scheme.values, &ahead.map(|value| value - (start + change)))
-            });
+            let ahead = |last: &Polynomials| last.continued(state, POINTS.map(|point| point * h / last.length));
+            *z = last
+                .filter(|_| !accuracy.is_unresolved(state))
+                .map_or([0.0; 8], |last| times(&scheme.values, &ahead(last)));
             self.middle[state] = step.coordinates.decode(state, step.coordinates.w[state] + z[1]);
         }
         step.coordinates.jacobian(flow, step.time(POINTS[1]), &self.middle, jacobian);
@@ -151,7 +151,7 @@ impl Radau {
 
     fn iterate(&mut self, flow: &Flow, step: &DenseOutput, accuracy: &mut Accuracy) -> bool {
         let (scheme, h, coordinates) = (&*SCHEME, step.length(), &step.coordinates);
-        let mut before = f64::INFINITY;
+        let (mut before, is_shaken) = (f64::INFINITY, accuracy.is_shaken);
         for iteration in 0..MOST_ITERATIONS {
             for ((point, z), w) in self.residuals.iter_mut().zip(&self.increments).zip(&coordinates.w) {
                 *point = z.map(|z| w + z);
@@ -176,13 +176,14 @@ impl Radau {
                 }
             }
             let is_converging = worst <= CONVERGING * before;
-            if worst <= SOLVED_AT_ONCE || iteration > 0 && is_converging && worst <= SOLVED {
-                return true;
-            } else if !is_converging && self.is_at_rounding(step, accuracy) {
+            let is_within = |share: f64| worst <= share * SOLVED_AT_ONCE || iteration > 0 && worst <= share * SOLVED;
+            let is_solved = is_converging && is_within(if is_shaken { THOROUGH } else { 1.0 });
+            let is_stuck = !is_converging && (is_within(SOLVED) || self.is_at_rounding(step, accuracy));
+            if is_stuck || is_solved && is_shaken {
                 accuracy.note_jitter(self.corrections.iter().map(size));
-                return true;
-            } else if !is_converging && iteration > 1 {
-                return false;
+            }
+            if is_solved || is_stuck || !is_converging && iteration > 1 {
+                return is_solved || is_stuck;
             }
             before = worst;
         }
