@@ -1,10 +1,12 @@
-//! foldout beside AUTO-07p, SciPy and pandoc, and against itself on larger inputs.
+//! foldout beside AUTO-07p, SciPy, libroadrunner and pandoc, and against itself on larger inputs.
 //!
 //! `cargo bench` runs every part and `cargo bench -- auto` one. The peers are Debian's `auto-07p`,
 //! `gfortran`, `pandoc` and `python3-scipy`, and memory is read by its `time`; what is missing is skipped by name.
+//! libroadrunner is the Python package, in the `python3` on the path.
 
 mod growth;
 mod measure;
+mod networks;
 mod peers;
 mod reports;
 
@@ -12,10 +14,12 @@ use measure::Outcome;
 
 type Part = fn() -> Outcome;
 
-const PARTS: [(&str, Part); 6] = [
+const PARTS: [(&str, Part); 8] = [
     ("auto", peers::auto),
     ("odeint", peers::odeint),
     ("pandoc", peers::pandoc),
+    ("roadrunner", networks::roadrunner),
+    ("chain", networks::chain),
     ("reports", reports::shipped),
     ("size", growth::input_size),
     ("states", growth::states),

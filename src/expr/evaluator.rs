@@ -52,7 +52,7 @@ pub fn blurred(number: &Number) -> f64 {
         return number.value;
     }
     let scatter = size.to_bits().wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 61;
-    let distance = error + (1 + scatter / 2) as f64 * 0.75 * f64::EPSILON * size;
+    let distance = error + (1 + scatter / 2) as f64 * 0.4 * f64::EPSILON * size;
     let is_outwards = scatter.is_multiple_of(2) || error > f64::EPSILON * size;
     number.value.signum() * if is_outwards { size + distance } else { size - distance }
 }

@@ -58,7 +58,7 @@ pub fn compare(course: &Course, fine: Solution, coarse: &Solution, is_cut_short:
         .map(|(ours, theirs)| ours.iter().enumerate().map(|(index, ours)| time(ours, theirs.get(index))).collect())
         .collect();
     let is_timed = fine.events.iter().all(|event| event.time.error == 0.0) && fine.crossings.is_empty();
-    let counts_agree = !is_cut_short
+    let counts_agree = !(is_cut_short || fine.has_grazed)
         && (parted.is_none() || is_timed)
         && fine.events.len() == coarse.events.len()
         && pairs().all(|(ours, theirs)| ours.len() == theirs.len());

@@ -115,6 +115,8 @@ pub struct Solution {
     pub outside: Option<f64>,
     /// When it first slides along a switch.
     pub slid: Option<f64>,
+    /// Whether a condition has come within its error of becoming true, or of ceasing to be, and turned back.
+    has_grazed: bool,
 }
 
 impl Solution {
@@ -138,7 +140,7 @@ pub struct Trajectory {
     pub extremes: Vec<[Extreme<Number>; 2]>,
     pub events: Vec<Occurrence<Number>>,
     pub crossings: Vec<Vec<Number>>,
-    /// Whether the two runs met the same events and crossings. If not, those lists are not known to be whole.
+    /// Whether the two runs met the same events and crossings, and none by a hair. If not, those lists are not known to be whole.
     pub counts_agree: bool,
     pub curves: Vec<Vec<[f64; 2]>>,
     pub work: StepCounts,

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::probe::{Tangents, Variables};
 use super::pulses::{self, Gauge};
@@ -29,6 +29,8 @@ pub struct Simulator {
     /// The conditions of the events in `triggered`, and then those that are only watched.
     pub(super) conditions: Arc<Tangents>,
     pub(super) triggered: Vec<usize>,
+    /// Whether the level of each switch stands in one of those.
+    pub(super) is_in_condition: Vec<bool>,
     pub(super) domain: Arc<Tangents>,
     /// The rates as they are written, without the roots extended below zero.
     pub(super) strict_rates: Tape,
@@ -86,7 +88,10 @@ impl Simulator {
         let conditions = quantities.split_off(problem.quantities.len());
         let (rates, radicands) = roots::extended(&frozen, &moving);
 
-        let parameters = free.iter().cloned().chain((0..switches.len()).map(switches::level_name)).collect();
+        let tested: FxHashSet<&str> = Term::symbols_of(&conditions).into_iter().collect();
+        let levels: Vec<String> = (0..switches.len()).map(switches::level_name).collect();
+        let is_in_condition = levels.iter().map(|level| tested.contains(level.as_str())).collect();
+        let parameters = free.iter().cloned().chain(levels).collect();
         let variables = Variables::new(&model.states, time, parameters, differentiated);
         let compile = |terms: &[Term]| variables.tangents(&system.fix(terms));
         let action = |event: &Event| {
@@ -119,6 +124,7 @@ impl Simulator {
             moments,
             conditions,
             triggered,
+            is_in_condition,
             domain,
             strict_rates,
             plain,

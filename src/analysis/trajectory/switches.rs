@@ -6,12 +6,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::probe::PARTS;
 use super::run::{Role, Run};
 use crate::expr::{Arithmetic, Function, Node, Term};
 use crate::numerics::roots;
 
+/// An argument so many margins beyond its edge has not come by way of the edge, but as through a pole.
+pub const ASTRAY: f64 = 1e3;
 const LEVEL: &str = "#level";
-const ASTRAY: f64 = 1e3; // An argument so many margins beyond its edge has got there unseen, as through a pole.
 const CROSSING_SHARE: f64 = 1e-13; // A crossing is placed to this share of its step, or finer if t can tell.
 
 pub struct Switch {
@@ -189,6 +191,13 @@ impl Run<'_> {
             let has_left = self.watched.sampled(term)[0].into_iter().any(is_out);
             let matters = |_, bound: f64| has_left || is_out(bound);
             self.watched.knots(&self.integrator.step, &self.flow.parameters, term, matters, &mut knots);
+            // Whether a condition that only touches its edge becomes true, no accuracy can tell.
+            if knots.len() > PARTS + 1 && self.simulator.is_in_condition.get(term) == Some(&true) {
+                let margin = margins.get_or_insert_with(|| self.margins(self.drift()))[term];
+                let mut turns = knots.iter().filter(|[share, _]| !self.watched.shares.contains(share));
+                self.solution.has_grazed |= self.touches[term].is_none()
+                    && turns.any(|[_, value]| (value - low).abs().min((value - high).abs()) <= margin);
+            }
             let mut inside = knots.len();
             for (edge, side) in [(low, -1.0), (high, 1.0)] {
                 if !knots.iter().any(|[_, value]| side * (value - edge) > 0.0) {

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use super::probe::{Motion, Point, Probe};
 use super::reading::{Reading, SLOPE_ERROR, TIME_ROUNDING};
 use super::run::{Role, Run};
-use super::switches::Crossing;
+use super::switches::{ASTRAY, Crossing};
 use super::{Occurrence, Stop};
 use crate::expr::Bounded;
 use crate::numerics::linear::{add_scaled, all_finite};
@@ -169,9 +169,10 @@ impl Run<'_> {
         let (t, argument, velocity) = (self.integrator.t, approach[switch], approach[self.watched.count() + switch]);
         let edge = self.simulator.equations.switches[switch].edge(argument.value);
         let margin = argument.error + TIME_ROUNDING * (t * velocity.value).abs();
-        let is_near = (argument.value - edge).abs() <= if margin.is_finite() { margin } else { 0.0 };
-        let touch = self.touches[switch].filter(|touch| touch.time == t);
-        touch.map(|touch| touch.edge).or(is_near.then_some(edge)).filter(|_| !self.is_sliding(switch))
+        let touched = self.touches[switch].is_some_and(|touch| touch.time == t);
+        let reach = if touched { ASTRAY * margin } else { margin };
+        let is_near = (argument.value - edge).abs() <= if reach.is_finite() { reach } else { 0.0 };
+        (is_near && !self.is_sliding(switch)).then_some(edge)
     }
 
     /// Puts on its edge the switch that was crossed, and each that is there within its error and about to cross.

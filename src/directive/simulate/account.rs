@@ -50,7 +50,7 @@ pub fn halted(halt: &Halt, model: &Model, starts: usize) -> Diagnostic {
         ),
         Stop::Burst(_) => (
             format!("an endless burst of events stops the solution at t = {time}"),
-            "the event comes ever sooner after itself; let it move the state clear of its condition, or end sooner with `until`",
+            "let the event move the state clear of its condition; to hold a state at a bound, switch its rate with `if`",
         ),
         Stop::EventLimit(_, most) => (
             format!("the simulation passes the limit of {most} events at t = {time}"),

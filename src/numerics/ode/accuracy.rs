@@ -24,7 +24,7 @@ const FILLING_STEP: f64 = 0.06; // Of the run, times the eighth root of the tole
 const BIRTH_STEP: f64 = 1e-30; // Of the run. What a state such as t^(3/2) gets wrong in so short a step is lost later.
 const GONE: f64 = 1e-12; // Of the time, and of the greatest size that a state has had.
 // In bounds on the rounding of a rate, which the weights of a step magnify; and in noise that has only been sampled.
-const SHAKE: [f64; 2] = [4.0, 20.0];
+const SHAKE: [f64; 2] = [4.0, 40.0];
 const MOST_FOLDS: [f64; 2] = [3.0, 0.5]; // A logarithm's change in a step, and the addition for each fold below its peak.
 
 pub struct Accuracy {

@@ -43,6 +43,11 @@ impl RightHandSide {
         Arc::new(Self { kinds, rates, entries, jacobian, elimination: OnceLock::new() })
     }
 
+    /// Roughly the work of one stage of a step.
+    pub(super) fn operations(&self) -> usize {
+        self.rates.instruction_count() + 3 * self.kinds.len()
+    }
+
     pub(super) fn elimination(&self) -> &Elimination {
         self.elimination.get_or_init(|| Elimination::new(self.kinds.len(), &self.entries))
     }

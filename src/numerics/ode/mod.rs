@@ -111,7 +111,7 @@ impl Integrator {
             step: DenseOutput { start: [t, 0.0], polynomials: Polynomials::new(n), coordinates: Default::default() },
             arrival: None,
             accuracy: Accuracy::new(&control, n),
-            stiffness: Stiffness::new(control.tolerance),
+            stiffness: Stiffness::new(control.tolerance, &flow.equations),
             explicit: Dop853::new(n),
             implicit: None,
             jacobian: Vec::new(),

@@ -4,17 +4,19 @@
 //! by stability or by the loss of order that comes well before that. The limit is not far from what accuracy alone
 //! would set, so the implicit method is simply tried, at growing intervals, and kept while its steps repay their cost.
 
+use super::RightHandSide;
 use super::accuracy::eighth_root;
 use crate::numerics::eigen::eigenvalues;
 use crate::numerics::linear::{Complex, largest};
 
 const STABLE: f64 = 5.5; // DOP853 is stable up to hρ = 6.
 const EXPLICIT: [f64; 2] = [16.0, 2.5]; // The hρ that accuracy allows: so many eighth roots of the tolerance, up to this.
-const COST: f64 = 3.0; // Of an implicit step, in explicit ones.
+const COST: f64 = 3.0; // Of an implicit step, in explicit ones, apart from its factors.
+const FACTOR_COST: f64 = 0.1; // What those add, for each product in them over the operations in the rates.
 const TRIAL: f64 = 0.25; // The loss of order can hold hρ to this share of what accuracy allows, however stiff the problem.
 const REPAID: f64 = 10.0; // Implicit steps so many times longer than they need to be have repaid their trial.
-const WORTH_SWITCHING: f64 = 30.0; // With fewer steps left, the implicit method would not repay its start.
-const REVIEW: usize = 8; // Steps from one review to the next.
+const WORTH_SWITCHING: f64 = 10.0; // If the rest costs fewer implicit steps, that method would not repay its start.
+const REVIEW: usize = 8; // Steps from one review to the next, unless the Jacobian costs more than that many rates.
 const LONGEST_WAIT: u32 = 64; // In reviews. The wait for a trial doubles each time that one has not paid.
 const RESOLVED: f64 = 3.0; // The implicit method follows a mode that grows while |hλ| is below this.
 const GROWING: [f64; 2] = [1e-12, 1e-6]; // A real part below these shares of the radius and modulus may be error.
@@ -25,6 +27,9 @@ pub struct Stiffness {
     pub radius: f64,
     /// The most hρ that explicit steps reach.
     explicit: f64,
+    /// Of an implicit step, in explicit ones.
+    cost: f64,
+    explicit_review: usize,
     /// The largest modulus of an eigenvalue with a positive real part.
     growth: f64,
     /// Steps since the last review, and implicit steps since the last search for growing modes.
@@ -41,9 +46,13 @@ pub struct Jacobian<'a> {
 }
 
 impl Stiffness {
-    pub fn new(tolerance: f64) -> Self {
+    pub fn new(tolerance: f64, equations: &RightHandSide) -> Self {
         let explicit = (EXPLICIT[0] * eighth_root(tolerance)).min(EXPLICIT[1]);
-        Self { is_stiff: false, radius: 0.0, explicit, growth: 0.0, since: [0; 2], wait: [1; 2] }
+        let (entries, operations) = (equations.entries.len(), equations.operations());
+        let products = (entries as f64).powi(2) / equations.kinds.len() as f64;
+        let (cost, explicit_review) =
+            (COST + FACTOR_COST * products / operations as f64, REVIEW.max(entries / operations));
+        Self { is_stiff: false, radius: 0.0, explicit, cost, explicit_review, growth: 0.0, since: [0; 2], wait: [1; 2] }
     }
 
     /// The implicit method damps whatever its steps do not resolve, even a disturbance that ought to grow.
@@ -54,7 +63,7 @@ impl Stiffness {
     /// Counts a step, and tells whether a review is due.
     pub fn count_step(&mut self) -> bool {
         self.since = [self.since[0] + 1, self.since[1] + usize::from(self.is_stiff)];
-        self.since[0] >= REVIEW
+        self.since[0] >= if self.is_stiff { REVIEW } else { self.explicit_review }
     }
 
     /// `step` is the length that accuracy would allow next, and `longest` the most that is of any use.
@@ -62,14 +71,14 @@ impl Stiffness {
         (self.since[0], self.radius) = (0, jacobian.spectral_radius());
         let step = step.min(self.longest_step()).min(longest);
         if !self.is_stiff {
-            let has_room = COST * step < longest && remaining > WORTH_SWITCHING * step;
+            let has_room = self.cost * step < longest && remaining > WORTH_SWITCHING * self.cost * step;
             self.is_stiff = self.wait[0] == 0 && step * self.radius > TRIAL * self.explicit && has_room;
             self.wait[0] = self.wait[0].saturating_sub(1);
             self.growth = 0.0;
-        } else if step * self.radius < COST * self.explicit {
+        } else if step * self.radius < self.cost * self.explicit {
             (self.is_stiff, self.wait) = (false, [self.wait[1], (2 * self.wait[1]).min(LONGEST_WAIT)]);
         } else {
-            if step * self.radius > REPAID * COST * self.explicit {
+            if step * self.radius > REPAID * self.cost * self.explicit {
                 self.wait[1] = 1;
             }
             if self.since[1] * EIGENVALUE_COST >= jacobian.n.pow(2) {

@@ -2,11 +2,13 @@
 
 mod awareness;
 mod drawn;
+mod estimates;
 mod events;
 mod plots;
 mod portraits;
 mod scenarios;
 mod simulations;
+mod switches;
 mod tables;
 
 /// The model of Yong, Owen and Hoseana (arXiv:2108.02489).
