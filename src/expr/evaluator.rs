@@ -12,11 +12,11 @@ pub struct Evaluator<const N: usize> {
 }
 
 impl<const N: usize> Evaluator<N> {
-    /// If `is_blurred`, each constant is [`blurred`].
-    pub fn new(tape: &Arc<Tape>, is_blurred: bool) -> Self {
+    /// `float` gives the value of each constant.
+    pub fn new(tape: &Arc<Tape>, float: fn(&Number) -> f64) -> Self {
         let mut registers = vec![[0.0; N]; tape.first_result() + tape.instruction_count()];
         for (register, constant) in registers[..tape.first_result()].iter_mut().rev().zip(tape.constants.iter().rev()) {
-            *register = [if is_blurred { blurred(constant) } else { constant.value }; N];
+            *register = [float(constant); N];
         }
         Self { tape: tape.clone(), registers }
     }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::expr::{Bounded, Evaluator, Tape, Term};
+use crate::expr::{Bounded, Evaluator, Tape, Term, blurred};
 use crate::numerics::ode::{DenseOutput, Lanes};
 use crate::numerics::roots;
+use crate::value::Number;
 
 /// A step is sampled at its start and at the ends of this many equal parts.
 pub const PARTS: usize = 7;
@@ -108,13 +109,14 @@ pub struct Probe {
     samples: Option<Evaluator<8>>,
     /// The shares of the step at which it was last sampled.
     pub shares: Lanes,
-    is_blurred: bool,
+    float: fn(&Number) -> f64,
 }
 
 impl Probe {
     pub fn new(tangents: &Arc<Tangents>, is_blurred: bool) -> Self {
-        let point = Evaluator::new(&tangents.tape, is_blurred);
-        Self { tangents: tangents.clone(), point, samples: None, shares: [0.0; 8], is_blurred }
+        let float = if is_blurred { blurred } else { |constant: &Number| constant.value };
+        let point = Evaluator::new(&tangents.tape, float);
+        Self { tangents: tangents.clone(), point, samples: None, shares: [0.0; 8], float }
     }
 
     pub fn count(&self) -> usize {
@@ -160,7 +162,7 @@ impl Probe {
     /// Samples the step up to the share `end`, for `sampled`.
     pub fn sample(&mut self, step: &DenseOutput, parameters: &[f64], end: f64) {
         self.shares = from_fn(|part| end * (part as f64 / PARTS as f64));
-        let samples = self.samples.get_or_insert_with(|| Evaluator::new(&self.tangents.tape, self.is_blurred));
+        let samples = self.samples.get_or_insert_with(|| Evaluator::new(&self.tangents.tape, self.float));
         along(&self.tangents, samples, step, parameters, self.shares);
     }
 

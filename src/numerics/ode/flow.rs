@@ -8,8 +8,11 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashMap;
 
 use super::Lanes;
-use crate::expr::{Arithmetic, Bounded, Evaluator, Node, Tape, Term};
+use crate::expr::{Arithmetic, Bounded, Evaluator, Node, Tape, Term, blurred};
 use crate::numerics::linear::Elimination;
+use crate::value::Number;
+
+const ROUNDED: f64 = 4.0 * f64::EPSILON; // The relative error of a constant that a few rounded operations have made.
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum StateKind {
@@ -79,22 +82,27 @@ fn divided(rate: &Term, state: &str) -> Option<Term> {
     quotients.remove(rate)
 }
 
+fn inexact_blurred(constant: &Number) -> f64 {
+    if constant.error > ROUNDED * constant.value.abs() { blurred(constant) } else { constant.value }
+}
+
 /// A right-hand side with values for its parameters, and room to be evaluated.
 pub struct Flow {
     pub equations: Arc<RightHandSide>,
     pub parameters: Vec<f64>,
-    is_blurred: bool,
+    float: fn(&Number) -> f64,
     rates: RefCell<Evaluator<1>>,
     jacobian: RefCell<Evaluator<1>>,
     stages: RefCell<Option<Evaluator<8>>>,
 }
 
 impl Flow {
-    /// If `is_blurred`, the constants of the equations are [`blurred`](crate::expr::blurred).
+    /// If `is_blurred`, each constant with more error than its rounding is [`blurred`]. Rounding is left to the shaking
+    /// of the states, which it could otherwise cancel.
     pub fn new(equations: &Arc<RightHandSide>, parameters: Vec<f64>, is_blurred: bool) -> Self {
-        let [rates, jacobian] =
-            [&equations.rates, &equations.jacobian].map(|tape| Evaluator::new(tape, is_blurred).into());
-        Self { equations: equations.clone(), parameters, is_blurred, rates, jacobian, stages: None.into() }
+        let float = if is_blurred { inexact_blurred } else { |constant: &Number| constant.value };
+        let [rates, jacobian] = [&equations.rates, &equations.jacobian].map(|tape| Evaluator::new(tape, float).into());
+        Self { equations: equations.clone(), parameters, float, rates, jacobian, stages: None.into() }
     }
 
     /// y′.
@@ -129,7 +137,7 @@ impl Flow {
     /// The reduced rates at eight points, in place of the states there.
     pub(super) fn reduced_rates_of_stages(&self, t: Lanes, y: &mut [Lanes]) {
         let mut stages = self.stages.borrow_mut();
-        let stages = stages.get_or_insert_with(|| Evaluator::new(&self.equations.rates, self.is_blurred));
+        let stages = stages.get_or_insert_with(|| Evaluator::new(&self.equations.rates, self.float));
         stages.inputs(0)[..y.len()].copy_from_slice(y);
         stages.inputs(y.len())[0] = t;
         stages.fill(y.len() + 1, &self.parameters);

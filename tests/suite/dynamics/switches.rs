@@ -104,7 +104,7 @@ fn a_solution_slides_along_a_switch_and_leaves_it() {
     assert_all(&cases, 1e-8);
     let project = simulation(friction, "until: 50");
     project.run(&["build", "report.md"]).succeeds();
-    assert!(project.read("site/results.json").contains("At t = 9.42478 the solution begins to slide"));
+    assert!(project.read("site/report.html").contains("At t = 9.42478 the solution begins to slide"));
 }
 
 #[test]
