@@ -7,6 +7,7 @@
 mod agenda;
 mod curves;
 mod errors;
+mod events;
 mod extremes;
 mod probe;
 mod pulses;

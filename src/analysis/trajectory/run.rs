@@ -180,6 +180,10 @@ impl<'a> Run<'a> {
                 self.stop(crossing)?;
             }
         }
+        // A nudge off an edge may have carried it to the end.
+        if self.row < self.course.times.len() {
+            self.stop(None)?;
+        }
         Ok(())
     }
 

@@ -6,17 +6,16 @@
 
 use std::collections::BTreeMap;
 
-use super::probe::{Motion, Point, Probe};
+use super::Stop;
+use super::probe::{Motion, Point};
 use super::reading::{Reading, SLOPE_ERROR, TIME_ROUNDING};
 use super::run::{Role, Run};
 use super::switches::{ASTRAY, Crossing};
-use super::{Occurrence, Stop};
 use crate::expr::Bounded;
 use crate::numerics::linear::{add_scaled, all_finite};
 
 const HARD_UPON: f64 = 1e-9; // Of the time so far. An event that comes again so soon is part of an endless burst,
 const MOST_CHATTER: [usize; 2] = [100, 4]; // and so are this many stops, with this many more for each switch.
-const MOST_EVENTS: [usize; 2] = [200_000, 2_000_000]; // In one run, and of their values in the runs from all the starts.
 const NUDGES: [f64; 3] = [4.0, 64.0, 1024.0]; // In roundings of the time.
 const LINGERING: f64 = 10.0 * f64::EPSILON; // Of the time: more than the rounding of both ends of a pulse.
 
@@ -38,15 +37,15 @@ pub struct Arrival {
 #[derive(Default)]
 pub struct Instant {
     pub arrivals: Vec<Arrival>,
-    events: BTreeMap<usize, Reading>,
+    pub events: BTreeMap<usize, Reading>,
     /// The time of the latest change, whose derivatives are its lags.
-    time: Reading,
+    pub time: Reading,
     /// The derivatives of the states at that moving time are s plus these rates times the lags.
-    owed: Vec<f64>,
+    pub owed: Vec<f64>,
     /// The rates before the first change; empty until then.
     rates_before: Vec<f64>,
     /// The earliest time since which an arriving switch has been at its edge.
-    resting_since: f64,
+    pub resting_since: f64,
     /// The switches of time alone that have arrived, with their edges.
     passed: Vec<(usize, f64)>,
 }
@@ -140,7 +139,7 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn hard_upon(&self) -> f64 {
+    pub fn hard_upon(&self) -> f64 {
         HARD_UPON * (self.integrator.t - self.course.from).abs() + TIME_ROUNDING * self.integrator.t.abs()
     }
 
@@ -249,46 +248,8 @@ impl Run<'_> {
         Reading::new(point.t, if is_transversal { error } else { 0.0 }, lags)
     }
 
-    fn act(&mut self, event: usize, time: Reading) -> Result<(), Stop> {
-        let (action, n) = (&self.simulator.events[event], self.simulator.is_constant.len());
-        let most = MOST_EVENTS[0].min(MOST_EVENTS[1] / (self.course.starts * self.quantities.count()).max(1));
-        if self.solution.events.len() >= most {
-            return Err(Stop::EventLimit(event, most));
-        }
-        self.change(time.clone(), |run| {
-            let before = run.moving_states();
-            run.instant.owed.fill(0.0);
-            let (mut probe, mut after) = (Probe::new(&action.values, run.role == Role::Check), before.clone());
-            let point = Point { t: time.value, y: &before, parameters: &run.flow.parameters };
-            for (index, (y, after)) in before.chunks(n).zip(after.chunks_mut(n)).enumerate() {
-                let parameter = index.checked_sub(1);
-                probe.evaluate(
-                    point,
-                    Motion { t: parameter.map_or(0.0, |index| time.derivatives[index]), y, parameter },
-                );
-                for (term, &state) in action.states.iter().enumerate() {
-                    after[state] = if index == 0 { probe.value(term) } else { probe.slope(term) };
-                }
-            }
-            run.integrator.y = after;
-            // A state that is put back on an edge has to leave it anew.
-            for (term, switch) in run.simulator.equations.switches.iter().enumerate() {
-                if let Some(touch) = run.touches[term].filter(|touch| touch.time == time.value)
-                    && switch.states.iter().any(|state| action.states.contains(state))
-                {
-                    run.set_level(term, touch.edge);
-                }
-            }
-            if all_finite(&run.integrator.y[..n]) { Ok(()) } else { Err(Stop::UndefinedEvent(event)) }
-        })?;
-        let all = self.read_at_instant().1;
-        let after = (0..self.quantities.count()).map(|quantity| self.reading(&all, quantity)).collect();
-        self.solution.events.push(Occurrence { event, time, after });
-        Ok(())
-    }
-
     /// The states, and their derivatives at the moving time of the latest change.
-    fn moving_states(&self) -> Vec<f64> {
+    pub fn moving_states(&self) -> Vec<f64> {
         let mut y = self.integrator.y.clone();
         for (derivatives, &lag) in
             y.chunks_mut(self.simulator.is_constant.len()).skip(1).zip(&self.instant.time.derivatives)
@@ -318,7 +279,7 @@ impl Run<'_> {
     }
 
     /// Makes a change at this time, and then those that follow from it at once.
-    fn change(&mut self, time: Reading, make: impl FnOnce(&mut Self) -> Result<(), Stop>) -> Result<(), Stop> {
+    pub fn change(&mut self, time: Reading, make: impl FnOnce(&mut Self) -> Result<(), Stop>) -> Result<(), Stop> {
         let is_first = self.instant.rates_before.is_empty();
         if is_first || time.derivatives != self.instant.time.derivatives {
             self.repay();
@@ -365,27 +326,5 @@ impl Run<'_> {
             .filter(|(_, has_jumped)| **has_jumped)
             .for_each(|(touch, _)| *touch = None);
         self.review_slides(&jumped)
-    }
-
-    /// Notes each condition that has become true.
-    fn note_conditions(&mut self) -> Result<(), Stop> {
-        let (t, triggered) = (self.integrator.t, &self.simulator.triggered);
-        let too_recent = self.instant.resting_since.min(t - self.hard_upon());
-        let point = Point { t, y: &self.integrator.y, parameters: &self.flow.parameters };
-        let conditions = self.conditions.evaluate(point, Motion::default());
-        for (term, (holds, since)) in self.holds.iter_mut().enumerate() {
-            if std::mem::replace(holds, conditions.value(term) > 0.0) || !*holds {
-                continue;
-            }
-            let (time, earlier) = (self.instant.time.clone(), std::mem::replace(since, t));
-            match triggered.get(term) {
-                Some(&event) if self.instant.events.contains_key(&event) => {}
-                Some(&event) if earlier >= too_recent => return Err(Stop::Burst(event)),
-                Some(&event) => _ = self.instant.events.insert(event, time),
-                None if earlier < t => self.solution.crossings[term - triggered.len()].push(time),
-                None => {}
-            }
-        }
-        Ok(())
     }
 }

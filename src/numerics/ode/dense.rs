@@ -38,9 +38,9 @@ impl Polynomials {
     pub fn continued(&self, index: usize, beyond: Lanes) -> Lanes {
         let mut coefficients = self.coefficients[index];
         let (mut product, mut before, mut least, mut kept) = (1.0, f64::INFINITY, f64::INFINITY, 8);
-        for degree in 1..8 {
+        for (degree, coefficient) in coefficients.iter().enumerate().skip(1) {
             product *= 1.0 + beyond[0] - self.nodes[degree - 1];
-            let term = (coefficients[degree] * product).abs();
+            let term = (coefficient * product).abs();
             if before + term <= least {
                 (least, kept) = (before + term, degree + 1);
             }

@@ -12,8 +12,6 @@ use crate::expr::{Arithmetic, Bounded, Evaluator, Node, Tape, Term, blurred};
 use crate::numerics::linear::Elimination;
 use crate::value::Number;
 
-const ROUNDED: f64 = 4.0 * f64::EPSILON; // The relative error of a constant that a few rounded operations have made.
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum StateKind {
     /// Its rate is the term 0.
@@ -83,7 +81,7 @@ fn divided(rate: &Term, state: &str) -> Option<Term> {
 }
 
 fn inexact_blurred(constant: &Number) -> f64 {
-    if constant.error > ROUNDED * constant.value.abs() { blurred(constant) } else { constant.value }
+    if constant.is_inexact() { blurred(constant) } else { constant.value }
 }
 
 /// A right-hand side with values for its parameters, and room to be evaluated.
