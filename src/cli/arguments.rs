@@ -64,6 +64,15 @@ Examples:
   foldout serve paper.md --port 8080")]
     Serve(Serve),
 
+    /// Write LaTeX: a whole article, and the values, figures and tables for a manuscript of your own
+    #[command(after_help = "\
+Examples:
+  foldout export paper.md && latexmk -pdf -cd export/paper.tex
+  foldout export paper.md -P beta=0.4       The same under another parameter value
+
+In a manuscript of your own, \\input{export/paper/values.tex} and write \\foldout{beta}.")]
+    Export(Export),
+
     /// Turn an SBML model, an XPPAUT .ode file or a LaTeX manuscript into a report
     #[command(after_help = "\
 Examples:
@@ -168,6 +177,18 @@ pub struct Serve {
 }
 
 #[derive(Args)]
+pub struct Export {
+    /// A report, or a folder of reports
+    #[arg(default_value = DEFAULT_PATH)]
+    pub path: PathBuf,
+    /// The folder to write
+    #[arg(short, long, value_name = "DIR", default_value = "export", value_hint = ValueHint::DirPath)]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
 pub struct Import {
     /// The file to read; its content and name tell its format
     #[arg(value_hint = ValueHint::FilePath)]
@@ -227,6 +248,7 @@ impl Command {
             | Command::Check(Check { common, .. })
             | Command::Eval(Eval { common, .. })
             | Command::Diff(Diff { common, .. })
+            | Command::Export(Export { common, .. })
             | Command::Serve(Serve { common, .. }) => Some(common),
             Command::Import(_) | Command::New { .. } | Command::Completions { .. } => None,
         }

@@ -6,7 +6,7 @@ use super::console::{self, Status, counted, one_line};
 use super::run::{ProjectRun, Rendering, with_reports};
 use crate::diagnostic::Diagnostic;
 use crate::evaluate::Report;
-use crate::site;
+use crate::output::{Files, Folder};
 
 pub fn run(arguments: &Build) -> Status {
     with_reports(&arguments.path, &arguments.common, |run| {
@@ -14,18 +14,22 @@ pub fn run(arguments: &Build) -> Status {
         let mut reports = run.reports(&overrides, true);
         let rendering = Rendering { self_contained: arguments.self_contained, allow_html: arguments.allow_html };
         let site = run.site(reports.as_deref_mut(), rendering)?;
-        let reports = reports?;
-        let mut inputs: Vec<_> = run.sources.stamps().into_keys().collect();
-        inputs.push(run.project.folder.clone());
-        run.accept(site::write(&site, &arguments.output, &inputs))?;
-        run.diagnostics.extend(failing_claims(&reports));
-        run.show_diagnostics();
-        if !arguments.common.quiet {
-            let (count, folder) = (counted(reports.len(), "report"), arguments.output.display());
-            console::tell(&format!("wrote {count} to {folder}{}", computed(run)));
-        }
-        Some(Status::Fine)
+        publish(run, &reports?, &site.files, &Folder::of_site(&arguments.output))
     })
+}
+
+/// Writes the files that the reports gave, and says so.
+pub fn publish(run: &mut ProjectRun, reports: &[Report], files: &Files, folder: &Folder) -> Option<Status> {
+    let mut inputs: Vec<_> = run.sources.stamps().into_keys().collect();
+    inputs.push(run.project.folder.clone());
+    run.accept(folder.write(files, &inputs))?;
+    run.diagnostics.extend(failing_claims(reports));
+    run.show_diagnostics();
+    if !run.common.quiet {
+        let (count, folder) = (counted(reports.len(), "report"), folder.path.display());
+        console::tell(&format!("wrote {count} to {folder}{}", computed(run)));
+    }
+    Some(Status::Fine)
 }
 
 pub fn failing_claims(reports: &[Report]) -> impl Iterator<Item = Diagnostic> {

@@ -7,6 +7,7 @@ mod columns;
 mod console;
 mod diff;
 mod eval;
+mod export;
 mod import;
 mod new;
 mod progress;
@@ -53,6 +54,7 @@ fn dispatch(command: Command) -> Status {
         Command::Eval(arguments) => eval::run(&arguments),
         Command::Diff(arguments) => diff::run(&arguments),
         Command::Serve(arguments) => serve::run(&arguments),
+        Command::Export(arguments) => export::run(&arguments),
         Command::Import(arguments) => import::run(&arguments),
         Command::New { folder, quiet } => new::run(&folder, quiet),
         Command::Completions { shell } => {

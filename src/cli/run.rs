@@ -10,9 +10,11 @@ use super::console::{self, Status};
 use super::progress::{self, CacheMisses};
 use crate::cache::Cache;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::document::{self, Document, Evaluated, Parsed};
+use crate::document::{self, Document, Evaluated, OutputFormat, Parsed};
 use crate::evaluate::{self, InlineResult, Provenance, Report, Settings};
+use crate::export;
 use crate::expr::name::canonical;
+use crate::output::Files;
 use crate::site::{self, Site};
 use crate::source::parameters::{self, Assignment};
 use crate::source::project::{Configuration, Page, Project};
@@ -24,7 +26,8 @@ pub struct ProjectRun<'a> {
     pub sources: Sources,
     pub diagnostics: Vec<Diagnostic>,
     pub computed: CacheMisses,
-    common: &'a Common,
+    pub format: OutputFormat,
+    pub common: &'a Common,
     cache: Cache,
     configuration: Configuration,
     /// Pages of the project that are only read for their labels.
@@ -54,8 +57,9 @@ impl<'a> ProjectRun<'a> {
         })?;
         let sources = Sources::new(&project.root);
         let cache = if common.no_cache { Cache::disabled() } else { Cache::under(&project.root) };
-        let (diagnostics, computed, configuration, neighbours) = Default::default();
-        let mut run = Self { project, sources, diagnostics, computed, common, cache, configuration, neighbours };
+        let (diagnostics, computed, format, configuration, neighbours) = Default::default();
+        let mut run =
+            Self { project, sources, diagnostics, computed, format, common, cache, configuration, neighbours };
         run.configuration = run.accept(run.project.configuration(&run.sources)).unwrap_or_default();
         Ok(run)
     }
@@ -106,7 +110,7 @@ impl<'a> ProjectRun<'a> {
     }
 
     pub fn read(&self, page: &Page) -> Result<Parsed> {
-        document::read(page, &self.project.pages, &self.sources)
+        document::read(page, &self.project.pages, &self.sources, self.format)
     }
 
     pub fn with_settings<T>(
@@ -154,7 +158,7 @@ impl<'a> ProjectRun<'a> {
             // The other pages get their own `Sources`, so that they are not recorded as inputs of this run.
             let aside = Sources::new(&self.project.root);
             let pages = self.project.neighbours();
-            let read = |page: &Page| Some(document::read(page, &pages, &aside).ok()?.document);
+            let read = |page: &Page| Some(document::read(page, &pages, &aside, self.format).ok()?.document);
             self.neighbours = pages.iter().filter_map(read).chain(damaged).collect();
             unknown = document::unknown_references(documents, &self.neighbours);
         }
@@ -176,6 +180,13 @@ impl<'a> ProjectRun<'a> {
         let mut site = self.render(reports, rendering).map_err(|errors| self.diagnostics.extend(errors)).ok()?;
         self.diagnostics.append(&mut site.warnings);
         (!self.has_failed()).then_some(site)
+    }
+
+    pub fn export(&mut self, reports: &mut [Report]) -> Option<Files> {
+        let problems = self.resolve(reports);
+        self.diagnostics.extend(problems);
+        let files = export::render(reports, &self.sources, &self.cache, &mut self.diagnostics);
+        (!self.has_failed()).then_some(files)
     }
 
     fn resolve(&self, reports: &mut [Report]) -> Vec<Diagnostic> {

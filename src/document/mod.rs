@@ -11,14 +11,15 @@ mod walk;
 
 pub use computations::{Computations, Directive, DirectiveBody, InlineCode, InlineKind, PassageTest};
 pub use labels::{duplicates, unknown_references};
-pub use read::read;
+pub use read::{OutputFormat, read};
 pub use resolve::{Evaluated, resolve};
+pub use walk::plain_text;
 
 use std::collections::BTreeMap;
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Span};
-use tree::{Block, Inline};
+use tree::{Block, Counter, Inline};
 
 #[derive(Clone, Debug, Default)]
 pub struct Document {
@@ -30,6 +31,8 @@ pub struct Document {
     pub body: Vec<Block>,
     /// Once resolved, only those in use, in the order of their numbers.
     pub footnotes: Vec<Vec<Block>>,
+    /// What counts each label that has a number (resolved).
+    pub counters: BTreeMap<String, Counter>,
     pub computations: Computations,
     pub index: labels::LabelIndex,
 }
@@ -63,6 +66,24 @@ pub struct FrontMatter {
     pub hides_contents: bool,
     /// The descriptions of parameters, by their Markdown. Once resolved, only those that a table shows.
     pub phrases: BTreeMap<String, Vec<Inline>>,
+}
+
+impl FrontMatter {
+    /// Each name with the numbers of its affiliations, and those affiliations.
+    pub fn byline(&self) -> (Vec<(&str, String)>, Vec<&str>) {
+        let mut affiliations: Vec<&str> = Vec::new();
+        let mut authors = Vec::new();
+        for author in &self.authors {
+            let mut marks = Vec::new();
+            for affiliation in &author.affiliations {
+                let known = affiliations.iter().position(|known| known == affiliation);
+                marks.push((known.unwrap_or(affiliations.len()) + 1).to_string());
+                affiliations.extend(known.is_none().then_some(affiliation.as_str()));
+            }
+            authors.push((author.name.as_str(), marks.join(",")));
+        }
+        (authors, affiliations)
+    }
 }
 
 #[derive(Clone, Debug, Default)]

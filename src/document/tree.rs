@@ -2,9 +2,12 @@
 
 pub use pulldown_cmark::Alignment;
 
+use crate::exhibit::Exhibit;
 use crate::source::{FileId, Snippet, Span};
 
 pub const CALLOUTS: [&str; 5] = ["note", "tip", "important", "warning", "caution"];
+/// The statements that journals set in italics.
+pub const ASSERTIONS: [&str; 5] = ["Theorem", "Lemma", "Corollary", "Proposition", "Conjecture"];
 
 #[derive(Clone, Debug)]
 pub enum Block {
@@ -217,10 +220,23 @@ pub enum MentionForm {
 #[derive(Clone, Debug)]
 pub struct Work {
     pub id: String,
+    /// As a citation names them.
+    pub authors: String,
+    pub year: String,
     pub content: Vec<Inline>,
 }
 
 impl Counter {
+    /// What counts an exhibit that has a caption.
+    pub fn of(exhibit: &Exhibit) -> Option<Self> {
+        match exhibit {
+            Exhibit::Figure(_) => Some(Counter::Figure),
+            Exhibit::Table(_) | Exhibit::Claims(_) => Some(Counter::Table),
+            Exhibit::Equations(_) => Some(Counter::Equation),
+            Exhibit::Note(_) => None,
+        }
+    }
+
     /// The word before the number.
     pub fn word(self) -> &'static str {
         match self {

@@ -78,7 +78,10 @@ impl Draft<'_> {
                     self.report.values.0.extend(value.map(|value| (name.clone(), value)));
                     self.report.directives[index] = is_drawn.then_some(Shown { exhibits, provenance });
                 }
-                (Job::Line(name), Ok(JobResult::Value(value))) => self.report.values.0.push((name.to_string(), value)),
+                (Job::Line(name), Ok(JobResult::Value(value))) => {
+                    self.report.lines.push(name.to_string());
+                    self.report.values.0.push((name.to_string(), value));
+                }
                 (&Job::Eval(index, _), Ok(JobResult::Value(value))) => {
                     self.report.inlines[index] = Some(InlineResult::Value(value, provenance));
                 }

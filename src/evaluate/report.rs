@@ -19,6 +19,8 @@ pub struct Report {
     pub claims: Vec<Checked>,
     /// The value of each named directive and `let` line.
     pub values: Record,
+    /// Which of those names are `let` lines.
+    pub lines: Vec<String>,
     pub parameters: Vec<ReportParameter>,
     pub warnings: Vec<Diagnostic>,
 }

@@ -29,6 +29,20 @@ impl Verdict {
         }
     }
 
+    pub fn words(self) -> &'static str {
+        if self == Verdict::NotApplicable { "not applicable" } else { self.name() }
+    }
+
+    /// As it reads after a count.
+    pub fn words_after(self, count: usize) -> &'static str {
+        match (self, count) {
+            (Verdict::Agrees, 0 | 2..) => "agree",
+            (Verdict::Erratum, 0 | 2..) => "errata",
+            (Verdict::Differs, 0 | 2..) => "differ",
+            _ => self.words(),
+        }
+    }
+
     /// Whether it says that the claim is right or wrong.
     pub fn is_decided(self) -> bool {
         !matches!(self, Verdict::Unresolved | Verdict::NotApplicable)

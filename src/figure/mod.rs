@@ -43,7 +43,7 @@ use crate::diagnostic::Result;
 use crate::exhibit::Figure;
 use crate::exhibit::figure::Content;
 use crate::typeset::escape;
-use backend::{POINTS_PER_UNIT, Pdf, Png, Print, Svg};
+use backend::{Pdf, Png, Print, Svg};
 use canvas::Canvas;
 use frame::Margins;
 use geometry::Pixel;
@@ -126,26 +126,17 @@ impl Drawing {
         sheet.draw_onto(Svg::for_file(sheet.size())).file(title, &self.description)
     }
 
-    #[allow(dead_code)]
     pub fn pdf(&self, title: &str) -> Vec<u8> {
         let sheet = self.sheet();
         sheet.draw_onto(Print::<Pdf>::new(sheet.size())).surface.finish(title)
     }
 
-    #[allow(dead_code)]
     pub fn png(&self) -> Vec<u8> {
         let sheet = self.sheet();
         sheet.draw_onto(Print::<Png>::new(sheet.size())).surface.finish()
     }
 
-    /// The width and height of the PDF and the PNG, in points of 1/72 inch.
-    #[allow(dead_code)]
-    pub fn size(&self) -> [f64; 2] {
-        <[u32; 2]>::from(self.sheet().size()).map(|units| f64::from(units) * POINTS_PER_UNIT)
-    }
-
     /// The characters that no bundled font has. The PDF and the PNG show a box for each.
-    #[allow(dead_code)]
     pub fn missing_characters(&self) -> Vec<char> {
         let sheet = self.sheet();
         let outlines = sheet.labels().flat_map(|label| label.outlines());

@@ -2,7 +2,6 @@
 
 mod assets;
 mod content;
-mod filter;
 mod frame;
 mod overview;
 mod plan;
@@ -10,21 +9,19 @@ mod report;
 mod results;
 mod search;
 mod tally;
-mod write;
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
 pub use assets::media_type;
 pub use results::{ReportResults, Results};
 pub use tally::Tally;
-pub use write::write;
 
 use crate::cache::Cache;
 use crate::diagnostic::Diagnostic;
 use crate::evaluate::Report;
+use crate::output::Files;
 use crate::source::Sources;
 use plan::Plan;
 use report::Rendered;
@@ -42,8 +39,7 @@ pub struct SiteOptions<'a> {
 
 #[derive(Debug, Default)]
 pub struct Site {
-    /// By path, with `/` between folders.
-    pub files: BTreeMap<String, Cow<'static, [u8]>>,
+    pub files: Files,
     /// While the site is being rendered, errors as well.
     pub warnings: Vec<Diagnostic>,
 }

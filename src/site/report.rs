@@ -56,7 +56,7 @@ pub fn render(plan: &Plan, index: usize) -> (Rendered, Site) {
     // The body comes first, as the title and the abstract may use the macros that it defines.
     let body = writer.capture(|writer| writer.blocks(&document.body));
     let sections = std::mem::take(&mut writer.sections);
-    let (authors, affiliations) = authors(front);
+    let (authors, affiliations) = front.byline();
     let article = Article {
         front,
         title: writer.capture(|writer| writer.inlines(&front.title)),
@@ -112,19 +112,4 @@ fn tally(plan: &Plan, report: &Report, here: &str) -> Tally {
     Tally::of(&report.claims, |verdict| {
         Some(plan::anchor(here, plan.claims.as_ref()?, &format!("{}:{}", verdict.name(), report.document.name)))
     })
-}
-
-fn authors(front: &FrontMatter) -> (Vec<(&str, String)>, Vec<&str>) {
-    let mut affiliations: Vec<&str> = Vec::new();
-    let mut authors = Vec::new();
-    for author in &front.authors {
-        let mut marks = Vec::new();
-        for affiliation in &author.affiliations {
-            let known = affiliations.iter().position(|known| known == affiliation);
-            marks.push((known.unwrap_or(affiliations.len()) + 1).to_string());
-            affiliations.extend(known.is_none().then_some(affiliation.as_str()));
-        }
-        authors.push((author.name.as_str(), marks.join(",")));
-    }
-    (authors, affiliations)
 }

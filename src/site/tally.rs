@@ -36,19 +36,9 @@ impl Tally {
 }
 
 impl Count {
-    /// The verdict as it reads after the count.
     pub fn words(&self) -> &'static str {
-        match (self.verdict, self.count) {
-            (Verdict::Agrees, 0 | 2..) => "agree",
-            (Verdict::Erratum, 0 | 2..) => "errata",
-            (Verdict::Differs, 0 | 2..) => "differ",
-            (verdict, _) => words(verdict),
-        }
+        self.verdict.words_after(self.count)
     }
-}
-
-pub fn words(verdict: Verdict) -> &'static str {
-    if verdict == Verdict::NotApplicable { "not applicable" } else { verdict.name() }
 }
 
 pub fn meaning(verdict: Verdict) -> &'static str {

@@ -16,6 +16,7 @@ const FOREIGN_FOLDERS: [&str; 2] = ["node_modules", "target"];
 /// What a built site holds at its top. The copies of the reports in it are not reports.
 pub const SITE_RESULTS: &str = "results.json";
 pub const SITE_RECORD: &str = ".foldout-site";
+pub const EXPORT_RECORD: &str = ".foldout-export";
 
 /// The reports that a command was pointed at.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -19,7 +19,7 @@ pub enum Break {
 impl Break {
     pub const ALL: [Self; 4] = [Self::WideSpace, Self::Comma, Self::Relation, Self::Operator];
 
-    fn after(node: &ParseNode) -> Option<Self> {
+    pub fn after(node: &ParseNode) -> Option<Self> {
         match node {
             ParseNode::Kern { dimension, .. } if dimension.unit == "em" && dimension.number >= 1.0 => {
                 Some(Self::WideSpace)
@@ -33,7 +33,7 @@ impl Break {
 }
 
 /// How many more brackets are open after the node than before it.
-fn opened(node: &ParseNode) -> i32 {
+pub fn opened(node: &ParseNode) -> i32 {
     match node {
         ParseNode::Atom { family: AtomFamily::Open, .. } => 1,
         ParseNode::Atom { family: AtomFamily::Close, .. } => -1,

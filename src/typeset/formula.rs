@@ -66,8 +66,9 @@ pub fn formula(tex: &str, definitions: &str, mode: Mode) -> Result<Arc<Formula>,
     Ok(formula)
 }
 
-pub(super) struct ParsedTex {
-    nodes: Vec<ParseNode>,
+pub struct ParsedTex {
+    /// With every macro expanded.
+    pub nodes: Vec<ParseNode>,
     unusual: Arc<HashMap<char, FallbackGlyphMetrics>>,
 }
 
@@ -97,7 +98,8 @@ impl ParsedTex {
         self.lay_out(&self.nodes, mode)
     }
 
-    fn lay_out(&self, nodes: &[ParseNode], mode: Mode) -> Result<DisplayList, TexError> {
+    /// Lays out some of the nodes.
+    pub fn lay_out(&self, nodes: &[ParseNode], mode: Mode) -> Result<DisplayList, TexError> {
         let style = if mode == Mode::Display { MathStyle::Display } else { MathStyle::Text };
         let options = LayoutOptions { style, ..LayoutOptions::default() };
         let boxes = layout_with_fallback_metrics(nodes, &options, self.unusual.clone());

@@ -1,6 +1,6 @@
 //! TeX to SVG, as text in the KaTeX fonts, and a figure's labels to outlines too.
 
-mod breaks;
+pub mod breaks;
 mod draw;
 mod error;
 mod escape;
@@ -14,6 +14,6 @@ mod subset;
 
 pub use error::TexError;
 pub use escape::escape;
-pub use formula::{LONGEST_FORMULA, Mode, formula};
+pub use formula::{LONGEST_FORMULA, Mode, ParsedTex, formula};
 pub use label::{Label, Segment, label, plain_text, segments};
 pub use outline::Outline;

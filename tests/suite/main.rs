@@ -8,6 +8,7 @@ mod commands;
 mod cycles;
 mod dynamics;
 mod equilibria;
+mod export;
 mod inference;
 mod inputs;
 mod invariance;

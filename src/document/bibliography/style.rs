@@ -54,7 +54,13 @@ impl<'a> Citations<'a> {
     }
 
     pub fn works(&self) -> Vec<Work> {
-        self.cited.iter().map(|work| Work { id: format!("ref-{}", work.key), content: describe(work) }).collect()
+        let listed = |work: &CitedWork| Work {
+            id: format!("ref-{}", work.key),
+            authors: work.authors.clone(),
+            year: work.year.clone(),
+            content: describe(work),
+        };
+        self.cited.iter().map(listed).collect()
     }
 }
 

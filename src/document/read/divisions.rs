@@ -54,13 +54,12 @@ impl Reader<'_, '_> {
             let error = Diagnostic::mistake("a conditional passage needs `.content-visible` or `.content-hidden`");
             return if is_meant { Err(error.at(self.span(place))) } else { Ok(None) };
         };
-        // Quarto's tests of the output format have a fixed answer here.
         let mut suits_format = true;
         for (key, value) in &attributes.pairs {
             match self.typed(key) {
                 "when" | "title" | "name" => {}
-                "when-format" => suits_format &= self.typed(value).starts_with("html"),
-                "unless-format" => suits_format &= !self.typed(value).starts_with("html"),
+                "when-format" => suits_format &= self.builder.format.is_named(self.typed(value)),
+                "unless-format" => suits_format &= !self.builder.format.is_named(self.typed(value)),
                 unknown => {
                     let error = Diagnostic::mistake(format!("unknown attribute `{unknown}`")).at(self.span(key));
                     return Err(error.hint("write the test as `when=\"EXPRESSION\"`"));

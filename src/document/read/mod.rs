@@ -32,14 +32,32 @@ const LONGEST_PAGE: usize = 2 << 20;
 /// What an include counts for at least, so that empty files cannot be included without end.
 const LEAST_LENGTH: usize = 1 << 10;
 
+/// What a report is read for, which decides Quarto's `when-format` and `unless-format`.
+#[derive(Clone, Copy, Default)]
+pub enum OutputFormat {
+    #[default]
+    Html,
+    Latex,
+}
+
+impl OutputFormat {
+    fn is_named(self, name: &str) -> bool {
+        match self {
+            OutputFormat::Html => name.starts_with("html"),
+            OutputFormat::Latex => name == "latex" || name == "pdf",
+        }
+    }
+}
+
 /// Reads the report `page`. Its links may lead to the other `pages`.
-pub fn read(page: &Page, pages: &[Page], sources: &Sources) -> Result<Parsed> {
+pub fn read(page: &Page, pages: &[Page], sources: &Sources, format: OutputFormat) -> Result<Parsed> {
     let file = sources.open(&page.path)?;
     let document = Document { name: page.name.clone(), file: file.id, ..Document::default() };
     let parsed = Parsed { document, diagnostics: Vec::new(), unreadable: Vec::new(), is_whole: true };
     let mut builder = Builder {
         sources,
         pages,
+        format,
         parsed,
         library: Library::default(),
         notes: notes::Notes::default(),
@@ -61,6 +79,7 @@ pub fn read(page: &Page, pages: &[Page], sources: &Sources) -> Result<Parsed> {
 struct Builder<'a> {
     sources: &'a Sources,
     pages: &'a [Page],
+    format: OutputFormat,
     parsed: Parsed,
     library: Library,
     notes: notes::Notes,

@@ -37,6 +37,8 @@ pub(super) fn number(outcome: &mut Evaluated, diagnostics: &mut Vec<Diagnostic>)
     let mut numberer = Numberer { exhibits: &outcome.exhibits, ids, ..Numberer::default() };
     super::visit(document, &mut numberer);
     diagnostics.append(&mut numberer.diagnostics);
+    let counter = |(label, target): (&String, &LabelTarget)| Some((label.clone(), target.number.as_ref()?.0));
+    document.counters = numberer.targets.iter().filter_map(counter).collect();
     let (name, title) = (document.name.clone(), plain_text(&document.front.title));
     PageLabels { name, title, targets: numberer.targets, ids: numberer.ids }
 }
@@ -138,14 +140,8 @@ impl Numberer<'_> {
 
     /// Gives a directive's caption to the exhibit that suits its label.
     fn directive(&mut self, exhibits: &[Exhibit], caption: &mut Caption) -> Option<usize> {
-        let counter = |exhibit: &Exhibit| match exhibit {
-            Exhibit::Figure(_) => Some(Counter::Figure),
-            Exhibit::Table(_) | Exhibit::Claims(_) => Some(Counter::Table),
-            Exhibit::Equations(_) => Some(Counter::Equation),
-            Exhibit::Note(_) => None,
-        };
         let first =
-            |wanted: Counter| Some((exhibits.iter().position(|exhibit| counter(exhibit) == Some(wanted))?, wanted));
+            |wanted: Counter| Some((exhibits.iter().position(|exhibit| Counter::of(exhibit) == Some(wanted))?, wanted));
         let natural = [Counter::Figure, Counter::Table, Counter::Equation].into_iter().find_map(first);
         let (index, counter) = match &caption.label {
             None if caption.text.is_empty() => return None,

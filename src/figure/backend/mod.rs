@@ -13,7 +13,7 @@ use plotters_backend::{BackendCoord, DrawingBackend, DrawingErrorKind};
 pub use css::page_css;
 pub use pdf::Pdf;
 pub use png::Png;
-pub use print::{POINTS_PER_UNIT, Print};
+pub use print::Print;
 pub use svg::Svg;
 
 use super::style::Paint;

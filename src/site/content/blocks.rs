@@ -1,12 +1,9 @@
 //! Blocks: paragraphs, headings, lists, floats, theorems and back matter.
 
 use super::{Section, Writer};
-use crate::document::tree::{Block, Caption, Counter, Heading, Statement};
+use crate::document::tree::{ASSERTIONS, Block, Caption, Counter, Heading, Statement};
 use crate::site::search::HEADING_CLASS;
 use crate::typeset::escape;
-
-/// The statements that journals set in italics.
-const ASSERTIONS: [&str; 5] = ["Theorem", "Lemma", "Corollary", "Proposition", "Conjecture"];
 
 impl Writer<'_> {
     pub fn blocks(&mut self, blocks: &[Block]) {

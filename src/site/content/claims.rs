@@ -6,11 +6,12 @@ use super::Writer;
 use super::provenance::Entry;
 use crate::evaluate::Checked;
 use crate::exhibit::{Claim, Verdict};
+use crate::output::printed;
 use crate::site::plan::{address, page_of};
-use crate::site::tally::{basis_meaning, meaning, words};
+use crate::site::tally::{basis_meaning, meaning};
 use crate::source::Span;
 use crate::typeset::{Mode, escape};
-use crate::value::{Format, Number, Value, text_to_tex};
+use crate::value::Value;
 
 #[derive(Template)]
 #[template(path = "claims.html", whitespace = "suppress")]
@@ -35,34 +36,6 @@ struct ClaimRow<'a> {
     verdict: String,
     source: String,
     remark: String,
-}
-
-/// A number as typed, with the signs of print: `−2.50 × 10⁻¹²` for `-2.50e-12`.
-fn in_print(typed: &str) -> Option<String> {
-    let number = Number::parse(typed)?;
-    let has_exponent = typed.contains(['e', 'E']);
-    Some(if has_exponent { with_typed_digits(number, typed).to_prose() } else { typed.replace('-', "−") })
-}
-
-fn with_typed_digits(number: Number, typed: &str) -> Number {
-    let mantissa = typed.split(['e', 'E']).next().unwrap_or_default().trim_start_matches(['-', '+', '0', '.']);
-    number.formatted(Format::Significant(mantissa.matches(char::is_numeric).count().clamp(1, 99) as u16))
-}
-
-pub fn printed_tex(claim: &Claim) -> String {
-    match (&claim.claimed_tex, Number::parse(&claim.claimed)) {
-        (Some(tex), _) => tex.clone(),
-        (_, Some(number)) if claim.claimed.contains(['e', 'E']) => with_typed_digits(number, &claim.claimed).to_tex(),
-        (_, Some(_)) => claim.claimed.clone(),
-        _ => text_to_tex(&claim.claimed),
-    }
-}
-
-/// Splits a decimal after its first `count` significant digits.
-fn split_after_digits(decimal: &str, count: usize) -> (&str, &str) {
-    let digits = decimal.char_indices().filter(|(_, c)| c.is_ascii_digit());
-    let first_wrong = digits.skip_while(|(_, c)| *c == '0').nth(count);
-    decimal.split_at(first_wrong.map_or(decimal.len(), |(at, _)| at))
 }
 
 impl<'a> Writer<'a> {
@@ -110,7 +83,7 @@ impl<'a> Writer<'a> {
 
     fn verdict(&mut self, checked: &Checked) {
         let Claim { verdict, basis, .. } = checked.claim;
-        let (mut title, mut words) = (escape(meaning(verdict)).to_string(), words(verdict).to_string());
+        let (mut title, mut words) = (escape(meaning(verdict)).to_string(), verdict.words().to_string());
         if verdict.is_decided() {
             title = format!("{title} {}", basis_meaning(basis));
             words = format!("{words} <span class=\"basis\">by {}</span>", basis.name());
@@ -127,14 +100,9 @@ impl<'a> Writer<'a> {
         if let Some(tex) = tex {
             return self.generated_maths(tex, mode, place);
         }
-        let list = typed.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
-        let items = match list.filter(|items| !items.trim().is_empty() && !items.contains('[')) {
-            Some(items) => items.split(',').map(str::trim).collect(),
-            None => vec![typed],
-        };
-        for (index, item) in items.into_iter().enumerate() {
+        for (index, item) in printed::items(typed).into_iter().enumerate() {
             self.out.push_str(if index > 0 { ", " } else { "" });
-            match in_print(item) {
+            match printed::number(item) {
                 Some(number) => self.number(&number),
                 None => put!(self, "{}", escape(item)),
             }
@@ -180,7 +148,7 @@ impl<'a> Writer<'a> {
         let is_wrong = matches!(claim.verdict, Verdict::Erratum | Verdict::Differs);
         let is_decimal = printed.chars().all(|c| c.is_ascii_digit() || ".−".contains(c));
         if let Some(count) = claim.matching_digits.filter(|_| is_wrong && is_decimal) {
-            let (right, wrong) = split_after_digits(&printed, count);
+            let (right, wrong) = printed::split_after_digits(&printed, count);
             printed = format!("{right}<span class=\"wrong\">{wrong}</span>");
         }
         let remarks: Vec<&str> = [&claim.reason, &claim.note].into_iter().flatten().map(String::as_str).collect();

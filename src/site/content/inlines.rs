@@ -4,7 +4,7 @@ use super::Writer;
 use super::provenance::Entry;
 use crate::document::tree::{Destination, Image, Inline, Style};
 use crate::evaluate;
-use crate::site::filter::{is_harmless_link, scheme};
+use crate::output::filter::{is_harmless_link, scheme};
 use crate::site::plan::{self, page_of};
 use crate::typeset::{Mode, escape};
 use crate::value::{SUPERSCRIPTS, Value, from_superscript};

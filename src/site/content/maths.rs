@@ -1,68 +1,29 @@
 //! Formulas in the page: computed values put into them, macros, numbers and line breaks.
 
 use super::Writer;
-use super::claims::printed_tex;
 use super::provenance::Entry;
-use crate::diagnostic::Diagnostic;
-use crate::document::tree::{Maths, MathsPart};
-use crate::evaluate::InlineResult;
+use crate::document::tree::Maths;
+use crate::output::Formula;
 use crate::source::{Snippet, Span};
-use crate::typeset::{self, Mode, Segment, TexError, escape, formula};
+use crate::typeset::{self, Mode, Segment, escape, formula};
 
-const DEFINING_COMMANDS: [&str; 4] = ["command", "\\def", "\\let", "\\DeclareMathOperator"];
 /// The most characters after a formula that stay on its line, as in `$n$-dimensional,`.
 const LONGEST_TAIL: usize = 14;
 
 impl Writer<'_> {
     pub(super) fn maths(&mut self, maths: &Maths, mode: Mode) {
-        let (mut tex, mut entries, mut claims) = (String::new(), Vec::new(), Vec::new());
-        for part in &maths.parts {
-            match part {
-                _ if tex.len() > typeset::LONGEST_FORMULA => break,
-                MathsPart::Tex(typed) => tex.push_str(typed),
-                MathsPart::Computed(index) => match &self.report.inlines[*index] {
-                    Some(InlineResult::Value(value, provenance)) => {
-                        tex += &format!("{{{}}}", value.to_tex());
-                        entries.push(Entry::value(value, provenance));
-                    }
-                    Some(InlineResult::Claim(claim)) => {
-                        let checked = &self.report.claims[*claim];
-                        tex += &format!("{{{}}}", printed_tex(&checked.claim));
-                        claims.push(checked);
-                    }
-                    None => {}
-                },
+        let filled = Formula::of(maths, self.report);
+        match formula(&filled.tex, &self.definitions, mode) {
+            Ok(set) if set.pieces.is_empty() => filled.add_macros_to(&mut self.definitions),
+            Ok(set) => {
+                let entries: Vec<_> = filled.values.iter().map(|(value, from)| Entry::value(value, from)).collect();
+                self.traced(&entries, |writer| writer.out.push_str(&set.to_html()));
             }
+            Err(error) => self.site.warnings.push(filled.placed(error, self.plan.sources)),
         }
-        match formula(&tex, &self.definitions, mode) {
-            Ok(set) if set.pieces.is_empty() => {
-                if DEFINING_COMMANDS.iter().any(|command| tex.contains(command)) && !self.definitions.contains(&tex) {
-                    self.definitions += &(tex + "\n");
-                }
-            }
-            Ok(set) => self.traced(&entries, |writer| writer.out.push_str(&set.to_html())),
-            Err(error) => {
-                let place = self.place_of(&error, &tex, maths.span);
-                self.site.warnings.push(Diagnostic::from(error).at(place));
-            }
-        }
-        for checked in claims {
+        for checked in filled.claims {
             self.beside_claim(checked, |_| {});
         }
-    }
-
-    /// The TeX differs from what was typed where values were put in or lines were indented, so the
-    /// offending text is found again by counting its occurrences.
-    fn place_of(&self, error: &TexError, tex: &str, whole: Span) -> Span {
-        let file = self.plan.sources.file(whole.file);
-        let find = || {
-            let range = error.range.clone()?;
-            let offender = &tex[range.clone()];
-            let earlier = tex[..range.start].matches(offender).count();
-            let (start, _) = file.text.get(whole.start..whole.end)?.match_indices(offender).nth(earlier)?;
-            Some(Span::new(whole.file, whole.start + start..whole.start + start + offender.len()))
-        };
-        find().unwrap_or(whole)
     }
 
     /// Sets TeX that a directive at `place` produced.

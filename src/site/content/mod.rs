@@ -23,10 +23,10 @@ use std::collections::BTreeMap;
 use std::mem;
 
 use super::Site;
-use super::filter::HtmlFilter;
 use super::plan::{self, Plan, page_of};
 use crate::diagnostic::Diagnostic;
 use crate::evaluate::{Checked, Report};
+use crate::output::filter::HtmlFilter;
 use crate::source::{Snippet, Span};
 use crate::typeset::escape;
 

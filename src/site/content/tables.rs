@@ -5,22 +5,14 @@ use super::inlines::optional;
 use super::provenance::error_of;
 use crate::document::tree::{Alignment, Inline, PipeTable};
 use crate::exhibit::{Cell, Grid};
+use crate::output::{Column, columns, decimals, number_in};
 use crate::source::Span;
 use crate::typeset::escape;
-use crate::value::{Number, Value};
 
 /// A table of more columns is printed smaller.
 const MOST_ORDINARY_COLUMNS: usize = 7;
 /// A cell with more text is kept from being squeezed to one word a line.
 const LONGEST_TERSE_TEXT: usize = 28;
-
-/// How a computed table's column is set.
-#[derive(Clone, Copy)]
-enum Column {
-    Words,
-    /// With the most characters from a decimal point on, if all the numbers are plain decimals.
-    Numbers(Option<usize>),
-}
 
 impl Writer<'_> {
     fn table(&mut self, columns: usize, header: impl FnOnce(&mut Self), body: impl FnOnce(&mut Self)) {
@@ -60,10 +52,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn computed_table(&mut self, grid: &Grid, place: Span) {
-        let count = grid.rows.iter().map(Vec::len).fold(grid.header.len(), usize::max);
-        let prose = |cell| number_in(cell).map(Number::to_prose);
-        let printed: Vec<Vec<_>> = grid.rows.iter().map(|row| row.iter().map(prose).collect()).collect();
-        let columns: Vec<Column> = (0..count).map(|index| column(&printed, index)).collect();
+        let columns = columns(grid);
         let header = |writer: &mut Self| {
             for (cell, column) in grid.header.iter().zip(&columns) {
                 writer.out.push_str(match column {
@@ -75,20 +64,21 @@ impl Writer<'_> {
                 writer.out.push_str("</th>");
             }
         };
-        self.table(count, header, |writer| {
-            for (row, printed) in grid.rows.iter().zip(&printed) {
+        self.table(columns.len(), header, |writer| {
+            for row in &grid.rows {
                 writer.element("tr", |writer| {
-                    for ((cell, printed), column) in row.iter().zip(printed).zip(&columns) {
-                        writer.body_cell(cell, printed.as_deref(), *column, place);
+                    for (cell, column) in row.iter().zip(&columns) {
+                        writer.body_cell(cell, *column, place);
                     }
                 });
             }
         });
     }
 
-    fn body_cell(&mut self, cell: &Cell, printed: Option<&str>, column: Column, place: Span) {
+    fn body_cell(&mut self, cell: &Cell, column: Column, place: Span) {
         let alignment = if matches!(column, Column::Words) { "" } else { " right" };
-        if let (Some(number), Some(printed)) = (number_in(cell), printed) {
+        if let Some(number) = number_in(cell) {
+            let printed = &number.to_prose();
             let error = if number.exact.is_some() { String::new() } else { error_of(number) };
             let padding = match column {
                 Column::Numbers(Some(most)) if most > decimals(printed) => {
@@ -124,22 +114,4 @@ impl Writer<'_> {
             Cell::Value(value) => self.value(value),
         }
     }
-}
-
-fn number_in(cell: &Cell) -> Option<&Number> {
-    if let Cell::Value(Value::Number(number)) = cell { Some(number) } else { None }
-}
-
-fn decimals(printed: &str) -> usize {
-    printed.find('.').map_or(0, |point| printed.len() - point)
-}
-
-/// A column is one of numbers if at least half of its cells are.
-fn column(printed: &[Vec<Option<String>>], index: usize) -> Column {
-    let numbers: Vec<&str> = printed.iter().filter_map(|row| row.get(index)?.as_deref()).collect();
-    if numbers.is_empty() || 2 * numbers.len() < printed.len() {
-        return Column::Words;
-    }
-    let are_plain = numbers.iter().all(|number| !number.contains([' ', '/']));
-    Column::Numbers(numbers.iter().map(|number| decimals(number)).max().filter(|_| are_plain))
 }

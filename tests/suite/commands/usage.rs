@@ -2,7 +2,7 @@ use std::process::Stdio;
 
 use crate::support::Project;
 
-const COMMANDS: [&str; 7] = ["build", "check", "eval", "diff", "serve", "new", "completions"];
+const COMMANDS: [&str; 8] = ["build", "export", "check", "eval", "diff", "serve", "new", "completions"];
 
 #[test]
 fn each_command_has_help_with_examples() {

@@ -1,0 +1,62 @@
+//! Labels, references, citations and links.
+
+use super::{Place, Writer};
+use crate::document::tree::{Destination, Inline, MentionForm};
+use crate::export::names::{address, key};
+use crate::source::Snippet;
+
+impl<'a> Writer<'a> {
+    /// Labels what was last numbered.
+    pub(super) fn label(&mut self, id: &str) {
+        if !self.setting.is_fragment && self.labels.insert(key(id)) {
+            put!(self, "\\label{{{}}}", key(id));
+        }
+    }
+
+    /// Labels a place that has no number.
+    pub(super) fn anchor(&mut self, id: &Option<Snippet>) {
+        if let Some(id) = id.as_ref().filter(|_| !self.setting.is_fragment) {
+            self.out += "\\phantomsection";
+            self.label(&id.text);
+            self.out += "{}";
+        }
+    }
+
+    /// LaTeX does the numbering and the citing, so that both stay right when the article is edited.
+    pub(super) fn mention(&mut self, id: &str, form: MentionForm, content: &'a [Inline]) {
+        let [Inline::Link { destination: Destination::Anchor(target), content: wording, .. }] = content else {
+            return self.inlines(content);
+        };
+        if self.setting.is_fragment {
+            return self.inlines(wording);
+        }
+        let command = match (self.report.document.counters.get(id), form) {
+            (Some(_), MentionForm::Short) => "\\ref".into(),
+            (Some(counter), _) => format!("{}~\\ref", counter.word()),
+            _ if target == id => return self.inlines(content),
+            (_, MentionForm::Narrative) => "\\citet".into(),
+            (_, MentionForm::Bracketed) => "\\citealt".into(),
+            (_, MentionForm::Short) => "\\citeyear".into(),
+        };
+        put!(self, "{command}{{{}}}", key(id));
+    }
+
+    /// A link to another report or to a file of the project leaves only its text.
+    pub(super) fn link(&mut self, destination: &Destination, content: &'a [Inline]) {
+        let command = match destination {
+            _ if self.setting.is_fragment => None,
+            Destination::Url(url) => address(url).map(|address| format!("href{{{address}}}")),
+            Destination::Anchor(id) => {
+                self.linked.insert(key(id));
+                Some(format!("hyperref[{}]", key(id)))
+            }
+            Destination::Page { .. } | Destination::File(_) => None,
+        };
+        match command {
+            Some(command) => {
+                self.in_place(Place::Line, |writer| writer.command(&command, |writer| writer.inlines(content)))
+            }
+            None => self.inlines(content),
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! What the two writers of an evaluated report, `site` and `export`, both need.
+
+mod columns;
+pub mod filter;
+mod folder;
+mod formulas;
+pub mod printed;
+
+pub use columns::{Column, columns, decimals, number_in};
+pub use folder::{Files, Folder};
+pub use formulas::Formula;

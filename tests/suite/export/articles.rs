@@ -1,0 +1,88 @@
+//! Whole articles compile, with every reference defined and nothing off the page.
+
+use super::export;
+use super::latex::{assert_holds, compile};
+use crate::support::{Project, files_in};
+
+fn table(columns: usize, rows: usize) -> String {
+    let line = |cell: &dyn Fn(usize) -> String| format!("|{}|\n", (0..columns).map(cell).collect::<Vec<_>>().join("|"));
+    let body: String = (0..rows).map(|row| line(&|column| format!("{row}.{column:04}"))).collect();
+    line(&|column| format!("Column {column}")) + &line(&|_| "--:".into()) + &body
+}
+
+fn long_sum() -> String {
+    (0..30).map(|index| format!("a_{{{index}}}")).collect::<Vec<_>>().join(" + ")
+}
+
+fn varied() -> Project {
+    let report = include_str!("varied.md").replace("SUM", &long_sum());
+    let project = Project::with_report(&report.replace("WIDE", &table(20, 3)).replace("LONG", &table(3, 70)));
+    project.write("works.bib", include_str!("works.bib"));
+    export(&project, &[]);
+    project
+}
+
+#[test]
+fn latex_does_the_numbering_and_citing() {
+    let article = varied().read("export/report.tex");
+    assert_holds(&article, &[r"Equation~\ref{eq-main}", r"\begin{theorem}", r"\citet{early}", r"\frac{dx}{dt}"]);
+    assert!(article.contains("Only in print") && !article.contains("Only on the page"));
+}
+
+#[test]
+#[ignore = "needs LaTeX"]
+fn every_kind_of_content_is_set() {
+    let text = compile(&varied().path("export/report.tex"));
+    let passages = [
+        "Größen & 100% of",
+        "Łukasz Šimek",
+        "Abstract",
+        "# $ % & _ { }",
+        "Theorem 1 (Main [result]).",
+        "By Equation 2, 1 and Section 1.",
+        "Müller and O’Hara (Jr.) (1999)",
+        "Smith (2020b)",
+        "[Example] Group n.d.",
+        "A note on the title.",
+        "A note in a caption.",
+        "A note in a cell.",
+        "Inner.",
+        r"\end{verbatim} % ^^5c",
+        "differs by proof; computed: 0.6",
+        "2.0019",
+        "69.0002",
+    ];
+    assert_holds(&text, &passages);
+}
+
+#[test]
+#[ignore = "needs LaTeX"]
+fn large_things_stay_on_the_page() {
+    let sum = long_sum();
+    let rates: String = (0..60).map(|index| format!("x{index}' = -x{index}/(1 + x{})\n", (index + 1) % 60)).collect();
+    let matrix = vec![["1.2345"; 30].join(" & "); 70].join(" \\\\ ");
+    let blocks = [
+        format!("```{{model m}}\n#| label: eq-m\n{rates}```"),
+        format!("$$\\begin{{pmatrix}} {matrix} \\end{{pmatrix}}$$ {{#eq-matrix}}"),
+        format!("> - $$\\begin{{aligned}} {sum} &= {sum} \\\\ b &= \\sqrt{{{sum}}} \\end{{aligned}}$$"),
+        format!("$$\\text{{{}}}$$", "many words ".repeat(30)),
+        format!("{} and ${}$.", "W".repeat(200), "x".repeat(200)),
+        format!("| a | b |\n|---|---|\n| $\\frac{{{sum}}}{{{sum}}}$ | ${sum}$ |"),
+        table(25, 60),
+        format!("> {}", table(7, 2).replace('\n', "\n> ")),
+    ];
+    let project = Project::with_report(&blocks.join("\n\n"));
+    export(&project, &[]);
+    assert_holds(&compile(&project.path("export/report.tex")), &["dx59", "59.0024"]);
+}
+
+#[test]
+#[ignore = "needs LaTeX"]
+fn every_shipped_report_compiles() {
+    let project = Project::shipped();
+    project.run(&["export"]).succeeds();
+    for name in files_in(&project.path("reports")).keys().filter_map(|name| name.strip_suffix(".md")) {
+        let text = compile(&project.path(format!("export/{name}.tex")));
+        assert!(!text.contains("??") && !text.contains("[U+"), "{name}: {text}");
+    }
+}
