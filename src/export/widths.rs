@@ -8,10 +8,12 @@ use super::{characters, text};
 const COLUMN_GAP: f64 = 1.3;
 /// The measures leave out kerning and the like.
 pub const SLACK: f64 = 1.04;
-/// A column does not grow past this for a word or a formula that cannot be broken; a formula is then reduced.
-const WIDEST_UNBROKEN: f64 = 15.0;
+/// With the space to the next line.
+pub const LINE_HEIGHT: f64 = 1.35;
+/// A column need not grow past this for a formula, which can be opened up or reduced.
+const WIDEST_FORMULA: f64 = 13.0;
 /// Running text is not squeezed below this.
-const NARROWEST_TEXT: f64 = 8.0;
+const NARROWEST_TEXT: f64 = 5.0;
 
 /// The size of a cell's content so far.
 #[derive(Clone, Copy, Default)]
@@ -24,14 +26,24 @@ pub struct Measure {
     /// Since the last place to break.
     word: f64,
     pub line_breaks: usize,
-    /// Whether it is higher than a line.
-    pub is_tall: bool,
+    /// Of the highest formula or picture.
+    height: f64,
 }
 
 impl Measure {
     /// If nothing wraps.
     pub fn width(&self) -> f64 {
         self.line.max(self.earlier)
+    }
+
+    /// About how many lines it takes at this width.
+    pub fn lines(&self, width: f64) -> usize {
+        let beyond_one = (self.height / LINE_HEIGHT).ceil().max(1.0) - 1.0;
+        ((self.width() / width).ceil() + beyond_one) as usize + self.line_breaks
+    }
+
+    pub fn add_height(&mut self, height: f64) {
+        self.height = self.height.max(height);
     }
 
     pub fn break_line(&mut self) {
@@ -45,6 +57,11 @@ impl Measure {
         if may_break {
             self.word = 0.0;
         }
+    }
+
+    pub fn add_formula(&mut self, width: f64, may_break: bool) {
+        self.line += (width - WIDEST_FORMULA).max(0.0);
+        self.add(width.min(WIDEST_FORMULA), may_break);
     }
 
     pub fn add_text(&mut self, text: &str, width: impl Fn(char) -> f64) {
@@ -68,7 +85,7 @@ pub struct Demand {
 impl Demand {
     pub fn include(&mut self, cell: &Measure, is_heading: bool) {
         let comfortable = if is_heading { 0.0 } else { cell.width().min(NARROWEST_TEXT) };
-        self.least = self.least.max(cell.unbroken.min(WIDEST_UNBROKEN).max(comfortable) * SLACK);
+        self.least = self.least.max(cell.unbroken.max(comfortable) * SLACK);
         self.most = self.most.max(cell.width() * SLACK);
     }
 }

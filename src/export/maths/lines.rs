@@ -9,7 +9,7 @@ use ratex_types::display_item::DisplayItem;
 
 use super::arrays::{after_ampersand, cell_content, guard};
 use super::nodes::{Tex, length, ungrouped};
-use crate::export::widths::{Measure, SLACK};
+use crate::export::widths::{LINE_HEIGHT, Measure, SLACK};
 use crate::typeset::breaks::{Break, opened};
 use crate::typeset::{Mode, ParsedTex};
 
@@ -18,8 +18,6 @@ use crate::typeset::{Mode, ParsedTex};
 const TALLEST: f64 = 50.0;
 /// A taller display may be broken between pages.
 const TALLEST_UNBROKEN: f64 = 16.0;
-/// A formula that is higher than this needs space from the rows of a table beside it.
-const LINE_HEIGHT: f64 = 1.35;
 /// An inline formula that is wider may also break after a comma.
 const WIDEST_UNBROKEN: f64 = 9.0;
 /// The `\qquad` that starts a continued line, with the space around its operator.
@@ -101,7 +99,7 @@ impl<'a> Fitter<'a> {
     pub fn inline(&mut self, room: f64, measure: &mut Measure) -> String {
         let room = room / SLACK;
         let [width, height] = self.extent(&self.parsed.nodes);
-        measure.is_tall |= height > LINE_HEIGHT;
+        measure.add_height(height);
         let nodes = self.opened_up(&self.parsed.nodes, room);
         if width <= WIDEST_UNBROKEN.min(room) {
             measure.add(width, false);
@@ -113,7 +111,7 @@ impl<'a> Fitter<'a> {
             for piece in self.lines(stretch, room, room).into_iter().map(|line| &stretch[line]) {
                 let (written, last) = (self.reduced(piece, room), piece.last());
                 tex.extend([joint, &written]);
-                measure.add(self.extent(piece)[0] + last.map_or(0.0, spacing), true);
+                measure.add_formula(self.extent(piece)[0] + last.map_or(0.0, spacing), true);
                 // After an operator or a relation TeX breaks by itself.
                 let is_breakable = last.and_then(Break::after) >= Some(Break::Relation) && !written.ends_with("$}");
                 joint = if is_breakable { " " } else { "\\allowbreak " };
@@ -171,7 +169,7 @@ impl<'a> Fitter<'a> {
             } else {
                 0.0
             };
-            let is_far_too_wide = width * LEAST_SCALE > room;
+            let is_far_too_wide = width * if self.may_reduce { LEAST_SCALE } else { 1.0 } > room;
             let is_array = |body: &[ParseNode]| body.iter().any(|node| matches!(node, ParseNode::Array { .. }));
             let inside = match node {
                 ParseNode::OrdGroup { body, .. } | ParseNode::Styling { body, .. } if width > room => body.clone(),

@@ -3,7 +3,7 @@
 use super::exhibits::NO_CAPTION;
 use super::{Place, Setting, TEXT_WIDTH, Writer};
 use crate::document::plain_text;
-use crate::document::tree::{Block, Caption, Counter, Heading, Statement, Work};
+use crate::document::tree::{Block, Caption, Counter, Heading, Inline, Statement, Work};
 use crate::export::{names, text};
 
 const HEADINGS: [&str; 5] = ["section", "subsection", "subsubsection", "paragraph", "subparagraph"];
@@ -25,7 +25,15 @@ impl<'a> Writer<'a> {
 
     fn block(&mut self, block: &'a Block) {
         match block {
-            Block::Paragraph(content) | Block::Plain(content) => self.inlines(content),
+            Block::Paragraph(content) | Block::Plain(content) => {
+                // In Markdown an empty line may follow a display in the middle of a sentence.
+                let goes_on =
+                    matches!(content.first(), Some(Inline::Text(text)) if text.starts_with(char::is_lowercase));
+                if goes_on && self.out.trim_end_matches(['\n', '}', '*']).ends_with("\\end{equation") {
+                    self.end_line();
+                }
+                self.inlines(content);
+            }
             Block::Heading(heading) => self.heading(heading),
             Block::Quote(content) => self.indented("quote", |writer| writer.blocks(content)),
             Block::List { start, items } => self.list(*start, items),
@@ -123,7 +131,7 @@ impl<'a> Writer<'a> {
         };
         match is_float {
             true => self.environment(kind, |writer| {
-                put!(writer, "[{}]\n\\centering\n", if is_table { "H" } else { "!htbp" });
+                put!(writer, "[{}]\n\\centering\n", if is_table { "H" } else { "htbp" });
                 writer.within(Setting { place: Place::Box, room: TEXT_WIDTH, ..writer.setting }, write);
             }),
             false => self.block_environment("center", |writer| writer.in_place(Place::Box, write)),

@@ -24,6 +24,7 @@ impl<'a> Writer<'a> {
             match exhibit {
                 Exhibit::Figure(figure) => {
                     let name = self.names.claim(&name("figure"));
+                    self.out += if caption.number.is_none() { "\\mayturnpage\n" } else { "" };
                     self.float(caption, |writer| put!(writer, "\\fitted{{{}/{name}.pdf}}", writer.folder));
                     self.figures.push(NamedFigure { name, figure, place });
                 }

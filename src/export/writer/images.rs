@@ -11,7 +11,7 @@ const SIGNATURES: [(&[u8], &str); 2] = [(b"\x89PNG\r\n\x1a\n", "png"), (b"\xff\x
 /// The em of the article in each unit that a width may have.
 const UNITS: [(&str, f64); 7] =
     [("px", 14.5), ("rem", 1.0), ("em", 1.0), ("cm", 0.385), ("mm", 3.85), ("in", 0.1515), ("pt", 10.9)];
-/// The most em that a picture takes in a cell or a heading.
+/// The most em, each way, that a picture takes in a cell or a heading.
 const WIDEST_IN_LINE: f64 = 8.0;
 
 impl Writer<'_> {
@@ -20,11 +20,15 @@ impl Writer<'_> {
         let is_in_line = self.setting.place == Place::Line;
         let room = if is_in_line { WIDEST_IN_LINE } else { self.setting.room };
         let asked = width.as_deref().and_then(|width| in_em(width, room)).filter(|width| *width > 0.1);
-        let width = asked.or(is_in_line.then_some(room)).map(|width| width.min(room));
+        let width = asked.map(|width| width.min(room));
         self.measure.add(width.unwrap_or(room), true);
-        self.measure.is_tall = true;
+        self.measure.add_height(width.unwrap_or(room));
         match self.attach(&file) {
             Some(_) if self.setting.is_fragment => self.out += &text::escape(alternative),
+            Some(name) if is_in_line => {
+                let size = format!("width={:.1}em,height={room}em,keepaspectratio", width.unwrap_or(room));
+                put!(self, "\\includegraphics[{size}]{{{}/{name}}}", self.folder);
+            }
             Some(name) => {
                 let width = width.map_or(String::new(), |width| format!("[{width:.1}em]"));
                 put!(self, "\\noindent\\fitted{width}{{{}/{name}}}", self.folder);

@@ -14,8 +14,13 @@ use crate::export::widths::{self, Demand, Measure, SLACK};
 const SIZES: [(&str, f64); 2] = [("small", 1.09), ("footnotesize", 1.18)];
 /// The line of LaTeX's plain `article`, in em. A fragment keeps within it if it can.
 const FRAGMENT_WIDTH: f64 = 34.5;
-/// A table of more lines may be broken between pages.
-const MOST_UNBROKEN_LINES: usize = 16;
+/// Only LaTeX knows how wide the line of someone's manuscript is.
+const FIT: &str = r"% Written by foldout export. With graphicx, a table that is wider than the line is reduced.
+\providecommand{\foldoutfit}[1]{{\sbox0{#1}%
+  \ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi\usebox0}}%
+";
+/// A table of more lines may be broken between pages. A shorter one fits under a floating figure.
+const MOST_UNBROKEN_LINES: usize = 14;
 /// A table with remarks is at least this share of the line wide, and they are indented by this many em.
 const LEAST_REMARK_WIDTH: f64 = 0.6;
 const REMARK_INDENT: f64 = 1.0;
@@ -37,6 +42,7 @@ struct Measured<'t, 'a> {
     table: &'t Table<'t, 'a>,
     /// The header's cells, then each row's.
     cells: Vec<Vec<Measure>>,
+    remarks: Vec<Measure>,
     demands: Vec<Demand>,
 }
 
@@ -60,11 +66,9 @@ impl Measured<'_, '_> {
 
     /// About how many lines a row takes.
     fn lines(&self, row: usize, part: &Part) -> usize {
-        let lines = |(column, width): (&usize, &f64)| {
-            let cell = self.cell(Some(row), *column);
-            (cell.width() / width).ceil() as usize + cell.line_breaks + usize::from(cell.is_tall)
-        };
-        part.columns.iter().zip(&part.widths).map(lines).fold(1, usize::max)
+        let lines = |(column, width): (&usize, &f64)| self.cell(Some(row), *column).lines(*width);
+        let remark = self.remarks.get(row).map_or(0, |remark| remark.lines(LEAST_REMARK_WIDTH * part.room));
+        part.columns.iter().zip(&part.widths).map(lines).fold(1, usize::max) + remark
     }
 }
 
@@ -79,7 +83,8 @@ impl<'a> Writer<'a> {
         let whole = measured.part((0..count).collect(), FRAGMENT_WIDTH, true);
         let setting = Setting { is_fragment: true, ..self.setting };
         let fragment = self.capture(|writer| writer.within(setting, |writer| writer.tabular(&measured, &whole)));
-        let fragment = characters::stand_ins(&fragment) + fragment.trim_end() + "%\n";
+        let fragment =
+            format!("{}{FIT}\\foldoutfit{{%\n{}}}%\n", characters::stand_ins(&fragment), fragment.trim_end());
         self.attachments.push((self.names.claim(name) + ".tex", fragment.into()));
 
         let room = if self.setting.place == Place::Page { TEXT_WIDTH } else { self.setting.room };
@@ -89,8 +94,7 @@ impl<'a> Writer<'a> {
         for (index, others) in parts.iter().enumerate() {
             let part =
                 measured.part([0].into_iter().chain(others.clone()).collect(), room * scale, index + 1 == parts.len());
-            let lines: usize =
-                (0..table.rows).map(|row| measured.lines(row, &part) + usize::from(table.remark.is_some())).sum();
+            let lines: usize = (0..table.rows).map(|row| measured.lines(row, &part)).sum();
             let caption = if index == 0 { caption } else { &NO_CAPTION };
             let is_figure = matches!(caption.number, Some((Counter::Figure, _)));
             if lines > MOST_UNBROKEN_LINES && self.setting.place == Place::Page && !is_figure {
@@ -113,18 +117,26 @@ impl<'a> Writer<'a> {
 
     fn measured<'t>(&mut self, table: &'t Table<'t, 'a>) -> Measured<'t, 'a> {
         let mut demands = vec![Demand::default(); table.alignments.len()];
-        let setting = Setting { place: Place::Line, room: f64::INFINITY, is_fragment: true, ..self.setting };
         let mut cells = Vec::new();
         for row in [None].into_iter().chain((0..table.rows).map(Some)) {
             let measure = |(column, demand): (usize, &mut Demand)| {
-                self.measure = Measure::default();
-                self.capture(|writer| writer.within(setting, |writer| (table.cell)(writer, row, column)));
-                demand.include(&self.measure, row.is_none());
-                self.measure
+                let cell = self.measure_of(|writer| (table.cell)(writer, row, column));
+                demand.include(&cell, row.is_none());
+                cell
             };
             cells.push(demands.iter_mut().enumerate().map(measure).collect());
         }
-        Measured { table, cells, demands }
+        let remarks = (0..table.rows).filter_map(|row| Some((row, table.remark?)));
+        let remarks = remarks.map(|(row, remark)| self.measure_of(|writer| remark(writer, row))).collect();
+        Measured { table, cells, remarks, demands }
+    }
+
+    /// It is written as a fragment, so that no label or footnote is used up.
+    fn measure_of(&mut self, write: impl FnOnce(&mut Self)) -> Measure {
+        let setting = Setting { place: Place::Line, room: f64::INFINITY, is_fragment: true, ..self.setting };
+        self.measure = Measure::default();
+        self.capture(|writer| writer.within(setting, write));
+        self.measure
     }
 
     fn tabular(&mut self, measured: &Measured<'_, 'a>, part: &Part) {

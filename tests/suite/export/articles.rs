@@ -1,14 +1,8 @@
 //! Whole articles compile, with every reference defined and nothing off the page.
 
-use super::export;
 use super::latex::{assert_holds, compile};
+use super::{export, table};
 use crate::support::{Project, files_in};
-
-fn table(columns: usize, rows: usize) -> String {
-    let line = |cell: &dyn Fn(usize) -> String| format!("|{}|\n", (0..columns).map(cell).collect::<Vec<_>>().join("|"));
-    let body: String = (0..rows).map(|row| line(&|column| format!("{row}.{column:04}"))).collect();
-    line(&|column| format!("Column {column}")) + &line(&|_| "--:".into()) + &body
-}
 
 fn long_sum() -> String {
     (0..30).map(|index| format!("a_{{{index}}}")).collect::<Vec<_>>().join(" + ")
@@ -74,6 +68,20 @@ fn large_things_stay_on_the_page() {
     let project = Project::with_report(&blocks.join("\n\n"));
     export(&project, &[]);
     assert_holds(&compile(&project.path("export/report.tex")), &["dx59", "59.0024"]);
+}
+
+#[test]
+#[ignore = "needs LaTeX"]
+fn a_tall_floating_figure_pushes_nothing_off_the_page() {
+    let plot = |caption: &str| {
+        let panels = "- {y: s, for: {s: [0, 1]}}\n".repeat(4);
+        format!("```{{plot}}\n{caption}columns: 1\npanels:\n{panels}```\n\n")
+    };
+    let (words, floating) = ("Some words. ".repeat(200), plot("caption: Tall.\n"));
+    let report = [&words, "\n\n", &floating, &plot(""), &words, "\n\n", &floating, &table(3, 14)].concat();
+    let project = Project::with_report(&report);
+    export(&project, &[]);
+    assert_holds(&compile(&project.path("export/report.tex")), &["Figure 2. Tall.", "13.0002"]);
 }
 
 #[test]

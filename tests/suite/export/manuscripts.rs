@@ -1,7 +1,7 @@
 //! An author's own manuscript, which reads the values, figures and tables.
 
 use super::latex::{assert_holds, attempt, compile};
-use super::{DECAY, export};
+use super::{DECAY, export, table};
 use crate::support::Project;
 
 fn write_manuscript(project: &Project, packages: &str, body: &str) {
@@ -34,6 +34,16 @@ fn values_need_no_package_in_text_or_maths() {
     let body = ["c", "decay.c", "tiny_rate", "third", "word"].map(uses);
     write_manuscript(&project, "", &body.concat());
     assert_holds(&compile(&project.path("mine.tex")), &["(3)", "(−2.5 × 10−12", "(−1/3)", "(R&D"]);
+}
+
+#[test]
+#[ignore = "needs LaTeX"]
+fn a_wide_table_is_reduced_to_the_line() {
+    let project = Project::with_report(&table(12, 2));
+    export(&project, &[]);
+    let body = r"\begin{table}\centering\input{export/report/table.tex}\end{table}";
+    write_manuscript(&project, r"\usepackage{booktabs,graphicx}", body);
+    assert_holds(&compile(&project.path("mine.tex")), &["1.0011"]);
 }
 
 #[test]

@@ -44,3 +44,10 @@ label: fig-decay
 fn export(project: &Project, flags: &[&str]) -> String {
     project.run(&[&["export", "report.md"], flags].concat()).succeeds().stderr
 }
+
+/// A pipe table whose cells hold their row and column, as in `1.0002`.
+fn table(columns: usize, rows: usize) -> String {
+    let line = |cell: &dyn Fn(usize) -> String| format!("|{}|\n", (0..columns).map(cell).collect::<Vec<_>>().join("|"));
+    let body: String = (0..rows).map(|row| line(&|column| format!("{row}.{column:04}"))).collect();
+    line(&|column| format!("Column {column}")) + &line(&|_| "--:".into()) + &body
+}
