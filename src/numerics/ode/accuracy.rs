@@ -1,12 +1,15 @@
 //! How large an error each state may have in a step.
 //!
-//! The tolerance is relative to the state's own size, however small, with two exceptions.
+//! The tolerance is relative to the state's own size, however small, with three exceptions.
 //!
 //! *Noise.* No error is asked for below what rounding in the rate causes, which is bounded anew every few steps.
 //!
 //! *Filling.* A state that starts from zero at the end of a chain of k others grows as tᵏ. Its relative error does not
 //! fall with the step, and what it holds at first is nothing beside what it receives later. So while such a state is
 //! faint, it cannot make the steps shorter than a fixed share of the whole run.
+//!
+//! *Remnants.* A state that decays to underflow after every dose takes thousands of steps each time. Once a run has
+//! used much of its limit, a state far below its own peak keeps no digits.
 
 use super::coordinates::Coordinates;
 use super::dense::Polynomials;
@@ -22,6 +25,7 @@ const STEEP: f64 = 6.5; // The polynomials are exact for powers of t below this,
 const UNRESOLVED: f64 = 1e-3; // A state with a larger relative error in one step has no digits to speak of.
 const FILLING_STEP: f64 = 0.06; // Of the run, times the eighth root of the tolerance: enough for a state of 1e-280.
 const BIRTH_STEP: f64 = 1e-30; // Of the run. What a state such as t^(3/2) gets wrong in so short a step is lost later.
+const REMNANT: f64 = 1e-15; // Of the greatest size that a state has had.
 const GONE: f64 = 1e-12; // Of the time, and of the greatest size that a state has had.
 // In bounds on the rounding of a rate, which the weights of a step magnify; and in noise that has only been sampled.
 const SHAKE: [f64; 2] = [4.0, 40.0];
@@ -99,6 +103,15 @@ impl Accuracy {
                 _ => None,
             };
             state.peak = state.peak.max(size);
+        }
+    }
+
+    /// From now on the tolerance is relative to no less than a remnant of each state.
+    pub fn neglect_remnants(&mut self, flow: &Flow) {
+        for (state, _) in
+            self.states.iter_mut().zip(&flow.equations.kinds).filter(|(_, kind)| **kind == StateKind::General)
+        {
+            state.negligible = state.negligible.max(self.tolerance * REMNANT * state.peak);
         }
     }
 
@@ -243,7 +256,7 @@ impl Accuracy {
         // A filling state may be zero only because an explicit step reaches just so far along a chain.
         let own = &self.states[state];
         let is_unreached = own.is_unresolved || own.age.is_some() && self.errors[state] == 0.0;
-        2.0 * (self.errors[state] + own.excused[0])
+        2.0 * (self.errors[state] + own.excused[0] + own.negligible - TINY)
             + ABOVE_NOISE * self.noise(state, step)
             + if is_unreached { self.unresolved } else { 0.0 }
     }

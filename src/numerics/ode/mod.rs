@@ -38,6 +38,7 @@ const MOST_GROWTH: [f64; 2] = [6.0, 3.0]; // Of an explicit step, and of an impl
 const LEAST_SHARE: f64 = 0.02; // Of a step that has failed, for the next attempt.
 const AFTER_FAILURE: f64 = 0.3; // The same, if it has no estimate of its error.
 const RUNNING_OUT: f64 = f64::EPSILON; // Steps below this share of t may be following a state down to zero.
+const THRIFT: usize = 5; // A run that has used one part in so many of its steps saves on the rest.
 const OUTGROWN: f64 = 10.0; // A state's size at the end of a step may be so many times that in the part which is taken.
 const BLOW_UP: [f64; 2] = [1e6, 10.0]; // A stalled state blows up if t·y′/y and its growth so far exceed these.
 
@@ -291,6 +292,9 @@ impl Integrator {
         self.stiffness.review(&jacobian, self.next_length, self.control.longest_step, until - self.t);
         if !self.stiffness.is_stiff {
             self.accuracy.forget_implicit_step();
+        }
+        if self.work.steps > self.control.most_steps / THRIFT {
+            self.accuracy.neglect_remnants(flow);
         }
         self.accuracy.measure_noise(flow, self.t, &self.y, self.last.length);
     }

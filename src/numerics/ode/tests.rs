@@ -39,7 +39,8 @@ fn steps_grow_in_proportion_to_the_time() {
     let (short, long) = (run(100.0), run(1000.0));
     assert_near(long.y[0], 1000_f64.cos(), 1e-9);
     assert!(long.work.steps < 11 * short.work.steps && short.work.steps < 1000, "{:?}", short.work);
-    assert_eq!(long.work.stiff_steps, 0);
+    // The implicit method is tried ever more rarely, and never kept.
+    assert!(30 * long.work.stiff_steps < long.work.steps, "{:?}", long.work);
 }
 
 #[test]
@@ -97,6 +98,20 @@ fn a_population_returns_from_below_the_smallest_float() {
 fn coupled_states_stay_accurate_as_they_vanish() {
     let (solver, _) = solve(|y, _| vec![&y[1] - number(2.0) * &y[0], &y[0] - number(2.0) * &y[1]], &[2.0, 0.0], 200.0);
     assert_near(solver.y[1], (-200_f64).exp(), 1e-9);
+}
+
+#[test]
+fn many_decays_to_underflow_stay_within_the_limit() {
+    // The third state sums the first, which gives it 2/3 of each dose.
+    let rates = |y: &[Term], _: &Term| vec![&y[1] - number(2.0) * &y[0], &y[0] - number(2.0) * &y[1], y[0].clone()];
+    let (flow, mut solver) = begin(rates, &[0.0; 3], 6e4);
+    for dose in 1..=60 {
+        solver.y[0] += 1.0;
+        solver.restart(&flow);
+        assert_eq!(solver.advance(&flow, 1e3 * f64::from(dose), &mut |_| true), Ok(()));
+    }
+    assert_near(solver.y[2], 40.0, 1e-10);
+    assert!(solver.work.steps < 80_000, "{:?}", solver.work);
 }
 
 #[test]
