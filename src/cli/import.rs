@@ -11,7 +11,9 @@ use crate::source::Sources;
 
 pub fn run(arguments: &Import) -> Status {
     let (sources, mut diagnostics) = (Sources::new(Path::new(".")), Vec::new());
-    let report = sources.open_unconfined(&arguments.file).and_then(|file| import::report(&file, &mut diagnostics));
+    // Opened as a report is, a manuscript can read the files of its own folder. A pipe or a link can read none.
+    let file = sources.open(&arguments.file).or_else(|_| sources.open_unconfined(&arguments.file));
+    let report = file.and_then(|file| import::report(&file, &sources, &mut diagnostics));
     diagnostics.extend(sources.take_warnings());
     diagnostics.retain(|_| !arguments.quiet);
     let written = report.and_then(|report| match &arguments.output {

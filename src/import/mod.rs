@@ -5,6 +5,7 @@ mod budget;
 mod check;
 mod draft;
 mod formula;
+mod latex;
 mod names;
 mod report;
 mod sbml;
@@ -12,7 +13,7 @@ mod supplied;
 mod xpp;
 
 use crate::diagnostic::{Diagnostic, Result, Severity};
-use crate::source::{File, Span};
+use crate::source::{File, Sources, Span};
 
 #[derive(Clone, Copy)]
 enum Format {
@@ -22,12 +23,12 @@ enum Format {
 }
 
 /// The text of a report with the file's model.
-pub fn report(file: &File, warnings: &mut Vec<Diagnostic>) -> Result<String> {
+pub fn report(file: &File, sources: &Sources, warnings: &mut Vec<Diagnostic>) -> Result<String> {
     let format = format_of(file)?;
     let draft = match format {
         Format::Sbml => sbml::read(file, warnings),
         Format::Xpp => xpp::read(file, warnings),
-        Format::Latex => Err(Diagnostic::mistake("LaTeX cannot be read")),
+        Format::Latex => latex::read(file, sources, warnings),
     }?;
     for model in &draft.models {
         match check::resolve(&check::parse(model)?) {
