@@ -119,6 +119,11 @@ pub fn name(typed: &Snippet) -> Result<Snippet> {
     if is_name(typed.text.trim()) {
         return Ok(Snippet::new(canonical(typed.text.trim()), typed.span));
     }
-    let error = Diagnostic::mistake(format!("`{}` is not a name", typed.text)).at(typed.span);
+    let mut error = Diagnostic::mistake(format!("`{}` is not a name", typed.text)).at(typed.span);
+    for (mark, word) in [('*', "star"), ('\'', "prime")] {
+        if let Some(stem) = typed.text.trim().strip_suffix(mark).filter(|stem| is_name(stem)) {
+            error = error.hint(format!("write `{stem}_{word}`, here and wherever it is used"));
+        }
+    }
     Err(error.hint("a name is letters, digits and `_`, and starts with a letter"))
 }

@@ -266,7 +266,7 @@ impl<'a> Frame<'a> {
 
     pub fn inside_definition<T>(&self, definition: &Definition, work: impl FnOnce() -> Result<T>) -> Result<T> {
         self.task.stack.borrow_mut().enter_definition(definition)?;
-        self.then_leave(work())
+        self.then_leave(work()).map_err(|error| definition.explain(error))
     }
 
     pub fn inside_directive<T>(&self, name: &Snippet, work: impl FnOnce() -> Result<T>) -> Result<T> {

@@ -92,7 +92,7 @@ impl<'a> Frame<'a> {
             Referent::Constant(value) => Ok(value),
             Referent::Line(line) => self.line_value(line),
             Referent::Block(index) => self.block_value(index),
-            Referent::InModel(model, name) if !model.defines(name) && has(model, name) => {
+            Referent::InModel(model, name) if !model.knows(name) && has(model, name) => {
                 let output = self.output_named(&model.name)?;
                 super::access::field(&output.computed.value, name).map(|value| value.into_owned())
             }
@@ -191,7 +191,7 @@ impl<'a> Frame<'a> {
 }
 
 fn has(model: &Blueprint, name: &str) -> bool {
-    model.defines(name) || DERIVED.contains(&name) && !model.infected.is_empty()
+    model.knows(name) || DERIVED.contains(&name) && !model.infected.is_empty()
 }
 
 fn needs_state(name: &str, state: &str) -> Diagnostic {

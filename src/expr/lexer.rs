@@ -31,11 +31,20 @@ pub(super) fn tokens(code: &Snippet) -> Result<Vec<(Token, Range<usize>)>> {
             start += first.len_utf8();
             continue;
         }
+        // Even in a list, nobody means two numbers by `20,000`; but `[0,100]` is two.
+        let is_list =
+            |typed: &str| typed.contains(',') && typed.split(',').all(|n| n.len() != 3 || !n.starts_with('0'));
+        if let Some((error, length)) = grouped_number(rest).filter(|(_, length)| !is_list(&rest[..*length])) {
+            return Err(error.at(code.span_of(start..start + length)));
+        }
         if SUPERSCRIPTS.contains(&first) {
             tokens.push((Token::Sign('^'), start..start));
         }
         let (token, length) =
             token(rest, first).map_err(|error| error.at(code.span_of(start..start + first.len_utf8())))?;
+        if let (Token::Name(name), Some(stars)) = (&token, stars_of_name(&rest[length..])) {
+            return Err(starred(name, stars).at(code.span_of(start..start + length + stars.len())));
+        }
         tokens.push((token, start..start + length));
         start += length;
     }
@@ -89,6 +98,22 @@ fn name(rest: &str) -> (Token, usize) {
     (Token::Name(canonical(letters) + &"'".repeat(primes.chars().count())), letters.len() + primes.len())
 }
 
+/// The stars in `T*` or `T^*`, unless they can multiply or raise what follows.
+fn stars_of_name(after: &str) -> Option<&str> {
+    let marks = after.strip_prefix('^').unwrap_or(after);
+    let stars = run_of(marks, |c| matches!(c, '*' | '∗' | '⋆' | '★'));
+    let next = marks[stars.len()..].trim_start().chars().next();
+    let is_operator = matches!(stars, "*" | "∗" | "**") && next.is_some_and(|next| !"=<>≤≥),]/*^'′’_".contains(next));
+    let length = after.len() - marks.len() + stars.len();
+    (!stars.is_empty() && (!is_operator || marks.len() < after.len())).then(|| &after[..length])
+}
+
+pub fn starred(name: &str, stars: &str) -> Diagnostic {
+    let spelt = format!("{name}_{}", "star".repeat(stars.trim_start_matches('^').chars().count()));
+    Diagnostic::mistake(format!("a value is missing after `{name}{stars}`, since a star cannot be part of a name"))
+        .hint(format!("if it is a name, write `{spelt}` in every line: `{name}* - x` would be read as a product"))
+}
+
 /// Four digits, two and two, joined by hyphens with no space, are a date and not a difference.
 fn date(rest: &str) -> Option<Result<(Token, usize)>> {
     let typed = run_of(rest, |c| c.is_ascii_digit() || c == '-').get(..10)?;
@@ -114,6 +139,37 @@ fn decimal(rest: &str) -> Result<(Token, usize)> {
         }
     }
     Ok((number(&rest[..length])?, length))
+}
+
+/// The error for `20,000`, `1 000 000` or `0,5`, if the text starts with such a number.
+pub(super) fn grouped_number(text: &str) -> Option<(Diagnostic, usize)> {
+    const MARKS: [char; 8] = [',', ' ', '\u{a0}', '\u{2009}', '\u{202f}', '_', '\'', '’'];
+    fn digits(text: &str) -> &str {
+        run_of(text, |c| c.is_ascii_digit())
+    }
+    // Only so much is looked at, or a long list would be read again for each of its items.
+    let text = &text[..text.floor_char_boundary(64)];
+    let (first, mut groups) = (digits(text), Vec::new());
+    let mark = text[first.len()..].chars().next().filter(|mark| MARKS.contains(mark) && !first.is_empty())?;
+    let mut rest = &text[first.len()..];
+    while let Some(group) = rest.strip_prefix(mark).map(digits).filter(|group| !group.is_empty()) {
+        groups.push(group);
+        rest = &rest[mark.len_utf8() + group.len()..];
+    }
+    let is_whole = first.len() <= 3 && !first.starts_with('0') && groups.iter().all(|group| group.len() == 3);
+    let decimals = run_of(rest, |c| c.is_ascii_digit() || c == '.');
+    let whole = format!("{first}{}{decimals}", groups.concat());
+    let hint = match (&groups[..], mark) {
+        ([], _) => return None,
+        ([group], ',') if is_whole && decimals.is_empty() && *group != "000" => {
+            format!("write `{whole}` if it marks thousands, or `{first}.{group}` if it is a decimal comma")
+        }
+        _ if is_whole => format!("write `{whole}`"),
+        ([group], ',') if decimals.is_empty() => format!("write `{first}.{group}`"),
+        _ => return None,
+    };
+    let held = if mark == ',' { "a comma" } else { "a mark between its thousands" };
+    Some((Diagnostic::mistake(format!("a number cannot hold {held}")).hint(hint), text.len() - rest.len()))
 }
 
 fn superscript(rest: &str) -> Result<(Token, usize)> {

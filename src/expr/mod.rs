@@ -39,6 +39,7 @@ pub use evaluator::{Evaluator, blurred};
 pub use function::Function;
 pub use interval::Interval;
 pub use interval_tape::{IntervalRun, IntervalTape};
+pub use lexer::starred;
 pub use lower::{
     Scope, apply_builtin, builtin_names, constant, is_builtin, lower, undefined, unknown_name, wrong_count,
 };

@@ -40,7 +40,17 @@ pub fn is_name(text: &str) -> bool {
 }
 
 /// `beta_a` is β with the subscript a, `S1` is S with the subscript 1, and a word stands upright.
+/// `T_star` is T*, and `beta_prime` is β′.
 pub fn to_tex(name: &str) -> String {
+    let marks = [("_star", "*"), ("_starstar", "**"), ("_prime", "\\prime")];
+    let marked = marks.iter().find_map(|(word, mark)| Some((name.strip_suffix(word)?, mark)));
+    match marked.filter(|(stem, _)| !stem.is_empty()) {
+        Some((stem, mark)) => format!("{}^{{{mark}}}", subscripted(stem)),
+        None => subscripted(name),
+    }
+}
+
+fn subscripted(name: &str) -> String {
     let (head, tail) = name.split_once('_').filter(|(head, _)| !head.is_empty()).unwrap_or((name, ""));
     let stem = head.trim_end_matches(|c: char| c.is_ascii_digit());
     let stem = if stem.is_empty() { head } else { stem };
@@ -97,6 +107,7 @@ mod tests {
             ("delta_a0", "\\delta_{a0}"),
             ("k_max", "k_{\\mathrm{max}}"),
             ("incidence", "\\mathrm{incidence}"),
+            ("T_1_star", "T_{1}^{*}"),
             ("_", "\\text{\\_}"),
         ] {
             assert_eq!(to_tex(name), tex);

@@ -17,7 +17,7 @@
 use std::ops::Range;
 
 use super::ast::{Expr, ExprKind, Operator};
-use super::lexer::{Token, tokens};
+use super::lexer::{Token, grouped_number, tokens};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::{Snippet, Span};
 
@@ -237,15 +237,28 @@ impl<'a> Parser<'a> {
         }
         let (here, before, found) = (self.span_at(self.next), self.text_at(self.next - 1), self.text_at(self.next));
         Err(match (self.peek(), opening) {
-            _ if self.is_at_decimal_comma() => {
-                let after = self.text_at(self.next + 1);
-                let or_whole = if after.len() == 3 { format!(", or `{before}{after}`") } else { String::new() };
-                let error = Diagnostic::mistake("a number cannot hold a comma").at(here);
-                error.hint(format!("write `{before}.{after}`{or_whole}"))
+            _ if self.is_at_decimal_comma()
+                && let Some((error, _)) = grouped_number(&self.code.text[self.tokens[self.next - 1].1.start..]) =>
+            {
+                error.at(here)
+            }
+            (Token::Sign(','), None) if self.code.text[self.tokens[self.next].1.end..].contains('=') => {
+                Diagnostic::mistake("unexpected `,`").hint("write one equation a line").at(here)
             }
             (Token::Number(_) | Token::Name(_) | Token::Sign('('), _) => {
                 let error = Diagnostic::mistake(format!("an operator is missing between `{before}` and `{found}`"));
-                error.at(here).hint(format!("for a product, write `{}`", self.with_products_written()))
+                let (error, product) =
+                    (error.at(here), format!("for a product, write `{}`", self.with_products_written()));
+                let is_after_value = self.next == 1 && matches!(self.tokens[0].0, Token::Number(_));
+                match self.peek() {
+                    Token::Name(name) if is_after_value && name == "x" && self.text_at(2) == "10" => {
+                        error.hint(format!("for a power of ten, write `{before}*10^…`"))
+                    }
+                    Token::Name(name) if is_after_value && name.len() > 1 && self.code.text.contains(' ') => {
+                        error.hint(product).hint("a unit goes in a comment, after `#`")
+                    }
+                    _ => error.hint(product),
+                }
             }
             (Token::End, Some(opening)) => Diagnostic::mistake("this bracket is never closed")
                 .hint(format!("add `{}`", if *closing == Token::Sign(']') { ']' } else { ')' }))

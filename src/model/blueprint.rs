@@ -58,7 +58,7 @@ impl Blueprint {
             ModelLine::Inequalities(inequalities) => self.inequalities.extend(inequalities),
             ModelLine::Infected(names) => self.infected.extend(names),
             ModelLine::New(term) => self.new_infections.push(term),
-            ModelLine::Start(start) => self.starts.push(start),
+            ModelLine::Start(start) => self.starts.extend(start),
             ModelLine::Event(event) => self.events.push(event),
         }
         Ok(())
@@ -74,7 +74,8 @@ impl Blueprint {
             return Err(Diagnostic::mistake(format!("`{stem}` is both a state and a value"))
                 .at(name.span)
                 .related(other.name.span, "its other meaning")
-                .hint(format!("write a starting value as `{stem}(0) = …`, and a primed parameter as `mu_p`")));
+                .hint(format!("write a starting value as `{stem}(0) = …`, and a primed parameter as `{stem}_prime`"))
+                .hint(format!("a definition needs no equation: `{stem}'` follows from it")));
         }
         self.places.insert(name.text.clone(), self.definitions.len());
         self.definitions.push(definition);
@@ -154,6 +155,11 @@ impl Blueprint {
 
     pub fn defines(&self, name: &str) -> bool {
         self.is_state(name) || self.places.contains_key(name)
+    }
+
+    /// Whether it defines the name, or the name is a derivative of one that it defines.
+    pub fn knows(&self, name: &str) -> bool {
+        self.defines(name.trim_end_matches('\''))
     }
 }
 

@@ -1,6 +1,6 @@
 //! A name with its expression, and the guard against definitions that never end.
 
-use crate::diagnostic::{Diagnostic, ErrorCode, Result, quoted};
+use crate::diagnostic::{Diagnostic, ErrorCode, Result, Severity, quoted};
 use crate::expr::{self, Expr, ExprKind};
 use crate::source::{Snippet, Span};
 use crate::value::Number;
@@ -56,6 +56,30 @@ impl Definition {
     /// Whether it is a plain value, which makes it a parameter.
     pub fn is_value(&self) -> bool {
         self.arguments.is_none() && is_plain(&self.body) || self.is_open()
+    }
+
+    /// The `b` of `a = b = 1`. A paper means two values by that, but here the second `=` compares.
+    pub fn chained(&self) -> Option<Snippet> {
+        let is_comparison = matches!(self.body.kind, ExprKind::Compare(..));
+        let typed = is_comparison.then(|| Snippet::new(&self.text, self.body.span))?;
+        super::sides(&typed).map(|(middle, _)| middle)
+    }
+
+    /// Says how to write a chain of values, if an error in the body comes from reading one as a comparison.
+    pub fn explain(&self, error: Diagnostic) -> Diagnostic {
+        let is_cause = |middle: &Snippet| error.span == Some(middle.span) && error.severity == Severity::Mistake;
+        match self.chained().filter(is_cause) {
+            Some(middle) => Diagnostic::mistake("a line gives only one name its value")
+                .hint(self.unchained(&middle))
+                .at(self.name.span.to(self.body.span)),
+            None => error,
+        }
+    }
+
+    /// The remedy for a chain.
+    pub fn unchained(&self, middle: &Snippet) -> String {
+        let (name, rest) = (&self.name.text, &self.text);
+        format!("write `{name} = {}` and `{rest}` on lines of their own; to compare, write `==`", middle.text)
     }
 
     /// Whether it is `name = ?`.

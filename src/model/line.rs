@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! line = (name "'" ["(t)"] | "d" name ["(t)"] "/dt") "=" expression  a state
-//!      | name "(0)" "=" expression                                   its starting value
+//!      | name "(0)" "=" {name "(0)" "="} expression                  its starting value
 //!      | name ["(" names ")"] "=" expression                         a parameter or definition
 //!      | sum "=" expression                                          a conserved total
 //!      | comparison {"," comparison}                                 the domain, or a limit
@@ -28,8 +28,8 @@ pub(super) enum ModelLine {
     Inequalities(Vec<Expr>),
     Infected(Vec<Snippet>),
     New(Definition),
-    /// Under the name of its state.
-    Start(Definition),
+    /// Each under the name of its state.
+    Start(Vec<Definition>),
     Event(EventLine),
 }
 
@@ -162,6 +162,11 @@ pub(super) fn parse(statement: &Snippet) -> Result<ModelLine> {
         return Definition::parse(&head, &body).map(ModelLine::New);
     }
     let Some((left, right)) = sides(statement) else { return inequalities(statement).map(ModelLine::Inequalities) };
+    let timed = ["(0)", "(t)"].iter().find_map(|time| left.text.strip_suffix(time));
+    if let Some((name, head)) = timed.map(|head| (head.trim_end_matches('*'), head)).filter(|(name, head)| name != head)
+    {
+        return Err(expr::starred(name, &head[name.len()..]).at(left.span));
+    }
     let head = without_time(expr::parse(&left)?);
     if let ExprKind::Call(state, arguments) = &head.kind
         && let [Expr { kind: ExprKind::Number(time), span }] = &arguments[..]
@@ -173,7 +178,7 @@ pub(super) fn parse(statement: &Snippet) -> Result<ModelLine> {
             _ if !time.is_exactly(0) => Err(Diagnostic::mistake("a starting value is written for the time 0")
                 .hint("write `x(0) = …`; the option `start` of `simulate` chooses another first time")
                 .at(*span)),
-            _ => Definition::with_head(state, &right).map(ModelLine::Start),
+            _ => starts(state, right).map(ModelLine::Start),
         };
     }
     let callee = if let ExprKind::Call(callee, _) = &head.kind { callee.as_name() } else { None };
@@ -197,6 +202,20 @@ pub(super) fn parse(statement: &Snippet) -> Result<ModelLine> {
             Ok(ModelLine::Total(Expr::new(equation, statement.span)))
         }
     }
+}
+
+/// `x(0) = y(0) = 0` gives both their starting values.
+fn starts(first: &Expr, mut value: Snippet) -> Result<Vec<Definition>> {
+    let mut states = vec![first.clone()];
+    while let Some((middle, rest)) = sides(&value) {
+        let Some(state) = middle.text.strip_suffix("(0)") else {
+            let hint = format!("give `{}` its value on a line of its own", middle.text);
+            return Err(Diagnostic::mistake("only starting values can share a line").hint(hint).at(middle.span));
+        };
+        states.push(expr::parse(&middle.slice(0..state.len()))?);
+        value = rest;
+    }
+    states.iter().map(|state| Definition::with_head(state, &value)).collect()
 }
 
 /// `x'` for `x'(t)`, and `dx/dt` for `dx(t)/dt`.

@@ -277,6 +277,10 @@ impl Scope for Resolver<'_> {
             return match expr::constant(name) {
                 Some(constant) => Ok(Term::number(constant)),
                 None if name == TIME && is_inside => Ok(Term::symbol(TIME)),
+                None if let Some(stem) = name.strip_suffix('\'').filter(|stem| self.defines(stem)) => {
+                    let term = self.name(stem, span)?;
+                    self.rate_of(stem, &term, span)
+                }
                 None => Err(self.surroundings.unknown(name, self.known_names()).at(span)),
             };
         };
@@ -300,8 +304,8 @@ impl Scope for Resolver<'_> {
 
     fn defines(&self, name: &str) -> bool {
         self.place.arguments.iter().any(|(argument, _)| argument == name)
-            || self.blueprint.is_state(name)
-            || self.line(name).is_some()
+            || self.blueprint.knows(name)
+            || self.line(name.trim_end_matches('\'')).is_some()
     }
 
     fn other(&mut self, expression: &Expr) -> Result<Term> {
@@ -310,12 +314,18 @@ impl Scope for Resolver<'_> {
         } else if let Some(path) = dotted(expression).filter(|path| is_reserved(&self.reserved, path)) {
             return Ok(Term::symbol(path));
         }
+        if let ExprKind::Index(state, time) = &expression.kind
+            && let Some(name) =
+                state.as_name().filter(|name| self.blueprint.is_state(name) && time.mentions(&|name| name == TIME))
+        {
+            return self.at_time(name, state.span, time);
+        }
         let (target, arguments) = match &expression.kind {
             ExprKind::Call(callee, arguments) => (&**callee, Some(arguments)),
             _ => (expression, None),
         };
         let Some((owner, name)) = target.as_qualified_name() else { return self.constant(expression) };
-        if owner == Some(&self.blueprint.name.text) && self.blueprint.defines(name) {
+        if owner == Some(&self.blueprint.name.text) && self.blueprint.knows(name) {
             // `sir.gamma` is `gamma` as the model sees it, wherever it was typed.
             if let Some(arguments) = arguments {
                 let line = self.blueprint.definition(name).map(|line| (line, true));
@@ -339,9 +349,12 @@ impl Scope for Resolver<'_> {
 
 impl Resolver<'_> {
     fn call(&mut self, name: &str, line: Option<(&Definition, bool)>, span: Span, arguments: &[Expr]) -> Result<Term> {
-        let is_state = self.blueprint.is_state(name.trim_end_matches('\'')) && line.is_none_or(|(_, is_own)| is_own);
-        if let (true, [time]) = (is_state, arguments) {
-            return self.state_at(name, span, time);
+        let function = |line: Option<(&Definition, bool)>| line.is_some_and(|(line, _)| line.arguments.is_some());
+        if let ([argument], false) = (arguments, function(line)) {
+            return match name.strip_suffix('\'').filter(|stem| function(self.line(stem))) {
+                Some(stem) => self.derivative_of_function(stem, span, argument),
+                None => self.at_time(name, span, argument),
+            };
         }
         let (line, is_own) = line.ok_or_else(|| not_a_function(name).at(span))?;
         let names = line.arguments_for(Some(arguments.len())).map_err(|error| error.at(span))?;
@@ -350,22 +363,62 @@ impl Resolver<'_> {
         self.body(line, LineScope { arguments, is_outside: !is_own, ..LineScope::default() })
     }
 
-    /// `x(t)` is `x`, and so is `x(0)` in a starting value.
-    fn state_at(&mut self, name: &str, span: Span, time: &Expr) -> Result<Term> {
-        let moment = self.lower(time)?;
-        if moment.as_symbol() == Some(TIME) || self.place.is_start && moment.is(0) {
+    fn moves(&self, term: &Term) -> bool {
+        term.symbols().into_iter().any(|name| self.blueprint.is_state(name) || name == TIME)
+    }
+
+    /// `x(t)` is `x`, and so is `x(0)` in a starting value. `x` is a state, or a definition that moves with them.
+    fn at_time(&mut self, name: &str, span: Span, time: &Expr) -> Result<Term> {
+        // A rate is not lowered yet, as it may be the one in which this stands.
+        let is_state = self.blueprint.is_state(name.trim_end_matches('\''));
+        if !is_state && !self.name(name, span).map(|term| self.moves(&term))? {
+            return Err(not_a_function(name).at(span));
+        }
+        let moment = self.lower(time);
+        if moment.as_ref().is_ok_and(|moment| moment.as_symbol() == Some(TIME) || self.place.is_start && moment.is(0)) {
             return self.name(name, span);
         }
-        let hint = match () {
-            _ if moment.is(0) => {
+        let hint = match moment {
+            _ if time.mentions(&|name| name == TIME) || moment.as_ref().is_ok_and(|moment| moment.mentions(TIME)) => {
+                "a chain of stages, each with an equation, can stand in for a delay".into()
+            }
+            Ok(moment) if moment.is(0) => {
                 format!("name the starting value: write `{name}(0) = {name}_0`, and use `{name}_0` here")
             }
-            _ if moment.mentions(TIME) => "a chain of stages, each with an equation, can stand in for a delay".into(),
-            _ => format!("for a product, write `{name}*(…)`"),
+            moment => return Err(moment.err().unwrap_or_else(|| not_a_function(name).at(span))),
         };
         let message =
             format!("`{name}` at a time other than `t` is a delay, and equations with delays are not supported");
         Err(Diagnostic::mistake(message).hint(hint).at(span.to(time.span)))
+    }
+
+    /// `D'` for the definition `D`, by the chain rule.
+    fn rate_of(&mut self, name: &str, term: &Term, span: Span) -> Result<Term> {
+        if !self.moves(term) {
+            let error = Diagnostic::mistake(format!("`{name}` is constant, so it has no rate `{name}'`")).at(span);
+            return Err(error.hint(format!("write a primed parameter as `{name}_prime`")));
+        }
+        let mut direction = vec![(TIME, Term::integer(1))];
+        let blueprint = self.blueprint;
+        for state in term.symbols().into_iter().filter(|name| blueprint.is_state(name)) {
+            direction.push((state, self.name(&format!("{state}'"), span)?));
+        }
+        Ok(Term::along(std::slice::from_ref(term), &direction).remove(0))
+    }
+
+    /// `f'(x)`. At the time `t` it is the rate of `f(t)`, which may hold states.
+    fn derivative_of_function(&mut self, name: &str, span: Span, argument: &Expr) -> Result<Term> {
+        let (value, line) = (self.lower(argument)?, self.line(name));
+        let (function, is_own) = line.ok_or_else(|| not_a_function(name).at(span))?;
+        let formal = function.arguments_for(Some(1)).map_err(|error| error.at(span))?[0].clone();
+        if formal == TIME && value.as_symbol() == Some(TIME) {
+            let term = self.call(name, line, span, std::slice::from_ref(argument))?;
+            return self.rate_of(name, &term, span);
+        }
+        let fresh = format!("{formal}#{}", span.start);
+        let arguments = vec![(formal, Term::symbol(&fresh))];
+        let body = self.body(function, LineScope { arguments, is_outside: !is_own, ..LineScope::default() })?;
+        Ok(body.derivative(&fresh).substitute(|name| (name == fresh).then(|| value.clone())))
     }
 
     /// In one of the report's functions, an argument named like a state gives that state its value.

@@ -26,6 +26,10 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
     if !model.infected.is_empty() {
         reproduction::add_to(&mut record, &mut computed, &model, open.as_ref());
     }
+    for (line, middle) in blueprint.definitions.iter().filter_map(|line| Some((line, line.chained()?))) {
+        let message = format!("the second `=` in the line of `{}` compares, and gives 1 or 0", line.name.text);
+        computed.warn(message, line.unchained(&middle));
+    }
     computed.value = record.into();
     Ok(computed)
 }

@@ -48,7 +48,13 @@ pub(super) fn without_value(key: &Snippet, previous: Option<&(Snippet, Node)>) -
     let hint = match (key.text.split_once([':', '=']), previous) {
         (Some((name, value)), _) => format!("write `{}: {}`", name.trim(), value.trim()),
         (_, Some((name, Node::Scalar(value)))) if is_digits(&key.text) && value.span.end + 1 == key.span.start => {
-            format!("write decimals with a point: `{}: {}.{}`", name.text, value.text, key.text)
+            let (name, whole, rest) = (&name.text, &value.text, &key.text);
+            let decimal = format!("write decimals with a point: `{name}: {whole}.{rest}`");
+            match rest.len() == 3 && whole != "0" {
+                true if rest == "000" => format!("write a number without commas: `{name}: {whole}{rest}`"),
+                true => format!("{decimal}; and thousands without a comma: `{name}: {whole}{rest}`"),
+                false => decimal,
+            }
         }
         (_, Some((name, Node::Scalar(value)))) => {
             format!("if the comma is part of the text, quote it: `{}: \"{}, {}\"`", name.text, value.text, key.text)

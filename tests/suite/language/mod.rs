@@ -10,6 +10,7 @@ mod limits;
 mod manual;
 mod model_lines;
 mod models;
+mod notation;
 mod roots;
 
 use crate::support::Project;
