@@ -97,7 +97,7 @@ fn panels(figure: &Figure, size: Pixel, columns: usize, shares_legend: bool) -> 
         let sides = layouts.iter().skip(index % columns).step_by(columns).fold(Margins::default(), widest);
         let margins = Margins { top, bottom, growth, right: sides.right.max(15.0), left: sides.left };
         let legend = if shares_legend { Legend::default() } else { Legend::of(&figure.panels[index..=index]) };
-        layouts[index].draw(margins, row.iter().map(|layout| layout.title.len()).max().unwrap_or(0), &legend)
+        layouts[index].draw(margins, row.iter().map(Layout::title_height).fold(0.0, f64::max), &legend)
     };
     indices().map(draw).collect::<Vec<_>>().into_iter().collect()
 }

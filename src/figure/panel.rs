@@ -21,7 +21,7 @@ const TITLE_LINE: f64 = 17.0;
 /// A panel that has been measured, so that its neighbours can line their frames up with it.
 pub struct Layout<'a> {
     size: Pixel,
-    pub title: Vec<Text>,
+    title: Vec<Text>,
     body: PanelBody<'a>,
 }
 
@@ -65,16 +65,21 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// Draws the panel with at least its own margins and lines of title.
-    pub fn draw(&self, margins: Margins, title_lines: usize, legend: &Legend) -> Result<Canvas> {
-        let head = TITLE_LINE * title_lines as f64;
+    pub fn title_height(&self) -> f64 {
+        self.title.iter().map(line_height).sum()
+    }
+
+    /// Draws the panel with at least its own margins, under a `head` that is high enough for its title.
+    pub fn draw(&self, margins: Margins, head: f64, legend: &Legend) -> Result<Canvas> {
         let mut canvas = Canvas::new(self.size[0], head + self.size[1] + margins.growth);
         let outer = Rect::sized([0.0, head], [self.size[0], canvas.height - head]);
         let inner = margins.inside(outer);
         let left =
             self.title.iter().fold(inner.left.max(20.0), |left, text| left.min(self.size[0] - 6.0 - text.width()));
-        for (line, text) in self.title.iter().rev().enumerate() {
-            canvas.text(text, [left + text.width() / 2.0, head - TITLE_LINE * (line as f64 + 0.45)], Colour::Ink);
+        let mut foot = head;
+        for text in self.title.iter().rev() {
+            canvas.text(text, [left + text.width() / 2.0, foot - 0.45 * line_height(text)], Colour::Ink);
+            foot -= line_height(text);
         }
         match &self.body {
             PanelBody::Flat(plot, scales, frame, bar) => {
@@ -104,6 +109,11 @@ impl<'a> Layout<'a> {
         }
         Ok(canvas)
     }
+}
+
+/// Only a line with tall maths is higher than the others. Scripts may reach a little into the next.
+fn line_height(text: &Text) -> f64 {
+    TITLE_LINE.max(text.height() - 3.0)
 }
 
 fn finish(mut painter: Painter, plot: &Plot, legend: &Legend) -> Result<()> {

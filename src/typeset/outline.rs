@@ -1,7 +1,7 @@
 //! A display list as filled outlines, for files that must need no font.
 //!
 //! A character that its KaTeX font lacks is made of a letter and an accent where it can be, and is
-//! otherwise taken from DejaVu Serif, which has Latin, Greek, Cyrillic and many signs.
+//! otherwise taken from DejaVu Serif, which has Latin, Greek, Cyrillic and many signs, or from another KaTeX font.
 
 use std::sync::LazyLock;
 
@@ -14,7 +14,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::draw::{DASH, PATH_WIDTH, character, parts, units};
 use super::fallback;
-use super::fonts::Font;
+use super::fonts::{FONTS, Font};
 
 /// Combining marks, and the glyphs of the upright font that show them over a small letter.
 const ACCENTS: [(char, char); 12] = [
@@ -133,13 +133,15 @@ fn accented(c: char, font: &'static Font) -> Option<PathBuilder> {
     Some(shape)
 }
 
-/// DejaVu's glyph, in the width that the layout has left for it.
+/// Another font's glyph, in the width that the layout has left for it.
 fn borrowed(c: char) -> Option<PathBuilder> {
     static DEJAVU: LazyLock<Option<Face>> = LazyLock::new(|| Face::parse(dejavu::serif_condensed::regular(), 0).ok());
-    let (shape, width) = traced(DEJAVU.as_ref()?, c)?;
+    let shrink = if c.is_lowercase() { SMALL_SHRINK } else { CAPITAL_SHRINK };
+    let mut faces =
+        DEJAVU.iter().map(|face| (face, shrink)).chain(FONTS.iter().filter_map(|font| Some((font.face()?, 1.0))));
+    let ((shape, width), up) = faces.find_map(|(face, up)| Some((traced(face, c)?, up)))?;
     let room = length(fallback::metrics(c).width);
     let across = if width > room && room > 0.0 { room / width } else { 1.0 };
-    let up = if c.is_lowercase() { SMALL_SHRINK } else { CAPITAL_SHRINK };
     let fit = Transform::from_row(across, 0.0, 0.0, up, (room - across * width) / 2.0, 0.0);
     let mut fitted = PathBuilder::new();
     shape.finish().and_then(|shape| shape.transform(fit)).inspect(|shape| fitted.push_path(shape));
