@@ -49,7 +49,7 @@ pub fn pieces(text: &str) -> Vec<Piece<'_>> {
         let (mut start, mut count, mut previous) = (0, 0, ' ');
         for (at, c) in word.char_indices().filter(|_| word.len() > LONGEST_WORD) {
             let is_in_number = c.is_ascii_digit() && ".-".contains(previous);
-            let is_joint = JOINTS.contains(previous) && !is_in_number || count >= LONGEST_UNJOINTED && !is_in_number;
+            let is_joint = (JOINTS.contains(previous) || count >= LONGEST_UNJOINTED) && !is_in_number;
             let is_near_end = word[at..].chars().nth(3).is_none();
             if is_joint && c.is_alphanumeric() && !is_near_end && word.chars().nth(LONGEST_WORD).is_some()
                 || count > 2 * LONGEST_WORD && !is_combining_mark(c) && !is_space(c)

@@ -18,7 +18,7 @@ pub fn definitions(report: &Report, diagnostics: &mut Vec<Diagnostic>) -> String
     let mut values: BTreeMap<String, String> = BTreeMap::new();
     let mut by_own_name: BTreeMap<&str, Vec<String>> = BTreeMap::new();
     for parameter in &report.parameters {
-        let tex = spelt(&parameter.value.clone().into());
+        let tex = spelt(&parameter.value);
         if let Some((_, name)) = parameter.name.split_once('.') {
             by_own_name.entry(name).or_default().push(tex.clone());
         }

@@ -75,7 +75,7 @@ impl<'a> Fitter<'a> {
                 *column = column.max((1.0 - scale) * SCRIPT_WIDENING);
             }
         }
-        [list.width + widening.values().sum::<f64>(), list.height + list.depth]
+        [list.width + widening.values().sum::<f64>(), list.height + list.depth].map(|extent| extent.max(0.0))
     }
 
     fn written(&mut self, nodes: &[ParseNode]) -> String {
