@@ -24,8 +24,15 @@ pub struct Names(FxHashSet<String>);
 impl Names {
     /// The wanted name, with as many trailing `_` as make it free.
     pub fn claim(&mut self, wanted: &str) -> String {
+        let name = self.free_spelling(wanted);
+        self.0.insert(name.clone());
+        name
+    }
+
+    /// The same, but left free, as a function's argument can be.
+    pub fn free_spelling(&self, wanted: &str) -> String {
         let mut name = wanted.to_string();
-        while is_reserved(&name) || !self.0.insert(name.clone()) {
+        while !self.is_free(&name) {
             name.push('_');
         }
         name

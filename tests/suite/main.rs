@@ -9,6 +9,7 @@ mod cycles;
 mod dynamics;
 mod equilibria;
 mod export;
+mod import;
 mod inference;
 mod inputs;
 mod invariance;

@@ -17,6 +17,8 @@ use crate::model::TIME;
 
 /// They are compared in pairs.
 const MOST_EVENTS: usize = 1000;
+/// The most uses of names that are followed to find what the events depend on.
+const MOST_USES: usize = 5_000_000;
 
 type NameSet = FxHashSet<String>;
 
@@ -106,7 +108,8 @@ impl<'a> Translation<'a> {
     pub fn event_lines(&mut self, mut events: Vec<Event<'a>>) -> Result<Vec<Line>> {
         let rank = |event: &Event| event.priority.as_ref().and_then(Formula::literal).unwrap_or(f64::NEG_INFINITY);
         events.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
-        let footprints: Vec<Footprint> = events.iter().map(|event| self.footprint(event)).collect();
+        let mut uses = 0;
+        let footprints = events.iter().map(|event| self.footprint(event, &mut uses)).collect::<Result<Vec<_>>>()?;
         check_priorities(&events, &footprints)?;
         let (mut first_lines, mut lines, mut started) = (Vec::new(), Vec::new(), None);
         for (index, mut event) in events.into_iter().enumerate() {
@@ -134,7 +137,7 @@ impl<'a> Translation<'a> {
                 let line = Line::new(Statement::When(trigger.clone(), saved), span);
                 first_lines.push(line.commented("read before any event at that time acts"));
             }
-            let mut changes = self.changes_of_states(&event, own)?;
+            let mut changes = self.changes_of_states(&event, own, &mut uses)?;
             if !event.is_persistent && is_changed_before(&own.in_condition) {
                 self.reader.budget.start_formula();
                 for (name, value) in &mut changes {
@@ -163,7 +166,12 @@ impl<'a> Translation<'a> {
     }
 
     /// A new concentration is a new amount in the compartment as it was, and a new size keeps the amounts in it.
-    fn changes_of_states(&mut self, event: &Event, footprint: &Footprint) -> Result<Vec<(String, Formula)>> {
+    fn changes_of_states(
+        &mut self,
+        event: &Event,
+        footprint: &Footprint,
+        uses: &mut usize,
+    ) -> Result<Vec<(String, Formula)>> {
         let mut changes: Vec<(String, Formula)> = Vec::new();
         for (place, value) in &event.changes {
             let target = &self.quantities[*place];
@@ -175,7 +183,9 @@ impl<'a> Translation<'a> {
         for species in self.quantities.iter().filter(|quantity| matches!(quantity.law, Law::Rate(_))) {
             let Some(size) = &species.compartment else { continue };
             let Some((_, new_size)) = changes.iter().find(|(name, _)| name == size) else {
-                if self.definition(size).is_some_and(|rule| !self.reads(rule).is_disjoint(&footprint.writes)) {
+                if let Some(rule) = self.definition(size)
+                    && !self.reads(rule, uses)?.is_disjoint(&footprint.writes)
+                {
                     let feature = "events that resize a compartment through its rule, with a rate rule for a concentration in it,";
                     return Err(refusal(feature, event.element.span()));
                 }
@@ -190,29 +200,34 @@ impl<'a> Translation<'a> {
         Ok(changes)
     }
 
-    fn footprint(&self, event: &Event) -> Footprint {
+    fn footprint(&self, event: &Event, uses: &mut usize) -> Result<Footprint> {
         let targets = event.changes.iter().map(|(place, _)| &self.quantities[*place]);
         let mut writes: NameSet =
             targets.map(|target| target.amount.as_ref().unwrap_or(&target.name).clone()).collect();
         let is_diluted = |it: &&Quantity| it.compartment.as_ref().is_some_and(|size| writes.contains(size));
         let diluted: Vec<String> = self.quantities.iter().filter(is_diluted).map(|it| it.name.clone()).collect();
         writes.extend(diluted);
-        Footprint {
+        Ok(Footprint {
             time: moment(&event.condition),
             writes,
-            in_condition: self.reads(&event.condition),
-            in_values: event.changes.iter().map(|(_, value)| self.reads(value)).collect(),
-        }
+            in_condition: self.reads(&event.condition, uses)?,
+            in_values: event.changes.iter().map(|(_, value)| self.reads(value, uses)).collect::<Result<_>>()?,
+        })
     }
 
     /// The names that a formula uses, itself or through definitions.
-    fn reads(&self, formula: &Formula) -> NameSet {
+    fn reads(&self, formula: &Formula, uses: &mut usize) -> Result<NameSet> {
         let (mut names, mut waiting) = (NameSet::default(), vec![formula]);
         while let Some(formula) = waiting.pop() {
-            let new = formula.names().filter(|name| names.insert(name.to_string()));
+            let new = formula.names().inspect(|_| *uses += 1).filter(|name| names.insert(name.to_string()));
             waiting.extend(new.filter_map(|name| self.definition(name)));
         }
-        names
+        if *uses > MOST_USES {
+            return Err(self
+                .model
+                .error(format!("the events of this model pass the limit of {MOST_USES} uses of names")));
+        }
+        Ok(names)
     }
 }
 

@@ -108,13 +108,14 @@ impl MathReader<'_> {
         for piece in element.children() {
             match (piece.name(), &piece.children().collect::<Vec<_>>()[..]) {
                 ("piece", &[value, test]) => pieces.push((self.number(value, scope)?, self.expression(test, scope)?)),
+                ("otherwise", &[value]) if value.name() == "notanumber" => {}
                 ("otherwise", &[value]) if otherwise.is_none() => otherwise = Some(self.number(value, scope)?),
                 _ => return Err(piece.error("expected a `piece` with a value and a condition, or one `otherwise`")),
             }
         }
         if otherwise.is_none() {
-            let message = "this `piecewise` has no `otherwise`, so its last piece is also used where no piece applies";
-            self.warnings.push(element.warning(message).hint("SBML leaves the value undefined there"));
+            let message = "this `piecewise` has no value where no piece applies, so its last piece is used there too";
+            self.warnings.push(element.warning(message).hint("that is harmless if the pieces cover every case"));
             otherwise = pieces.pop().map(|(value, _)| value);
         }
         let otherwise = otherwise.ok_or_else(|| element.error("this `piecewise` is empty"))?;
@@ -142,7 +143,7 @@ impl MathReader<'_> {
                 Some(function) => Ok(Formula::call(function, numbers)),
                 None => Err(head.error(format!("the model does not define a function `{}`", head.text()))),
             },
-            _ => self.operate(head, numbers),
+            _ => self.operate(head, numbers, qualifier.is_some()),
         }
     }
 
@@ -157,8 +158,8 @@ impl MathReader<'_> {
         }
     }
 
-    /// The degree of a root and the base of a logarithm come last among the operands.
-    fn operate(&mut self, head: Element, mut operands: Vec<Formula>) -> Result<Formula> {
+    /// A qualifier, which is the degree of a root or the base of a logarithm, comes last among the operands.
+    fn operate(&mut self, head: Element, mut operands: Vec<Formula>, is_qualified: bool) -> Result<Formula> {
         let (name, count) = (head.name(), operands.len());
         let joined = |operands: Vec<Formula>, operator: Operator, empty: i64| {
             let is_logical = matches!(operator, Operator::And | Operator::Or);
@@ -194,11 +195,9 @@ impl MathReader<'_> {
             ("minus", 2) => joined(operands, Operator::Subtract, 0),
             ("divide", 2) => joined(operands, Operator::Divide, 1),
             ("power", 2) => joined(operands, Operator::Power, 1),
-            ("root", 1) => Formula::call("sqrt", operands),
-            ("log", 1) => Formula::call("log10", operands),
-            ("root" | "log", 2)
-                if head.node.next_siblings().any(|next| matches!(next.tag_name().name(), "degree" | "logbase")) =>
-            {
+            ("root", 1) if !is_qualified => Formula::call("sqrt", operands),
+            ("log", 1) if !is_qualified => Formula::call("log10", operands),
+            ("root" | "log", 2) if is_qualified => {
                 let (x, by) = (operands.remove(0), operands.remove(0));
                 match (name, by.literal()) {
                     ("root", Some(2.0)) => call("sqrt", x),
@@ -210,7 +209,7 @@ impl MathReader<'_> {
             ("ln", 1) => Formula::call("log", operands),
             ("ceiling", 1) => Formula::call("ceil", operands),
             ("min" | "max", 1..) => Formula::call(name, operands),
-            (_, 1) if expr::is_builtin(name) => Formula::call(name, operands),
+            (_, 1) if expr::is_builtin(name) && !is_qualified => Formula::call(name, operands),
             _ if count == if matches!(name, "quotient" | "rem") { 2 } else { 1 } => self.supply(head, operands)?,
             _ => return Err(refusal(&format!("MathML's `{name}` with {count} operands"), head.span())),
         })

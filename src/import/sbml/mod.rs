@@ -1,4 +1,4 @@
-//! SBML core, levels 2 and 3, after the specification of level 3 version 2 (Hucka et al. 2019).
+//! SBML core, levels 2 and 3.
 //!
 //! Every id keeps the meaning that it has in SBML's formulas, so a species is its concentration unless it has only
 //! substance units.

@@ -104,33 +104,35 @@ impl<'a> Translation<'a> {
         Ok(translation)
     }
 
+    /// Only those that are called, as tools leave unused ones behind, and some of those have no value.
     fn read_functions(&mut self) -> Result<()> {
-        let (mut lambdas, mut spellings) = (Vec::new(), FxHashMap::default());
-        for definition in self.model.list("listOfFunctionDefinitions") {
-            let id = definition.identifier("id")?;
+        let definitions = self.model.list("listOfFunctionDefinitions");
+        let definitions: Vec<(&str, Element)> = definitions.filter_map(|it| Some((it.attribute("id")?, it))).collect();
+        let mut unused: FxHashMap<&str, Element> = definitions.iter().copied().collect();
+        let mut callers: Vec<Element> =
+            self.model.content().filter(|it| it.name() != "listOfFunctionDefinitions").collect();
+        while let Some(caller) = callers.pop() {
+            let identifiers = caller.descendants().filter(|element| element.name() == "ci");
+            callers.extend(identifiers.filter_map(|identifier| unused.remove(identifier.text().as_str())));
+        }
+        for (id, definition) in definitions.into_iter().filter(|(id, _)| !unused.contains_key(id)) {
             let lambda = expression_of(definition).filter(|lambda| lambda.name() == "lambda");
             let parts = lambda.into_iter().flat_map(Element::children);
             let (variables, bodies): (Vec<_>, Vec<_>) = parts.partition(|part| part.name() == "bvar");
             let [body] = bodies[..] else {
-                // It has no meaning, so a call of it is an error.
-                self.reader.functions.remove(id);
-                continue;
+                return Err(definition.error(format!("the function `{id}` has no formula")));
             };
-            let mut arguments = Vec::new();
-            for variable in variables {
+            let identifier = |variable: Element| {
                 let id = variable.child("ci").map(Element::text).filter(|id| is_identifier(id));
-                let id = id.ok_or_else(|| variable.error("this `bvar` has no identifier"))?;
-                // An argument may hide a quantity, but no function, as foldout has one set of names for both.
-                let reader = &mut self.reader;
-                let spell = || reader.symbols.get(id.as_str()).cloned().unwrap_or_else(|| reader.names.claim(&id));
-                arguments.push((id.clone(), spellings.entry(id.clone()).or_insert_with(spell).clone()));
-            }
-            lambdas.push((id, definition, arguments, body));
-        }
-        for (id, definition, arguments, body) in lambdas {
-            let scope: Spellings = arguments.iter().map(|(id, name)| (id.as_str(), name.clone())).collect();
+                id.ok_or_else(|| variable.error("this `bvar` has no identifier"))
+            };
+            let ids = variables.into_iter().map(identifier).collect::<Result<Vec<String>>>()?;
+            // An argument may hide a quantity, but no function, as foldout has one set of names for both.
+            let (symbols, names) = (&self.reader.symbols, &self.reader.names);
+            let spell = |id: &String| symbols.get(id.as_str()).cloned().unwrap_or_else(|| names.free_spelling(id));
+            let arguments: Vec<String> = ids.iter().map(spell).collect();
+            let scope: Spellings = ids.iter().map(String::as_str).zip(arguments.iter().cloned()).collect();
             let body = self.reader.formula(body, Scope::Function(&scope))?;
-            let arguments = arguments.into_iter().map(|(_, name)| name).collect();
             let statement = Statement::Function(self.reader.functions[id].clone(), arguments, body);
             let title = definition.attribute("name").filter(|title| *title != id);
             self.functions.push(Line::new(statement, definition.span()).commented(title.unwrap_or_default()));

@@ -12,6 +12,8 @@ const MOST_NESTING: usize = 700;
 const MOST_NODES: u32 = 2_000_000;
 /// The parser compares an element's attributes in pairs.
 const MOST_ATTRIBUTES: usize = 100;
+/// It also copies the namespaces in force to each element that declares another.
+const MOST_NAMESPACES: usize = 64;
 
 pub struct Xml<'a> {
     document: Document<'a>,
@@ -54,7 +56,8 @@ impl<'a> Xml<'a> {
 
 /// Looks over the tags before the parser, which recurses, is let at them.
 fn check_tags(file: &File) -> Result<()> {
-    let (text, mut at, mut depth) = (&file.text, 0, 0_usize);
+    // For each open element, the number of namespaces declared so far.
+    let (text, mut at, mut open) = (&file.text, 0, Vec::new());
     while let Some(start) = text[at..].find('<').map(|found| at + found) {
         let (tag, error) =
             (&text[start..], |message| Diagnostic::mistake(message).at(Span::new(file.id, start..start)));
@@ -76,12 +79,15 @@ fn check_tags(file: &File) -> Result<()> {
             c == '>' && quote.is_none()
         });
         let Some(end) = end else { break };
+        let namespaces = open.last().unwrap_or(&0) + tag[..end].matches("xmlns:").count();
         if tag.starts_with("</") {
-            depth = depth.saturating_sub(1);
+            open.pop();
         } else if !tag[..end].ends_with('/') {
-            depth += 1;
+            open.push(namespaces);
         }
-        if depth > MOST_NESTING {
+        if namespaces > MOST_NAMESPACES {
+            return Err(error(format!("this element passes the limit of {MOST_NAMESPACES} namespaces")));
+        } else if open.len() > MOST_NESTING {
             return Err(error(format!("this XML passes the limit of {MOST_NESTING} elements inside one another")));
         } else if attributes > MOST_ATTRIBUTES {
             return Err(error(format!("this element passes the limit of {MOST_ATTRIBUTES} attributes")));

@@ -6,7 +6,7 @@ use crate::source::{File, Span};
 
 /// Once arrays are written out.
 const MOST_LINES: usize = 20_000;
-const MOST_BYTES: usize = 8 << 20;
+const MOST_BYTES: usize = 2 << 20;
 
 #[derive(Clone)]
 pub struct SourceLine {
@@ -53,7 +53,7 @@ pub fn read(file: &File, warnings: &mut Vec<Diagnostic>) -> Result<Vec<SourceLin
             }
             break;
         }
-        let is_block = line.text.strip_prefix('%').is_some_and(|rest| rest.trim_start().starts_with('['));
+        let is_block = line.text.starts_with('%');
         let range = if is_block || line.comment().is_none() { range_in(&line)? } else { None };
         let (indices, body) = match range {
             Some((indices, _)) if is_block => {

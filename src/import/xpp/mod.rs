@@ -22,6 +22,7 @@ use lines::SourceLine;
 use symbols::{Role, Symbols};
 
 const DEFAULT_TOTAL: i64 = 20;
+const MOST_DECLARATIONS: usize = 20_000;
 
 struct Translation<'a> {
     symbols: Symbols,
@@ -31,8 +32,6 @@ struct Translation<'a> {
     warnings: &'a mut Vec<Diagnostic>,
     /// For each function, the names in it that are not its arguments.
     free_names: FxHashMap<String, Vec<String>>,
-    /// The report's name for each argument that is spelt unlike any variable.
-    arguments: FxHashMap<String, String>,
 }
 
 pub fn read(file: &File, warnings: &mut Vec<Diagnostic>) -> Result<Draft> {
@@ -51,9 +50,8 @@ pub fn read(file: &File, warnings: &mut Vec<Diagnostic>) -> Result<Draft> {
     let mut run = run(&declarations, warnings)?;
     let mut names = Names::default();
     let symbols = Symbols::new(&declarations, &mut names)?;
-    let (supplied, budget, free_names, arguments) = Default::default();
-    let mut translation = Translation { symbols, names, supplied, budget, warnings, free_names, arguments };
-    translation.name_arguments(&declarations);
+    let (supplied, budget, free_names) = Default::default();
+    let mut translation = Translation { symbols, names, supplied, budget, warnings, free_names };
     // Sums need the values of derived parameters, and events the bodies of functions.
     declarations.sort_by_key(|declaration| match declaration.kind {
         Kind::Parameter(_) | Kind::Derived(_) => 0,
@@ -99,15 +97,22 @@ fn declare(lines: &[SourceLine], warnings: &mut Vec<Diagnostic>) -> Result<Vec<D
             first.comment = comment.to_string();
         }
         declarations.append(&mut declared);
+        if declarations.len() + warnings.len() > MOST_DECLARATIONS {
+            return Err(line.error(format!("this file passes the limit of {MOST_DECLARATIONS} declarations")));
+        }
     }
     Ok(declarations)
 }
 
-/// The comments at the top of the file, as paragraphs.
+/// The comments at the top of the file, as paragraphs. The title has its name already.
 fn introduction(lines: &[SourceLine]) -> Vec<String> {
     let comments: Vec<&str> =
         lines.iter().map_while(|line| line.comment().or(line.text.trim().is_empty().then_some(""))).collect();
-    comments.split(|comment| !comment.contains(char::is_alphanumeric)).map(|lines| lines.join(" ")).collect()
+    let is_file_name = |comment: &str| comment.ends_with(".ode") && !comment.contains(' ');
+    comments
+        .split(|comment| !comment.contains(char::is_alphanumeric) || is_file_name(comment))
+        .map(|lines| lines.join(" "))
+        .collect()
 }
 
 fn named_sets(declarations: &[Declaration]) -> Vec<String> {
@@ -145,15 +150,9 @@ fn run(declarations: &[Declaration], warnings: &mut Vec<Diagnostic>) -> Result<O
 }
 
 impl Translation<'_> {
-    fn name_arguments(&mut self, declarations: &[Declaration]) {
-        for declaration in declarations {
-            let Kind::Function(arguments, _) = &declaration.kind else { continue };
-            for typed in arguments {
-                let hidden = self.symbols.get(typed).map(|symbol| symbol.name.clone());
-                let spell = || hidden.unwrap_or_else(|| self.names.claim(typed));
-                self.arguments.entry(typed.clone()).or_insert_with(spell);
-            }
-        }
+    /// An argument that hides one of the file's names must hide it in the report too, where case counts.
+    fn argument(&self, typed: &str) -> String {
+        self.symbols.get(typed).map_or_else(|| self.names.free_spelling(typed), |hidden| hidden.name.clone())
     }
 
     fn statement(&mut self, declaration: &Declaration) -> Result<Option<Statement>> {
@@ -185,8 +184,7 @@ impl Translation<'_> {
                 Statement::Value(name, value)
             }
             Kind::Function(typed, code) => {
-                let arguments: Vec<_> =
-                    typed.iter().map(|typed| (typed.clone(), self.arguments[typed].clone())).collect();
+                let arguments: Vec<_> = typed.iter().map(|typed| (typed.clone(), self.argument(typed))).collect();
                 let body = self.parse(code, &arguments, span)?.0;
                 let arguments: Vec<String> = arguments.into_iter().map(|(_, name)| name).collect();
                 let free = body.names().map(str::to_string).filter(|name| !arguments.contains(name));
