@@ -46,8 +46,6 @@ pub struct Instant {
     rates_before: Vec<f64>,
     /// The earliest time since which an arriving switch has been at its edge.
     pub resting_since: f64,
-    /// The switches of time alone that have arrived, with their edges.
-    passed: Vec<(usize, f64)>,
 }
 
 impl Run<'_> {
@@ -74,6 +72,8 @@ impl Run<'_> {
             } else if let Some((event, time)) = self.instant.events.pop_first() {
                 self.act(event, time)?;
             } else if !is_end && let Some(Arrival { switch, side, time }) = self.instant.arrivals.pop() {
+                // A row at this very time shows what the formulas give on the edge.
+                self.add_due_rows();
                 self.change(time, |run| run.depart(switch, side))?;
             } else {
                 break;
@@ -84,7 +84,11 @@ impl Run<'_> {
             self.offer_extremes();
         }
         self.repay();
-        self.add_rows_at_stop();
+        self.add_due_rows();
+        if is_end {
+            let point = Point { t, y: &self.integrator.y, parameters: &self.flow.parameters };
+            self.curves.add_point(self.course, self.quantities.evaluate(point, Motion::default()));
+        }
         if has_changed {
             self.resume()?;
         }
@@ -95,17 +99,11 @@ impl Run<'_> {
         MOST_CHATTER[0] + MOST_CHATTER[1] * self.touches.len()
     }
 
-    /// A row at a jump in time shows what the formula gives at that very time.
-    fn add_rows_at_stop(&mut self) {
-        let (t, y, parameters) = (self.integrator.t, self.integrator.y.clone(), self.flow.parameters.clone());
-        std::mem::take(&mut self.instant.passed).into_iter().for_each(|(switch, edge)| self.set_level(switch, edge));
+    fn add_due_rows(&mut self) {
+        let t = self.integrator.t;
         while self.course.times.get(self.row).is_some_and(|time| *time <= t + self.simultaneity(t)) {
-            self.add_row(&y);
-        }
-        self.flow.parameters = parameters;
-        if t >= self.course.until() {
-            let point = Point { t, y: &y, parameters: &self.flow.parameters };
-            self.curves.add_point(self.course, self.quantities.evaluate(point, Motion::default()));
+            self.repay();
+            self.add_row(&self.integrator.y.clone());
         }
     }
 
@@ -224,7 +222,6 @@ impl Run<'_> {
             if let Some(earlier) = self.touches[term].replace(touch) {
                 self.instant.resting_since = self.instant.resting_since.min(earlier.time);
             }
-            self.instant.passed.extend(switches[term].is_of_time_alone().then_some((term, edge)));
             self.instant.arrivals.push(Arrival { switch: term, side, time: time.clone() });
             self.change(time, |run| {
                 run.set_level(term, edge);
@@ -319,7 +316,6 @@ impl Run<'_> {
             }
         }
         self.instant.arrivals.retain(|arrival| !jumped[arrival.switch]);
-        self.instant.passed.retain(|(switch, _)| !jumped[*switch]);
         self.touches
             .iter_mut()
             .zip(&jumped)
