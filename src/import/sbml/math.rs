@@ -15,6 +15,9 @@ use crate::model::TIME;
 /// The value that SBML level 3 fixes, which is older than that of the SI.
 const AVOGADRO: &str = "6.02214179e23";
 
+/// A longer `piecewise`, such as a table of data, is cut into groups, since brackets nest only so deep.
+const MOST_IN_CHOICE: usize = 25;
+
 /// The model's name for each id.
 pub type Spellings<'a> = FxHashMap<&'a str, String>;
 
@@ -119,7 +122,19 @@ impl MathReader<'_> {
             otherwise = pieces.pop().map(|(value, _)| value);
         }
         let otherwise = otherwise.ok_or_else(|| element.error("this `piecewise` is empty"))?;
-        Ok(pieces.into_iter().rfold(otherwise, |rest, (value, test)| test.choose(value, rest)))
+        let choice = |pieces: Vec<(Formula, Formula)>, otherwise| {
+            pieces.into_iter().rfold(otherwise, |rest, (value, test)| test.choose(value, rest))
+        };
+        let mut rest = choice(pieces.split_off(pieces.len().saturating_sub(MOST_IN_CHOICE)), otherwise);
+        while let Some((last, mut any)) = pieces.pop() {
+            let group = pieces.split_off(pieces.len().saturating_sub(MOST_IN_CHOICE));
+            for (_, test) in group.iter().rev() {
+                let test = self.budget.copy(test).map_err(|error| error.at(element.span()))?;
+                any = test.into_condition().binary(Operator::Or, any.into_condition());
+            }
+            rest = any.choose(choice(group, last), rest);
+        }
+        Ok(rest)
     }
 
     fn apply(&mut self, element: Element, scope: Scope) -> Result<Formula> {

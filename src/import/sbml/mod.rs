@@ -115,15 +115,21 @@ fn check_content(element: Element) -> Result<()> {
 
 /// The text of XHTML notes.
 fn paragraphs(notes: Element) -> Vec<String> {
+    // XML cannot hold this character.
+    const PARAGRAPH_END: &str = "\0";
     fn gather(node: roxmltree::Node, text: &mut String) {
         const BLOCKS: [&str; 11] = ["p", "div", "li", "tr", "pre", "h1", "h2", "h3", "h4", "h5", "h6"];
         let name = node.tag_name().name();
-        let end = if BLOCKS.contains(&name) { "\0" } else { if matches!(name, "br" | "td" | "th") { " " } else { "" } };
+        let end = match name {
+            "br" | "td" | "th" => " ",
+            _ if BLOCKS.contains(&name) => PARAGRAPH_END,
+            _ => "",
+        };
         *text += node.text().filter(|_| node.is_text()).unwrap_or(end);
         node.children().filter(|_| !matches!(name, "head" | "style" | "script")).for_each(|child| gather(child, text));
         *text += end;
     }
     let mut text = String::new();
     gather(notes.node, &mut text);
-    text.split('\0').filter(|part| !part.trim().is_empty()).take(MOST_PARAGRAPHS).map(str::to_string).collect()
+    text.split(PARAGRAPH_END).filter(|part| !part.trim().is_empty()).take(MOST_PARAGRAPHS).map(str::to_string).collect()
 }

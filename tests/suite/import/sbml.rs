@@ -148,6 +148,14 @@ fn mathml_has_its_values() {
 }
 
 #[test]
+fn a_piecewise_may_be_a_long_table() {
+    let pieces: String = (1..=100).map(|day| format!("(piece {day} (lt @time {day})) ")).collect();
+    let table = rule("assignment", "p", &format!("(piecewise {pieces} (otherwise 0))"));
+    let project = model(&(parameters(&[("p", 0.0), ("x", 0.0)]) + &table + &rule("rate", "x", "p")));
+    assert_at(&project, 100.5, &[("x", 5050.0), ("p", 0.0)]);
+}
+
+#[test]
 fn reserved_names_get_an_underscore_that_takes_no_others_name() {
     let values =
         parameters(&[("t", 2.0), ("pi", 3.0), ("exp", 5.0), ("exp_", 7.0), ("e", 11.0), ("run", 13.0), ("x", 0.0)]);
