@@ -45,8 +45,6 @@ pub enum Statement {
     When(Formula, Vec<(String, Formula)>),
     /// An event at the time 0.
     AtStart(Vec<(String, Formula)>),
-    /// An inequality of the domain.
-    Bound(Formula),
 }
 
 /// A simulation from the model's starting values.

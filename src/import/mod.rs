@@ -1,5 +1,4 @@
 //! Models from other formats, as reports. Each reader gives a [`Draft`], or refuses what it cannot translate faithfully.
-#![allow(dead_code)]
 
 mod budget;
 mod check;

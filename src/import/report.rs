@@ -10,7 +10,7 @@ use crate::source::File;
 const WIDTH: usize = 100;
 /// Comments stand in a column after the lines that are no longer than this.
 const COMMENT_COLUMN: usize = 40;
-const HEADINGS: [&str; 7] = ["Parameters", "Functions", "Definitions", "Rates", "Domain", "Events", "Starting values"];
+const HEADINGS: [&str; 6] = ["Parameters", "Functions", "Definitions", "Rates", "Events", "Starting values"];
 
 /// The warnings are listed in it, so that they stay with the model until someone has dealt with them.
 pub fn write(draft: &Draft, file: &File, warnings: &[Diagnostic]) -> String {
@@ -104,9 +104,8 @@ fn group(statement: &Statement) -> usize {
         Statement::Value(..) | Statement::Open(_) => 0,
         Statement::Function(..) | Statement::Supplied(..) => 1,
         Statement::Rate(..) => 3,
-        Statement::Bound(_) => 4,
-        Statement::When(..) | Statement::AtStart(_) => 5,
-        Statement::Start(..) => 6,
+        Statement::When(..) | Statement::AtStart(_) => 4,
+        Statement::Start(..) => 5,
     }
 }
 
@@ -132,7 +131,6 @@ pub(super) fn code(statement: &Statement) -> String {
         Statement::Function(name, arguments, body) => format!("{name}({}) = {body}", arguments.join(", ")),
         Statement::Rate(name, rate) => format!("{name}' = {rate}"),
         Statement::Start(name, value) => format!("{name}(0) = {value}"),
-        Statement::Bound(inequality) => inequality.to_string(),
         Statement::Supplied(name, rest) => format!("{name}{rest}"),
         Statement::When(condition, changes) => format!("when {condition}: {}", listed(changes)),
         // The period is so long that it never comes again.

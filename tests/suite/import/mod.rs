@@ -1,6 +1,7 @@
 //! `foldout import`. Expected values are closed forms, unless a test names another source.
 
 mod command;
+mod latex;
 mod mutation;
 mod sbml;
 mod sbml_events;
