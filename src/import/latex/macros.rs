@@ -334,6 +334,13 @@ impl Expander<'_> {
         false
     }
 
+    /// Looking for a file takes as long as reading many tokens.
+    fn charge_for_file(&mut self, span: Span) -> Result<()> {
+        const TOKENS: usize = 1000;
+        self.spent = MOST_TOKENS.min(self.spent + TOKENS);
+        self.push(std::iter::empty(), span)
+    }
+
     /// A file that cannot be read is a warning, as most hold no equations.
     fn include(&mut self, span: Span) -> Result<()> {
         let mut path = Vec::new();
@@ -344,6 +351,7 @@ impl Expander<'_> {
             path.extend(std::iter::from_fn(|| self.input.pop_if(|token| matches!(token.lexeme, Lexeme::Char(_)))));
         }
         let name = characters(&path);
+        self.charge_for_file(span)?;
         let read = |name: String| self.sources.text(&Snippet::new(name, span));
         let with_ending = if name.ends_with(".tex") { name.clone() } else { format!("{name}.tex") };
         match read(with_ending).or_else(|error| read(name.clone()).map_err(|_| error)) {
@@ -351,9 +359,7 @@ impl Expander<'_> {
             Err(error) => {
                 let message = format!("a part of the manuscript is left out: {}", error.message);
                 self.warnings.push(Diagnostic { hints: error.hints, ..Diagnostic::warning(message).at(span) });
-                // Looking for a file costs as much as many tokens.
-                self.spent = MOST_TOKENS.min(self.spent + 1000);
-                self.push(std::iter::empty(), span)
+                Ok(())
             }
         }
     }
@@ -363,8 +369,7 @@ impl Expander<'_> {
     fn use_packages(&mut self, span: Span) -> Result<()> {
         self.optional();
         for name in characters(&self.argument()).split(',').take(64) {
-            self.spent = MOST_TOKENS.min(self.spent + 1000);
-            self.push(std::iter::empty(), span)?;
+            self.charge_for_file(span)?;
             let Ok(file) = self.sources.text(&Snippet::new(format!("{}.sty", name.trim()), span)) else { continue };
             if !self.packages.insert(file.id) {
                 continue;
