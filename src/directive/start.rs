@@ -4,7 +4,7 @@ use super::Context;
 use super::options::{self, Options};
 use crate::diagnostic::{Diagnostic, ErrorCode, Result, quoted};
 use crate::expr::{self, Arithmetic, Function, Term};
-use crate::model::{Model, StartTerms};
+use crate::model::{Blueprint, Model, StartTerms};
 use crate::source::yaml::Node;
 use crate::source::{Snippet, Span};
 use crate::value::{Number, Record};
@@ -22,7 +22,7 @@ pub struct Start {
 /// Each start is a map, or an expression that gives a record, a list of records or a table. The model's own
 /// starting values at this time fill in the rest, and are the one start if there is no `from`.
 pub fn starts(options: &Options, model: &Model, time: &Number, context: &dyn Context) -> Result<Vec<Start>> {
-    let mut starts = Vec::new();
+    let (mut starts, unset) = (Vec::new(), unset_names(options, context.blueprint(&model.choice.model)?));
     for node in options.items("from") {
         let given = match node {
             Node::Scalar(code) => {
@@ -31,7 +31,7 @@ pub fn starts(options: &Options, model: &Model, time: &Number, context: &dyn Con
                     records.and_then(|records| records.iter().map(|record| from_record(record, model)).collect());
                 given.map_err(|error| error.at(code.span))?
             }
-            _ => vec![from_map(options::entries(node)?, model, context)?],
+            _ => vec![from_map(options::entries(node)?, &unset, model, context)?],
         };
         for given in given {
             starts.push(Start::new(&given, model, time, node.span()).map_err(|error| error.at(node.span()))?);
@@ -51,6 +51,16 @@ pub fn starts(options: &Options, model: &Model, time: &Number, context: &dyn Con
     Ok(starts)
 }
 
+/// The parameters of the equations that a lone run's `set` changes. Its `from` reads them unchanged, so that it can
+/// start where the unchanged model rests.
+fn unset_names(options: &Options, blueprint: &Blueprint) -> Vec<String> {
+    let is_lone = ["each", "scenarios", "vary"].iter().all(|key| options.get(key).is_none());
+    let is_open = |name: &str| blueprint.definition(name).is_some_and(|line| line.is_open());
+    let is_used = |name: &str| blueprint.definitions.iter().any(|line| line.body.mentions(&|used| used == name));
+    let names = options.map("set").unwrap_or_default().iter().filter_map(|(key, _)| options::name(key).ok());
+    names.map(|name| name.text).filter(|name| is_lone && is_used(name) && !is_open(name)).collect()
+}
+
 fn from_record(record: &Record, model: &Model) -> Result<Vec<(String, Term)>> {
     let given = model.all_states.iter().filter_map(|(name, _)| Some((name, record.get(name)?)));
     let given: Vec<_> = given
@@ -63,7 +73,12 @@ fn from_record(record: &Record, model: &Model) -> Result<Vec<(String, Term)>> {
     Ok(given)
 }
 
-fn from_map(entries: &[(Snippet, Node)], model: &Model, context: &dyn Context) -> Result<Vec<(String, Term)>> {
+fn from_map(
+    entries: &[(Snippet, Node)],
+    unset: &[String],
+    model: &Model,
+    context: &dyn Context,
+) -> Result<Vec<(String, Term)>> {
     let blueprint = context.blueprint(&model.choice.model)?;
     let entry = |(key, value): &(Snippet, Node)| {
         let (name, code) = (options::name(key)?.text, options::scalar(value)?);
@@ -71,10 +86,13 @@ fn from_map(entries: &[(Snippet, Node)], model: &Model, context: &dyn Context) -
             let error = Diagnostic::mistake(format!("`{name}` is not a state of `{}`", model.name()));
             return Err(error.suggest(&name, &blueprint.states).at(key.span));
         }
-        // In the model's names a value follows `set` and the scenario. A name that both have is the report's.
+        // In the model's names a value follows the scenario. A name that both have is the report's.
         let expression = expr::parse(code)?;
-        let is_foreign =
-            |name: &str| blueprint.is_state(name) || blueprint.defines(name) && context.line(name).is_some();
+        let is_foreign = |name: &str| {
+            unset.iter().any(|other| other == name)
+                || blueprint.is_state(name)
+                || blueprint.defines(name) && context.line(name).is_some()
+        };
         let follows = model.choice.timeline.is_some() && !expression.mentions(&is_foreign);
         let term = follows.then(|| context.term_of(model, &expression, &[]).ok()).flatten();
         Ok((name, term.map_or_else(|| context.number(code).map(Term::number), Ok)?))

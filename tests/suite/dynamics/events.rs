@@ -26,6 +26,8 @@ fn starting_values_are_the_default_and_follow_what_is_given() {
     assert_eq!(overridden.succeeds().json().as_f64(), Some(6.0));
     assert_eq!(simulation(model, "from: {I: 3}; until: 1").number("run.max.S"), 7.0);
     assert_eq!(simulation(model, "set: {N: 20}; from: {I: N/4}; until: 1").number("run.max.S"), 15.0);
+    // A parameter of the equations is read as it was, so that a run can start at the old equilibrium.
+    assert_eq!(simulation("k = 1; x' = k - x", "set: {k: 2*k}; from: {x: k}; until: 1").number("run.min.x"), 1.0);
     // What is given and the total decide the rest before the model's own values do.
     assert_eq!(simulation(&format!("{model}; S + I = 8"), "from: {S: 5}; until: 1").number("run.min.I"), 3.0);
     let fails =
