@@ -41,6 +41,7 @@ fn factors(product: &Term) -> Option<Vec<(Term, bool)>> {
             _ if factors.len() + pending.len() > MOST_FACTORS => return None,
             Node::Multiply(a, b) => pending.extend([(b, is_above), (a, is_above)]),
             Node::Divide(a, b) => pending.extend([(b, !is_above), (a, is_above)]),
+            Node::Power(a, minus_one) if minus_one.is(-1) => pending.push((a, !is_above)),
             _ => factors.push((term.clone(), is_above)),
         }
     }
@@ -49,13 +50,16 @@ fn factors(product: &Term) -> Option<Vec<(Term, bool)>> {
 
 /// Writes a factor as u · g with g smooth and nonzero at u = 0.
 fn as_argument_times_smooth(factor: &Term) -> Option<(Term, Term)> {
-    let exponent = |term: &Term| if let Node::Call(Exp, u) = term.node() { Some(u.clone()) } else { None };
     let with = |u: &Term, function: Function| (u.clone(), u.apply(function));
     let hyperbolic = |u: &Term| (u + u).apply(Exprel(0)) * (-u).apply(Exp);
     Some(match factor.node() {
         Node::Subtract(a, one) if one.is(1) => with(&exponent(a)?, Exprel(0)),
         Node::Add(minus_one, a) | Node::Add(a, minus_one) if minus_one.is(-1) => with(&exponent(a)?, Exprel(0)),
         Node::Subtract(one, a) if one.is(1) => exponent(a).map(|u| (u.clone(), -u.apply(Exprel(0))))?,
+        Node::Add(negated, one) | Node::Add(one, negated) if one.is(1) => {
+            let Node::Negate(a) = negated.node() else { return None };
+            exponent(a).map(|u| (u.clone(), -u.apply(Exprel(0))))?
+        }
         Node::Call(Sin, u) => with(u, Sinc(0)),
         Node::Call(Tan, u) => (u.clone(), u.apply(Sinc(0)) / u.apply(Cos)),
         Node::Call(Sinh, u) => (u.clone(), hyperbolic(u)),
@@ -63,6 +67,16 @@ fn as_argument_times_smooth(factor: &Term) -> Option<(Term, Term)> {
         Node::Call(Log, w) => (w - Term::integer(1), Term::integer(1) / factor.apply(Exprel(0))),
         _ => return None,
     })
+}
+
+/// The u of a term that is exp(u), however it is typed.
+fn exponent(term: &Term) -> Option<Term> {
+    match term.node() {
+        Node::Call(Exp, u) => Some(u.clone()),
+        Node::Divide(one, below) if one.is(1) => exponent(below).map(|u| -u),
+        Node::Power(base, power) => exponent(base).map(|u| u * power),
+        _ => None,
+    }
 }
 
 /// The quotient of the two in lowest terms, if a factor that can vanish cancels in it.

@@ -23,7 +23,7 @@ pub fn check(system: &System, diagram: &Diagram) -> Vec<Finding> {
         Finding { discrepancy, z: from.z.clone(), span }
     };
     let mut field = VectorField::new(system, &diagram.parameters, Some(diagram.vary), Effort::Quick);
-    let mut findings = Vec::new();
+    let mut findings = uncrossed(diagram, &mut field);
     for branch in &diagram.branches {
         let (first, last) = (&branch.samples[0], &branch.samples[branch.samples.len() - 1]);
         for (end, sample, outwards) in [(branch.ends[0], first, -1.0), (branch.ends[1], last, 1.0)] {
@@ -51,6 +51,33 @@ pub fn check(system: &System, diagram: &Diagram) -> Vec<Finding> {
         }
     }
     findings
+}
+
+/// The branch points inside the domain and the range at which no further curve was found. Noise in the rates,
+/// or a sharp corner, can pass for one.
+fn uncrossed(diagram: &Diagram, field: &mut VectorField) -> Vec<Finding> {
+    let arms = |point: usize| -> usize {
+        let of_branch = |branch: &Branch| {
+            let has_point = |sample: &Sample| usize::from(sample.point == Some(point));
+            branch.samples.windows(2).map(|ends| has_point(&ends[0]) + has_point(&ends[1])).sum::<usize>()
+        };
+        diagram.branches.iter().map(of_branch).sum()
+    };
+    let mut is_inside = |z: &[f64]| {
+        let (n, sizes) = (z.len() - 1, diagram.metric.sizes(z));
+        (0..=n).flat_map(|i| [(i, BLUR), (i, -BLUR)]).all(|(i, share)| {
+            let mut beside = z.to_vec();
+            beside[i] += share * sizes[i];
+            (diagram.range.0..=diagram.range.1).contains(&beside[n]) && field.contains(&beside, |_| 0.0)
+        })
+    };
+    let crossings = diagram.points.iter().enumerate().filter(|(_, point)| matches!(point.kind, SpecialKind::Branch(_)));
+    let lone = crossings.filter(|(index, point)| arms(*index) <= 2 && is_inside(&point.z()));
+    lone.map(|(_, point)| {
+        let value = point.value().value;
+        Finding { discrepancy: Discrepancy::Uncrossed, z: point.z(), span: (value, value) }
+    })
+    .collect()
 }
 
 /// Nothing says how far a branch goes on that could not be followed. Should it turn back, the fresh search shows that.

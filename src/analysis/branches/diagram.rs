@@ -62,6 +62,7 @@ pub enum Discrepancy {
     Spurious,
     Stability,
     Unexplained,
+    Uncrossed,
     OnSwitch,
     Segment,
 }
@@ -79,6 +80,7 @@ impl Discrepancy {
             Self::Spurious => "a point of a branch is not confirmed as an equilibrium of its own",
             Self::Stability => "the stability along a branch is not confirmed by the eigenvalues",
             Self::Unexplained => "a branch turns or changes its stability at no special point",
+            Self::Uncrossed => "no second branch leaves what seems a branch point",
             Self::OnSwitch => "an equilibrium lies on a switch of the rates, whose sides differ in stability",
             Self::Segment => "a whole segment of equilibria lies at one value",
         }

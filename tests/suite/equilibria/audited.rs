@@ -84,3 +84,13 @@ fn an_equilibrium_is_found_in_narrow_detail_far_from_zero() {
         g = 0.33431*(0.8983 - s^3/3 + 1.265*s^2 - 1.53*s); x' = 10*(g*u - w*v); y' = 1e-4*(g*v + w*u + 0.4621*u*(g*u - w*v))";
     assert_close(equilibria(model).number("found.state.x"), 1242700.0, 1e-12);
 }
+
+/// The lower branch is x = 12.3·gain/p, and turns where it meets the ramp at x = 824.11.
+#[test]
+fn a_hairpin_at_a_corner_is_a_fold_or_else_unknown() {
+    let model = "gain = 1; x' = 4.2022*(y - x); x, y >= 0
+        y' = gain*(12.3 + 1626.4*max(0, min(1, x/824.11 - 1)) + 3.5176e6*max(0, min(1, x/1.09e6 - 1))) - 0.014925192025336*y";
+    let rest = "```{bifurcation d}\nvary: gain\nrange: [0.91552, 2.9291]\n```\n`{claim} count(d.branch) = 0`";
+    let run = report(model, rest).run(&["check", "report.md"]);
+    assert!(run.status == 0 || run.stdout.contains("unresolved"), "{}", run.stdout);
+}
