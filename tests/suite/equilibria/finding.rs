@@ -19,7 +19,10 @@ fn each_has_its_state_eigenvalues_stability_and_type() {
     let pair = json!([{"re": -0.5, "im": 7f64.sqrt() / 2.0}, {"re": -0.5, "im": -7f64.sqrt() / 2.0}]);
     assert_eq!(
         all[0],
-        json!({"state": {"x": -1, "y": 0}, "eigenvalues": pair, "stable": true, "type": "stable focus"})
+        json!({
+            "state": {"x": -1, "y": 0}, "eigenvalues": pair, "stable": true, "type": "stable focus",
+            "jacobian": [[0, 1], [-2, -1]], "characteristic": [1, 1, 2]
+        })
     );
     assert_eq!((all.len(), &all[1]["type"], &all[1]["stable"]), (3, &json!("saddle"), &json!(false)));
     assert_close(all[1]["eigenvalues"][0]["re"].as_f64().unwrap(), (5f64.sqrt() - 1.0) / 2.0, 1e-15);
