@@ -77,7 +77,7 @@ fn damaged_manuscripts_never_crash() {
 fn what_would_never_end_meets_a_limit() {
     let nested =
         |opening: &str, closing: &str| format!("$$\\dot x = {}x{}$$", opening.repeat(300), closing.repeat(300));
-    let doubling: String = ('a'..'z').map(|c| format!("\\def\\m{c}{{\\m{0}\\m{0}}}", (c as u8 + 1) as char)).collect();
+    let doubling: String = ('a'..='y').map(|c| format!("\\def\\m{c}{{\\m{0}\\m{0}}}", (c as u8 + 1) as char)).collect();
     for (source, fragment) in [
         (format!("{doubling} $$\\dot x = \\ma$$"), "limit of 3000000 tokens"),
         (nested("{", "}"), "groups inside one another"),
