@@ -1,4 +1,4 @@
-//! Models from other formats, as reports. Each reader gives a [`Draft`], or refuses what it cannot translate faithfully.
+//! Models from other formats, as reports. Each reader gives a `Draft`, or refuses what it cannot translate faithfully.
 
 mod budget;
 mod check;
