@@ -225,10 +225,17 @@ fn overshoot(builder: &FamilyBuilder, limit: f64) -> f64 {
     values.map(|value| (value - limit).abs()).fold(0.0, f64::max)
 }
 
-/// Takes back the last bifurcations, if they cannot be told from the limit.
+/// Takes back the first bifurcation that cannot be told from the limit, and those after it, if they lie as near.
 fn drop_breakpoints_near(catalogue: &mut Catalogue, builder: &mut FamilyBuilder, value: f64, band: f64) {
-    while let [_, .., breakpoint] = builder.family.breakpoints[..]
-        && (breakpoint.value - value).abs() < band + breakpoint.error.min(1000.0 * band)
+    let breakpoints = &builder.family.breakpoints;
+    let begins_noise = |&first: &usize| {
+        let reach = band + breakpoints[first].error.min(1000.0 * band);
+        breakpoints[first..]
+            .iter()
+            .all(|later| (later.value - value).abs() < reach.max(band + later.error.min(1000.0 * band)))
+    };
+    let kept = (1..breakpoints.len()).find(begins_noise).unwrap_or(breakpoints.len());
+    while let Some(&breakpoint) = builder.family.breakpoints[kept..].last()
         && let Some(earlier) = builder.family.segments.pop()
     {
         if let Cause::Point(point) = breakpoint.cause {

@@ -1,6 +1,6 @@
 //! Seeded trials: what is true of a model must be found however its report is written.
 //!
-//! `FOLDOUT_TRIALS=700 cargo test --test suite invariance -- --nocapture` runs more and prints the tally.
+//! `FOLDOUT_TRIALS=2600 cargo test --test suite invariance -- --nocapture` runs more and prints the tally.
 //! `FOLDOUT_TRIALS=17..18` runs one again.
 
 mod arbitrary;
@@ -10,7 +10,6 @@ mod formula;
 mod subject;
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use rayon::prelude::*;
 use serde_json::Value as Json;
@@ -20,6 +19,7 @@ use crate::support::Project;
 use changes::{OF_THE_DIAGRAM, OF_THE_MODEL};
 use subject::Subject;
 
+const HARD_TRIALS: [u64; 5] = [895, 1447, 1712, 1825, 2003]; // Each meets a kind of fault that few others do.
 const QUICK_TRIALS: u64 = 32;
 /// The share of trials that must be right, since a program that flags everything is never silently wrong.
 const LEAST_SHARE: f64 = 0.8;
@@ -51,10 +51,10 @@ struct Trial {
     account: String,
 }
 
-fn seeds() -> Range<u64> {
-    let Ok(text) = std::env::var("FOLDOUT_TRIALS") else { return 0..QUICK_TRIALS };
+fn seeds() -> Vec<u64> {
+    let Ok(text) = std::env::var("FOLDOUT_TRIALS") else { return (0..QUICK_TRIALS).chain(HARD_TRIALS).collect() };
     let (first, end) = text.split_once("..").unwrap_or(("0", &text));
-    first.parse().unwrap()..end.parse().unwrap()
+    (first.parse().unwrap()..end.parse().unwrap()).collect()
 }
 
 /// Even seeds take the published models in turn, and odd ones the random families.
