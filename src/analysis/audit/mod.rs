@@ -28,7 +28,6 @@ pub fn audited_diagram(system: &System, request: &DiagramRequest, seeds: &[Vec<f
     if diagram.is_cut_short || diagram.continuum.is_some() {
         diagram = from_regular_seeds(system, request, &diagram).unwrap_or(diagram);
     }
-
     if !seeds.is_empty() {
         diagram = retrace(system, request, &diagram, seeds, &[]);
     }

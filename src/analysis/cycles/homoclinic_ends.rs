@@ -16,6 +16,7 @@ const CONVERGED: f64 = 5e-12;
 const USABLE: f64 = 1e-4;
 /// A bifurcation nearer than this to the limit cannot be told from it.
 const INSEPARABLE: f64 = 1e-9;
+const BLURRED: f64 = 1000.0; // One with a large error may lie up to so many times further off.
 const REFUTED: f64 = 1e-6; // An estimate is dropped when the parameter moves this much further than it allows.
 const PATIENCE: usize = 6; // Steps without a better estimate, after which rounding has taken over.
 const LONG: f64 = 1.2; // Saddles are sought once the period is this many times the family's shortest.
@@ -228,11 +229,10 @@ fn overshoot(builder: &FamilyBuilder, limit: f64) -> f64 {
 /// Takes back the first bifurcation that cannot be told from the limit, and those after it, if they lie as near.
 fn drop_breakpoints_near(catalogue: &mut Catalogue, builder: &mut FamilyBuilder, value: f64, band: f64) {
     let breakpoints = &builder.family.breakpoints;
+    let reach = |at: &Breakpoint| band + at.error.min(BLURRED * band);
     let begins_noise = |&first: &usize| {
-        let reach = band + breakpoints[first].error.min(1000.0 * band);
-        breakpoints[first..]
-            .iter()
-            .all(|later| (later.value - value).abs() < reach.max(band + later.error.min(1000.0 * band)))
+        let is_near = |later: &Breakpoint| (later.value - value).abs() < reach(&breakpoints[first]).max(reach(later));
+        breakpoints[first..].iter().all(is_near)
     };
     let kept = (1..breakpoints.len()).find(begins_noise).unwrap_or(breakpoints.len());
     while let Some(&breakpoint) = builder.family.breakpoints[kept..].last()

@@ -186,9 +186,8 @@ pub fn find(system: &System, parameters: &[f64], effort: Effort) -> Equilibria {
     }
     if !found.is_proved_complete && !found.is_cut_short {
         let landmarks = starts::landmarks(system);
-        for count in (0..AT_LANDMARKS[usize::from(effort != Effort::Quick)])
-            .filter(|_| landmarks.iter().any(|own| !own.is_empty()))
-        {
+        let has_any = landmarks.iter().any(|own| !own.is_empty());
+        for count in 0..if has_any { AT_LANDMARKS[usize::from(effort != Effort::Quick)] } else { 0 } {
             let start = search.starts.at_landmarks(count, &landmarks);
             search.attempt_from(start).map(|x| found.consider(&mut search, &proof, x));
         }
