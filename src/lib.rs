@@ -3,6 +3,9 @@
 //! The command line is the product, and [`run`] is the whole public interface.
 //! `docs/architecture.md` describes the modules, and which may import which.
 
+// Tests take expected values from the platform's maths library, as a second opinion.
+#![cfg_attr(test, allow(clippy::disallowed_methods))]
+
 mod analysis;
 mod cache;
 mod cli;

@@ -4,6 +4,9 @@
 //! `gfortran`, `pandoc` and `python3-scipy`, and memory is read by its `time`; what is missing is skipped by name.
 //! libroadrunner is the Python package, in the `python3` on the path.
 
+// No output of foldout depends on the arithmetic here.
+#![allow(clippy::disallowed_methods)]
+
 mod growth;
 mod measure;
 mod networks;

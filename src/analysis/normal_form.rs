@@ -8,6 +8,8 @@
 //! l₁ = Re wᵀ[C(q, q, q̄) − 2B(q, J⁻¹B(q, q̄)) + B(q̄, (2iω − J)⁻¹B(q, q))] / 2ω
 //! ```
 
+use nalgebra::ComplexField;
+
 use crate::expr::Tape;
 use crate::model::System;
 use crate::numerics::eigen::eigenvectors;
@@ -70,7 +72,7 @@ pub fn lyapunov(system: &System, z: &[f64], omega: f64) -> Option<Number> {
     for (factor, vector) in [(1.0, cubic), (2.0, second(&q, &mean)), (1.0, second(&conjugate, &overtone))] {
         for term in w.iter().zip(vector).map(|(w, entry)| factor * w * entry / (2.0 * omega)) {
             sum += term.re;
-            size += term.norm();
+            size += term.modulus();
         }
     }
     sum.is_finite().then(|| Number::estimate(sum, ROUNDING * size))

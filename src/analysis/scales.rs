@@ -35,10 +35,10 @@ impl Ladder {
             let nearest =
                 if anchor == 0.0 { self.nearest_zero * width.min(1.0) } else { self.nearest_end * anchor.abs() };
             let (first, decades) =
-                (FIRST_RUNG * width, (FIRST_RUNG * width).log10() - nearest.max(f64::MIN_POSITIVE).log10());
+                (FIRST_RUNG * width, libm::log10(FIRST_RUNG * width) - libm::log10(nearest.max(f64::MIN_POSITIVE)));
             let step = (decades / MOST_DECADES).max(1.0) / self.per_decade as f64;
             let depths = (0..).map(|rung| f64::from(rung) * step).take_while(|depth| *depth <= decades);
-            let distances = depths.map(|depth| 10f64.powf(first.log10() - depth));
+            let distances = depths.map(|depth| libm::exp10(libm::log10(first) - depth));
             rungs.extend(distances.map(|distance| (distance, anchor + direction * distance)));
         }
         rungs.retain(|(distance, at)| low < at - SLACK * distance && at + SLACK * distance < high);

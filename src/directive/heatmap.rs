@@ -103,7 +103,7 @@ fn spaced([low, high]: &[Number; 2], count: usize, by_ratios: bool) -> Vec<Numbe
     let inner = |index: usize| {
         let share = Number::from(index).over(&(count - 1).into());
         let geometric = || {
-            let value = Number::estimate(low.value * (high.value / low.value).powf(share.value), 0.0);
+            let value = Number::estimate(low.value * libm::pow(high.value / low.value, share.value), 0.0);
             Number::parse(&value.formatted(Format::Significant(LOG_DIGITS)).to_string())
         };
         by_ratios.then(geometric).flatten().unwrap_or_else(|| low.plus(&high.minus(low).times(&share)))
@@ -157,7 +157,7 @@ fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Result
     };
     let place = |unit: [f64; 2]| {
         [0, 1].map(|axis| match (lines[axis][0], lines[axis][size - 1]) {
-            (low, high) if log[axis] => low * (high / low).powf(unit[axis]),
+            (low, high) if log[axis] => low * libm::pow(high / low, unit[axis]),
             (low, high) => low + unit[axis] * (high - low),
         })
     };

@@ -79,7 +79,7 @@ impl Arithmetic for Bounded {
     }
 
     fn power(&self, exponent: &Self) -> Self {
-        let value = self.value.powf(exponent.value);
+        let value = libm::pow(self.value, exponent.value);
         Self::within(value, self.range().power(&exponent.range())).allowing_underflow(self.may_be_nonzero())
     }
 

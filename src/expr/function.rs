@@ -46,18 +46,18 @@ impl Function {
     #[inline]
     pub fn of(self, x: f64) -> f64 {
         match self {
-            Exp => x.exp(),
-            Log => x.ln(),
+            Exp => libm::exp(x),
+            Log => libm::log(x),
             Sqrt => x.sqrt(),
-            Sin => x.sin(),
-            Cos => x.cos(),
-            Tan => x.tan(),
-            Asin => x.asin(),
-            Acos => x.acos(),
-            Atan => x.atan(),
-            Sinh => x.sinh(),
-            Cosh => x.cosh(),
-            Tanh => x.tanh(),
+            Sin => libm::sin(x),
+            Cos => libm::cos(x),
+            Tan => libm::tan(x),
+            Asin => libm::asin(x),
+            Acos => libm::acos(x),
+            Atan => libm::atan(x),
+            Sinh => libm::sinh(x),
+            Cosh => libm::cosh(x),
+            Tanh => libm::tanh(x),
             Abs => x.abs(),
             Sign if x == 0.0 => 0.0,
             Sign => x.signum(),
@@ -94,9 +94,9 @@ fn moment_series(order: u8, x: f64, coefficient: impl Fn(u32) -> f64) -> f64 {
 /// Eₖ = ∫₀¹ tᵏ exp(xt) dt = (eˣ − k Eₖ₋₁)/x.
 fn exprel(order: u8, x: f64) -> f64 {
     match order {
-        0 if x != 0.0 => x.exp_m1() / x,
+        0 if x != 0.0 => libm::expm1(x) / x,
         _ if x.abs() < SERIES_RADIUS => moment_series(order, x, |_| 1.0),
-        _ => (1..=order).fold(x.exp_m1() / x, |lower, k| (x.exp() - f64::from(k) * lower) / x),
+        _ => (1..=order).fold(libm::expm1(x) / x, |lower, k| (libm::exp(x) - f64::from(k) * lower) / x),
     }
 }
 
@@ -105,5 +105,5 @@ fn sinc(order: u8, x: f64) -> f64 {
     if x.abs() < SERIES_RADIUS {
         return moment_series(order, x, |n| [1.0, 0.0, -1.0, 0.0][(n as usize + order as usize) % 4]);
     }
-    (0..=order).map(f64::from).fold(0.0, |lower, k| ((x + k * FRAC_PI_2).sin() - k * lower) / x)
+    (0..=order).map(f64::from).fold(0.0, |lower, k| (libm::sin(x + k * FRAC_PI_2) - k * lower) / x)
 }

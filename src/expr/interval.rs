@@ -9,8 +9,10 @@ use super::function::Function::{self, *};
 use crate::value::Number;
 
 const LEAST: f64 = 5e-324; // The least positive float, which stands for a result that underflowed.
-const LIBRARY_ERROR: f64 = 4.0; // In units of ε: twice what the common maths libraries state for their functions.
+const LIBRARY_ERROR: f64 = 4.0; // In units of ε: twice the largest error known of the `libm` functions used.
 const EXPREL_ERROR: f64 = 32.0; // Likewise, for the series and the recurrence of `exprel`.
+const HUGE_POWER_ERROR: f64 = 2048.0; // Likewise, for `libm::pow`, which takes a short series beyond `HUGE_POWER`.
+const HUGE_POWER: f64 = (1u64 << 31) as f64;
 const EXPREL_OVERFLOWS: f64 = 700.0; // A little beyond this, its exponential does before the quotient.
 
 /// Encloses the real values that an expression takes where it is defined. It is empty, with ends that are NaN, if
@@ -147,8 +149,9 @@ impl Interval {
         if base.is_empty() || base.high == 0.0 && exponent.high < 0.0 {
             return Self::EMPTY;
         }
-        let power = |x: f64, y: f64| if x == 0.0 { 0f64.powf(y) } else { x.powf(y).max(LEAST) };
-        let at = |y: f64| base.monotone(|x| power(x, y));
+        let power = |x: f64, y: f64| if x == 0.0 { libm::pow(0.0, y) } else { libm::pow(x, y).max(LEAST) };
+        let units = if exponent.magnitude() > HUGE_POWER { HUGE_POWER_ERROR } else { LIBRARY_ERROR };
+        let at = |y: f64| Self::between(power(base.low, y), power(base.high, y), units);
         let range =
             if exponent.low == exponent.high { at(exponent.low) } else { at(exponent.low).hull(at(exponent.high)) };
         range.intersection(Self::NOT_NEGATIVE)
@@ -258,8 +261,8 @@ impl Arithmetic for Interval {
             Sqrt if self.high < 0.0 => Self::EMPTY,
             Sqrt => Self::rounded(of(self.low.max(0.0)), of(self.high)),
             Asin | Acos => self.intersection(Self::UNIT).monotone(of),
-            Sin => self.wave(f64::sin, FRAC_PI_2),
-            Cos => self.wave(f64::cos, 0.0),
+            Sin => self.wave(libm::sin, FRAC_PI_2),
+            Cos => self.wave(libm::cos, 0.0),
             Tan if self.meets_lattice(FRAC_PI_2, PI) => Self::WHOLE,
             Tan => self.monotone(of),
             Abs => Self::new(self.nearest(0.0).abs(), self.magnitude()),

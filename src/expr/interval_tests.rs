@@ -143,3 +143,10 @@ fn decorations_tell_where_a_function_may_be_undefined_or_not_smooth() {
     assert!(kinked.iter().all(|value| value.is_defined() && !value.is_smooth()), "{kinked:?}");
     assert!(smooth.iter().all(Decorated::is_smooth), "{smooth:?}");
 }
+
+#[test]
+fn a_huge_power_of_a_number_near_one_is_enclosed() {
+    // The value is mpmath's at 40 digits. `libm::pow` misses it by over 600 units in the last place.
+    let power = Interval::point(1.000000165283302).power(&Interval::point(3841421737.7279005));
+    assert!(power.contains(5.5395645014938544e275), "{power:?}");
+}

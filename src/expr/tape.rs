@@ -193,7 +193,7 @@ impl Tape {
                 Instruction::Multiply(a, b) => each(r(a), r(b), |a, b| a * b),
                 Instruction::Divide(a, b) => each(r(a), r(b), |a, b| a / b),
                 Instruction::Negate(a) => each(r(a), r(a), |a, _| -a),
-                Instruction::Power(a, b) => each(r(a), r(b), f64::powf),
+                Instruction::Power(a, b) => each(r(a), r(b), libm::pow),
                 Instruction::WholePower(a, _, 2) => each(r(a), r(a), |a, _| a * a),
                 Instruction::WholePower(a, _, 3) => each(r(a), r(a), |a, _| a * a * a),
                 Instruction::WholePower(a, _, whole) => each(r(a), r(a), |a, _| a.powi(whole.into())),

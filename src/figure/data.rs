@@ -150,7 +150,7 @@ pub fn digits(value: f64, count: usize) -> String {
     }
     let is_plain = (1e-4..1e9).contains(&value.abs());
     let mut text = match is_plain {
-        true => format!("{value:.*}", (count as i32 - 1 - value.abs().log10().floor() as i32).max(0) as usize),
+        true => format!("{value:.*}", (count as i32 - 1 - libm::log10(value.abs()).floor() as i32).max(0) as usize),
         false => format!("{value:.*e}", count - 1),
     };
     let end = text.find('e').unwrap_or(text.len());

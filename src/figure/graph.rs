@@ -51,7 +51,7 @@ fn layout(graph: &Graph) -> Vec<Pixel> {
     let (count, hops) = (graph.nodes.len(), hops(graph));
     let attempt = |start: usize| {
         let scattered =
-            |node: usize| [1.0, 2.3].map(|rate| (rate * ((node + 1) * (node + 3 * start + 2)) as f64).sin());
+            |node: usize| [1.0, 2.3].map(|rate| libm::sin(rate * ((node + 1) * (node + 3 * start + 2)) as f64));
         let mut places: Vec<Pixel> = (0..count).map(scattered).collect();
         for node in (0..SWEEPS).flat_map(|_| 0..count).filter(|_| count > 1) {
             let (mut sum, mut total) = ([0.0; 2], 0.0);

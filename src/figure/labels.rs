@@ -114,14 +114,14 @@ impl LabelPlacer<'_> {
     fn around(&self, at: Pixel, clear: f64, reaches: &[f64]) -> Option<Placement> {
         let place = |reach: f64, step: u8| {
             let angle = TAU * f64::from(step) / f64::from(DIRECTIONS);
-            let away = [angle.cos(), -angle.sin()];
+            let away = [libm::cos(angle), -libm::sin(angle)];
             let rect = Rect::beside(moved(at, away, clear + reach), away, self.size);
             let end = rect.grown(1.5).nearest(at);
             let start = moved(at, direction(at, end), (clear - 2.0).max(0.0));
             let leader = (reach > REACHES[1] && distance(start, end) > 3.0).then_some([start, end]);
             let crossed = leader.map_or(0.0, |_| self.room.line_cost(moved(at, direction(at, end), 8.0), end));
             // Up and to the right is where a reader looks first.
-            let taste = 0.5 * (1.0 - (angle - TAU / 8.0).cos()) + 0.35 * reach;
+            let taste = 0.5 * (1.0 - libm::cos(angle - TAU / 8.0)) + 0.35 * reach;
             let (covered, crowded) = (self.room.cost(rect.grown(0.5)), self.room.cost(rect.grown(3.0)).min(20.0));
             Placement { rect, leader, cost: 2.0 * covered + 0.1 * crowded + 0.3 * crossed + taste }
         };

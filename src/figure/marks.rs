@@ -21,7 +21,7 @@ impl MarkerStyle {
         let paint = if self.hollow { Paint::Hollow(self.colour) } else { Paint::Solid(self.colour) };
         // An outline adds to a shape's size.
         let radius = if self.hollow { RADIUS - 0.4 } else { RADIUS };
-        let at = |angle: f64, reach: f64| moved(centre, [angle.sin(), -angle.cos()], reach * radius);
+        let at = |angle: f64, reach: f64| moved(centre, [libm::sin(angle), -libm::cos(angle)], reach * radius);
         let regular = |sides: u8, turn: f64, reach: f64| -> Vec<Pixel> {
             (0..sides).map(|corner| at(turn + TAU * f64::from(corner) / f64::from(sides), reach)).collect()
         };

@@ -35,7 +35,7 @@ impl Scale {
     }
 
     fn position(&self, value: f64) -> f64 {
-        if self.log { value.log10() } else { value }
+        if self.log { libm::log10(value) } else { value }
     }
 
     /// 0 at the low end and 1 at the high end; not a number if the axis has no place for the value.
@@ -45,7 +45,7 @@ impl Scale {
     }
 
     pub fn ends(&self) -> [f64; 2] {
-        [self.low, self.high].map(|end| if self.log { 10_f64.powf(end) } else { end })
+        [self.low, self.high].map(|end| if self.log { libm::exp10(end) } else { end })
     }
 
     fn fit(&mut self, [low, high]: [f64; 2]) {

@@ -138,7 +138,7 @@ fn key_points(low: f64, high: f64, most: f64) -> Vec<i64> {
 /// Round numbers from `low` to `high`, as whole multiples of a power of ten, and that power. Plotters is asked for
 /// whole numbers, since its ranges of floats take any span below 2e-16 for none.
 pub fn round_numbers(low: f64, high: f64, most: f64) -> (Vec<i64>, i32) {
-    let mut power = ((high - low).log10().floor() as i32).saturating_sub(SPAN_DIGITS);
+    let mut power = (libm::log10(high - low).floor() as i32).saturating_sub(SPAN_DIGITS);
     let unit = 10_f64.powi(power);
     if !unit.is_normal() || low.abs().max(high.abs()) / unit > LARGEST_MULTIPLE {
         return Default::default();
@@ -153,7 +153,7 @@ pub fn round_numbers(low: f64, high: f64, most: f64) -> (Vec<i64>, i32) {
 
 fn linear(low: f64, high: f64, most: f64) -> Marks {
     let (multiples, power) = round_numbers(low, high, most);
-    let magnitude = low.abs().max(high.abs()).log10().floor() as i32;
+    let magnitude = libm::log10(low.abs().max(high.abs())).floor() as i32;
     let exponent = if (-3..5).contains(&magnitude) { 0 } else { magnitude };
     let decimals = (exponent - power).max(0) as usize;
     let label = |multiple: i64| {

@@ -23,10 +23,10 @@ pub fn quasi_random(point: usize, dimension: usize) -> f64 {
 /// The standard normal distribution's, by Halley's method from Abramowitz and Stegun's 26.2.22.
 pub fn normal_quantile(probability: f64) -> f64 {
     let tail = probability.min(1.0 - probability);
-    let t = (-2.0 * tail.ln()).sqrt();
+    let t = (-2.0 * libm::log(tail)).sqrt();
     let mut z = t - (2.30753 + 0.27061 * t) / (1.0 + t * (0.99229 + 0.04481 * t));
     for _ in 0..2 {
-        let newton = (0.5 * libm::erfc(z / SQRT_2) - tail) * TAU.sqrt() * (0.5 * z * z).exp();
+        let newton = (0.5 * libm::erfc(z / SQRT_2) - tail) * TAU.sqrt() * libm::exp(0.5 * z * z);
         z += newton / (1.0 - 0.5 * z * newton);
     }
     z.copysign(probability - 0.5)
@@ -36,7 +36,7 @@ pub fn normal_quantile(probability: f64) -> f64 {
 pub fn student_half_width(probability: f64, degrees_of_freedom: usize) -> f64 {
     let is_odd = degrees_of_freedom % 2 == 1;
     let within = |angle: f64| {
-        let (sin, cos) = angle.sin_cos();
+        let (sin, cos) = libm::sincos(angle);
         let (mut term, mut sum) = (if is_odd { sin * cos } else { sin }, 0.0);
         for power in (usize::from(is_odd)..degrees_of_freedom - 1).step_by(2) {
             sum += term;
@@ -46,13 +46,13 @@ pub fn student_half_width(probability: f64, degrees_of_freedom: usize) -> f64 {
     };
     let miss = |angle| Some(within(angle) - probability);
     let angle = bracketed(miss, (0.0, -probability), (FRAC_PI_2, 1.0 - probability), 0.0);
-    angle.map_or(f64::NAN, f64::tan) * (degrees_of_freedom as f64).sqrt()
+    angle.map_or(f64::NAN, libm::tan) * (degrees_of_freedom as f64).sqrt()
 }
 
 /// ln Γ(x) − (x − ½) ln x + x − ½ ln 2π, which is zero at infinity.
 pub fn stirling_remainder(x: f64) -> f64 {
     if x < ASYMPTOTIC {
-        return libm::lgamma(x) - (x - 0.5) * x.ln() + x - 0.5 * TAU.ln();
+        return libm::lgamma(x) - (x - 0.5) * libm::log(x) + x - 0.5 * libm::log(TAU);
     }
     STIRLING.iter().enumerate().rfold(0.0, |sum, (n, term)| sum / (x * x) + term / (2 * n + 1) as f64) / x
 }
@@ -63,7 +63,7 @@ pub fn digamma_remainder(x: f64) -> f64 {
     while far < ASYMPTOTIC {
         (far, passed) = (far + 1.0, passed + 1.0 / far);
     }
-    (far / x).ln() - passed - 0.5 / far - STIRLING.iter().rfold(0.0, |sum, term| (sum + term) / (far * far))
+    libm::log(far / x) - passed - 0.5 / far - STIRLING.iter().rfold(0.0, |sum, term| (sum + term) / (far * far))
 }
 
 #[cfg(test)]

@@ -22,7 +22,7 @@ pub fn curve<E>(
 ) -> Result<Vec<Point>, E> {
     let mut at = |shares: Vec<f64>| Ok(shares.iter().copied().zip(f(&shares)?).collect::<Vec<(f64, Point)>>());
     let first = at((0..=parts).map(|part| part as f64 / parts as f64).collect())?;
-    let position = |point: Point| [0, 1].map(|axis| if log_axes[axis] { point[axis].ln() } else { point[axis] });
+    let position = |point: Point| [0, 1].map(|axis| if log_axes[axis] { libm::log(point[axis]) } else { point[axis] });
     let usual = [0, 1].map(|axis| {
         let mut values: Vec<f64> =
             first.iter().map(|(_, point)| position(*point)[axis]).filter(|value| value.is_finite()).collect();
@@ -42,7 +42,7 @@ pub fn curve<E>(
         let has_room = points.len() + 3 * middles.len() < MOST_POINTS;
         for ((from, to), middle) in std::mem::take(&mut pending).into_iter().zip(middles) {
             let [a, m, b] = [from.1, middle.1, to.1].map(scaled);
-            let length = |a: Point, b: Point| (a[0] - b[0]).hypot(a[1] - b[1]);
+            let length = |a: Point, b: Point| libm::hypot(a[0] - b[0], a[1] - b[1]);
             let is_lopsided = length(a, b) > VISIBLE_JUMP && length(a, m).min(length(m, b)) < LOPSIDED * length(a, b);
             let is_rough = match [a, m, b].map(is_defined) {
                 [true, true, true] => is_lopsided || from_segment(m, a, b) > TOLERANCE,

@@ -29,7 +29,7 @@ impl Number {
     /// half a unit there.
     pub fn last_trusted_place(&self) -> Option<isize> {
         (self.exact.is_none() && self.error > 0.0)
-            .then(|| (2.0 * self.error).log10().ceil().clamp(-400.0, 400.0) as isize)
+            .then(|| libm::log10(2.0 * self.error).ceil().clamp(-400.0, 400.0) as isize)
     }
 
     pub fn to_tex(&self) -> String {
@@ -101,8 +101,8 @@ impl Number {
             _ if self.exact.is_some() || self.error == 0.0 => Digits { mantissa: "0".into(), exponent: None },
             _ => {
                 let bound = self.error + self.value.abs();
-                let place = bound.log10().floor();
-                let digit = (bound / 10f64.powf(place)).ceil();
+                let place = libm::log10(bound).floor();
+                let digit = (bound / libm::exp10(place)).ceil();
                 let (digit, place) = if digit >= 10.0 { (1.0, place + 1.0) } else { (digit, place) };
                 Digits { mantissa: format!("0 ± {digit}"), exponent: Some(place as isize) }
             }
@@ -118,7 +118,7 @@ pub fn leading_place(value: &Rational) -> isize {
     let size = value.clone().abs();
     let float = rational::to_f64(&size);
     let guess = match float.is_normal() {
-        true => float.log10().floor() as isize,
+        true => libm::log10(float).floor() as isize,
         false => size.numerator().to_string().len() as isize - size.denominator().to_string().len() as isize,
     };
     (guess - 1..=guess + 1).rev().find(|place| power_of_ten(*place) <= size).unwrap_or(guess)

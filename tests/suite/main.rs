@@ -1,5 +1,8 @@
 //! The binary, tested as its users run it.
 
+// Expected values come from the platform's maths library, as a second opinion.
+#![allow(clippy::disallowed_methods)]
+
 mod browser;
 mod random;
 mod support;

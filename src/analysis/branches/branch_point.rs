@@ -83,7 +83,7 @@ pub fn analyse(curve: &mut EquilibriumCurve, at: &[Number]) -> Option<(BranchPoi
         }
         let (alpha, beta) = roots[0];
         let side = if halves[0] == [false, true] { -1.0 } else { 1.0 };
-        (BranchType::Transcritical, side * (a * alpha + b * beta) / alpha.hypot(beta))
+        (BranchType::Transcritical, side * (a * alpha + b * beta) / libm::hypot(alpha, beta))
     };
     let overlap = dot(&w, &v);
     // A metric that is fine here for the sake of another branch must not make the cubic terms look small.

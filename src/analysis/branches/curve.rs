@@ -2,6 +2,8 @@
 //!
 //! Kuznetsov (2004), chapter 10, but with the eigenvalues' real parts in place of the bialternate product.
 
+use nalgebra::ComplexField;
+
 use super::metric::HermiteArc;
 use crate::analysis::equilibria::{Signature, VectorField, sign_beyond};
 use crate::expr::Bounded;
@@ -130,8 +132,8 @@ impl<'a> EquilibriumCurve<'a> {
         {
             let (moved, _) =
                 self.measure(Point { z: displaced(&node.z, NOISE_MARGIN, &shift), tangent: node.tangent.clone() });
-            let smallest =
-                (0..node.spectrum.len()).min_by(|&a, &b| node.spectrum[a].norm().total_cmp(&node.spectrum[b].norm()));
+            let smallest = (0..node.spectrum.len())
+                .min_by(|&a, &b| node.spectrum[a].modulus().total_cmp(&node.spectrum[b].modulus()));
             node.noise += smallest.map_or(0.0, |k| (moved.real_part(k).0 - node.real_part(k).0).abs());
             node.fold_noise += (moved.fold_test - node.fold_test).abs();
         }
@@ -153,7 +155,7 @@ impl<'a> EquilibriumCurve<'a> {
             for i in (0..n).filter(|&i| !self.problem.equations.pinned[i]) {
                 let terms: f64 = (0..n).map(|j| (jacobian[i * n + j] * z[j]).abs()).sum();
                 // Irregular, so that no symmetry cancels it.
-                shift[i] = f64::EPSILON * terms * (1.0 + 2.4 * i as f64).sin();
+                shift[i] = f64::EPSILON * terms * libm::sin(1.0 + 2.4 * i as f64);
             }
             self.problem.solve(&mut shift);
         }

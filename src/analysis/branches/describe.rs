@@ -1,5 +1,7 @@
 //! What kind of special point a refined one is.
 
+use nalgebra::ComplexField;
+
 use super::curve::EquilibriumCurve;
 use super::refine::{Candidate, Refined};
 use super::{BranchPoint, BranchType, HopfPoint, SpecialKind, SpecialPoint, branch_point};
@@ -33,8 +35,8 @@ pub fn describe(curve: &mut EquilibriumCurve, refined: &Refined) -> Option<(Spec
         Candidate::Corner(_) => SpecialKind::Corner,
         Candidate::NodeFocus(..) => SpecialKind::NodeFocus,
         Candidate::Crossing(..) => {
-            let zeros =
-                eigenvalues(&jacobian).map_or(0, |values| values.iter().filter(|value| value.norm() <= noise).count());
+            let zeros = eigenvalues(&jacobian)
+                .map_or(0, |values| values.iter().filter(|value| value.modulus() <= noise).count());
             let simple = branch_point::analyse(curve, &refined.coordinates).filter(|_| refined.is_regular && zeros < 2);
             let mut crossing = BranchPoint { shape: BranchType::Degenerate, direction: None };
             match simple {
@@ -66,11 +68,11 @@ pub fn describe(curve: &mut EquilibriumCurve, refined: &Refined) -> Option<(Spec
 /// aside, and the size below which one counts as zero.
 fn other_eigenvalues(jacobian: &[f64], critical: &[Complex], relative_noise: f64) -> (Signature, f64) {
     let mut values = eigenvalues(jacobian).unwrap_or_default();
-    let mut noise = relative_noise * values.iter().map(|value| value.norm()).fold(0.0, f64::max);
+    let mut noise = relative_noise * values.iter().map(|value| value.modulus()).fold(0.0, f64::max);
     for wanted in critical {
-        values.sort_by(|a, b| (b - wanted).norm().total_cmp(&(a - wanted).norm()));
+        values.sort_by(|a, b| (b - wanted).modulus().total_cmp(&(a - wanted).modulus()));
         // How far the critical one is off tells how far a double one has split.
-        noise = noise.max(values.pop().map_or(0.0, |value| MARGIN * (value - wanted).norm()));
+        noise = noise.max(values.pop().map_or(0.0, |value| MARGIN * (value - wanted).modulus()));
     }
     (Signature::of(values.iter().map(|value| sign_beyond(value.re, noise))), noise)
 }

@@ -1,5 +1,7 @@
 //! Turns the sign changes of the test functions along a curve into special points.
 
+use nalgebra::ComplexField;
+
 use super::bracket_refinement::{NEAR_CROSSING, NEAR_DEGENERACY};
 use super::curve::{CurveNode, EquilibriumCurve, PAIR_NOISE};
 use super::refine::{Candidate, Refined, nearest_to};
@@ -99,7 +101,7 @@ fn stands_out(curve: &EquilibriumCurve, nodes: &[CurveNode], index: usize, candi
     let here = &nodes[index];
     let mut far = far_nodes(curve, nodes, index);
     let smallest =
-        |node: &CurveNode| nearest_to(&node.spectrum, Complex::ZERO).map_or(f64::INFINITY, |value| value.norm());
+        |node: &CurveNode| nearest_to(&node.spectrum, Complex::ZERO).map_or(f64::INFINITY, |value| value.modulus());
     match candidate {
         Candidate::Crossing(..) => here.parity() == 0 || far.any(|node| smallest(here) < DIP * smallest(node)),
         Candidate::Hopf([pair, _]) => far
@@ -118,7 +120,7 @@ fn candidates(curve: &mut EquilibriumCurve, from: &CurveNode, to: &CurveNode) ->
             continue;
         };
         // At a pole the pair jumps across the axis, and that is no Hopf point.
-        if (after - before).norm() < before.im && (after.re - before.re).abs() > 2.0 * PAIR_NOISE * before.im {
+        if (after - before).modulus() < before.im && (after.re - before.re).abs() > 2.0 * PAIR_NOISE * before.im {
             candidates.push(Candidate::Hopf([before, after]));
         }
         paired += 2;

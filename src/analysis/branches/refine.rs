@@ -1,5 +1,7 @@
 //! Refines a bracketed special point on its defining equations. Kuznetsov (2004), chapter 10.
 
+use nalgebra::ComplexField;
+
 use super::SpecialPoint;
 use super::curve::{CurveNode, EquilibriumCurve};
 use super::metric::HermiteArc;
@@ -155,7 +157,7 @@ impl Candidate {
             blur = if is_straight { (MARGIN * noise / (after.re - before.re).abs()).min(1.0) } else { 1.0 };
             if let Candidate::Hopf(_) = self {
                 frequency =
-                    Number::estimate(critical(share)?.im, blur * (after - before).norm() + NODE_ERROR * value.im);
+                    Number::estimate(critical(share)?.im, blur * (after - before).modulus() + NODE_ERROR * value.im);
             }
         }
         let switch = match self {
@@ -184,7 +186,7 @@ impl Candidate {
 }
 
 pub fn nearest_to(spectrum: &[Complex], value: Complex) -> Option<Complex> {
-    spectrum.iter().copied().min_by(|a, b| (a - value).norm().total_cmp(&(b - value).norm()))
+    spectrum.iter().copied().min_by(|a, b| (a - value).modulus().total_cmp(&(b - value).modulus()))
 }
 
 /// Whether the unfolding term μ of a crossing, its last unknown, differs from zero.
@@ -222,15 +224,15 @@ fn solve<'a, 'f>(
     };
     // Where states are held at zero, a crossing's left vector is arbitrary in their entries.
     let is_allowed = |&i: &usize| condition != Condition::Crossing || !field.pinned[i];
-    let share_of = |&i: &usize| vector[i].norm() / units[i];
+    let share_of = |&i: &usize| vector[i].modulus() / units[i];
     let fixed = (0..n).filter(is_allowed).max_by(|a, b| share_of(a).total_cmp(&share_of(b)))?;
     let vector: Vec<Complex> = vector.iter().map(|entry| entry / vector[fixed]).collect();
-    let units: Vec<f64> = (0..n).map(|i| (units[i] / units[fixed]).max(vector[i].norm())).collect();
+    let units: Vec<f64> = (0..n).map(|i| (units[i] / units[fixed]).max(vector[i].modulus())).collect();
     unknowns.extend(vector.iter().map(|entry| entry.re));
     sizes.extend(&units);
     let second_vector = match condition {
         Condition::ImaginaryPair => Some((value.im, value.im, value.im.powi(2))),
-        Condition::DoubleEigenvalue => Some((value.im.recip(), value.norm().recip(), value.re)),
+        Condition::DoubleEigenvalue => Some((value.im.recip(), value.modulus().recip(), value.re)),
         _ => None,
     };
     if let Some((factor, size, last)) = second_vector {

@@ -62,7 +62,7 @@ pub fn cases(counter: &StabilityCounter, range: [Number; 2]) -> Vec<Case> {
 /// The decimal with the fewest digits near the middle of an interval.
 fn round_value_between(low: f64, high: f64) -> Number {
     let (middle, reach) = (low.midpoint(high), CENTRAL * (high - low));
-    let coarsest = (high - low).log10().ceil() as isize;
+    let coarsest = libm::log10(high - low).ceil() as isize;
     let rounded = |place: isize| {
         let unit = power_of_ten(place);
         Some(Number::exact(crate::value::Rational::from((rational::from_f64(middle)? / &unit).round()) * unit))

@@ -17,7 +17,7 @@ impl Desingularised<'_> {
         let centre = self.plane.parameters(face.centre);
         (1..=MOST_DIGITS).find_map(|digits| {
             let rounded = [0, 1].map(|axis| {
-                let scale = 10f64.powi(digits - 1 - (0.5 * self.plane.width(axis)).log10().floor() as i32);
+                let scale = 10f64.powi(digits - 1 - libm::log10(0.5 * self.plane.width(axis)).floor() as i32);
                 (centre[axis] * scale).round() / scale
             });
             let place = self.plane.place(&rounded);

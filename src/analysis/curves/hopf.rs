@@ -4,6 +4,8 @@
 //! curve runs regularly into a Bogdanov–Takens point at κ = 0. With P the projection on the
 //! pair's invariant plane, dt = trace(P·dJ).
 
+use nalgebra::ComplexField;
+
 use super::spectrum::Spectrum;
 use crate::analysis::normal_form::lyapunov;
 use crate::analysis::plane::{DefiningEquations, Test};
@@ -30,7 +32,7 @@ impl<'a> HopfEquations<'a> {
 
     /// The pair's sum and product.
     fn pair(&mut self, z: &[f64]) -> Option<(f64, f64)> {
-        let root = Complex::new(-self.product, 0.0).sqrt();
+        let root = Complex::new((-self.product).max(0.0).sqrt(), self.product.max(0.0).sqrt());
         self.spectrum.update(self.system, z, &[root, -root]).then_some(())?;
         let [a, b] = self.spectrum.critical[..] else { return None };
         ((a + b).im == 0.0).then_some(((a + b).re, (a * b).re))
@@ -45,9 +47,9 @@ impl<'a> HopfEquations<'a> {
         }
         let mut matrix = square_part(&self.spectrum.jacobian, n);
         let units = balance(&mut matrix);
-        let others = self.spectrum.others.iter().map(|value| (value * value - value * sum + product).norm());
+        let others = self.spectrum.others.iter().map(|value| (value * value - value * sum + product).modulus());
         let all = self.spectrum.others.iter().chain(&self.spectrum.critical);
-        let radius = all.map(|value| value.norm()).fold(0.0, f64::max);
+        let radius = all.map(|value| value.modulus()).fold(0.0, f64::max);
         let shift = (f64::EPSILON * others.fold(f64::MAX, f64::min)).sqrt() * radius;
         let mut shifted = times(&matrix, &matrix, n);
         add_scaled(&mut shifted, -sum, &matrix);

@@ -50,7 +50,7 @@ impl Isolas<'_> {
         let mut spectrum = Spectrum::default();
         spectrum.update(self.system, z, &[]);
         let parts = || spectrum.others.iter().map(|value| value.re);
-        (parts().filter(|part| *part > 0.0).count(), parts().map(|part| part.abs().ln()).sum())
+        (parts().filter(|part| *part > 0.0).count(), parts().map(|part| libm::log(part.abs())).sum())
     }
 
     fn descend(&self, mut z: Vec<f64>) -> Option<Xy> {

@@ -1,5 +1,7 @@
 //! The eigenvalues at a point of a curve, split into the critical ones and the others.
 
+use nalgebra::ComplexField;
+
 use crate::analysis::plane::Test;
 use crate::model::System;
 use crate::numerics::eigen::eigenvalues;
@@ -60,7 +62,7 @@ impl Spectrum {
 
 fn signed_least(factors: impl Iterator<Item = Complex>) -> f64 {
     let (sign, least) = factors.fold((1.0, f64::MAX), |(sign, least): (f64, f64), factor| {
-        (if factor.im == 0.0 && factor.re < 0.0 { -sign } else { sign }, least.min(factor.norm()))
+        (if factor.im == 0.0 && factor.re < 0.0 { -sign } else { sign }, least.min(factor.modulus()))
     });
     sign * least
 }

@@ -77,7 +77,7 @@ impl DefiningEquations for ZeroEigenvalue<'_> {
             Test::Quadratic => self.augmented.quadratic(z),
             Test::Cubic => self.augmented.cubic(z),
             Test::DoubleZero => self.augmented.overlap(),
-            Test::Unfolding => self.augmented.unfolding(n).hypot(self.augmented.unfolding(n + 1)),
+            Test::Unfolding => libm::hypot(self.augmented.unfolding(n), self.augmented.unfolding(n + 1)),
             _ if self.spectrum.update(self.augmented.system, z, &[Complex::ZERO]) => self.spectrum.test(test),
             _ => f64::NAN,
         }

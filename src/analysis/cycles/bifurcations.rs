@@ -57,7 +57,7 @@ pub fn brackets(from: &Reading, to: &Reading, stepper: &Stepper, size: f64) -> O
     Some(
         tests
             .into_iter()
-            .map(|test| Bracket { test, ends: (first.test(test).asinh(), last.test(test).asinh()) })
+            .map(|test| Bracket { test, ends: (libm::asinh(first.test(test)), libm::asinh(last.test(test))) })
             .collect(),
     )
 }
@@ -99,7 +99,7 @@ impl Bifurcation {
         let value = |share| {
             let member = arc.member_at(share);
             multipliers = solver.linearise(&member).then(|| solver.multipliers(&member.orbit)).flatten();
-            Some(multipliers.as_ref()?.test(Test::BranchPoint).asinh())
+            Some(libm::asinh(multipliers.as_ref()?.test(Test::BranchPoint)))
         };
         let share = roots::bracketed(value, (0.0, ends.0), (1.0, ends.1), CRITICAL)?;
         let member = arc.member_at(share);

@@ -1,9 +1,10 @@
 //! One limit cycle, computed on two meshes so that whatever is read from it has an error estimate.
 
+use nalgebra::ComplexField;
 use serde::{Deserialize, Serialize};
 
 use crate::numerics::collocation::Orbit;
-use crate::numerics::linear::Complex;
+use crate::numerics::linear::{Complex, polar};
 use crate::numerics::roots::golden_section;
 use crate::value::Number;
 
@@ -90,13 +91,13 @@ impl Cycle {
     pub fn multipliers(&self) -> Option<Vec<(Complex, f64)>> {
         let (fine, coarse) = (self.fine.exponents.as_ref()?, self.coarse.exponents.as_ref()?);
         let multiplier = |exponent: &Complex| {
-            let value = exponent.exp();
+            let value = polar(libm::exp(exponent.re), exponent.im);
             if exponent.im.abs() == std::f64::consts::PI { value.re.into() } else { value }
         };
         let with_error = |(fine, coarse): (&Complex, &Complex)| {
             let (value, rough) = (multiplier(fine), multiplier(coarse));
-            let rounding = IN_VALUES * (UNSEEN + self.slack) * (1.0 + fine.re.abs()) * value.norm();
-            (value, self.caution * (value - rough).norm() + rounding + f64::MIN_POSITIVE)
+            let rounding = IN_VALUES * (UNSEEN + self.slack) * (1.0 + fine.re.abs()) * value.modulus();
+            (value, self.caution * (value - rough).modulus() + rounding + f64::MIN_POSITIVE)
         };
         fine.iter().all(|log| log.re < LARGEST_EXPONENT).then(|| fine.iter().zip(coarse).map(with_error).collect())
     }

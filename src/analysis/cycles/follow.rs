@@ -105,7 +105,7 @@ impl<'a> DefiningSystem for FamilyAhead<'_, 'a> {
         let Some(Pending { inner, .. }) = &mut self.pending else { return Vec::new() };
         let value = |&test: &Test| {
             *inner = self.catalogue.solver.multipliers(&self.last.member.orbit.with(point.z.clone()));
-            inner.as_ref().map_or(f64::NAN, |multipliers| multipliers.test(test).asinh())
+            inner.as_ref().map_or(f64::NAN, |multipliers| libm::asinh(multipliers.test(test)))
         };
         tests.iter().map(value).collect()
     }

@@ -106,7 +106,7 @@ impl HomoclinicEnd {
     pub fn longest_lengthening(&self) -> f64 {
         let Some(latest) = &self.latest else { return f64::INFINITY };
         let time = (MARGIN * latest.saddles[0].determining().re.abs()).recip();
-        let wanted = (latest.error / CONVERGED).ln().max(0.0) + 2.0;
+        let wanted = libm::log(latest.error / CONVERGED).max(0.0) + 2.0;
         if latest.saddles.len() == 1 {
             wanted * time
         } else {

@@ -40,7 +40,8 @@ impl Estimate {
         let (derivative, is_noise) = (tangent.parameter() / growth, tangent.parameter().abs() < NOISE * size);
         let rate = saddles.iter().map(|saddle| saddle.determining().re.abs()).fold(f64::INFINITY, f64::min);
         let spirals = saddles.iter().any(|saddle| saddle.determining().im != 0.0);
-        let envelope = match before.map(|before| before.envelope * (-MARGIN * rate * (period - before.period)).exp()) {
+        let envelope = match before.map(|before| before.envelope * libm::exp(-MARGIN * rate * (period - before.period)))
+        {
             None => derivative.abs().max(NOISE * size / growth),
             Some(decayed) if is_noise && saddles.len() == 1 => decayed,
             Some(decayed) if spirals => derivative.abs().max(decayed),
@@ -73,8 +74,8 @@ impl Estimate {
     fn observe(&mut self, before: &Self, rate: f64, is_noise: bool) {
         let (Some((earlier, then)), Some((chord, now))) = (before.chord, self.chord) else { return };
         let fastest = rate * self.period / self.saddles.len() as f64;
-        let power = ((earlier / chord).ln() / (now / then).ln()).max(0.0).min(fastest).max(LEAST_POWER);
-        let remainder = self.period * chord * (now / self.period).powf(power) / (power - 1.0);
+        let power = (libm::log(earlier / chord) / libm::log(now / then)).max(0.0).min(fastest).max(LEAST_POWER);
+        let remainder = self.period * chord * libm::pow(now / self.period, power) / (power - 1.0);
         self.extrapolated += remainder;
         self.error = if is_noise { SAFETY * remainder.abs() } else { self.error.max(SAFETY * remainder.abs()) };
         if power > LEAST_POWER {

@@ -3,7 +3,9 @@
 
 use std::f64::consts::PI;
 
-use crate::numerics::linear::Complex;
+use nalgebra::ComplexField;
+
+use crate::numerics::linear::{Complex, polar};
 
 const UNRESOLVED: [f64; 2] = [1e-6, 2e-4]; // The error of log |μ| on the working mesh, and the same in a stiff model.
 const LARGEST_LOGARITHM: f64 = 300.0; // A test function is capped, so that the product of two values cannot overflow.
@@ -76,12 +78,12 @@ impl Multipliers {
         let (mut sign, mut log) = (1.0, 0.0);
         for exponent in &self.0 {
             // |1 − μ| = |μ|·|1 − 1/μ| keeps a huge multiplier from overflowing.
-            let inside = Complex::new(-exponent.re.abs(), exponent.im - turn).exp();
-            log += (1.0 - inside).norm().ln() + exponent.re.max(0.0);
+            let inside = polar(libm::exp(-exponent.re.abs()), exponent.im - turn);
+            log += libm::log((1.0 - inside).modulus()) + exponent.re.max(0.0);
             if exponent.re > 0.0 && exponent.im == turn {
                 sign = -sign;
             }
         }
-        sign * log.min(LARGEST_LOGARITHM).exp()
+        sign * libm::exp(log.min(LARGEST_LOGARITHM))
     }
 }

@@ -146,7 +146,7 @@ fn on_mesh(cycle: &Samples, value: f64, steps: usize) -> Orbit {
     let last = cycle.times.len() - 1;
     let intervals = (last / (steps * SAMPLES_PER_STEP)).clamp(SEED_INTERVALS[0], SEED_INTERVALS[1]);
     let cut = |j: usize| cycle.times[j * last / intervals];
-    let log_durations: Vec<f64> = (0..intervals).map(|j| (cut(j + 1) - cut(j)).ln()).collect();
+    let log_durations: Vec<f64> = (0..intervals).map(|j| libm::log(cut(j + 1) - cut(j))).collect();
     Orbit::sample(Chart::linear(cycle.states[0].len()), &log_durations, value, |j, share, state| {
         state.copy_from_slice(&cycle.interpolate(cut(j) + share * (cut(j + 1) - cut(j))));
     })

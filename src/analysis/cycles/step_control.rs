@@ -78,7 +78,7 @@ pub fn has_outgrown(from: &Reading, to: &Reading, stepper: &Stepper) -> bool {
     let size = |orbit: &Orbit| -> f64 {
         (0..orbit.chart.dimension()).map(|i| orbit.coordinate_swing(i) * stepper.weights()[i]).sum()
     };
-    from.is_nonlinear() && (size(&to.member.orbit) / size(&from.member.orbit)).ln().abs() > 1.8 * MOST_GROWTH
+    from.is_nonlinear() && libm::log(size(&to.member.orbit) / size(&from.member.orbit)).abs() > 1.8 * MOST_GROWTH
 }
 
 /// Whether two bifurcations that undo each other may lie within the step: the parameter nearly turns,

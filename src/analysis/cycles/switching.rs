@@ -3,12 +3,14 @@
 
 use std::f64::consts::TAU;
 
+use nalgebra::ComplexField;
+
 use super::family::{Arc, Member};
 use super::multipliers::Test;
 use super::solver::{Goal, ROUGH, Solver};
 use crate::numerics::collocation::{Chart, Orbit};
 use crate::numerics::continuation::Problem;
-use crate::numerics::linear::{Complex, largest, weighted_distance};
+use crate::numerics::linear::{Complex, largest, polar, weighted_distance};
 
 const FIRST_INTERVALS: usize = 6; // A cycle next to a Hopf point is an ellipse, which these resolve well.
 const MOST_SIZES_TRIED: usize = 22; // Enough to shrink or lengthen the first step by many orders of magnitude.
@@ -53,14 +55,14 @@ impl HopfPoint {
     /// The equilibrium as a cycle of no size, with Re(q·exp(iωt)) as its tangent.
     fn member(&self, scales: &[f64]) -> Member {
         let chart = Chart::linear(scales.len());
-        let log_durations = [(self.period() / FIRST_INTERVALS as f64).ln(); FIRST_INTERVALS];
+        let log_durations = [libm::log(self.period() / FIRST_INTERVALS as f64); FIRST_INTERVALS];
         let orbit =
             Orbit::sample(chart.clone(), &log_durations, self.value(), |_, _, x| x.copy_from_slice(&self.z[..x.len()]));
-        let size = self.eigenvector.iter().zip(scales).map(|(q, scale)| q.norm() / scale).fold(0.0, f64::max);
+        let size = self.eigenvector.iter().zip(scales).map(|(q, scale)| q.modulus() / scale).fold(0.0, f64::max);
         let tangent = Orbit::sample(chart, &[0.0; FIRST_INTERVALS], 0.0, |interval, share, x| {
-            let phase = Complex::from_polar(AMPLITUDE / size, TAU * (interval as f64 + share) / FIRST_INTERVALS as f64);
+            let phase = polar(AMPLITUDE / size, TAU * (interval as f64 + share) / FIRST_INTERVALS as f64);
             for ((x, q), scale) in x.iter_mut().zip(&self.eigenvector).zip(scales) {
-                *x = if q.norm() < ROUNDING * size * scale { 0.0 } else { (q * phase).re };
+                *x = if q.modulus() < ROUNDING * size * scale { 0.0 } else { (q * phase).re };
             }
         });
         Member { orbit, tangent }
@@ -93,7 +95,7 @@ impl Solver<'_> {
         let mut direction = vec![0.0; base.orbit.z.len()];
         for (j, block) in direction.chunks_exact_mut(stride).enumerate() {
             for (i, scale) in self.problem.scales().iter().enumerate() {
-                let irregular = (1.0 + (j % half * stride + i) as f64).powi(2).sin();
+                let irregular = libm::sin((1.0 + (j % half * stride + i) as f64).powi(2));
                 block[i] = scale * if j < half { irregular } else { -irregular };
             }
         }

@@ -110,7 +110,7 @@ impl<'a> RootSearch<'a> {
         }
         let is_confined = scatter.chance(0.8);
         self.stride = if scatter.chance(0.3) { 0.05 + 0.1 * scatter.share() } else { f64::INFINITY };
-        self.stiffness = (4.0 * scatter.signed()).exp();
+        self.stiffness = libm::exp(4.0 * scatter.signed());
         self.settle(z, holds_parameter, is_confined)
     }
 

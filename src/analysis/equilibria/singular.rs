@@ -1,5 +1,7 @@
 //! Roots at which the Jacobian is singular: multiple roots, continua, and false ones.
 
+use nalgebra::ComplexField;
+
 use super::{Defining, RootSearch, Solution};
 use crate::numerics::eigen::{eigenvalues, eigenvectors};
 use crate::numerics::linear::{Complex, displaced, largest};
@@ -26,7 +28,7 @@ pub fn weak_direction(defining: &mut Defining, solution: &Solution) -> Option<We
     let (x, sizes) = (&solution.unknowns, defining.sizes.clone());
     let jacobian = defining.field.state_jacobian(x);
     let values = eigenvalues(&jacobian)?;
-    let smallest = values.iter().copied().min_by(|a, b| a.norm().total_cmp(&b.norm()))?;
+    let smallest = values.iter().copied().min_by(|a, b| a.modulus().total_cmp(&b.modulus()))?;
     let vectors = eigenvectors(&jacobian, smallest.re.into())?;
     let real = |vector: &[Complex]| -> Vec<f64> { vector.iter().map(|entry| entry.re).collect() };
     let (mut right, left) = (real(&vectors.right), real(&vectors.left));
@@ -35,9 +37,9 @@ pub fn weak_direction(defining: &mut Defining, solution: &Solution) -> Option<We
 
     // In one dimension there is no other eigenvalue to compare with, so look at a neighbour's too.
     let others = eigenvalues(&defining.field.state_jacobian(&displaced(x, NEIGHBOUR, &right))).unwrap_or_default();
-    let radius = values.iter().chain(&others).map(|value| value.norm()).fold(0.0, f64::max);
+    let radius = values.iter().chain(&others).map(|value| value.modulus()).fold(0.0, f64::max);
     let is_vague = solution.errors.iter().zip(&sizes).any(|(error, size)| *error > VAGUE * size);
-    (is_vague || smallest.norm() <= SINGULAR * radius).then_some(WeakDirection { right, left, sizes })
+    (is_vague || smallest.modulus() <= SINGULAR * radius).then_some(WeakDirection { right, left, sizes })
 }
 
 /// Whether there are further roots at whatever small distance one looks.

@@ -1,5 +1,6 @@
 //! What the eigenvalues say about an equilibrium.
 
+use nalgebra::ComplexField;
 use serde::{Deserialize, Serialize};
 
 use super::defining::without_derivative;
@@ -118,7 +119,7 @@ fn numerical(entries: &[&Number]) -> Option<Vec<Eigenvalue>> {
     let all = eigenvalues_with_errors(&values, &errors)?;
     let roots = all.iter().map(|found| {
         let gaps =
-            all.iter().filter(|other| !std::ptr::eq(*other, found)).map(|other| (other.value - found.value).norm());
+            all.iter().filter(|other| !std::ptr::eq(*other, found)).map(|other| (other.value - found.value).modulus());
         let gap = gaps.fold(f64::INFINITY, f64::min);
         // A real eigenvalue that stands alone cannot be one of a complex pair.
         let is_real = found.value.im == 0.0 && gap > 2.0 * found.error;
@@ -146,7 +147,7 @@ fn derivative(entries: &[&Number], values: &[f64], value: Complex, vector_error:
         let (change, own_error) = entry.derivative.as_deref().copied().unwrap_or_default();
         let weight = vectors.left[k / n] * vectors.right[k % n] / vectors.overlap();
         sum += weight * change;
-        error += weight.norm() * (own_error + change.abs() * (WEIGHT_ERROR[0] * vector_error + WEIGHT_ERROR[1]));
+        error += weight.modulus() * (own_error + change.abs() * (WEIGHT_ERROR[0] * vector_error + WEIGHT_ERROR[1]));
     }
     Some((sum, error))
 }

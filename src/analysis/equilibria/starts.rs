@@ -111,7 +111,7 @@ impl Starts {
             let width = self.bounds[i].1 - self.bounds[i].0;
             let (base, exponent) =
                 if width.is_finite() { (width, -share) } else { (self.unit(i, is_fresh), 2.0 * share - 1.0) };
-            *entry = self.off_zero(i, base * (decades * exponent * std::f64::consts::LN_10).exp());
+            *entry = self.off_zero(i, base * libm::exp(decades * exponent * std::f64::consts::LN_10));
         }
     }
 
@@ -124,7 +124,7 @@ impl Starts {
                 size =
                     self.scatter.pick(&self.typed_sizes).powi(above) / self.scatter.pick(&self.typed_sizes).powi(below);
             }
-            let spread = self.scatter.signed().exp();
+            let spread = libm::exp(self.scatter.signed());
             *entry = self.off_zero(i, size * spread);
         }
     }

@@ -4,10 +4,12 @@
 
 use std::f64::consts::TAU;
 
+use nalgebra::ComplexField;
+
 use super::{Signature, VectorField, sign_beyond};
 use crate::analysis::normal_form::critical_vectors;
 use crate::numerics::eigen::eigenvalues;
-use crate::numerics::linear::{Complex, Lu, displaced, largest};
+use crate::numerics::linear::{Complex, Lu, displaced, largest, polar};
 use crate::numerics::newton::{Equations, Newton};
 
 const ON_SWITCH: f64 = 1e-11; // Of the states' sizes: the error of an equilibrium.
@@ -69,8 +71,8 @@ pub fn one_sided_signatures(field: &mut VectorField, z: &[f64], sizes: &[f64]) -
     let mut spectrum = |z: &[f64]| eigenvalues(&field.state_jacobian(z)).unwrap_or_default();
     let Some(own) = (!sides.is_empty()).then(|| spectrum(z)) else { return Vec::new() };
     let spectra: Vec<Vec<Complex>> = sides.iter().map(|side| spectrum(side)).collect();
-    let radius = spectra.iter().flatten().map(|value| value.norm()).fold(0.0, f64::max);
-    let jumps = spectra.iter().any(|side| side.iter().zip(&own).any(|(a, b)| (a - b).norm() > JUMP * radius));
+    let radius = spectra.iter().flatten().map(|value| value.modulus()).fold(0.0, f64::max);
+    let jumps = spectra.iter().any(|side| side.iter().zip(&own).any(|(a, b)| (a - b).modulus() > JUMP * radius));
     let signature =
         |values: &Vec<Complex>| Signature::of(values.iter().map(|value| sign_beyond(value.re, JUMP * radius)));
     spectra.iter().filter(|_| jumps).map(signature).collect()
@@ -83,9 +85,8 @@ pub fn one_sided_signatures(field: &mut VectorField, z: &[f64], sizes: &[f64]) -
 pub fn hopf_attracts(field: &mut VectorField, z: &[f64], omega: f64, sizes: &[f64]) -> Option<bool> {
     let (n, jacobian) = (field.n, field.state_jacobian(z));
     let (q, w) = critical_vectors(&jacobian, omega)?;
-    let unit = (0..n).map(|i| q[i].norm() / sizes[i]).fold(0.0, f64::max).recip();
-    let wave =
-        |k: i32, phase: usize| Complex::from_polar(1.0, f64::from(k) * TAU * (phase as f64 + 0.5) / PHASES as f64);
+    let unit = (0..n).map(|i| q[i].modulus() / sizes[i]).fold(0.0, f64::max).recip();
+    let wave = |k: i32, phase: usize| polar(1.0, f64::from(k) * TAU * (phase as f64 + 0.5) / PHASES as f64);
     let nonlinear = |offset: &Vec<f64>| {
         let (mut point, mut rates) = (field.widen(z), vec![0.0; n]);
         (0..n).for_each(|i| point[i] += offset[i]);

@@ -44,7 +44,7 @@ impl Noise {
             let mean = given.max(LEAST_MEAN);
             let (residual, slope) = match self {
                 Self::Normal => return (given - y, 1.0),
-                Self::LogNormal => (mean.ln() - y.ln(), 1.0 / mean),
+                Self::LogNormal => (libm::log(mean) - libm::log(y), 1.0 / mean),
                 Self::Poisson | Self::NegativeBinomial => {
                     let residual = deviance(y, mean, dispersion).sqrt().copysign(mean - y);
                     let sd = self.sd(mean, dispersion);
@@ -72,10 +72,10 @@ impl Noise {
     /// With all its constants, and the variance at its most likely value.
     pub fn log_likelihood(self, data: &[f64], misfit: f64) -> f64 {
         let count = data.len() as f64;
-        let normal = -0.5 * count * ((TAU * misfit / count).ln() + 1.0);
+        let normal = -0.5 * count * (libm::log(TAU * misfit / count) + 1.0);
         match self {
             Self::Normal => normal,
-            Self::LogNormal => normal - data.iter().map(|y| y.ln()).sum::<f64>(),
+            Self::LogNormal => normal - data.iter().map(|&y| libm::log(y)).sum::<f64>(),
             Self::Poisson | Self::NegativeBinomial => -0.5 * misfit,
         }
     }
@@ -88,7 +88,7 @@ fn divergence(a: f64, b: f64, excess: f64) -> f64 {
     if x.abs() < SERIES.0 {
         return excess * x * (1..=SERIES.1).rfold(0.0, |sum, n| 1.0 / (n * (n + 1)) as f64 - x * sum);
     }
-    if a == 0.0 { b } else { a * (a / b).ln() - excess }
+    if a == 0.0 { b } else { a * libm::log(a / b) - excess }
 }
 
 fn deviance(y: f64, mean: f64, k: f64) -> f64 {
@@ -98,13 +98,13 @@ fn deviance(y: f64, mean: f64, k: f64) -> f64 {
 
 /// The log-probability of the count y > 0 if that is also the mean.
 fn log_peak(y: f64, k: f64) -> f64 {
-    stirling_remainder(y + k) - stirling_remainder(k) - stirling_remainder(y) - 0.5 * (TAU * y * (1.0 + y / k)).ln()
+    stirling_remainder(y + k) - stirling_remainder(k) - stirling_remainder(y) - 0.5 * libm::log(TAU * y * (1.0 + y / k))
 }
 
 /// The zero of ∂ log L/∂k.
 fn best_dispersion(data: &[f64], means: &[f64]) -> f64 {
     let score = |log_k: f64| {
-        let k = log_k.exp();
+        let k = libm::exp(log_k);
         let at_zero = digamma_remainder(k);
         let term = |(y, mean): (&f64, &f64)| {
             let mean = mean.max(LEAST_MEAN);
@@ -114,10 +114,10 @@ fn best_dispersion(data: &[f64], means: &[f64]) -> f64 {
         k * (1.0 + k) * data.iter().zip(means).map(term).sum::<f64>()
     };
     let greatest = data.iter().copied().fold(1.0, f64::max);
-    let [low, high] = [DISPERSIONS[0], DISPERSIONS[1] * greatest].map(|k| (k.ln(), score(k.ln())));
+    let [low, high] = [DISPERSIONS[0], DISPERSIONS[1] * greatest].map(|k| (libm::log(k), score(libm::log(k))));
     match () {
         _ if high.1 >= 0.0 => f64::INFINITY,
         _ if low.1 <= 0.0 => DISPERSIONS[0],
-        _ => bracketed(|log_k| Some(score(log_k)), low, high, 1e-13).map_or(f64::NAN, f64::exp),
+        _ => bracketed(|log_k| Some(score(log_k)), low, high, 1e-13).map_or(f64::NAN, libm::exp),
     }
 }

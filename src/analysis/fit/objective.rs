@@ -28,16 +28,16 @@ pub struct Coordinate {
 impl Coordinate {
     pub fn new(range: [f64; 2]) -> Self {
         let is_logarithm = range[0] > 0.0;
-        Self { range, is_logarithm, bounds: if is_logarithm { range.map(f64::ln) } else { range } }
+        Self { range, is_logarithm, bounds: if is_logarithm { range.map(libm::log) } else { range } }
     }
 
     pub fn parameter(&self, u: f64) -> f64 {
-        self.bound_at(u).map_or(if self.is_logarithm { u.exp() } else { u }, |end| self.range[end])
+        self.bound_at(u).map_or(if self.is_logarithm { libm::exp(u) } else { u }, |end| self.range[end])
     }
 
     /// The derivative of the parameter by u.
     pub fn stretch(&self, u: f64) -> f64 {
-        if self.is_logarithm { u.exp() } else { 1.0 }
+        if self.is_logarithm { libm::exp(u) } else { 1.0 }
     }
 
     /// The end of the range that u lies on.
@@ -61,10 +61,12 @@ impl Coordinate {
         let [low, high] = self.range;
         self.clamped(match (self.is_logarithm, by_ratios) {
             (true, true) => self.bounds[0] + share * (self.bounds[1] - self.bounds[0]),
-            (true, false) => (low + share * (high - low)).ln(),
-            (false, true) if high < 0.0 => low * (high / low).powf(share),
-            (false, true) if low == 0.0 || high == 0.0 => (low + high) * LEAST_SHARE.powf(share.powi(2)),
-            (false, true) => self.range[usize::from(share >= 0.5)] * LEAST_SHARE.powf((2.0 * share).fract().powi(2)),
+            (true, false) => libm::log(low + share * (high - low)),
+            (false, true) if high < 0.0 => low * libm::pow(high / low, share),
+            (false, true) if low == 0.0 || high == 0.0 => (low + high) * libm::pow(LEAST_SHARE, share.powi(2)),
+            (false, true) => {
+                self.range[usize::from(share >= 0.5)] * libm::pow(LEAST_SHARE, (2.0 * share).fract().powi(2))
+            }
             (false, false) => low + share * (high - low),
         })
     }

@@ -98,7 +98,7 @@ impl<'a> Follower<'a> {
     pub fn settle_near(&mut self, z: &[f64]) -> Option<Point> {
         let weights = self.metric.weights(z);
         [1.0, 2.0, 3.0].into_iter().find_map(|turn: f64| {
-            let slant = |(index, weight): (usize, &f64)| (turn * (1.0 + GOLDEN_ANGLE * index as f64)).sin() / weight;
+            let slant = |(index, weight): (usize, &f64)| libm::sin(turn * (1.0 + GOLDEN_ANGLE * index as f64)) / weight;
             let direction: Vec<f64> = weights.iter().enumerate().map(slant).collect();
             self.settle(z, &direction).filter(|point| self.metric.distance(z, &point.z) < FURTHEST)
         })

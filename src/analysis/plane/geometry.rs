@@ -10,7 +10,7 @@ const RUN_LENGTH: usize = 16; // Near the root of a usual number of points, to b
 pub type Xy = [f64; 2];
 
 pub fn distance(a: Xy, b: Xy) -> f64 {
-    (a[0] - b[0]).hypot(a[1] - b[1])
+    libm::hypot(a[0] - b[0], a[1] - b[1])
 }
 
 pub fn minus(a: Xy, b: Xy) -> Xy {

@@ -107,7 +107,7 @@ impl Plane {
     /// A place in words, for messages.
     pub fn describe(&self, place: Xy) -> String {
         let parameters = self.parameters(place);
-        let digits = |axis: usize| (3.0 - self.width(axis).log10().floor()).max(0.0) as usize;
+        let digits = |axis: usize| (3.0 - libm::log10(self.width(axis)).floor()).max(0.0) as usize;
         [0, 1].map(|axis| format!("{} = {:.*}", self.names[axis], digits(axis), parameters[axis])).join(", ")
     }
 }

@@ -77,7 +77,7 @@ impl Follower<'_> {
 
     /// The point of the curve near z, from a start that depends on `repeat`.
     fn recompute(&mut self, z: &[f64], direction: &[f64], repeat: usize) -> Option<Point> {
-        let shake = |i: usize| SHAKE * ((7 * repeat + 3 * i + 1) as f64).sin() / self.problem.weights[i];
+        let shake = |i: usize| SHAKE * libm::sin((7 * repeat + 3 * i + 1) as f64) / self.problem.weights[i];
         let start: Vec<f64> = (0..z.len()).map(|i| z[i] + shake(i)).collect();
         let rough = self.correct(&start, direction)?;
         // A tangent belongs to the point before its last correction.

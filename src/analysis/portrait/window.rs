@@ -121,7 +121,7 @@ impl Window {
     pub fn scattered(&self, scene: &Scene, count: usize) -> Vec<Vec<f64>> {
         let n = self.states.len();
         // The root of gⁿ⁺¹ = g + 1, whose powers are as far from rational relations as can be.
-        let root = (0..30).fold(2.0_f64, |root, _| (1.0 + root).powf(1.0 / (n + 1) as f64));
+        let root = (0..30).fold(2.0_f64, |root, _| libm::pow(1.0 + root, 1.0 / (n + 1) as f64));
         let state = |index: usize, shrink: f64| {
             let shares = (1..=n as i32).map(|power| (0.5 + index as f64 / root.powi(power)).fract());
             self.state(shares.map(|share| shrink * (INSIDE[0] + INSIDE[1] * share)))

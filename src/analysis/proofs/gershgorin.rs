@@ -67,7 +67,7 @@ fn row_sums(matrix: &[Interval], near: impl Fn(usize, usize) -> f64) -> Vec<f64>
 fn block_discs(matrix: &[Interval], splitting: f64) -> Option<Vec<Disc>> {
     let n = matrix.len().isqrt();
     matrix.iter().all(|entry| entry.width().is_finite()).then_some(())?;
-    let moved = |(k, entry): (usize, &Interval)| entry.centre() * (1.0 + splitting * ((k * k + 1) as f64).sin());
+    let moved = |(k, entry): (usize, &Interval)| entry.centre() * (1.0 + splitting * libm::sin((k * k + 1) as f64));
     let mut middle: Vec<f64> = matrix.iter().enumerate().map(moved).collect();
     let units = balance(&mut middle);
     let (mut centres, mut columns) = (Vec::new(), Vec::new());

@@ -3,6 +3,8 @@
 //! Krawczyk's test runs on the offsets from the floats found, with their residual in rational arithmetic where the
 //! rates allow it. So an enclosure can be narrower than the spacing of floats, and a proof costs no digit.
 
+use nalgebra::ComplexField;
+
 use super::gershgorin::{self, Disc};
 use super::krawczyk::{self, Linearised};
 use crate::analysis::branches::{Diagram, SpecialKind, SpecialPoint};
@@ -180,7 +182,7 @@ fn with_spectrum(mut equilibrium: Equilibrium, discs: &[Disc]) -> ProvedEquilibr
         && (equilibrium.signature.unstable, equilibrium.signature.neutral) == (unstable, 0)
         && discs.iter().any(|disc| disc.centre.im != 0.0) == equilibrium.eigenvalues.iter().any(Eigenvalue::is_complex);
     for eigenvalue in &mut equilibrium.eigenvalues {
-        let distance = |disc: &&Disc| (disc.centre - eigenvalue.value()).norm();
+        let distance = |disc: &&Disc| (disc.centre - eigenvalue.value()).modulus();
         let nearest = discs.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
         *eigenvalue = match nearest {
             Some(disc) if disc.is_alone => {
@@ -220,7 +222,7 @@ fn point_offsets(system: &System, diagram: &Diagram, point: &SpecialPoint) -> Op
         _ => (Condition::ZeroEigenvalue, 0.0),
     };
     let vector = eigenvectors(&field.state_jacobian(&guess), Complex::new(0.0, frequency))?.right;
-    let share = |i: &usize| vector[*i].norm() / diagram.scales[*i];
+    let share = |i: &usize| vector[*i].modulus() / diagram.scales[*i];
     let fixed = (0..field.n).max_by(|a, b| share(a).total_cmp(&share(b)))?;
     guess.extend(vector.iter().map(|entry| (entry / vector[fixed]).re));
     if condition == Condition::ImaginaryPair {

@@ -71,8 +71,11 @@ fn thin(curve: &mut Vec<[f64; 2]>, tolerance: f64) {
         let width = (high - low).max(FLAT * high.abs()).max(f64::MIN_POSITIVE);
         views.iter_mut().zip(values()).for_each(|(view, value)| view[axis] = (value - low) / width);
         if let Some([least, _]) = extent(values().filter(|value| *value > 0.0)).filter(|_| low >= 0.0) {
-            let width = LOG_COARSENESS * (high.ln() - least.ln()).max(1.0);
-            views.iter_mut().zip(values()).for_each(|(view, value)| view[2 + axis] = value.max(least).ln() / width);
+            let width = LOG_COARSENESS * (libm::log(high) - libm::log(least)).max(1.0);
+            views
+                .iter_mut()
+                .zip(values())
+                .for_each(|(view, value)| view[2 + axis] = libm::log(value.max(least)) / width);
         }
     }
     *curve = thinning::kept(&views, tolerance).into_iter().map(|index| curve[index]).collect();

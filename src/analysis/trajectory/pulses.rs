@@ -44,7 +44,7 @@ impl Scale {
             Scale::Exponent => (bounded(first) - bounded(second)).abs() / MOST_EXPONENT,
             Scale::Angle => (first - second).abs(),
             Scale::Divisor if (0.1..10.0).contains(&(first / second)) => 0.0,
-            Scale::Divisor if first.is_normal() && second.is_normal() => (first / second).ln().abs() / MOST_DIVISOR,
+            Scale::Divisor if first.is_normal() && second.is_normal() => libm::log(first / second).abs() / MOST_DIVISOR,
             Scale::Divisor => f64::NAN,
         }
     }

@@ -106,7 +106,7 @@ impl Run<'_> {
         let Self { integrator, flow, watched, .. } = self;
         let [first, second] = [1.0, 2.0].map(|seed: f64| {
             let scatter =
-                |index: usize, size: f64| (seed * (index + 1) as f64).sin() * if size == 0.0 { 1.0 } else { size };
+                |index: usize, size: f64| libm::sin(seed * (index + 1) as f64) * if size == 0.0 { 1.0 } else { size };
             let y: Vec<f64> =
                 integrator.y.iter().enumerate().map(|(state, value)| scatter(state + 1, *value)).collect();
             let point = Point { t: integrator.t, y: &integrator.y, parameters: &flow.parameters };

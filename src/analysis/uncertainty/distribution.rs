@@ -33,9 +33,9 @@ impl Distribution {
     pub fn quantile(self, share: f64) -> f64 {
         match self {
             Self::Uniform { low, high } => low + share * (high - low),
-            Self::LogUniform { low, high } => (low.ln() + share * (high.ln() - low.ln())).exp(),
+            Self::LogUniform { low, high } => libm::exp(libm::log(low) + share * (libm::log(high) - libm::log(low))),
             Self::Normal { mean, sd } => mean + sd * normal_quantile(share),
-            Self::LogNormal { mean, sd } => Self::Normal { mean, sd }.quantile(share).exp(),
+            Self::LogNormal { mean, sd } => libm::exp(Self::Normal { mean, sd }.quantile(share)),
             Self::Triangular { low, mode, high } => match share * (high - low) < mode - low {
                 true => low + (share * (high - low) * (mode - low)).sqrt(),
                 false => high - ((1.0 - share) * (high - low) * (high - mode)).sqrt(),

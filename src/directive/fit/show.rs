@@ -66,7 +66,7 @@ impl Panel {
             let is_relative = noise != Noise::Normal && mean > 0.0;
             let edge = |sign: f64| {
                 if is_relative {
-                    mean * (sign * (width / mean).min(MOST_RATIO.ln())).exp()
+                    mean * libm::exp(sign * (width / mean).min(libm::log(MOST_RATIO)))
                 } else {
                     mean + sign * width
                 }
@@ -117,7 +117,7 @@ fn table(value: &Value, ranges: &[[f64; 2]], heading: &dyn Fn(&str) -> String) -
         let ends: Vec<Option<Number>> =
             fields("interval")?[index].1.clone().into_items().ok()?.iter().map(number).collect();
         // Each is shown to the place of the standard error's second digit.
-        let place = |number: &Number| number.value.abs().log10().floor();
+        let place = |number: &Number| libm::log10(number.value.abs()).floor();
         let shown = |number: &Number| {
             let digits = error.as_ref().map_or(DIGITS[0], |error| (place(number) - place(error) + 2.0) as u16);
             number.clone().formatted(Format::Significant(digits.clamp(2, DIGITS[1])))

@@ -26,7 +26,7 @@ impl PlotVariable {
     fn at(&self, share: f64) -> f64 {
         let [low, high] = self.range;
         let is_geometric = self.is_logarithmic && low > 0.0;
-        if is_geometric { low * (high / low).powf(share) } else { low * (1.0 - share) + high * share }
+        if is_geometric { low * libm::pow(high / low, share) } else { low * (1.0 - share) + high * share }
     }
 }
 

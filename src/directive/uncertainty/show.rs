@@ -107,11 +107,11 @@ fn indices(headings: &[String], symbols: &[String], detail: &Detail) -> Vec<Exhi
 
 /// A number with its sampling error, both to the place of the error's first digit, or to a thousandth of `size`.
 fn with_error(number: &Number, size: f64) -> String {
-    let place = number.error.max(FINEST * size).log10().floor();
+    let place = libm::log10(number.error.max(FINEST * size)).floor();
     if !(-MOST_PLACES..=MOST_PLACES).contains(&place) {
         return rows::brief(number, 4).to_prose();
     }
-    let unit = 10f64.powf(place);
+    let unit = libm::exp10(place);
     let printed = |value: f64| Number::estimate(value, 0.0).formatted(Format::Decimals(-place as i16)).to_prose();
     format!("{}\u{a0}±\u{a0}{}", printed(number.value), printed((number.error / unit).ceil().max(1.0) * unit))
 }

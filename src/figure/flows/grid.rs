@@ -145,9 +145,9 @@ impl Grid {
             [if seed.is_multiple_of(2) { TEMPERATURES[0] } else { 0.3 * TEMPERATURES[0] }, TEMPERATURES[1]];
         for step in 0..steps {
             let Some(moved) = self.moved(&slots, &mut dice) else { continue };
-            let temperature = hot * (cold / hot).powf(step as f64 / steps as f64);
+            let temperature = hot * libm::pow(cold / hot, step as f64 / steps as f64);
             let (new, luck) = (self.cost(&moved), (dice.below(1 << 20) + 1) as f64 / f64::from(1 << 20));
-            if new <= cost - temperature * luck.ln() {
+            if new <= cost - temperature * libm::log(luck) {
                 (cost, slots) = (new, moved);
                 if cost < best.0 - 1e-9 {
                     best = (cost, slots.clone());

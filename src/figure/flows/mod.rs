@@ -158,7 +158,7 @@ fn outline(rect: Rect) -> Vec<Pixel> {
     let arc = |(centre, quarter): (Pixel, u8)| {
         (0..=4).map(move |part| {
             let angle = FRAC_PI_2 * (f64::from(quarter) + f64::from(part) / 4.0);
-            moved(centre, [-angle.cos(), -angle.sin()], CORNER)
+            moved(centre, [-libm::cos(angle), -libm::sin(angle)], CORNER)
         })
     };
     rect.grown(-CORNER).corners().into_iter().zip(0..).flat_map(arc).collect()

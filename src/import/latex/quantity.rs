@@ -167,7 +167,7 @@ fn value(syntax: &Syntax) -> Option<f64> {
             Joint::Nothing | Joint::Space => None,
         })?,
         Form::Fraction(top, bottom) => value(top)? / value(bottom)?,
-        Form::Power(base, exponent) => value(base)?.powf(value(exponent)?),
+        Form::Power(base, exponent) => libm::pow(value(base)?, value(exponent)?),
         Form::Bracket(items) if items.len() == 1 => value(&items[0])?,
         _ => return None,
     })

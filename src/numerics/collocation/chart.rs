@@ -49,7 +49,7 @@ impl Axis {
     }
 
     pub(super) fn position(self, coordinate: f64) -> Position {
-        let exp = |logarithm: f64| if logarithm < LEAST_LOGARITHM { 0.0 } else { logarithm.exp() };
+        let exp = |logarithm: f64| if logarithm < LEAST_LOGARITHM { 0.0 } else { libm::exp(logarithm) };
         match self.0 {
             [None, None] => Position { state: coordinate, slope: 1.0, ..Position::default() },
             [Some(low), None] => {
@@ -85,7 +85,7 @@ impl Axis {
         let term = |side: usize, sign: f64| match self.0[side] {
             None => 0.0,
             wall if wall == old.0[side] => sign * old.log_distance(coordinate, side),
-            Some(wall) => sign * (state - wall).abs().max(least).ln(),
+            Some(wall) => sign * libm::log((state - wall).abs().max(least)),
         };
         if self.is_logarithmic() { term(0, 1.0) + term(1, -1.0) } else { state }
     }
@@ -94,7 +94,7 @@ impl Axis {
     pub(super) fn log_distance(self, coordinate: f64, side: usize) -> f64 {
         let away = if side == 0 { coordinate } else { -coordinate };
         match self.0 {
-            [Some(low), Some(high)] => (high - low).ln() + away.min(0.0) - (-away.abs()).exp().ln_1p(),
+            [Some(low), Some(high)] => libm::log(high - low) + away.min(0.0) - libm::log1p(libm::exp(-away.abs())),
             _ => away,
         }
     }
@@ -106,7 +106,7 @@ impl Axis {
             [Some(_), None] => coordinate,
             [None, Some(_)] => -coordinate,
             [Some(low), Some(high)] => {
-                self.log_distance(coordinate, 0) + self.log_distance(coordinate, 1) - (high - low).ln()
+                self.log_distance(coordinate, 0) + self.log_distance(coordinate, 1) - libm::log(high - low)
             }
         }
     }

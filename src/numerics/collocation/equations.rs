@@ -122,7 +122,7 @@ impl<'a> Collocation<'a> {
 
         let rates = if with_jacobian { &self.rates } else { &self.trial_rates };
         for (j, (block, residual)) in z.chunks_exact(stride).zip(residual.chunks_exact_mut(stride)).enumerate() {
-            let (duration, next) = (block[n].exp(), &z[(j + 1) % intervals * stride..]);
+            let (duration, next) = (libm::exp(block[n]), &z[(j + 1) % intervals * stride..]);
             let tableau = self.tableau();
             residual[n] = self.pin_equation(z, (j + 1) % intervals).map_or(0.0, |equation| equation[0]);
             for (i, stages) in block[n + 1..].as_chunks::<DEGREE>().0.iter().enumerate() {
@@ -291,7 +291,7 @@ impl Problem for Collocation<'_> {
         self.absent.clear();
         self.absent.extend((0..n).filter(|&i| z[i] == 0.0 && coordinate_range(&self.chart, z, i) == (0.0, 0.0)));
         self.durations.clear();
-        self.durations.extend(z.chunks_exact(stride).map(|block| block[n].exp()));
+        self.durations.extend(z.chunks_exact(stride).map(|block| libm::exp(block[n])));
         if !self.evaluate(z, residual, true) {
             return false;
         }

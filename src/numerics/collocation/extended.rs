@@ -18,7 +18,7 @@ impl Extended {
     }
 
     pub fn float(self) -> f64 {
-        if self.logarithm == 0.0 || self.factor == 0.0 { self.factor } else { self.factor * self.logarithm.exp() }
+        if self.logarithm == 0.0 || self.factor == 0.0 { self.factor } else { self.factor * libm::exp(self.logarithm) }
     }
 }
 
@@ -54,12 +54,12 @@ impl Arithmetic for Extended {
 
     fn power(&self, exponent: &Self) -> Self {
         let exponent = exponent.float();
-        Self { factor: self.factor.powf(exponent), logarithm: self.logarithm * exponent }
+        Self { factor: libm::pow(self.factor, exponent), logarithm: self.logarithm * exponent }
     }
 
     fn apply(&self, function: Function) -> Self {
         match function {
-            Function::Log => (self.factor.ln() + self.logarithm).into(),
+            Function::Log => (libm::log(self.factor) + self.logarithm).into(),
             Function::Sqrt => self.power(&0.5.into()),
             Function::Abs => Self { factor: self.factor.abs(), ..*self },
             Function::Sign => function.of(self.factor).into(),

@@ -5,6 +5,8 @@
 //! propagator is projected along the flow at both its ends, and their product is the Jacobian of the
 //! Poincaré map. The trivial multiplier, which is ill-conditioned near a saddle, never arises.
 
+use nalgebra::ComplexField;
+
 use super::cyclic::{reflect, reflector};
 use super::equations::Collocation;
 use super::monodromy::log_eigenvalues;
@@ -46,7 +48,7 @@ impl Collocation<'_> {
         if n == 2 {
             let trace = |j| [0, 4].map(|row| dot(&SCHEME.weights, self.within(&self.jacobian, row, j)));
             let exponent: f64 = (0..intervals).map(|j| self.durations[j] * (trace(j)[0] + trace(j)[1])).sum();
-            let exponent = saltations.iter().fold(exponent, |sum, saltation| sum + saltation.determinant().ln());
+            let exponent = saltations.iter().fold(exponent, |sum, saltation| sum + libm::log(saltation.determinant()));
             return Floquet { exponents: exponent.is_finite().then(|| vec![exponent.into()]), ..Floquet::default() };
         }
         let (stiff, parts, growths) = self.assess_modes();
@@ -78,9 +80,9 @@ impl Collocation<'_> {
                 (size, reach) = (size.max(sum), reach.max(sum - row[i].abs() + row[i]));
             }
             if let Some(values) = (reach > RESOLVED).then(|| eigenvalues(&matrix)).flatten() {
-                size = values.iter().map(|value| value.norm()).fold(0.0, f64::max);
+                size = values.iter().map(|value| value.modulus()).fold(0.0, f64::max);
                 let alive = values.iter().filter(|value| value.re > -LASTING * value.im.abs().min(2.0 * RESOLVED));
-                lasting[j] = alive.map(|value| value.norm() / RESOLVED).fold(0.0, f64::max);
+                lasting[j] = alive.map(|value| value.modulus() / RESOLVED).fold(0.0, f64::max);
                 growths[j] = values[0].re.max(0.0);
             }
             (stiff[j], fastest[j]) = (size > STIFF, size / RESOLVED);

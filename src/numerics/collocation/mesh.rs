@@ -35,7 +35,7 @@ impl Demand {
                 movement = movement.max(largest(&rises) / scale);
             }
             let movement = movement.min(1.0);
-            (highest * highest / (movement * movement.cbrt() * tolerance)).powf(1.0 / (2 * DEGREE - 1) as f64)
+            libm::pow(highest * highest / (movement * libm::cbrt(movement) * tolerance), 1.0 / (2 * DEGREE - 1) as f64)
         };
         Self((0..orbit.intervals()).map(parts).collect())
     }
@@ -124,7 +124,7 @@ impl Orbit {
         };
         let stretch =
             |new: usize| overlaps(new).map(|(old, _, time)| time * stretches[old]).sum::<f64>() / lengths[new];
-        let logarithms = lengths.iter().map(|length| length.ln()).collect();
+        let logarithms = lengths.iter().map(|&length| libm::log(length)).collect();
         (resample(self, logarithms), resample(change, (0..lengths.len()).map(stretch).collect()))
     }
 

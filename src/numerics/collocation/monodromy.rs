@@ -1,6 +1,8 @@
 //! The eigenvalues of a monodromy matrix from its factors, as they may span hundreds of orders of magnitude.
 //! The product is split by orthogonal iteration, towards the periodic Schur form. Lust (2001).
 
+use nalgebra::ComplexField;
+
 use crate::numerics::eigen::eigenvalues;
 use crate::numerics::linear::{Complex, add_scaled, dot, largest, norm};
 
@@ -12,7 +14,7 @@ const DECOUPLED: f64 = 1e-13; // An entry of an orthogonal matrix that is smalle
 /// column-major. With `separate`, small eigenvalues too are given relative accuracy.
 pub fn log_eigenvalues(factors: &[f64], size: usize, separate: bool) -> Option<Vec<Complex>> {
     let whole = Product::of(factors.chunks_exact(size * size), size, 0..size);
-    let harmless = !separate && whole.peak < HARMLESS_GROWTH.ln();
+    let harmless = !separate && whole.peak < libm::log(HARMLESS_GROWTH);
     let mut logs = if harmless { whole.log_eigenvalues()? } else { by_orthogonal_iteration(factors, size, separate)? };
     logs.sort_by(|a, b| b.re.total_cmp(&a.re).then(b.im.total_cmp(&a.im)));
     logs.iter().all(|log| log.is_finite()).then_some(logs)
@@ -45,7 +47,8 @@ fn by_orthogonal_iteration(factors: &[f64], size: usize, separate: bool) -> Opti
         let ends: Vec<usize> = (0..=size).filter(splits).collect();
         blocks = ends.windows(2).map(|end| Product::of(triangles.chunks_exact(area), size, end[0]..end[1])).collect();
         // What a split leaves out is magnified if the product is far from normal, so one more sweep shrinks it.
-        let is_settled = blocks.iter().all(|block| block.size == 1 || !separate && block.peak < HARMLESS_GROWTH.ln());
+        let is_settled =
+            blocks.iter().all(|block| block.size == 1 || !separate && block.peak < libm::log(HARMLESS_GROWTH));
         if is_settled && was_settled {
             break;
         }
@@ -97,7 +100,7 @@ impl Product {
             }
             let scale = largest(&next).max(f64::MIN_POSITIVE);
             entries.iter_mut().zip(&next).for_each(|(entry, next)| *entry = next / scale);
-            log_scale += scale.ln();
+            log_scale += libm::log(scale);
             peak = peak.max(log_scale);
         }
         Self { size, entries, log_scale, peak }
@@ -105,8 +108,8 @@ impl Product {
 
     fn log_eigenvalues(&self) -> Option<Vec<Complex>> {
         let logarithm = |value: &Complex| {
-            let angle = Complex::new(value.re, value.im + 0.0).arg();
-            Complex::new(value.norm().max(f64::MIN_POSITIVE).ln() + self.log_scale, angle)
+            let angle = libm::atan2(value.im + 0.0, value.re);
+            Complex::new(libm::log(value.modulus().max(f64::MIN_POSITIVE)) + self.log_scale, angle)
         };
         Some(eigenvalues(&self.entries)?.iter().map(logarithm).collect())
     }

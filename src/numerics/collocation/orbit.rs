@@ -75,7 +75,7 @@ impl Orbit {
     }
 
     pub fn durations(&self) -> impl Iterator<Item = f64> {
-        self.log_durations().map(f64::exp)
+        self.log_durations().map(libm::exp)
     }
 
     /// The widest swing of a coordinate that is a logarithm.
@@ -90,7 +90,7 @@ impl Orbit {
 
     pub fn scale_time(&mut self, factor: f64) {
         let (n, stride) = (self.chart.dimension(), self.chart.stride());
-        self.z.chunks_exact_mut(stride).for_each(|block| block[n] += factor.ln());
+        self.z.chunks_exact_mut(stride).for_each(|block| block[n] += libm::log(factor));
     }
 
     /// The rate at which the period changes along `change`.
@@ -220,7 +220,7 @@ impl Orbit {
         let (old, least) = (self.chart.axes[index], f64::EPSILON * f64::EPSILON * self.swing(index));
         for (value, change) in self.values_mut(index).zip(change.values_mut(index)) {
             let converted = axis.converted(old, *value, least);
-            (*value, *change) = (converted, *change * (old.log_slope(*value) - axis.log_slope(converted)).exp());
+            (*value, *change) = (converted, *change * libm::exp(old.log_slope(*value) - axis.log_slope(converted)));
         }
         self.chart.axes[index] = axis;
         change.chart.axes[index] = axis;

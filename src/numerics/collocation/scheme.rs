@@ -64,7 +64,7 @@ impl Scheme {
 /// Node and weight, by Newton's method on the Legendre polynomial.
 fn gauss_point(index: usize) -> (f64, f64) {
     let m = DEGREE as f64;
-    let (mut x, mut slope) = (-(PI * (index as f64 + 0.75) / (m + 0.5)).cos(), 0.0);
+    let (mut x, mut slope) = (-libm::cos(PI * (index as f64 + 0.75) / (m + 0.5)), 0.0);
     for _ in 0..8 {
         let (mut lower, mut value) = (1.0, x);
         for k in (2..=DEGREE).map(|k| k as f64) {

@@ -101,7 +101,7 @@ fn schur_form(matrix: &[f64]) -> Option<(DMatrix<f64>, f64)> {
         let mut diagonal: Vec<f64> = balanced.iter().step_by(n + 1).copied().collect();
         diagonal.sort_by(f64::total_cmp);
         shift.fill_diagonal([diagonal[n / 2], diagonal[0], diagonal[n - 1], 0.0][(attempt - 1) % 4] / size);
-        let normal = DMatrix::from_fn(n, 1, |i, _| ((attempt * n + i * i) as f64).sin()).normalize();
+        let normal = DMatrix::from_fn(n, 1, |i, _| libm::sin((attempt * n + i * i) as f64)).normalize();
         let mirror = DMatrix::identity(n, n) - 2.0 * &normal * normal.transpose();
         similar = &mirror * similar * &mirror;
     }

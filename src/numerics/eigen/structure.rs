@@ -52,7 +52,7 @@ pub fn balance(matrix: &mut [f64]) -> Vec<f64> {
             if !ratio.is_normal() || BALANCED.contains(&ratio) {
                 continue;
             }
-            let factor = (0.5 * ratio.log2()).round().exp2();
+            let factor = libm::exp2((0.5 * libm::log2(ratio)).round());
             for j in others() {
                 matrix[i * n + j] /= factor;
                 matrix[j * n + i] *= factor;

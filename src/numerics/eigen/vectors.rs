@@ -1,5 +1,6 @@
 //! Eigenvectors by inverse iteration, and the error estimates that they give. Ipsen (1997).
 
+use nalgebra::ComplexField;
 use serde::{Deserialize, Serialize};
 
 use super::{balance, block_eigenvalues, irreducible_blocks, order, submatrix};
@@ -44,7 +45,7 @@ pub fn eigenvectors(matrix: &[f64], value: Complex) -> Option<Eigenvectors> {
     }
     // Alternating between the sides converges to the smallest singular vectors of A − λI. Plain
     // inverse iteration would drift away from them at a defective eigenvalue.
-    let mut left: Vec<Complex> = (0..n).map(|i| (1.0 + 0.5 * (1.0 + (i * i) as f64).sin()).into()).collect();
+    let mut left: Vec<Complex> = (0..n).map(|i| (1.0 + 0.5 * libm::sin(1.0 + (i * i) as f64)).into()).collect();
     let mut right = left.clone();
     for _ in 0..2 {
         right.iter_mut().zip(&left).for_each(|(right, left)| *right = left.conj());
@@ -98,22 +99,22 @@ pub fn eigenvalues_with_errors(matrix: &[f64], errors: &[f64]) -> Option<Vec<Eig
 fn simple_error(matrix: &[f64], errors: &[f64], value: Complex) -> Option<f64> {
     let n = matrix.len().isqrt();
     let vectors = eigenvectors(matrix, value)?;
-    let sizes: Vec<f64> = vectors.right.iter().map(|entry| entry.norm()).collect();
+    let sizes: Vec<f64> = vectors.right.iter().map(|entry| entry.modulus()).collect();
     let (mut residual, mut spread) = (Complex::ZERO, 0.0);
     for (i, left) in vectors.left.iter().enumerate() {
         let image: Complex = (0..n).map(|j| matrix[i * n + j] * vectors.right[j]).sum();
         residual += left * (image - value * vectors.right[i]);
         let uncertainty = |j: usize| errors[i * n + j] + 2.0 * f64::EPSILON * matrix[i * n + j].abs();
-        spread += left.norm() * (0..n).map(|j| uncertainty(j) * sizes[j]).sum::<f64>();
+        spread += left.modulus() * (0..n).map(|j| uncertainty(j) * sizes[j]).sum::<f64>();
     }
-    Some(2.0 * (residual.norm() + spread) / vectors.overlap().norm()).filter(|error| !error.is_nan())
+    Some(2.0 * (residual.modulus() + spread) / vectors.overlap().modulus()).filter(|error| !error.is_nan())
 }
 
 /// The first-order estimate fails where m eigenvalues nearly coincide. They then move by the
 /// m-th root of the relative perturbation.
 fn cluster_error(matrix: &[f64], errors: &[f64], values: &[Complex], value: Complex, simple: f64) -> f64 {
     let n = values.len();
-    let mut gaps: Vec<f64> = values.iter().map(|other| (other - value).norm()).collect();
+    let mut gaps: Vec<f64> = values.iter().map(|other| (other - value).modulus()).collect();
     gaps.sort_by(f64::total_cmp);
     if gaps.get(1).is_none_or(|&gap| simple < SEPARATED * gap) {
         return simple;
@@ -126,7 +127,7 @@ fn cluster_error(matrix: &[f64], errors: &[f64], values: &[Complex], value: Comp
         return n as f64 * largest(&errors);
     }
     let relative = n as f64 * (f64::EPSILON + largest(&errors) / size);
-    let radius = |m: usize| size * relative.powf(1.0 / m as f64);
+    let radius = |m: usize| size * libm::pow(relative, 1.0 / m as f64);
     let members = (2..n).find(|&m| (gaps[m - 1]..gaps[m]).contains(&(2.0 * radius(m)))).unwrap_or(n);
     radius(members).min(CLUSTER_MARGIN * simple + 2.0 * gaps[members - 1])
 }

@@ -8,6 +8,11 @@ pub use sparse::{Elimination, ShiftedLu};
 
 pub type Complex = num_complex::Complex64;
 
+pub fn polar(modulus: f64, argument: f64) -> Complex {
+    let (sine, cosine) = libm::sincos(argument);
+    Complex::new(modulus * cosine, modulus * sine)
+}
+
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

@@ -227,7 +227,7 @@ impl Accuracy {
                 ratio = ratio.min((h / if state.is_excused { self.filling_step } else { self.birth_step }).powi(8));
             } else if coordinates.is_logarithm(index) && change.abs() > 0.5 * MOST_FOLDS[0] {
                 // The logarithm may be a straight line, but curves and switches are read from samples of the state.
-                let below_peak = (state.peak.ln() - coordinates.logarithm(index)).max(0.0);
+                let below_peak = (libm::log(state.peak) - coordinates.logarithm(index)).max(0.0);
                 ratio = ratio.max((change / (MOST_FOLDS[0] + MOST_FOLDS[1] * below_peak)).powi(8));
             }
             worst = worst.max(ratio);

@@ -56,7 +56,7 @@ impl Coordinates {
 
     /// log |y| at the start, for a logarithm.
     pub fn logarithm(&self, state: usize) -> f64 {
-        self.bases[state].map_or(0.0, |base| base.abs().ln()) + self.w[state]
+        self.bases[state].map_or(0.0, |base| libm::log(base.abs())) + self.w[state]
     }
 
     #[inline]
@@ -64,7 +64,7 @@ impl Coordinates {
         match self.bases[state] {
             None => w,
             Some(base) if w == 0.0 || base == 0.0 => base,
-            Some(base) => match base * w.exp() {
+            Some(base) => match base * libm::exp(w) {
                 value if value.abs() < LEAST_STATE => LEAST_STATE.copysign(base),
                 value => value,
             },

@@ -4,6 +4,8 @@
 //! by stability or by the loss of order that comes well before that. The limit is not far from what accuracy alone
 //! would set, so the implicit method is simply tried, at growing intervals, and kept while its steps repay their cost.
 
+use nalgebra::ComplexField;
+
 use super::RightHandSide;
 use super::accuracy::eighth_root;
 use crate::numerics::eigen::eigenvalues;
@@ -115,7 +117,7 @@ impl Jacobian<'_> {
     fn fastest_growing(&self, radius: f64) -> f64 {
         let mut matrix = vec![0.0; self.n * self.n];
         self.places.iter().zip(self.entries).for_each(|((row, column), entry)| matrix[row * self.n + column] = *entry);
-        let is_growing = |root: &Complex| root.re > GROWING[0] * radius + GROWING[1] * root.norm();
-        eigenvalues(&matrix).into_iter().flatten().filter(is_growing).map(|root| root.norm()).fold(0.0, f64::max)
+        let is_growing = |root: &Complex| root.re > GROWING[0] * radius + GROWING[1] * root.modulus();
+        eigenvalues(&matrix).into_iter().flatten().filter(is_growing).map(|root| root.modulus()).fold(0.0, f64::max)
     }
 }

@@ -56,8 +56,8 @@ pub fn error_of(number: &Number) -> String {
     if !number.error.is_normal() {
         return if number.error < 1.0 { "below rounding" } else { "unknown" }.into();
     }
-    let place = number.error.log10().floor();
-    let bound = format!("{}e{place}", (number.error / 10f64.powf(place) - 1e-9).ceil());
+    let place = libm::log10(number.error).floor();
+    let bound = format!("{}e{place}", (number.error / libm::exp10(place) - 1e-9).ceil());
     format!("±\u{a0}{}", Number::parse(&bound).map_or(bound, |bound| bound.to_prose()))
 }
 

@@ -53,7 +53,7 @@ impl<'a> FaceFlow<'a> {
     }
 
     pub fn coordinate(&self, k: usize, state: f64) -> f64 {
-        if self.is_logarithm(k) { state.abs().ln() } else { state }
+        if self.is_logarithm(k) { libm::log(state.abs()) } else { state }
     }
 
     pub fn encode(&self, x: &[f64]) -> Vec<f64> {
@@ -64,7 +64,7 @@ impl<'a> FaceFlow<'a> {
     #[inline]
     pub fn decode(&mut self, w: &[f64]) -> &[f64] {
         for ((&i, &sign), &value) in self.states.iter().zip(&self.signs).zip(w) {
-            self.z[i] = if sign == 0.0 { value } else { sign * value.max(LEAST_LOGARITHM).exp() };
+            self.z[i] = if sign == 0.0 { value } else { sign * libm::exp(value.max(LEAST_LOGARITHM)) };
         }
         if let Some(wall) = &self.face.wall {
             self.z[wall.state] = wall.height(&self.z);

@@ -1,5 +1,7 @@
 //! The equilibria and cycles that are known, and whether an orbit has been captured by one.
 
+use nalgebra::ComplexField;
+
 use super::Setting;
 use super::faces::{Face, Vanishing};
 use super::flow::{FaceFlow, LEAST_LOGARITHM};
@@ -71,7 +73,7 @@ impl Rest {
     pub fn new(setting: &Setting, face: &Face, x: &[f64], others: &[Vec<f64>]) -> Self {
         let jacobian = FaceFlow::at_equilibrium(setting, face, x);
         let eigenvalues = eigenvalues(&jacobian).unwrap_or_default();
-        let noise = NEUTRAL * eigenvalues.iter().map(|value| value.norm()).fold(0.0, f64::max);
+        let noise = NEUTRAL * eigenvalues.iter().map(|value| value.modulus()).fold(0.0, f64::max);
         let counts = [1.0, -1.0].map(|sign| eigenvalues.iter().filter(|value| sign * value.re > noise).count());
         let size = |(i, &scale): (usize, &f64)| match setting.bounds[i].0 >= 0.0 {
             true if x[i] > STILL * STILL * scale => x[i],

@@ -50,7 +50,7 @@ struct Ray<'a> {
 impl Ray<'_> {
     fn point(&self, radius: f64) -> Vec<f64> {
         let mut w = self.centre.clone();
-        w[self.axis] += radius.exp();
+        w[self.axis] += libm::exp(radius);
         w
     }
 }
@@ -139,9 +139,9 @@ impl<'a> FaceSurvey<'a> {
         let edge = if flow.signs[axis] < 0.0 { -bounds[i].0 } else { bounds[i].1 };
         let size = scales[i].max(rest.x[i].abs()).max(if flow.is_logarithm(axis) { 0.0 } else { inner });
         let mut ends =
-            FARTHEST.map(|factor| (flow.coordinate(axis, edge.min(factor * size)) - centre[axis]).ln()).to_vec();
+            FARTHEST.map(|factor| libm::log(flow.coordinate(axis, edge.min(factor * size)) - centre[axis])).to_vec();
         ends.dedup();
-        (inner.ln() < ends[0]).then(|| (Ray { rest: index, centre, axis, flow, inner: inner.ln() }, ends))
+        (libm::log(inner) < ends[0]).then(|| (Ray { rest: index, centre, axis, flow, inner: libm::log(inner) }, ends))
     }
 
     fn sample(&self, ray: &Ray<'a>, radius: f64) -> Sample {
@@ -178,7 +178,7 @@ impl<'a> FaceSurvey<'a> {
                 let landing = stepper.track.at(place)[axis] - ray.centre[axis];
                 half_turns += if is_rising[across] == (landing > 0.0) { 1 } else { -1 };
                 if half_turns == 2 || half_turns == -3 {
-                    return Some(landing.ln()).filter(|landing| landing.is_finite());
+                    return Some(libm::log(landing)).filter(|landing| landing.is_finite());
                 }
             }
             let is_on_bound = |&i: &usize| {
@@ -227,7 +227,7 @@ fn is_smooth(a: Sample, middle: Sample, b: Sample) -> bool {
 fn linear_radius(flow: &mut FaceFlow, centre: &[f64], linear: &[f64; 4], shape: [f64; 2]) -> f64 {
     let (divergence, frequency) = (linear[0] + linear[3], (linear[0] * linear[3] - linear[1] * linear[2]).abs().sqrt());
     let mut is_linear = |radius: f64, direction: usize| {
-        let (sine, cosine) = (0.3 + direction as f64 * std::f64::consts::FRAC_PI_4).sin_cos();
+        let (sine, cosine) = libm::sincos(0.3 + direction as f64 * std::f64::consts::FRAC_PI_4);
         let way = [radius * cosine * shape[0], radius * sine * shape[1]];
         let (w, mut rates, mut matrix) = ([centre[0] + way[0], centre[1] + way[1]], [0.0; 2], [0.0; 4]);
         flow.rates(&w, &mut rates);

@@ -1,5 +1,7 @@
 //! Sizes for the states that are zero at every equilibrium, such as velocities, of which a diagram says nothing.
 
+use nalgebra::ComplexField;
+
 use crate::analysis::branches::Diagram;
 use crate::model::System;
 use crate::numerics::eigen::eigenvalues;
@@ -24,14 +26,14 @@ pub fn swing_scales(system: &System, diagram: &Diagram) -> Vec<f64> {
     system.jacobian(z, &mut whole);
     let jacobian = square_part(&whole, n);
     let rates = eigenvalues(&jacobian).unwrap_or_default();
-    let frequency = (rates.iter().map(|rate| rate.norm().ln()).sum::<f64>() / n as f64).exp();
+    let frequency = libm::exp(rates.iter().map(|rate| libm::log(rate.modulus())).sum::<f64>() / n as f64);
     while let Some((i, scale)) = (0..n).filter(|&i| scales[i].is_none()).find_map(|i| {
         let drive = (0..n).filter_map(|k| Some(jacobian[i * n + k].abs() * scales[k]?)).fold(0.0, f64::max);
         Some((i, drive / frequency.max(jacobian[i * n + i].abs()))).filter(|(_, scale)| scale.is_normal())
     }) {
         scales[i] = Some(scale);
     }
-    let way: Vec<f64> = (0..n).map(|i| scales[i].unwrap_or(0.0) * (1.0 + 0.3 * (1.0 + i as f64).sin())).collect();
+    let way: Vec<f64> = (0..n).map(|i| scales[i].unwrap_or(0.0) * (1.0 + 0.3 * libm::sin(1.0 + i as f64))).collect();
     let is_nonlinear = |&factor: &f64| {
         let (moved, mut there): (Vec<f64>, _) =
             ((0..=n).map(|i| z[i] + factor * way.get(i).unwrap_or(&0.0)).collect(), vec![0.0; n]);
@@ -46,7 +48,7 @@ pub fn swing_scales(system: &System, diagram: &Diagram) -> Vec<f64> {
     let factor =
         (-DECADES..=DECADES).map(|decade| 10f64.powi(decade)).filter(|_| has_size).find(is_nonlinear).unwrap_or(1.0);
     let better = |i: usize| {
-        scales[i].map(|scale| factor * scale).filter(|scale| (scale / given[i]).ln().abs() > MISLEADING.ln())
+        scales[i].map(|scale| factor * scale).filter(|scale| libm::log(scale / given[i]).abs() > libm::log(MISLEADING))
     };
     (0..n).map(|i| better(i).unwrap_or(given[i])).collect()
 }

@@ -214,7 +214,7 @@ impl<'a> FaceSurvey<'a> {
     fn is_resting(&self, stepper: &Stepper, recent: &Extents) -> bool {
         let flow = &stepper.flow;
         recent.0.iter().enumerate().all(|(k, &[low, high])| {
-            let [low, high] = if flow.is_logarithm(k) { [low.exp(), high.exp()] } else { [low, high] };
+            let [low, high] = if flow.is_logarithm(k) { [libm::exp(low), libm::exp(high)] } else { [low, high] };
             high - low < RESTING[0] * (high.abs() + RESTING[0] * self.setting.scales[flow.states[k]])
         })
     }

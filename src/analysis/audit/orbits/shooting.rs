@@ -1,6 +1,8 @@
 //! Whether an orbit that nearly closes lies beside an isolated cycle: Newton's method on its Poincaré map,
 //! whose derivative is taken by differences. Kuznetsov (2004), section 10.1.
 
+use nalgebra::ComplexField;
+
 use super::stepper::Stepper;
 use super::track::Return;
 use crate::analysis::poincare::Samples;
@@ -114,10 +116,10 @@ fn newton(map: &mut ReturnMap, mut w: Vec<f64>) -> Option<Shot> {
         Lu::of(&matrix)?.solve(&mut correction);
         let length = weighted_norm(&correction, &map.weights);
         let multipliers: Vec<Complex> = eigenvalues(&matrix)?.into_iter().map(|value| 1.0 - value).collect();
-        if multipliers.iter().any(|value| (value - 1.0).norm() < NEUTRAL[usize::from(length < CONVERGED)]) {
+        if multipliers.iter().any(|value| (value - 1.0).modulus() < NEUTRAL[usize::from(length < CONVERGED)]) {
             return Some(Shot::Neutral(track.samples(flow, 0.0, place)));
         } else if length < CONVERGED {
-            let attracts = multipliers.iter().all(|value| value.norm() < 1.0);
+            let attracts = multipliers.iter().all(|value| value.modulus() < 1.0);
             return Some(Shot::Cycle { cycle: track.samples(flow, 0.0, place), attracts });
         } else if length > FARTHEST {
             return Some(Shot::Drift(drift));

@@ -1,5 +1,7 @@
 //! Where orbits start: beside whatever is unstable, and scattered over every scale.
 
+use nalgebra::ComplexField;
+
 use super::FaceSurvey;
 use super::limit_sets::{Rest, Ring};
 use crate::analysis::equilibria::Scatter;
@@ -39,15 +41,18 @@ impl FaceSurvey<'_> {
             rest.eigenvalues.iter().filter(|value| sense * value.re > 0.0 && value.im >= 0.0).take(MOST_DIRECTIONS)
         {
             let Some(vectors) = eigenvectors(&rest.jacobian, *value) else { continue };
-            let size =
-                states.iter().zip(&vectors.right).map(|(&i, entry)| entry.norm() / rest.sizes[i]).fold(0.0, f64::max);
+            let size = states
+                .iter()
+                .zip(&vectors.right)
+                .map(|(&i, entry)| entry.modulus() / rest.sizes[i])
+                .fold(0.0, f64::max);
             for sign in [1.0, -1.0].into_iter().take(if value.im == 0.0 { 2 } else { 1 }) {
                 let mut x = rest.x.clone();
                 // Entries that are rounding would put a population below zero.
                 let moving = states
                     .iter()
                     .zip(&vectors.right)
-                    .filter(|(i, entry)| entry.norm() > SPARK * SPARK * size * rest.sizes[**i]);
+                    .filter(|(i, entry)| entry.modulus() > SPARK * SPARK * size * rest.sizes[**i]);
                 moving.for_each(|(&i, entry)| x[i] += sign * OFFSET * entry.re / size);
                 starts.extend(self.placed(x));
             }
@@ -62,7 +67,7 @@ impl FaceSurvey<'_> {
                 let [low, high] = ring.extents.0[i];
                 let offset = sign
                     * BESIDE_RING
-                    * (2.0 * (x - low.midpoint(high)) + 0.2 * (1.0 + i as f64).sin() / ring.weights[i]);
+                    * (2.0 * (x - low.midpoint(high)) + 0.2 * libm::sin(1.0 + i as f64) / ring.weights[i]);
                 if self.setting.bounds[i].0 >= 0.0 { x + offset.clamp(-0.5 * x.abs(), x.abs()) } else { x + offset }
             };
             self.placed(ring.samples.states[0].iter().enumerate().map(outwards).collect())
@@ -74,7 +79,7 @@ impl FaceSurvey<'_> {
     pub fn scattered(&self, count: usize, scatter: &mut Scatter) -> Option<Vec<f64>> {
         let anchor = (!self.sets.rests.is_empty()).then(|| scatter.pick(&self.sets.rests));
         let decades = |kind: usize, scatter: &mut Scatter| {
-            10f64.powf(DECADES[kind][0] + scatter.share() * (DECADES[kind][1] - DECADES[kind][0]))
+            libm::exp10(DECADES[kind][0] + scatter.share() * (DECADES[kind][1] - DECADES[kind][0]))
         };
         let (far, near) = (decades(1, scatter), decades(2, scatter));
         let state = |(i, &(low, high)): (usize, &(f64, f64))| {
@@ -85,7 +90,7 @@ impl FaceSurvey<'_> {
             };
             match (count % 4, anchor) {
                 (1, Some(rest)) if low >= 0.0 => {
-                    (rest.sizes[i] * (1.0 + 3.0 * near).powf(scatter.signed())).clamp(low, high.max(low))
+                    (rest.sizes[i] * libm::pow(1.0 + 3.0 * near, scatter.signed())).clamp(low, high.max(low))
                 }
                 (1, Some(rest)) => rest.x[i] + near * rest.sizes[i] * scatter.signed(),
                 (2, _) => within(scale * decades(0, scatter), scatter.share()),

@@ -38,7 +38,11 @@ impl Long {
     pub fn to_f64(&self, shift: isize) -> Option<f64> {
         let short = Self::new(self.mantissa.clone()?, self.exponent + shift, 62);
         let exponent = short.exponent.clamp(-2000, 2000) as f64;
-        Some(short.mantissa?.to_f64().value() * (exponent / 2.0).floor().exp2() * (exponent / 2.0).ceil().exp2())
+        Some(
+            short.mantissa?.to_f64().value()
+                * libm::exp2((exponent / 2.0).floor())
+                * libm::exp2((exponent / 2.0).ceil()),
+        )
     }
 
     pub fn to_rational(&self) -> Option<Rational> {

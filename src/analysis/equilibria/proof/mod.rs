@@ -55,7 +55,7 @@ fn refine(defining: &Defining, solution: &Solution) -> Option<Vec<Number>> {
         for (unknown, &entry) in unknowns.iter_mut().zip(&correction) {
             *unknown = unknown.minus(&Long::from_f64(entry, -bits));
         }
-        bits += (-length.log2()).min(MOST_GAIN) as isize;
+        bits += (-libm::log2(length)).min(MOST_GAIN) as isize;
         if bits < next_try.min(wanted_bits) {
             continue;
         }
