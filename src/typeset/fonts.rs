@@ -6,6 +6,8 @@ use std::sync::OnceLock;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use skrifa::raw::TableProvider;
+use skrifa::{FontRef, MetadataProvider};
 
 use super::subset;
 
@@ -15,7 +17,7 @@ pub struct Font {
     /// The class of text that is set in it.
     pub(super) class: &'static str,
     bytes: OnceLock<Cow<'static, [u8]>>,
-    face: OnceLock<Option<ttf_parser::Face<'static>>>,
+    face: OnceLock<Option<FontRef<'static>>>,
 }
 
 const fn font(name: &'static str, class: &'static str) -> Font {
@@ -66,14 +68,14 @@ impl Font {
         self.bytes.get_or_init(|| ratex_katex_fonts::ttf_bytes(&self.file_name()).unwrap_or_default())
     }
 
-    pub(super) fn face(&'static self) -> Option<&'static ttf_parser::Face<'static>> {
-        self.face.get_or_init(|| ttf_parser::Face::parse(self.bytes(), 0).ok()).as_ref()
+    pub(super) fn face(&'static self) -> Option<&'static FontRef<'static>> {
+        self.face.get_or_init(|| FontRef::new(self.bytes()).ok()).as_ref()
     }
 
     /// The character's advance in em, if the font has it.
     pub(super) fn advance(&'static self, c: char) -> Option<f64> {
-        let face = self.face()?;
-        Some(f64::from(face.glyph_hor_advance(face.glyph_index(c)?)?) / f64::from(face.units_per_em()))
+        let (advance, em) = advance_and_em(self.face()?, c)?;
+        Some(f64::from(advance) / f64::from(em))
     }
 
     fn css(&self, url: &str) -> String {
@@ -86,9 +88,17 @@ impl Font {
     }
 }
 
-/// The licence that must travel with the font files.
-pub fn licence() -> Vec<u8> {
-    ["FONT_NOTICE.txt", "OFL.txt"].into_iter().filter_map(ratex_katex_fonts::ttf_bytes).collect::<Vec<_>>().join(&b'\n')
+/// In the font's units, if it has the character.
+pub(super) fn advance_and_em(face: &FontRef, c: char) -> Option<(u16, u16)> {
+    Some((face.hmtx().ok()?.advance(face.charmap().map(c)?)?, face.head().ok()?.units_per_em()))
+}
+
+/// The copyright notice, as the fonts state it, and the licence. Both must travel with any copy of the fonts.
+pub fn licence() -> String {
+    let text = ratex_katex_fonts::ttf_bytes("OFL.txt").unwrap_or_default();
+    let notice = "The KaTeX fonts: Copyright (c) 2009-2010 Design Science, Inc., and (c) 2014-2018 Khan Academy,\n\
+        with each family's name, such as KaTeX_Main, as a Reserved Font Name.";
+    format!("{notice}\n\n{}", String::from_utf8_lossy(&text))
 }
 
 /// CSS for all the fonts, as files in `folder`.
@@ -125,7 +135,7 @@ fn glyphs_in(markup: &str) -> Glyphs {
 }
 
 fn embed(used: Glyphs) -> String {
-    let mut css = String::new();
+    let mut css = format!("/*\n{}*/\n", licence());
     for (index, characters) in used {
         let font = &FONTS[index];
         let bytes = font.face().and_then(|face| subset::keeping(face, &characters));

@@ -8,13 +8,16 @@ use std::sync::LazyLock;
 use ratex_types::color::Color;
 use ratex_types::display_item::{DisplayItem, DisplayList};
 use ratex_types::path_command::PathCommand;
-use tiny_skia::{Path, PathBuilder, Rect, Stroke, StrokeDash, Transform};
-use ttf_parser::{Face, OutlineBuilder};
+use skrifa::outline::pen::PathStyle;
+use skrifa::outline::{DrawSettings, OutlinePen};
+use skrifa::prelude::Size;
+use skrifa::{FontRef, MetadataProvider};
+use tiny_skia::{Path, PathBuilder, Point, Rect, Stroke, StrokeDash, Transform};
 use unicode_normalization::UnicodeNormalization;
 
 use super::draw::{DASH, PATH_WIDTH, character, parts, units};
 use super::fallback;
-use super::fonts::{FONTS, Font};
+use super::fonts::{FONTS, Font, advance_and_em};
 
 /// Combining marks, and the glyphs of the upright font that show them over a small letter.
 const ACCENTS: [(char, char); 12] = [
@@ -135,7 +138,7 @@ fn accented(c: char, font: &'static Font) -> Option<PathBuilder> {
 
 /// Another font's glyph, in the width that the layout has left for it.
 fn borrowed(c: char) -> Option<PathBuilder> {
-    static DEJAVU: LazyLock<Option<Face>> = LazyLock::new(|| Face::parse(dejavu::serif_condensed::regular(), 0).ok());
+    static DEJAVU: LazyLock<Option<FontRef>> = LazyLock::new(|| FontRef::new(dejavu::serif_condensed::regular()).ok());
     let shrink = if c.is_lowercase() { SMALL_SHRINK } else { CAPITAL_SHRINK };
     let mut faces =
         DEJAVU.iter().map(|face| (face, shrink)).chain(FONTS.iter().filter_map(|font| Some((font.face()?, 1.0))));
@@ -155,22 +158,26 @@ fn empty_box(c: char) -> Option<Path> {
 }
 
 /// The character's shape and its advance, if the font has it.
-fn traced(face: &Face, c: char) -> Option<(PathBuilder, f32)> {
-    let glyph = face.glyph_index(c)?;
-    let mut tracer = Tracer { path: PathBuilder::new(), scale: 1000.0 / f32::from(face.units_per_em()) };
-    face.outline_glyph(glyph, &mut tracer);
-    Some((tracer.path, tracer.scale * f32::from(face.glyph_hor_advance(glyph)?)))
+fn traced(face: &FontRef, c: char) -> Option<(PathBuilder, f32)> {
+    let (advance, em) = advance_and_em(face, c)?;
+    let mut tracer = Tracer { path: PathBuilder::new(), start: None, scale: 1000.0 / f32::from(em) };
+    let settings = DrawSettings::from(Size::unscaled()).with_path_style(PathStyle::HarfBuzz);
+    face.outline_glyphs().get(face.charmap().map(c)?)?.draw(settings, &mut tracer).ok()?;
+    Some((tracer.path, tracer.scale * f32::from(advance)))
 }
 
 /// Turns a font's units, in which y runs up, into ours.
 struct Tracer {
     path: PathBuilder,
+    /// Of the contour in hand.
+    start: Option<Point>,
     scale: f32,
 }
 
-impl OutlineBuilder for Tracer {
+impl OutlinePen for Tracer {
     fn move_to(&mut self, x: f32, y: f32) {
         self.path.move_to(self.scale * x, -self.scale * y);
+        self.start = self.path.last_point();
     }
 
     fn line_to(&mut self, x: f32, y: f32) {
@@ -188,6 +195,9 @@ impl OutlineBuilder for Tracer {
     }
 
     fn close(&mut self) {
+        if let Some(start) = self.start.filter(|start| self.path.last_point() != Some(*start)) {
+            self.path.line_to(start.x, start.y);
+        }
         self.path.close();
     }
 }

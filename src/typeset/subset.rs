@@ -3,16 +3,18 @@
 
 use std::collections::BTreeSet;
 
-use ttf_parser::{Face, Tag, head::IndexToLocationFormat};
+use skrifa::raw::TableProvider;
+use skrifa::{FontRef, MetadataProvider, Tag};
 
 /// `None` where the font is not of the simple kind handled here.
-pub fn keeping(face: &Face, characters: &BTreeSet<char>) -> Option<Vec<u8>> {
-    let raw = face.raw_face();
-    let table = |name: &[u8; 4]| raw.table(Tag::from_bytes(name));
-    if face.tables().head.index_to_location_format != IndexToLocationFormat::Short {
+pub fn keeping(face: &FontRef, characters: &BTreeSet<char>) -> Option<Vec<u8>> {
+    let table = |name: &[u8; 4]| Some(face.table_data(Tag::new(name))?.as_bytes());
+    let has_short_index = face.head().ok()?.index_to_loc_format() == 0;
+    if !has_short_index {
         return None;
     }
-    let kept: BTreeSet<usize> = characters.iter().filter_map(|c| Some(face.glyph_index(*c)?.0.into())).collect();
+    let charmap = face.charmap();
+    let kept: BTreeSet<usize> = characters.iter().filter_map(|c| Some(charmap.map(*c)?.to_u32() as usize)).collect();
     let halves = table(b"loca")?.as_chunks::<2>().0;
     let starts: Vec<usize> = halves.iter().map(|half| 2 * usize::from(u16::from_be_bytes(*half))).collect();
     let (mut outlines, mut index) = (Vec::new(), vec![0, 0]);
@@ -30,16 +32,17 @@ pub fn keeping(face: &Face, characters: &BTreeSet<char>) -> Option<Vec<u8>> {
     // Version 3 of `post` has no glyph names.
     let post = [&[0, 3, 0, 0], table(b"post")?.get(4..32)?].concat();
 
-    let mut font = raw.data.get(..12)?.to_vec();
+    let records = face.table_directory().table_records();
+    let mut font = face.data().as_bytes().get(..12)?.to_vec();
     let mut body: Vec<u8> = Vec::new();
-    let body_start = 12 + 16 * usize::from(raw.table_records.len());
-    for record in raw.table_records {
-        let name = record.tag.to_bytes();
+    let body_start = 12 + 16 * records.len();
+    for record in records {
+        let name = record.tag().to_be_bytes();
         let (content, sum) = match &name {
             b"glyf" => (&outlines[..], checksum(&outlines)),
             b"loca" => (&index[..], checksum(&index)),
             b"post" => (&post[..], checksum(&post)),
-            _ => (table(&name)?, record.check_sum),
+            _ => (table(&name)?, record.checksum()),
         };
         font.extend(name);
         font.extend([sum, (body_start + body.len()) as u32, content.len() as u32].map(u32::to_be_bytes).as_flattened());
@@ -56,6 +59,9 @@ fn checksum(table: &[u8]) -> u32 {
 
 #[cfg(test)]
 mod tests {
+    use skrifa::outline::pen::SvgPen;
+    use skrifa::prelude::Size;
+
     use super::*;
     use crate::typeset::fonts::FONTS;
 
@@ -63,10 +69,15 @@ mod tests {
     fn only_the_wanted_outlines_remain() {
         let whole = FONTS[0].face().unwrap();
         let bytes = keeping(whole, &BTreeSet::from(['a', '='])).unwrap();
-        let part = Face::parse(&bytes, 0).unwrap();
-        let bounds = |face: &Face, c| face.glyph_bounding_box(face.glyph_index(c).unwrap());
-        assert_eq!(bounds(&part, 'a'), bounds(whole, 'a'));
-        assert!(bounds(&part, '=').is_some() && bounds(&part, 'b').is_none());
+        let part = FontRef::new(&bytes).unwrap();
+        let outline = |face: &FontRef, c: char| {
+            let glyph = face.outline_glyphs().get(face.charmap().map(c).unwrap()).unwrap();
+            let mut pen = SvgPen::new();
+            glyph.draw(Size::unscaled(), &mut pen).unwrap();
+            pen.to_string()
+        };
+        assert_eq!(outline(&part, 'a'), outline(whole, 'a'));
+        assert!(!outline(&part, '=').is_empty() && outline(&part, 'b').is_empty());
         assert!(bytes.len() < FONTS[0].bytes().len() / 5);
     }
 }

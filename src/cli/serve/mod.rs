@@ -1,5 +1,6 @@
 //! `foldout serve`: the site from memory, rebuilt when a file or a control changes.
 
+mod answers;
 mod http;
 mod preview;
 

@@ -1,7 +1,7 @@
 use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
-use std::net::TcpStream;
-use std::process::{Child, Stdio};
+use std::net::{Shutdown, TcpStream};
+use std::process::{Child, Command, Stdio};
 
 use serde_json::Value as Json;
 
@@ -27,7 +27,10 @@ impl Drop for Server {
 
 impl Server {
     fn start(project: &Project) -> Self {
-        let mut command = project.command(&["serve", "--port", "0"]);
+        Self::of(&mut project.command(&["serve", "--port", "0"]))
+    }
+
+    fn of(command: &mut Command) -> Self {
         let mut process = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         let mut address = String::new();
         BufReader::new(process.stdout.take().unwrap()).read_line(&mut address).unwrap();
@@ -37,9 +40,13 @@ impl Server {
         server
     }
 
+    fn connect(&self) -> TcpStream {
+        TcpStream::connect(&self.host).unwrap()
+    }
+
     /// The status code and the body of the answer.
     fn ask(&self, request: &str, headers: &str, body: &str) -> (u16, String) {
-        let mut stream = TcpStream::connect(&self.host).unwrap();
+        let mut stream = self.connect();
         write!(stream, "{request} HTTP/1.0\r\n{headers}Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
         let mut answer = String::new();
         stream.read_to_string(&mut answer).unwrap();
@@ -62,6 +69,12 @@ impl Server {
     fn build_after(&self, seen: u64) -> Json {
         (0..20).map(|_| self.status(seen)).find(|status| status["build"] != seen).expect("no new build")
     }
+}
+
+fn status_of(mut stream: &TcpStream) -> u16 {
+    let mut start = [0; 12];
+    stream.read_exact(&mut start).unwrap();
+    str::from_utf8(&start[9..]).unwrap().parse().unwrap()
 }
 
 fn project() -> Project {
@@ -89,6 +102,54 @@ fn it_serves_only_the_site_and_only_to_its_own_pages() {
     assert!(!project.path("site").exists());
     let port = server.host.rsplit(':').next().unwrap();
     project.run(&["serve", "--port", port]).fails_with(&["cannot listen", "--port"]);
+}
+
+#[test]
+fn every_connection_is_answered_while_the_others_stay_open() {
+    let project = project();
+    let server = Server::start(&project);
+    let mut streams: Vec<_> = (0..60).map(|_| server.connect()).collect();
+    for stream in &mut streams {
+        write!(stream, "GET /a.html HTTP/1.1\r\nHost: localhost\r\n\r\n").unwrap();
+    }
+    assert!(streams.iter().rev().all(|stream| status_of(stream) == 200));
+}
+
+#[cfg(unix)]
+#[test]
+fn it_answers_again_after_running_out_of_descriptors() {
+    let project = project();
+    let mut limited = Command::new("sh");
+    limited.args(["-c", "ulimit -n 32 && exec \"$0\" serve --port 0", env!("CARGO_BIN_EXE_foldout")]);
+    let server = Server::of(limited.current_dir(project.path("")));
+    let (held, mut waiting): (Vec<_>, _) = ((0..60).map(|_| server.connect()).collect(), server.connect());
+    write!(waiting, "GET /a.html HTTP/1.1\r\nHost: localhost\r\n\r\n").unwrap();
+    drop(held);
+    assert_eq!(status_of(&waiting), 200);
+}
+
+#[test]
+fn bad_requests_are_refused() {
+    let project = project();
+    let server = Server::start(&project);
+    let post = "POST /.preview/values/a HTTP/1.1\r\nHost: localhost\r\n";
+    for (request, status) in [
+        (format!("{post}Content-Length: 900000000000000\r\n\r\nx"), 413),
+        (format!("{post}Content-Length: 9\r\n\r\n{{}}"), 400),
+        (format!("{post}Content-Length: -1\r\n\r\n"), 400),
+        (format!("{post}Transfer-Encoding: chunked\r\n\r\nzz\r\n"), 400),
+        (format!("{post}Host: other.test\r\n\r\n"), 403),
+        (format!("{post}Origin: http://é.test\r\n\r\n"), 403),
+        ("GET http://other.test/a.html HTTP/1.1\r\nHost: localhost\r\n\r\n".into(), 403),
+        ("DELETE /a.html HTTP/1.1\r\nHost: localhost\r\n\r\n".into(), 405),
+        ("no request at all\r\n\r\n".into(), 400),
+    ] {
+        let mut stream = server.connect();
+        stream.write_all(request.as_bytes()).unwrap();
+        let _ = stream.shutdown(Shutdown::Write);
+        assert_eq!(status_of(&stream), status, "{request}");
+    }
+    assert_eq!(server.get("/a.html").0, 200);
 }
 
 #[test]
