@@ -7,6 +7,7 @@ use super::run::{ProjectRun, Rendering, with_reports};
 use crate::diagnostic::Diagnostic;
 use crate::evaluate::Report;
 use crate::output::{Files, Folder};
+use crate::source::names::is_refused_by_windows;
 
 pub fn run(arguments: &Build) -> Status {
     with_reports(&arguments.path, &arguments.common, |run| {
@@ -23,6 +24,10 @@ pub fn publish(run: &mut ProjectRun, reports: &[Report], files: &Files, folder: 
     let mut inputs: Vec<_> = run.sources.stamps().into_keys().collect();
     inputs.push(run.project.folder.clone());
     run.accept(folder.write(files, &inputs))?;
+    if let Some(name) = files.keys().find(|name| is_refused_by_windows(name)) {
+        let hint = "rename the file that it is made from, if the folder is to be opened there";
+        run.diagnostics.push(Diagnostic::warning(format!("Windows cannot hold a file named `{name}`")).hint(hint));
+    }
     run.diagnostics.extend(failing_claims(reports));
     run.show_diagnostics();
     if !run.common.quiet {

@@ -12,6 +12,8 @@ mod values;
 mod widths;
 mod writer;
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 
 pub use names::stem;
@@ -20,6 +22,7 @@ use crate::cache::Cache;
 use crate::diagnostic::Diagnostic;
 use crate::evaluate::Report;
 use crate::output::Files;
+use crate::source::names::folded;
 use crate::source::{Sources, Span};
 use writer::Writer;
 
@@ -33,15 +36,16 @@ struct Export {
 /// The files are of no use if an error is added to `diagnostics`.
 pub fn render(reports: &[Report], sources: &Sources, cache: &Cache, diagnostics: &mut Vec<Diagnostic>) -> Files {
     let exports: Vec<Export> = reports.par_iter().map(|report| Export::of(report, sources, cache)).collect();
-    let mut files = Files::new();
+    let (mut files, mut taken) = (Files::new(), BTreeSet::new());
     for (report, export) in reports.iter().zip(exports) {
         diagnostics.extend(export.diagnostics);
         for (path, content) in export.files {
-            if files.insert(path.clone(), content.into()).is_some() {
+            if !taken.insert(folded(&path)) {
                 let error = Diagnostic::mistake(format!("two reports would write `{path}`")).hint("rename one");
                 diagnostics.push(error.at(start_of(report)));
                 break;
             }
+            files.insert(path, content.into());
         }
     }
     files

@@ -1,10 +1,9 @@
 //! File names, keys and addresses that hold no character with a meaning in TeX.
 
-use std::collections::BTreeSet;
-
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
 use crate::output::filter::{is_harmless_link, scheme};
+use crate::source::names;
 
 /// The path of a report's article and folder. What TeX or latexmk would not take as it stands becomes `-`.
 pub fn stem(report: &str) -> String {
@@ -18,23 +17,18 @@ fn file_name(wanted: &str) -> String {
     if name.is_empty() || name.starts_with(['.', '-']) { format!("_{name}") } else { name }
 }
 
-/// The names given to the files in one report's folder. They differ in more than case, as some disks ignore it.
-pub struct FileNames(BTreeSet<String>);
+/// The names given to the files in one report's folder.
+pub struct FileNames(names::FileNames);
 
 impl FileNames {
     pub fn new() -> Self {
-        Self(["values".into()].into())
+        let mut names = names::FileNames::default();
+        names.claim("values");
+        Self(names)
     }
 
-    /// The wanted name, with `-2`, `-3`, … if it is taken.
     pub fn claim(&mut self, wanted: &str) -> String {
-        let wanted = file_name(wanted);
-        let (mut name, mut count) = (wanted.clone(), 1);
-        while !self.0.insert(name.to_lowercase()) {
-            count += 1;
-            name = format!("{wanted}-{count}");
-        }
-        name
+        self.0.claim(&file_name(wanted))
     }
 }
 

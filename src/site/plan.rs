@@ -1,10 +1,13 @@
 //! Which pages the site has, and the relative addresses between them.
 
+use std::collections::BTreeMap;
+
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
 use super::SiteOptions;
 use crate::evaluate::Report;
 use crate::source::Sources;
+use crate::source::names::told_apart;
 
 pub const INDEX: &str = "index.html";
 
@@ -19,6 +22,8 @@ pub struct Plan<'a> {
     pub options: &'a SiteOptions<'a>,
     /// The page of all claims, unless there is no claim.
     pub claims: Option<String>,
+    /// The name of each source file's copy, by its name on disk.
+    pub copies: BTreeMap<String, String>,
     /// Each report's title as plain text, once they are rendered.
     pub titles: Vec<String>,
 }
@@ -30,7 +35,8 @@ impl<'a> Plan<'a> {
             name.insert_str(0, "all-");
         }
         let has_claims = reports.iter().any(|report| !report.claims.is_empty());
-        Self { reports, sources, options, claims: has_claims.then(|| page_of(&name)), titles: Vec::new() }
+        let copies = told_apart(sources.files().iter().map(|file| file.saved_as.as_str()));
+        Self { reports, sources, options, copies, claims: has_claims.then(|| page_of(&name)), titles: Vec::new() }
     }
 
     pub fn title(&self) -> &str {

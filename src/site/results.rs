@@ -48,7 +48,10 @@ impl Results {
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").into(),
-            inputs: files.iter().map(|file| Input { path: file.name.clone(), sha256: file.digest().into() }).collect(),
+            inputs: files
+                .iter()
+                .map(|file| Input { path: file.saved_as.clone(), sha256: file.digest().into() })
+                .collect(),
             reports: reports.iter().map(ReportResults::of).collect(),
         }
     }

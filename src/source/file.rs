@@ -12,6 +12,8 @@ pub struct File {
     pub id: FileId,
     /// The path from the project's root, with `/` between folders: the same on every machine.
     pub name: String,
+    /// The same path as the disk spells it, where accents may be decomposed.
+    pub saved_as: String,
     /// The path for messages, which leads to the file from the working folder.
     pub shown: String,
     /// As saved.

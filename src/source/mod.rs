@@ -4,6 +4,7 @@ pub mod csv;
 mod decimal;
 mod decode;
 mod file;
+pub mod names;
 pub mod parameters;
 mod paths;
 pub mod project;
@@ -143,7 +144,7 @@ impl Sources {
         }
         let Reach { root, folder } = &origin.reach;
         let find = |folder: &Path| {
-            let path = paths::follow(folder, typed, root)?;
+            let path = paths::in_saved_form(paths::follow(folder, typed, root)?);
             self.watch(&path);
             let real = paths::confine(&path, typed, root).map_err(|error| {
                 let is_early = self.misses.fetch_add(1, Ordering::Relaxed) < MOST_SUGGESTIONS;
@@ -180,7 +181,8 @@ impl Sources {
             _ => path.to_string_lossy().into(),
         };
         let base = if path.starts_with(&self.root) { &self.root } else { paths::folder_of(&path) };
-        let name = paths::relative(&path, base);
+        let saved_as = paths::relative_as_saved(&path, base);
+        let name = names::composed(&saved_as);
         let mut text = String::new();
         if form == Form::Text {
             let decoded = decode::decode(&bytes, &shown)?;
@@ -193,7 +195,8 @@ impl Sources {
                 state.warnings.push(warning.at(Span::new(id, at..at + c.len_utf8())));
             }
         }
-        let file = Arc::new(File { id, name, shown, bytes, text, reach, path: Some(path), ..File::default() });
+        let file =
+            Arc::new(File { id, name, saved_as, shown, bytes, text, reach, path: Some(path), ..File::default() });
         state.files.push(file.clone());
         state.known.insert(key, id);
         Ok(file)

@@ -7,6 +7,7 @@ use std::time::SystemTime;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::names::composed;
 use crate::diagnostic::{Diagnostic, Result, nearest};
 
 pub const SETTINGS_FILE: &str = "foldout.toml";
@@ -53,6 +54,20 @@ pub fn follow(folder: &Path, typed: &str, root: &Path) -> Result<PathBuf> {
         }
     }
     if path.starts_with(root) { Ok(path) } else { Err(outside(typed)) }
+}
+
+/// A typed `é` also finds a name that was saved as `e` with an accent, and the reverse, as it does on macOS.
+pub fn in_saved_form(path: PathBuf) -> PathBuf {
+    let mut found = PathBuf::new();
+    for part in &path {
+        let text = part.to_string_lossy();
+        let forms = [found.join(part), found.join(composed(&text)), found.join(text.nfd().collect::<String>())];
+        match forms.into_iter().find(|form| text.is_ascii() || form.exists()) {
+            Some(form) => found = form,
+            None => return path,
+        }
+    }
+    found
 }
 
 /// The real path of a regular file inside the root.
@@ -122,8 +137,12 @@ pub fn suggest(error: Diagnostic, path: &Path, typed: &str, root: Option<&Path>)
 
 /// The way from `base` to `path`, with `/` between folders. Both are absolute.
 pub fn relative(path: &Path, base: &Path) -> String {
+    composed(&relative_as_saved(path, base))
+}
+
+pub fn relative_as_saved(path: &Path, base: &Path) -> String {
     let shared = path.components().zip(base.components()).take_while(|(left, right)| left == right).count();
     let up = base.components().skip(shared).map(|_| "..".to_string());
-    let down = path.components().skip(shared).map(|part| part.as_os_str().to_string_lossy().nfc().collect());
+    let down = path.components().skip(shared).map(|part| part.as_os_str().to_string_lossy().into());
     up.chain(down).collect::<Vec<_>>().join("/")
 }

@@ -4,6 +4,7 @@ use std::cell::LazyCell;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::names::{composed, told_apart};
 use super::parameters::toml_tree;
 use super::paths::{self, SETTINGS_FILE};
 use super::yaml::Node;
@@ -30,6 +31,8 @@ pub struct Project {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Page {
     /// The path from the project's folder, with `/` between folders and no extension.
+    pub stem: String,
+    /// The same, with a number if it differs from another only in case.
     pub name: String,
     pub path: PathBuf,
 }
@@ -43,6 +46,13 @@ pub struct Configuration {
     pub order: Vec<Snippet>,
 }
 
+impl Page {
+    fn new(prefix: &str, path: PathBuf) -> Self {
+        let stem = composed(&format!("{prefix}{}", path.file_stem().unwrap_or_default().to_string_lossy()));
+        Self { name: stem.clone(), stem, path }
+    }
+}
+
 impl Project {
     /// Finds the report at `path`, or all those in that folder and below it.
     pub fn find(path: &Path) -> Result<Self> {
@@ -54,7 +64,7 @@ impl Project {
         let mut pages = Vec::new();
         match is_folder {
             true => collect(folder, "", &mut pages).map_err(unreadable)?,
-            false => pages.push(Page { name: stem(path), path: path.to_path_buf() }),
+            false => pages.push(Page::new("", path.to_path_buf())),
         }
         pages.sort();
         if pages.is_empty() {
@@ -66,6 +76,8 @@ impl Project {
             let message = format!("`{first}` and `{second}` would be the same page");
             return Err(Diagnostic::mistake(message).hint("rename one"));
         }
+        let names = told_apart(pages.iter().map(|page| page.stem.as_str()));
+        pages.iter_mut().for_each(|page| page.name = names[&page.stem].clone());
         Ok(Self { root, folder: folder.to_path_buf(), pages })
     }
 
@@ -104,12 +116,12 @@ impl Project {
         let (mut first, mut rest) = (Vec::new(), self.pages.clone());
         let all = LazyCell::new(|| Self::find(&self.root).map(|all| all.pages).unwrap_or_default());
         for entry in order {
-            let wanted = without_extension(entry.text.trim_start_matches("./"));
+            let wanted = &composed(without_extension(entry.text.trim_start_matches("./")));
             let is_wanted = |page: &Page| {
                 let path = page.path.canonicalize().map(|path| paths::relative(&path, &self.root)).unwrap_or_default();
                 format!("/{}", without_extension(&path)).ends_with(&format!("/{wanted}"))
             };
-            match rest.iter().position(|page| page.name == wanted).or_else(|| rest.iter().position(is_wanted)) {
+            match rest.iter().position(|page| page.stem == *wanted).or_else(|| rest.iter().position(is_wanted)) {
                 Some(index) => first.push(rest.remove(index)),
                 // The command may have been pointed at a part of the project.
                 None if all.iter().any(is_wanted) => {}
@@ -141,10 +153,6 @@ pub fn without_extension(path: &str) -> &str {
     split.map_or(path, |(stem, _)| stem)
 }
 
-fn stem(path: &Path) -> String {
-    paths::relative(Path::new(path.file_stem().unwrap_or_default()), Path::new(""))
-}
-
 fn collect(folder: &Path, prefix: &str, pages: &mut Vec<Page>) -> std::io::Result<()> {
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
@@ -160,7 +168,7 @@ fn collect(folder: &Path, prefix: &str, pages: &mut Vec<Page>) -> std::io::Resul
                 collect(&path, &format!("{prefix}{name}/"), pages)?;
             }
         } else if without_extension(&name) != name {
-            pages.push(Page { name: format!("{prefix}{}", stem(&path)), path });
+            pages.push(Page::new(prefix, path));
         }
     }
     Ok(())

@@ -10,6 +10,7 @@ use crate::diagnostic::{Diagnostic, Result, Severity, quoted};
 use crate::document::mask::Attributes;
 use crate::document::tree::{Destination, Image, Inline};
 use crate::document::walk::plain_text;
+use crate::source::names::composed;
 use crate::source::project::without_extension;
 use crate::source::{FileId, Snippet};
 
@@ -93,7 +94,7 @@ impl Reader<'_, '_> {
         }
         let stem = path.text.strip_suffix(".html").unwrap_or(without_extension(&path.text));
         let name = page_name(&self.builder.parsed.document.name, stem);
-        if let Some(page) = self.builder.pages.iter().find(|page| Some(&page.name) == name.as_ref()) {
+        if let Some(page) = self.builder.pages.iter().find(|page| Some(&page.stem) == name.as_ref()) {
             return Destination::Page { name: page.name.clone(), anchor };
         }
         if path.text.ends_with(".html") {
@@ -122,5 +123,5 @@ fn page_name(from: &str, path: &str) -> Option<String> {
             _ => parts.push(part),
         }
     }
-    Some(parts.join("/"))
+    Some(composed(&parts.join("/")))
 }

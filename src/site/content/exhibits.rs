@@ -107,11 +107,9 @@ impl Writer<'_> {
         };
         let is_file_name = |label: &&str| label.chars().all(|c| c.is_alphanumeric() || "-_".contains(c));
         let label = caption.label.as_ref().map(|label| label.text.as_str()).filter(is_file_name);
-        // Labels start with `fig-`, so none is the name of an unlabelled figure.
-        let name = label.map_or_else(|| format!("figure-{}", self.figures), String::from);
+        let name = self.figure_names.claim(label.unwrap_or(&format!("figure-{}", self.figures)));
         self.captioned(caption, false, "", |writer| {
             writer.out.push_str(&drawn.inline);
-            writer.caption(caption);
             let address = writer.trace(&[Entry::of(provenance)]);
             put!(writer, "<p class=\"tools\"><a href=\"{address}\">Provenance</a>");
             for (extension, content) in [("svg", &drawn.standalone), ("csv", &drawn.csv)] {
@@ -119,6 +117,7 @@ impl Writer<'_> {
                 put!(writer, " <a {link}>{}</a>", extension.to_uppercase());
             }
             writer.out.push_str("</p>");
+            writer.caption(caption);
         });
     }
 }

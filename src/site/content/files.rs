@@ -46,7 +46,8 @@ impl Writer<'_> {
     /// Adds a copy of a source file. One that a browser could execute gets the ending `.download`.
     pub fn publish(&mut self, file: &File) -> String {
         let is_inert = self.plan.options.allow_html || is_inert(file);
-        let path = format!("sources/{}{}", file.name, if is_inert { "" } else { ".download" });
+        let name = self.plan.copies.get(&file.saved_as).unwrap_or(&file.name);
+        let path = format!("sources/{name}{}", if is_inert { "" } else { ".download" });
         // Embedding the decoded text makes the page independent of the file's encoding.
         let is_decoded = self.plan.options.self_contained && !file.text.is_empty();
         self.attach(path, if is_decoded { file.text.as_bytes() } else { &file.bytes })

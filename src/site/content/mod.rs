@@ -27,6 +27,7 @@ use super::plan::{self, Plan, page_of};
 use crate::diagnostic::Diagnostic;
 use crate::evaluate::{Checked, Report};
 use crate::output::filter::HtmlFilter;
+use crate::source::names::FileNames;
 use crate::source::{Snippet, Span};
 use crate::typeset::escape;
 
@@ -61,6 +62,7 @@ pub struct Writer<'a> {
     /// Each claim by its id, and whether the report's page shows it.
     claims: BTreeMap<&'a str, (&'a Checked, bool)>,
     figures: usize,
+    figure_names: FileNames,
     /// The bytes of the figures' downloads so far.
     downloads: usize,
     site: Site,
@@ -83,6 +85,7 @@ impl<'a> Writer<'a> {
             provenance: provenance::List::default(),
             claims: report.claims.iter().map(|checked| (checked.claim.id.as_str(), (checked, false))).collect(),
             figures: 0,
+            figure_names: FileNames::default(),
             downloads: 0,
             site: Site::default(),
             sections: Vec::new(),
