@@ -1,24 +1,19 @@
 //! The only writer of a site or an export. A record in the folder lists the files that foldout wrote there;
 //! no other file is replaced or removed.
 //!
-//! Changed files are first written in full to a draft folder, then renamed into place with the
-//! pages last. So whenever a build stops, every file is whole.
+//! Changed files are first written in full as drafts, then renamed into place. So whenever a build stops, every file
+//! is whole, and the record says whether the folder is.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::fs::{self, File};
-use std::io;
 use std::path::{Component, Path, PathBuf};
+use std::{fs, io};
 
-use xxhash_rust::xxh3::xxh3_128;
-
+use super::record::{Record, fingerprint};
+use super::turn::{DRAFTS, Turn};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::source::project::{EXPORT_RECORD, SITE_RECORD};
-
-const DRAFTS: &str = ".foldout-drafts";
-
-/// The fingerprint of each file, by its path in the folder.
-type Manifest = BTreeMap<String, String>;
+use crate::source::names::folded;
+use crate::source::project::{EXPORT_RECORD, SITE_RECORD, SITE_RESULTS};
 
 /// By path, with `/` between folders.
 pub type Files = BTreeMap<String, Cow<'static, [u8]>>;
@@ -43,69 +38,90 @@ impl Folder {
         Self { record: EXPORT_RECORD, keeps_edits: true, scope, ..Self::of_site(path) }
     }
 
+    /// Whether a build has begun to change the folder and has not ended.
+    pub fn is_unfinished(&self) -> bool {
+        Record::read(&self.path.join(self.record)).is_unfinished()
+    }
+
     /// Makes the folder hold the files. `inputs` are the files and folders that they were made from.
     pub fn write(&self, files: &Files, inputs: &[PathBuf]) -> Result<()> {
         let folder = &self.path;
         refuse_overlap(folder, inputs)?;
         fs::create_dir_all(folder).map_err(cannot_write(folder))?;
-        // Two builds into one folder take turns, where the system can lock a folder.
-        let _turn = File::open(folder).inspect(|handle| _ = handle.lock());
-
         for own in [self.record, DRAFTS] {
             refuse_links(folder, own)?;
         }
-        let earlier = self.read_record();
-        let (mut changed, mut current) = (Vec::new(), earlier.clone());
-        current.retain(|name, _| !name.starts_with(&self.scope));
-        for (name, content) in files {
-            let is_changed = self.needs_writing(name, content, &earlier)?;
-            changed.extend(is_changed.then_some((name, content)));
-            // A file that foldout did not write is never recorded as its own, even if the content matches.
-            if is_changed || earlier.contains_key(name) {
-                current.insert(name.clone(), fingerprint(content));
-            }
+        let turn = Turn::take(folder).map_err(cannot_write(folder))?;
+        let outcome = self.update(files, &turn.drafts);
+        if turn.is_lost() {
+            return Err(Diagnostic::mistake(format!("another run of foldout took over `{}`", folder.display()))
+                .hint("run this one again, or give each a folder of its own with `-o`"));
         }
-        changed.sort_by_key(|(name, _)| name.ends_with(".html"));
-        let drafts = folder.join(DRAFTS);
-        let _ = fs::remove_dir_all(&drafts);
-        if changed.is_empty() && current == earlier {
-            return Ok(());
-        }
-
-        let publish = || {
-            fs::create_dir(&drafts).map_err(cannot_write(folder))?;
-            for (index, (name, content)) in changed.iter().enumerate() {
-                let path = folder.join(name);
-                fs::write(drafts.join(index.to_string()), content).map_err(cannot_write(&path))?;
-                fs::create_dir_all(path.parent().unwrap_or(folder)).map_err(cannot_write(&path))?;
-            }
-            // Recorded before they appear, so that the next build owns whatever this one leaves.
-            self.write_record(&current.clone().into_iter().chain(earlier.clone()).collect())?;
-            for (index, (name, _)) in changed.iter().enumerate() {
-                let path = folder.join(name);
-                fs::rename(drafts.join(index.to_string()), &path).map_err(cannot_write(&path))?;
-            }
-            for (name, print) in earlier.iter().filter(|(name, _)| !current.contains_key(*name)) {
-                remove_if_unchanged(folder, name, print);
-            }
-            self.write_record(&current)
-        };
-        let outcome = publish();
-        let _ = fs::remove_dir_all(&drafts);
         outcome
     }
 
-    fn needs_writing(&self, name: &str, content: &[u8], earlier: &Manifest) -> Result<bool> {
-        refuse_links(&self.path, name)?;
+    fn update(&self, files: &Files, drafts: &Path) -> Result<()> {
+        let record = self.path.join(self.record);
+        let earlier = Record::read(&record);
+        let is_stale = |name: &&String| name.starts_with(&self.scope) && !files.contains_key(*name);
+        let stale: Vec<&String> = earlier.0.keys().filter(is_stale).collect();
+        let stale_by_fold: BTreeMap<String, &String> = stale.iter().map(|name| (folded(name), *name)).collect();
+
+        let (mut changed, mut current, mut twins) = (Vec::new(), earlier.clone(), Vec::new());
+        current.0.retain(|name, _| !name.starts_with(&self.scope));
+        for (name, content) in files {
+            refuse_links(&self.path, name)?;
+            // Where a disk ignores case, the stale `a.html` is in the place of the new `A.html`.
+            let path = self.path.join(name);
+            let twin = stale_by_fold.get(&folded(name)).copied().filter(|twin| earlier.vouches_for(twin, &path));
+            twins.extend(twin);
+            let is_changed = twin.is_some() || self.needs_writing(name, content, &earlier)?;
+            changed.extend(is_changed.then_some(name));
+            // A file that foldout did not write is never recorded as its own, even if the content matches.
+            if is_changed || earlier.0.contains_key(name) {
+                current.0.insert(name.clone(), fingerprint(content));
+            }
+        }
+        if changed.is_empty() && current == earlier {
+            return Ok(());
+        }
+        // A page comes after what it shows, and the results after all that they speak for.
+        changed.sort_by_key(|name| (*name == SITE_RESULTS, name.ends_with(".html")));
+
+        let make_room = |path: &Path| fs::create_dir_all(path.parent().unwrap_or(&self.path));
+        let write_record = |content: &Record| {
+            let draft = drafts.join(self.record);
+            fs::write(&draft, content.to_text())
+                .and_then(|()| fs::rename(&draft, &record))
+                .map_err(cannot_write(&record))
+        };
+        for (index, name) in changed.iter().enumerate() {
+            let (draft, path) = (drafts.join(index.to_string()), self.path.join(name));
+            fs::write(draft, &files[*name]).and_then(|()| make_room(&path)).map_err(cannot_write(&path))?;
+        }
+        // Recorded before they appear, so that the next build owns whatever this one leaves.
+        write_record(&earlier.passing_to(&current, changed.iter().chain(&stale).copied()))?;
+        twins.iter().try_for_each(|name| self.remove_if_unchanged(name, &earlier, drafts))?;
+        for (index, name) in changed.iter().enumerate() {
+            let (draft, path) = (drafts.join(index.to_string()), self.path.join(name));
+            make_room(&path).and_then(|()| fs::rename(draft, &path)).map_err(cannot_write(&path))?;
+        }
+        for name in stale.iter().filter(|name| !twins.contains(name)) {
+            self.remove_if_unchanged(name, &earlier, drafts)?;
+        }
+        write_record(&current)
+    }
+
+    fn needs_writing(&self, name: &str, content: &[u8], earlier: &Record) -> Result<bool> {
         let path = self.path.join(name);
         let Ok(found) = path.symlink_metadata() else { return Ok(true) };
         let is_comparable = found.is_file() && found.len() == content.len() as u64;
-        let is_marker = found.is_file() && content.is_empty() && !earlier.contains_key(name);
+        let is_marker = found.is_file() && content.is_empty() && !earlier.0.contains_key(name);
         if is_marker || is_comparable && fs::read(&path).is_ok_and(|old| old == content) {
             return Ok(false);
         }
-        if let Some(print) = earlier.get(name).filter(|_| found.is_file()) {
-            if self.keeps_edits && !has_fingerprint(&path, print) {
+        if found.is_file() && earlier.0.contains_key(name) {
+            if self.keeps_edits && !earlier.vouches_for(name, &path) {
                 let message = format!("`{}` was edited since foldout wrote it, so nothing was written", path.display());
                 return Err(Diagnostic::mistake(message).hint("rename it to keep the edits, or remove it"));
             }
@@ -115,18 +131,20 @@ impl Folder {
             .hint(format!("move it, or choose another folder with `-o`; foldout knows its files by `{}`", self.record)))
     }
 
-    fn read_record(&self) -> Manifest {
-        let path = self.path.join(self.record);
-        let text = path.is_file().then(|| fs::read(&path).ok()).flatten().unwrap_or_default();
-        let mut record: Manifest = serde_json::from_slice(&text).unwrap_or_default();
-        record.retain(|name, _| Path::new(name).components().all(|part| matches!(part, Component::Normal(_))));
-        record
-    }
-
-    fn write_record(&self, record: &Manifest) -> Result<()> {
-        let (draft, path) = (self.path.join(DRAFTS).join(self.record), self.path.join(self.record));
-        let text = serde_json::to_string_pretty(record).unwrap_or_default() + "\n";
-        fs::write(&draft, text).and_then(|()| fs::rename(&draft, &path)).map_err(cannot_write(&path))
+    /// Removes a stale file, unless it was edited since foldout wrote it.
+    fn remove_if_unchanged(&self, name: &str, earlier: &Record, drafts: &Path) -> Result<()> {
+        let path = self.path.join(name);
+        if refuse_links(&self.path, name).is_err() {
+            return Ok(());
+        }
+        if earlier.vouches_for(name, &path) {
+            fs::rename(&path, drafts.join("stale")).map_err(cannot_write(&path))?;
+        }
+        for parent in path.ancestors().skip(1).take_while(|parent| *parent != self.path) {
+            // This fails on a folder that still holds anything.
+            let _ = fs::remove_dir(parent);
+        }
+        Ok(())
     }
 }
 
@@ -164,26 +182,6 @@ fn refuse_links(folder: &Path, name: &str) -> Result<()> {
             .hint("foldout does not write through links: remove it, or choose another folder with `-o`")),
         None => Ok(()),
     }
-}
-
-/// Removes a stale file, unless it was edited since foldout wrote it.
-fn remove_if_unchanged(folder: &Path, name: &str, print: &str) {
-    let path = folder.join(name);
-    let is_plain_file = refuse_links(folder, name).is_ok() && path.is_file();
-    if is_plain_file && has_fingerprint(&path, print) && fs::remove_file(&path).is_ok() {
-        for parent in path.ancestors().skip(1).take_while(|parent| *parent != folder) {
-            // This fails on a folder that still holds anything.
-            let _ = fs::remove_dir(parent);
-        }
-    }
-}
-
-fn has_fingerprint(path: &Path, print: &str) -> bool {
-    fs::read(path).is_ok_and(|content| fingerprint(&content) == print)
-}
-
-fn fingerprint(content: &[u8]) -> String {
-    format!("{:032x}", xxh3_128(content))
 }
 
 fn cannot_write(path: &Path) -> impl Fn(io::Error) -> Diagnostic {

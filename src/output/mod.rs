@@ -5,6 +5,8 @@ pub mod filter;
 mod folder;
 mod formulas;
 pub mod printed;
+mod record;
+mod turn;
 
 pub use columns::{Column, columns, decimals, number_in};
 pub use folder::{Files, Folder};

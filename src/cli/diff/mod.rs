@@ -12,7 +12,8 @@ use super::arguments::{Diff, DiffFormat};
 use super::columns::{aligned, shortened};
 use super::console::{self, Status, counted, one_line};
 use super::run::{ProjectRun, with_reports};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::output::Folder;
 use crate::site::Results;
 use crate::source::project::SITE_RESULTS;
 use crate::value::Value;
@@ -47,6 +48,10 @@ pub fn run(arguments: &Diff) -> Status {
 
 fn read_site(run: &ProjectRun, site: &Path) -> Result<Vec<Snapshot>> {
     let path = if site.is_file() { site.into() } else { site.join(SITE_RESULTS) };
+    if path.parent().is_some_and(|folder| Folder::of_site(folder).is_unfinished()) {
+        return Err(Diagnostic::mistake(format!("`{}` is from a build that has not finished", site.display()))
+            .hint("its pages may be partly old and partly new: build it again"));
+    }
     let hint = "give `--against` a folder that `foldout build` wrote";
     let file = run.sources.open_unconfined(&path).map_err(|error| error.hint(hint))?;
     Ok(Results::read(&file.text)?.reports.into_iter().map(Snapshot::from).collect())

@@ -1,7 +1,9 @@
 //! The built site: its pages, its files and how they behave in a browser.
 
 mod content;
+mod file_names;
 mod interaction;
+mod interruptions;
 mod layout;
 mod results;
 mod safety;

@@ -3,7 +3,7 @@
 use std::fs;
 
 use super::{built_sample, files_in, sample};
-use crate::support::Project;
+use crate::support::{Project, Run};
 
 const BUILD: [&str; 2] = ["build", "report.md"];
 
@@ -90,27 +90,6 @@ fn a_failed_build_leaves_the_earlier_site() {
 }
 
 #[test]
-fn a_killed_build_leaves_whole_pages_and_the_next_one_tidies_up() {
-    let project = Project::empty();
-    let write_reports = |words: &str| (0..60).for_each(|page| project.write(format!("reports/{page}.md"), words));
-    write_reports("First words.");
-    project.run(&["build"]).succeeds();
-    write_reports("Second words.");
-    let mut build = project.command(&["build"]).spawn().unwrap();
-    while !project.path("site/.foldout-drafts/5").exists() && build.try_wait().unwrap().is_none() {
-        std::thread::yield_now();
-    }
-    let _ = build.kill();
-    build.wait().unwrap();
-    for page in 0..60 {
-        assert!(project.read(format!("site/{page}.html")).trim_end().ends_with("</html>"));
-    }
-    project.run(&["build"]).succeeds();
-    project.run(&["build", "-o", "fresh"]).succeeds();
-    assert!(files_in(&project.path("site")) == files_in(&project.path("fresh")));
-}
-
-#[test]
 fn unchanged_files_are_not_written_again() {
     let project = built_sample();
     let written = |name: &str| fs::metadata(project.path(name)).unwrap().modified().unwrap();
@@ -131,4 +110,37 @@ fn the_same_inputs_give_the_same_bytes() {
     let site = files_in(&first.path("site"));
     assert!(site == files_in(&second.path("site")));
     assert!(site == files_in(&first.path("from-cache")));
+}
+
+/// The variable makes glibc choose the routines of a processor without fused multiply-add.
+#[test]
+fn an_older_processor_gives_the_same_bytes() {
+    let model = "```{model m}\nx' = x*(1 - y^1.3)\ny' = y*log(x)*exp(sin(x))\n```\n";
+    let project = Project::with_report(&format!("{model}\n```{{simulate s}}\nfrom: {{x: 2, y: 1}}\nuntil: 100\n```\n"));
+    for (folder, tunables) in [("new", ""), ("old", "glibc.cpu.hwcaps=-FMA,-AVX2")] {
+        let mut build = project.command(&["build", "report.md", "--no-cache", "-o", folder]);
+        Run::of(build.env("GLIBC_TUNABLES", tunables)).succeeds();
+    }
+    assert!(files_in(&project.path("new")) == files_in(&project.path("old")));
+}
+
+#[test]
+fn the_licence_travels_with_the_fonts() {
+    let project = Project::with_report("$x$");
+    project.run(&BUILD).succeeds();
+    project.run(&["build", "report.md", "--self-contained", "-o", "one"]).succeeds();
+    for text in ["site/assets/fonts/LICENCE.txt", "one/report.html"].map(|path| project.read(path)) {
+        assert!(text.contains("2014-2018 Khan Academy") && text.contains("PERMISSION & CONDITIONS"));
+    }
+}
+
+#[test]
+fn a_caption_is_first_or_last_in_its_figure() {
+    let page = built_sample().read("site/harvest.html");
+    let parts: Vec<&str> = page.split("<figcaption>").collect();
+    assert!(parts.len() > 2);
+    for [before, from_caption] in parts.array_windows() {
+        let is_first = before.rsplit('<').next().unwrap().starts_with("figure");
+        assert!(is_first || from_caption.split_once("</figcaption>").unwrap().1.trim_start().starts_with("</figure>"));
+    }
 }
