@@ -114,6 +114,9 @@ pub struct Build {
     /// Let raw HTML and every kind of link through; only for reports that you trust
     #[arg(long)]
     pub allow_html: bool,
+    /// Leave out the style sheets of the reports and the project, which can change what a page shows
+    #[arg(long, conflicts_with = "allow_html")]
+    pub no_css: bool,
     #[command(flatten)]
     pub common: Common,
 }
@@ -172,6 +175,9 @@ pub struct Serve {
     /// Let raw HTML and every kind of link through; only for reports that you trust
     #[arg(long)]
     pub allow_html: bool,
+    /// Leave out the style sheets of the reports and the project, which can change what a page shows
+    #[arg(long, conflicts_with = "allow_html")]
+    pub no_css: bool,
     #[command(flatten)]
     pub common: Common,
 }

@@ -13,8 +13,8 @@ pub fn run(arguments: &Build) -> Status {
     with_reports(&arguments.path, &arguments.common, |run| {
         let overrides = run.overrides();
         let mut reports = run.reports(&overrides, true);
-        let rendering = Rendering { self_contained: arguments.self_contained, allow_html: arguments.allow_html };
-        let site = run.site(reports.as_deref_mut(), rendering)?;
+        let Build { self_contained, allow_html, no_css, .. } = *arguments;
+        let site = run.site(reports.as_deref_mut(), Rendering { self_contained, allow_html, no_css })?;
         publish(run, &reports?, &site.files, &Folder::of_site(&arguments.output))
     })
 }

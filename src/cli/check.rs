@@ -10,7 +10,7 @@ use super::console::{self, Status, counted, one_line};
 use super::run::with_reports;
 use crate::evaluate::{Checked, Report};
 use crate::exhibit::{Claim, Verdict};
-use crate::site::Tally;
+use crate::output::Tally;
 use crate::source::Sources;
 use crate::typeset::escape;
 
@@ -40,17 +40,27 @@ pub fn failure(claim: &Claim) -> String {
         return format!("is unresolved: claimed {}{reason}", claim.claimed);
     }
     let corrected = claim.corrected.as_ref().map(|corrected| format!(", corrected to {corrected}")).unwrap_or_default();
-    let digits = claim.matching_digits.map(|count| format!(" ({} in common)", counted(count, "leading digit")));
-    let (claimed, computed, digits) = (&claim.claimed, &claim.computed, digits.unwrap_or_default());
-    format!("differs: claimed {claimed}{corrected}, computed {computed}{digits}, by {}{reason}", claim.basis.name())
+    let (claimed, computed, basis) = (&claim.claimed, computed(claim), claim.basis.name());
+    format!("differs: claimed {claimed}{corrected}, computed {computed}, by {basis}{reason}")
+}
+
+/// The computed value, with how the claim agrees or by how much it differs.
+fn computed(claim: &Claim) -> String {
+    let gap = claim.relative_gap.as_ref().map(|gap| format!("relative gap {gap}"));
+    let digits = claim.matching_digits.filter(|count| claim.verdict == Verdict::Differs && *count > 0);
+    let digits = digits.map(|count| format!("{} in common", counted(count, "leading digit")));
+    match [claim.match_in_words(), gap, digits].into_iter().flatten().collect::<Vec<_>>().join(", ") {
+        nothing if nothing.is_empty() => claim.computed.to_string(),
+        comparison => format!("{} ({comparison})", claim.computed),
+    }
 }
 
 fn text(reports: &[Report], sources: &Sources) -> String {
     let is_coloured = console::is_coloured(&std::io::stdout());
     let mut text = String::new();
     for report in reports.iter().filter(|report| !report.claims.is_empty()) {
-        let mut rows =
-            vec![["verdict", "basis", "claim", "claimed", "computed", "digits", "source"].map(String::from).to_vec()];
+        let header = ["verdict", "basis", "claim", "claimed", "computed", "digits", "matched", "gap", "source"];
+        let mut rows = vec![header.map(String::from).to_vec()];
         rows.extend(report.claims.iter().map(|Checked { claim, .. }| {
             let (claimed, computed) = (shortened(&claim.claimed), shortened(&claim.computed.to_string()));
             let digits = claim.matching_digits.map(|count| count.to_string()).unwrap_or_default();
@@ -62,6 +72,8 @@ fn text(reports: &[Report], sources: &Sources) -> String {
                 claimed,
                 computed,
                 digits,
+                claim.match_in_words().unwrap_or_default(),
+                claim.relative_gap.as_ref().map(ToString::to_string).unwrap_or_default(),
                 source,
             ]
         }));
@@ -79,10 +91,13 @@ fn text(reports: &[Report], sources: &Sources) -> String {
         let (file, line) = (sources.file(provenance.span.file), sources.line(provenance.span));
         let _ = writeln!(text, "{}", one_line(&format!("{}:{line}: `{}` {}", file.shown, claim.id, failure(claim))));
     }
-    let tally = Tally::of(claims(reports), |_| None);
-    let counts = tally.counts.iter().filter(|one| one.count > 0).map(|one| format!("{} {}", one.count, one.words()));
-    let (gap, colon) = (if failing.is_empty() { "" } else { "\n" }, if tally.total > 0 { ": " } else { "" });
-    format!("{text}{gap}{}{colon}{}\n", counted(tally.total, "claim"), counts.collect::<Vec<_>>().join(", "))
+    let (tally, gap) = (Tally::of(reports), if failing.is_empty() { "" } else { "\n" });
+    let stop = match (tally.total, tally.hidden) {
+        (0, 0) => "",
+        (0, _) => "; ",
+        _ => ": ",
+    };
+    format!("{text}{gap}{}{stop}{}\n", counted(tally.total, "claim"), tally.in_words())
 }
 
 /// The verdict's ANSI colour code.
@@ -105,27 +120,35 @@ fn json(reports: &[Report], sources: &Sources) -> Json {
             all.push(entry);
         }
     }
-    let counts = Tally::of(claims(reports), |_| None).counts;
-    json!({ "claims": all, "tally": counts.iter().map(|one| (one.verdict.name(), one.count)).collect::<Json>() })
+    let tally = Tally::of(reports);
+    let counts = Verdict::ALL.into_iter().map(|verdict| (verdict.name(), tally.count(verdict)));
+    json!({ "claims": all, "tally": counts.chain([("hidden", tally.hidden)]).collect::<Json>() })
 }
 
 fn junit(reports: &[Report], sources: &Sources) -> String {
     let totals = |reports: &[Report]| {
-        let count = |verdict| claims(reports).filter(|checked| checked.claim.verdict == verdict).count();
+        let tally = Tally::of(reports);
+        let count = |verdict| tally.count(verdict);
         let [failures, errors, skipped] = [Verdict::Differs, Verdict::Unresolved, Verdict::NotApplicable].map(count);
-        format!(r#"tests="{}" failures="{failures}" errors="{errors}" skipped="{skipped}""#, claims(reports).count())
+        format!(r#"tests="{}" failures="{failures}" errors="{errors}" skipped="{skipped}""#, tally.total)
     };
+    let property = |name: &str, value: &str| format!(r#"<property name="{name}" value="{value}"/>"#);
     let mut xml = String::from("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
     let _ = writeln!(xml, r#"<testsuites name="foldout" {}>"#, totals(reports));
     for report in reports {
         let name = escape(&report.document.name);
         let _ = writeln!(xml, r#"  <testsuite name="{name}" {}>"#, totals(std::slice::from_ref(report)));
+        if report.hidden_claims > 0 {
+            let _ =
+                writeln!(xml, "    <properties>{}</properties>", property("hidden", &report.hidden_claims.to_string()));
+        }
         for Checked { claim, provenance } in &report.claims {
             let (file, line) = (sources.file(provenance.span.file), sources.line(provenance.span));
             let (id, file, verdict) = (escape(&claim.id), escape(&file.name), claim.verdict.name());
             let _ = writeln!(xml, r#"    <testcase classname="{name}" name="{id}" file="{file}" line="{line}">"#);
             let basis = claim.basis.name();
-            let _ = writeln!(xml, r#"      <properties><property name="basis" value="{basis}"/></properties>"#);
+            let matched = claim.matched.map(|matched| property("matched", matched.name())).unwrap_or_default();
+            let _ = writeln!(xml, "      <properties>{}{matched}</properties>", property("basis", basis));
             let attributes = format!(r#"type="{verdict}" message="{}""#, escape(&failure(claim)));
             let _ = match claim.verdict {
                 Verdict::Differs => writeln!(xml, "      <failure {attributes}/>"),
@@ -133,7 +156,7 @@ fn junit(reports: &[Report], sources: &Sources) -> String {
                 Verdict::NotApplicable => writeln!(xml, r#"      <skipped message="a parameter is overridden"/>"#),
                 Verdict::Exact | Verdict::Agrees | Verdict::Erratum => Ok(()),
             };
-            let values = format!("{verdict}: claimed {}, computed {}, by {basis}", claim.claimed, claim.computed);
+            let values = format!("{verdict}: claimed {}, computed {}, by {basis}", claim.claimed, computed(claim));
             let _ = writeln!(xml, "      <system-out>{}</system-out>\n    </testcase>", escape(&values));
         }
         xml.push_str("  </testsuite>\n");

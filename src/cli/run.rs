@@ -39,6 +39,7 @@ pub struct ProjectRun<'a> {
 pub struct Rendering {
     pub self_contained: bool,
     pub allow_html: bool,
+    pub no_css: bool,
 }
 
 /// Runs a command on the reports at `path`, and then shows what went wrong.
@@ -56,7 +57,7 @@ impl<'a> ProjectRun<'a> {
             false => error,
         })?;
         let sources = Sources::new(&project.root);
-        let cache = if common.no_cache { Cache::disabled() } else { Cache::under(&project.root) };
+        let cache = if common.no_cache { Cache::Disabled } else { Cache::under(&project.root) };
         let (diagnostics, computed, format, configuration, neighbours) = Default::default();
         let mut run =
             Self { project, sources, diagnostics, computed, format, common, cache, configuration, neighbours };
@@ -201,7 +202,8 @@ impl<'a> ProjectRun<'a> {
     fn render(&self, reports: &[Report], rendering: Rendering) -> Result<Site, Vec<Diagnostic>> {
         let options = site::SiteOptions {
             title: self.configuration.title.clone(),
-            css: self.configuration.styles.iter().map(|id| self.sources.file(*id).text.clone()).collect(),
+            styles: &self.configuration.styles,
+            no_css: rendering.no_css,
             self_contained: rendering.self_contained,
             allow_html: rendering.allow_html,
             cache: &self.cache,

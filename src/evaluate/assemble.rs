@@ -55,6 +55,7 @@ pub(super) fn all(engines: &[Engine], settings: &Settings) -> Vec<Result<Report,
 impl Draft<'_> {
     fn finish(mut self, jobs: &[Job], results: impl Iterator<Item = Done>) -> Result<Report, Vec<Diagnostic>> {
         self.list_parameters();
+        self.report.hidden_claims = jobs::hidden_claims(self.engine, &self.report.passages);
         self.report.inlines = vec![None; self.computations.inlines.len()];
         self.report.directives = vec![None; self.computations.directives.len()];
         let names = self.report.parameters.iter().map(|parameter| parameter.name.clone());

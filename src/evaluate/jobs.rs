@@ -87,6 +87,20 @@ pub(super) fn list<'a>(engine: &'a Engine, passages: &[bool], errors: &mut Vec<D
     jobs
 }
 
+/// How many claims stand in passages that do not show. A file of them that cannot be read counts as one.
+pub(super) fn hidden_claims(engine: &Engine, passages: &[bool]) -> usize {
+    let Computations { directives, inlines, .. } = engine.computations;
+    let is_hidden = |guard: Option<usize>| guard.is_some_and(|guard| !passages[guard]);
+    let listed = directives.iter().zip(&engine.outline.blocks).map(|(directive, block)| match &block.content {
+        Ok(BlockContent::Claims(options)) if is_hidden(directive.guard) => {
+            engine.task(|frame| claims::read(options, frame)).0.len()
+        }
+        _ => 0,
+    });
+    let spans = inlines.iter().filter(|inline| inline.kind == InlineKind::Claim && is_hidden(inline.guard));
+    listed.sum::<usize>() + spans.filter_map(|inline| StatedClaim::inline(&inline.code)).count()
+}
+
 impl Job<'_> {
     pub fn run(&self, engine: &Engine) -> (Result<JobResult, Vec<Diagnostic>>, Trace) {
         engine.task(|frame| {
@@ -197,10 +211,10 @@ impl Frame<'_> {
         let is_used = |binding: &&Binding| self.depends_on(|asked| std::ptr::eq(asked, *binding));
         let overridden: Vec<&str> = self.bindings.iter().filter(is_used).map(|binding| binding.name.as_str()).collect();
         if !overridden.is_empty() {
-            let cause = format!("it depends on {}, overridden on the command line", overridden.join(", "));
+            let cause = format!("it depends on {}, overridden with another value", overridden.join(", "));
             let failure = claim.reason.take().filter(|_| claim.verdict == Verdict::Unresolved);
-            claim.reason = Some(failure.map_or(cause.clone(), |failure| format!("{cause}; {failure}")));
-            claim.verdict = Verdict::NotApplicable;
+            let reason = failure.map_or(cause.clone(), |failure| format!("{cause}; {failure}"));
+            claim.withdraw(Verdict::NotApplicable, reason);
         }
         Ok(claim)
     }

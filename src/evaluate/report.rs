@@ -17,6 +17,8 @@ pub struct Report {
     pub directives: Vec<Option<Shown>>,
     /// The claims of all directives and inline spans, in reading order.
     pub claims: Vec<Checked>,
+    /// How many more stand in hidden passages, and are not checked.
+    pub hidden_claims: usize,
     /// The value of each named directive and `let` line.
     pub values: Record,
     /// Which of those names are `let` lines.

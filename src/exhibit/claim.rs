@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::value::{Basis, Value};
+use crate::value::{Basis, Number, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Verdict {
@@ -54,6 +54,26 @@ impl Verdict {
     }
 }
 
+/// What it takes for a claim to agree, from the least to the most.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Matched {
+    /// No more than rounding, which includes words and numbers that are equal within their errors.
+    #[default]
+    Rounded,
+    CutOff,
+    Tolerance,
+}
+
+impl Matched {
+    pub fn name(self) -> &'static str {
+        match self {
+            Matched::Rounded => "rounded",
+            Matched::CutOff => "cut-off",
+            Matched::Tolerance => "tolerance",
+        }
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Claim {
     /// Unique within its report.
@@ -76,6 +96,10 @@ pub struct Claim {
     pub basis: Basis,
     /// How many leading digits of `claimed` the computed number shares.
     pub matching_digits: Option<usize>,
+    /// For `agrees`.
+    pub matched: Option<Matched>,
+    /// For `differs` and `erratum`, the distance of `claimed` as a share of the computed number.
+    pub relative_gap: Option<Number>,
     pub tolerance: Option<String>,
     /// Where the paper printed it.
     pub source: Option<String>,
@@ -90,10 +114,29 @@ impl Claim {
     pub fn rest_on(&mut self, basis: Basis) {
         self.basis = self.basis.max(basis.despite_gaps());
         if basis == Basis::Incomplete && self.verdict != Verdict::Unresolved {
-            self.verdict = Verdict::Unresolved;
-            self.reason = Some("it needs the whole of a list that is known to be incomplete".into());
+            self.withdraw(Verdict::Unresolved, "it needs the whole of a list that is known to be incomplete".into());
             self.matching_digits = None;
         }
+    }
+
+    /// Replaces the verdict by one that decides nothing.
+    pub fn withdraw(&mut self, verdict: Verdict, reason: String) {
+        (self.verdict, self.reason, self.matched, self.relative_gap) = (verdict, Some(reason), None, None);
+    }
+
+    /// How it agrees, for a reader: `cut-off`, or `tolerance 1%`. Words that match have nothing to tell.
+    pub fn match_in_words(&self) -> Option<String> {
+        match (self.matched?, &self.computed) {
+            (Matched::Rounded, Value::Text(..) | Value::Bool(..) | Value::Missing(_) | Value::Date(_)) => None,
+            (Matched::Tolerance, _) => Some(format!("tolerance {}", self.tolerance.as_deref().unwrap_or_default())),
+            (matched, _) => Some(matched.name().into()),
+        }
+    }
+
+    /// Whether the computed value may read otherwise than the claimed one, and so belongs beside the verdict.
+    pub fn needs_computed(&self) -> bool {
+        matches!(self.verdict, Verdict::Erratum | Verdict::Differs | Verdict::NotApplicable)
+            || self.match_in_words().is_some()
     }
 
     /// The claim as `check` and `results.json` give it.
@@ -110,7 +153,9 @@ impl Claim {
             "error": number.map(|number| number.error),
             "verdict": self.verdict.name(),
             "basis": self.basis.name(),
+            "matched": self.matched.map(Matched::name),
             "matching_digits": self.matching_digits,
+            "relative_gap": self.relative_gap.as_ref().map(|gap| gap.value),
             "tolerance": self.tolerance,
             "source": self.source,
             "note": self.note,

@@ -6,7 +6,7 @@ mod table;
 
 use serde::{Deserialize, Serialize};
 
-pub use claim::{Claim, Verdict};
+pub use claim::{Claim, Matched, Verdict};
 pub use figure::Figure;
 pub use table::{Cell, Grid};
 

@@ -6,8 +6,10 @@ mod folder;
 mod formulas;
 pub mod printed;
 mod record;
+mod tally;
 mod turn;
 
 pub use columns::{Column, columns, decimals, number_in};
 pub use folder::{Files, Folder};
 pub use formulas::Formula;
+pub use tally::Tally;

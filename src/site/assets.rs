@@ -1,11 +1,14 @@
 //! The style sheet, scripts and fonts, all inside the binary.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::sync::LazyLock;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
-use super::{Site, SiteOptions};
+use super::Site;
+use super::plan::Plan;
 use crate::figure;
 use crate::typeset::fonts;
 
@@ -24,13 +27,33 @@ const STYLE: &str = concat!(
     include_str!("../../templates/assets/print.css"),
 );
 
+/// The classes of the style sheet that only set type, and so are open to authors.
+const TYPOGRAPHIC_CLASSES: &str =
+    "abstract affiliations centre date float footnotes note number references right smallcaps subtitle underline";
+
 /// The user's rules come last, so that they win.
-pub fn style(font_rules: &str, options: &SiteOptions) -> String {
-    [font_rules, &figure::page_css(), STYLE, &options.css.join("\n")].concat()
+pub fn style(font_rules: &str, plan: &Plan) -> String {
+    [font_rules, &figure::page_css(), STYLE, &plan.css(plan.options.styles)].concat()
 }
 
-pub fn add(site: &mut Site, options: &SiteOptions, sections: String) {
-    site.add(STYLE_PATH, style(&fonts::linked_css("fonts"), options));
+/// Whether the class gives an element the look of something that foldout made: it leads a selector of ours.
+pub fn is_reserved(class: &str) -> bool {
+    static RESERVED: LazyLock<BTreeSet<String>> = LazyLock::new(|| {
+        let css = figure::page_css() + STYLE;
+        let rules: String = css.split("/*").map(|part| part.split_once("*/").map_or(part, |(_, rest)| rest)).collect();
+        let lists = rules.split_inclusive(['{', '}', ';']).filter(|part| part.ends_with('{'));
+        let leading = |selector: &str| {
+            let name = selector.split_once('.')?.1.split(|c: char| !c.is_alphanumeric() && c != '-').next()?;
+            (!TYPOGRAPHIC_CLASSES.split(' ').any(|class| class == name)).then(|| name.to_string())
+        };
+        lists.flat_map(|list| list.split(',')).filter_map(leading).collect()
+    });
+    // The preview has a style sheet of its own.
+    RESERVED.contains(class) || class.starts_with("preview-")
+}
+
+pub fn add(site: &mut Site, plan: &Plan, sections: String) {
+    site.add(STYLE_PATH, style(&fonts::linked_css("fonts"), plan));
     site.add(SCRIPT_PATH, SCRIPT);
     site.add(SECTIONS_PATH, sections);
     site.add("assets/fonts/LICENCE.txt", fonts::licence());

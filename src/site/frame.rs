@@ -47,6 +47,8 @@ struct PageFrame<'a> {
     /// The style and scripts of a self-contained page.
     embedded: Option<(String, String)>,
     css: String,
+    /// Whether any of the user's style sheets applies.
+    is_styled: bool,
     home: Option<Link>,
     menu: Vec<Link>,
     claims: Option<Link>,
@@ -67,7 +69,7 @@ pub fn around(plan: &Plan, page: &HtmlPage, sections: &str) -> String {
     let language = page.language.as_deref().unwrap_or("en");
     let embed = || {
         let font_rules = fonts::embedded_page_css(&page.content);
-        (within_style(&assets::style(&font_rules, plan.options)), [sections, assets::SCRIPT].concat())
+        (within_style(&assets::style(&font_rules, plan)), [sections, assets::SCRIPT].concat())
     };
     let frame = PageFrame {
         page,
@@ -77,6 +79,7 @@ pub fn around(plan: &Plan, page: &HtmlPage, sections: &str) -> String {
         root: address(here, ""),
         embedded: plan.options.self_contained.then(embed),
         css: within_style(&page.css),
+        is_styled: !page.css.is_empty() || !plan.css(plan.options.styles).is_empty(),
         home: is_linked.then(|| link(INDEX, plan.title())),
         menu,
         claims: plan.claims.as_ref().filter(|_| is_linked).map(|path| link(path, "Claims")),

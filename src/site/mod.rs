@@ -16,20 +16,21 @@ use rayon::prelude::*;
 
 pub use assets::media_type;
 pub use results::{ReportResults, Results};
-pub use tally::Tally;
 
 use crate::cache::Cache;
 use crate::diagnostic::Diagnostic;
 use crate::evaluate::Report;
 use crate::output::Files;
-use crate::source::Sources;
+use crate::source::{FileId, Sources};
 use plan::Plan;
 use report::Rendered;
 
 pub struct SiteOptions<'a> {
     pub title: Option<String>,
     /// The user's style sheets for every page.
-    pub css: Vec<String>,
+    pub styles: &'a [FileId],
+    /// Whether the user's style sheets, of the site and of each report, are left out.
+    pub no_css: bool,
     /// Whether each page holds all that it needs.
     pub self_contained: bool,
     /// Whether raw HTML and every kind of link pass unfiltered.
@@ -81,7 +82,7 @@ pub fn render(reports: &[Report], sources: &Sources, options: &SiteOptions) -> R
     }
     site.add(results::PATH, results);
     if !options.self_contained {
-        assets::add(&mut site, options, all_sections);
+        assets::add(&mut site, &plan, all_sections);
     }
     Ok(site)
 }

@@ -5,20 +5,21 @@ use askama::Template;
 use super::frame::HtmlPage;
 use super::plan::{INDEX, Plan, address, page_of};
 use super::report::{Excerpt, Rendered};
-use super::tally::{self, Tally};
+use super::tally::{self, Badges};
+use crate::output::Tally;
 
 #[derive(Template)]
 #[template(path = "index.html", whitespace = "minimize")]
 struct IndexPage<'a> {
     /// None under a report named `index`, which has its own title block.
-    heading: Option<(&'a str, &'a Tally)>,
+    heading: Option<(&'a str, &'a Badges)>,
     excerpts: Vec<&'a Excerpt>,
 }
 
 #[derive(Template)]
 #[template(path = "ledger.html", whitespace = "minimize")]
 struct Ledger<'a> {
-    tally: &'a Tally,
+    badges: &'a Badges,
     parts: Vec<LedgerPart<'a>>,
 }
 
@@ -30,14 +31,14 @@ struct LedgerPart<'a> {
 
 /// A report named `index` is the home page, and the list of the others is added to it.
 pub fn pages(plan: &Plan, reports: &mut [Rendered]) -> Vec<HtmlPage> {
-    let claims = plan.reports.iter().flat_map(|report| &report.claims);
-    let tally =
-        Tally::of(claims, |verdict| Some(format!("{}#{}", address(INDEX, plan.claims.as_ref()?), verdict.name())));
+    let badges = Badges::of(Tally::of(plan.reports), |verdict| {
+        Some(format!("{}#{}", address(INDEX, plan.claims.as_ref()?), verdict.name()))
+    });
     let mut pages = Vec::new();
 
     let home = reports.iter().position(|report| report.page.path == INDEX);
     let excerpts = reports.iter().filter(|report| report.page.path != INDEX).map(|report| &report.excerpt).collect();
-    let content = IndexPage { heading: home.is_none().then_some((plan.title(), &tally)), excerpts }.to_string();
+    let content = IndexPage { heading: home.is_none().then_some((plan.title(), &badges)), excerpts }.to_string();
     match home {
         Some(home) => reports[home].page.content += &content,
         None => pages.push(HtmlPage { path: INDEX.into(), title: plan.title().into(), content, ..HtmlPage::default() }),
@@ -53,7 +54,7 @@ pub fn pages(plan: &Plan, reports: &mut [Rendered]) -> Vec<HtmlPage> {
         pages.push(HtmlPage {
             path: path.clone(),
             title: "Claims".into(),
-            content: Ledger { tally: &tally, parts: parts.collect() }.to_string(),
+            content: Ledger { badges: &badges, parts: parts.collect() }.to_string(),
             provenance: reports.iter().map(|report| report.ledger.1.as_str()).collect(),
             ..HtmlPage::default()
         });

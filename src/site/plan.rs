@@ -6,8 +6,8 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
 use super::SiteOptions;
 use crate::evaluate::Report;
-use crate::source::Sources;
 use crate::source::names::told_apart;
+use crate::source::{FileId, Sources};
 
 pub const INDEX: &str = "index.html";
 
@@ -41,6 +41,11 @@ impl<'a> Plan<'a> {
 
     pub fn title(&self) -> &str {
         self.options.title.as_deref().unwrap_or("Reports")
+    }
+
+    /// The rules of the user's style sheets, unless the site is built without them.
+    pub fn css(&self, styles: &[FileId]) -> String {
+        styles.iter().filter(|_| !self.options.no_css).map(|id| self.sources.file(*id).text.clone() + "\n").collect()
     }
 
     /// Whether the one report is made to be sent by itself, and so links to no other page.

@@ -7,9 +7,10 @@ use super::content::{Section, Writer};
 use super::frame::{HtmlPage, Link};
 use super::plan::{self, INDEX, Plan, address, page_of};
 use super::search::text_of;
-use super::tally::Tally;
+use super::tally::Badges;
 use crate::document::FrontMatter;
 use crate::evaluate::{Report, ReportParameter};
+use crate::output::Tally;
 
 /// A page with fewer sections has no table of contents.
 const FEWEST_SECTIONS: usize = 3;
@@ -27,7 +28,7 @@ pub struct Excerpt {
     pub title: String,
     pub byline: String,
     pub summary: String,
-    pub tally: Tally,
+    pub tally: Badges,
 }
 
 #[derive(Template)]
@@ -40,7 +41,7 @@ struct Article<'a> {
     /// Each name with the marks of its affiliations.
     authors: Vec<(&'a str, String)>,
     affiliations: Vec<&'a str>,
-    tally: Tally,
+    tally: Badges,
     overridden: Vec<&'a ReportParameter>,
     sections: Vec<Section>,
     body: String,
@@ -66,7 +67,7 @@ pub fn render(plan: &Plan, index: usize) -> (Rendered, Site) {
         authors,
         affiliations,
         tally: match plan.is_lone_file() {
-            true => Tally::of(&report.claims, |verdict| writer.first_claim(verdict)),
+            true => Badges::of(Tally::of([report]), |verdict| writer.first_claim(verdict)),
             false => tally(plan, report, &path),
         },
         overridden: report.parameters.iter().filter(|parameter| parameter.is_overridden).collect(),
@@ -82,7 +83,7 @@ pub fn render(plan: &Plan, index: usize) -> (Rendered, Site) {
         language: front.language.clone(),
         content: article.to_string(),
         provenance: writer.provenance.html.clone(),
-        css: front.styles.iter().map(|style| plan.sources.file(*style).text.clone() + "\n").collect(),
+        css: plan.css(&front.styles),
         position: Some(index),
         source: Some(Link { address: writer.publish(&source), text: name, is_current: false }),
     };
@@ -108,8 +109,8 @@ fn excerpt(plan: &Plan, report: &Report, writer: &mut Writer) -> Excerpt {
 }
 
 /// Each count links to the first such claim on the page of claims.
-fn tally(plan: &Plan, report: &Report, here: &str) -> Tally {
-    Tally::of(&report.claims, |verdict| {
+fn tally(plan: &Plan, report: &Report, here: &str) -> Badges {
+    Badges::of(Tally::of([report]), |verdict| {
         Some(plan::anchor(here, plan.claims.as_ref()?, &format!("{}:{}", verdict.name(), report.document.name)))
     })
 }

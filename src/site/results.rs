@@ -40,6 +40,9 @@ pub struct ReportResults {
     pub expressions: Map<String, Json>,
     /// As `check` gives them.
     pub claims: Vec<Json>,
+    /// How many more claims stand in hidden passages.
+    #[serde(default)]
+    pub hidden: usize,
 }
 
 impl Results {
@@ -88,6 +91,7 @@ impl ReportResults {
             values: report.values.0.iter().map(|(name, value)| (name.clone(), value.to_json())).collect(),
             expressions: report.inlines.iter().flatten().filter_map(expression).collect(),
             claims: report.claims.iter().map(|checked| checked.claim.to_json(name)).collect(),
+            hidden: report.hidden_claims,
         }
     }
 }

@@ -1,9 +1,9 @@
-//! How many claims have each verdict.
+//! The tally as a row of badges, and what its words mean.
 
 use askama::Template;
 
-use crate::evaluate::Checked;
 use crate::exhibit::Verdict;
+use crate::output::Tally;
 use crate::value::Basis;
 
 pub struct Count {
@@ -14,24 +14,15 @@ pub struct Count {
 
 #[derive(Template)]
 #[template(path = "tally.html", whitespace = "minimize")]
-pub struct Tally {
-    pub total: usize,
+pub struct Badges {
+    pub tally: Tally,
     pub counts: Vec<Count>,
-    /// How many have each basis, of those that were decided.
-    pub bases: Vec<(Basis, usize)>,
 }
 
-impl Tally {
-    pub fn of<'a>(claims: impl IntoIterator<Item = &'a Checked>, address: impl Fn(Verdict) -> Option<String>) -> Self {
-        let mut counts = [0; Verdict::ALL.len()];
-        let mut bases = Basis::OF_CLAIMS.map(|basis| (basis, 0));
-        for Checked { claim, .. } in claims {
-            counts[claim.verdict as usize] += 1;
-            bases[claim.basis as usize].1 += usize::from(claim.verdict.is_decided());
-        }
-        let bases = bases.into_iter().filter(|(_, count)| *count > 0).collect();
-        let count = |verdict| Count { verdict, count: counts[verdict as usize], address: address(verdict) };
-        Self { total: counts.iter().sum(), counts: Verdict::ALL.map(count).into(), bases }
+impl Badges {
+    pub fn of(tally: Tally, address: impl Fn(Verdict) -> Option<String>) -> Self {
+        let count = |verdict| Count { verdict, count: tally.count(verdict), address: address(verdict) };
+        Self { counts: Verdict::ALL.map(count).into(), tally }
     }
 }
 
@@ -50,7 +41,7 @@ pub fn meaning(verdict: Verdict) -> &'static str {
         Verdict::Erratum => "The printed value is wrong, and the report's correction agrees.",
         Verdict::Differs => "The printed value is not the computed one.",
         Verdict::Unresolved => "The value could not be computed, or not accurately enough to decide.",
-        Verdict::NotApplicable => "The value depends on a parameter that was overridden for this build.",
+        Verdict::NotApplicable => "The value depends on a parameter that was overridden with another value.",
     }
 }
 

@@ -62,6 +62,7 @@ fn report(old: &Snapshot, new: &Snapshot) -> Changes {
     });
     let is_still = |old: &Stated, new: &Stated| {
         (old.verdict(), old.claimed()) == (new.verdict(), new.claimed())
+            && (old.matched().is_empty() || old.matched() == new.matched())
             && (old.json["computed"] == new.json["computed"] || is_same(&old.computed, &new.computed))
     };
     let moves = |pair: &Move<&Stated>| !pair.old.zip(pair.new).is_some_and(|(old, new)| is_still(old, new));

@@ -84,7 +84,8 @@ fn section(header: &[&str], mut rows: Vec<Vec<String>>) -> String {
 
 fn claim_row(claim: &Move<Stated>) -> Vec<String> {
     let side = |side: &Option<Stated>| match side {
-        Some(stated) => [stated.verdict(), brief(&stated.computed)],
+        Some(stated) if stated.matched().is_empty() => [stated.verdict(), brief(&stated.computed)],
+        Some(stated) => [format!("{} ({})", stated.verdict(), stated.matched()), brief(&stated.computed)],
         None => [ABSENT.into(), String::new()],
     };
     let claimed = claim.new.iter().chain(&claim.old).map(Stated::claimed).next().unwrap_or_default();

@@ -28,6 +28,11 @@ impl Stated {
         text(&self.json, "verdict")
     }
 
+    /// Empty unless it agrees, and in a site built before this was recorded.
+    pub fn matched(&self) -> String {
+        text(&self.json, "matched")
+    }
+
     pub fn claimed(&self) -> String {
         text(&self.json, "claimed")
     }

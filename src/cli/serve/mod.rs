@@ -101,7 +101,7 @@ fn build(arguments: &Serve, tuning: &Tuning, watched: &mut Watched) -> BuildOutc
             retune(&mut run, report, &overrides, values);
         }
     }
-    let rendering = Rendering { allow_html: arguments.allow_html, ..Rendering::default() };
+    let rendering = Rendering { allow_html: arguments.allow_html, no_css: arguments.no_css, self_contained: false };
     let site = run.site(reports.as_deref_mut(), rendering);
     watched.stamps.extend(run.sources.stamps());
     let errors = run.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).cloned().collect();

@@ -6,16 +6,16 @@ mod read;
 
 pub use read::{OPTIONS, read};
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use self::printed::{Fit, Printed};
 use super::Context;
 use crate::diagnostic::{Diagnostic, ErrorCode, Result, Severity};
-use crate::exhibit::{Claim, Verdict};
+use crate::exhibit::{Claim, Matched, Verdict};
 use crate::expr::{self, Arithmetic, Expr};
 use crate::source::Snippet;
 use crate::source::yaml::Node;
-use crate::value::{Basis, Number, Value};
+use crate::value::{Basis, Format, Number, Value};
 
 /// A claim as it was typed.
 #[derive(Clone, Debug, Default, serde::Serialize)]
@@ -68,6 +68,10 @@ struct Judge<'a> {
     context: &'a dyn Context,
     /// The weakest ground of the comparison itself. That of what it reads is in the context's trace.
     basis: Cell<Basis>,
+    /// The most that any pair of numbers took to agree.
+    matched: Cell<Matched>,
+    /// The widest of any pair that differs.
+    relative_gap: RefCell<Option<Number>>,
 }
 
 impl StatedClaim {
@@ -101,6 +105,8 @@ impl StatedClaim {
             verdict: Verdict::Unresolved,
             basis: Basis::Proof,
             matching_digits: None,
+            matched: None,
+            relative_gap: None,
             tolerance: text(&self.tolerance),
             source: text(&self.source),
             note: text(&self.note),
@@ -108,7 +114,8 @@ impl StatedClaim {
         };
         let expression = expr::parse(&self.value)?;
         let tolerance = self.tolerance.as_ref().map(|code| Tolerance::read(code, context)).transpose()?;
-        let judge = Judge { stated: self, tolerance: tolerance.as_ref(), context, basis: Cell::default() };
+        let (basis, matched, relative_gap) = Default::default();
+        let judge = Judge { stated: self, tolerance: tolerance.as_ref(), context, basis, matched, relative_gap };
         let fits = match self.is_formula() {
             true => judge.fit_formula(&expression, &mut claim),
             false => judge.fit_value(&expression, &mut claim),
@@ -117,6 +124,8 @@ impl StatedClaim {
             Ok((claimed, corrected)) => {
                 let (verdict, reason) = verdict(claimed, corrected);
                 (claim.verdict, claim.reason) = (verdict, reason.or(claim.reason));
+                claim.matched = (verdict == Verdict::Agrees).then(|| judge.matched.get());
+                claim.relative_gap = claim.relative_gap.filter(|_| verdict.is_decided());
             }
             // A claim that does not say which of several values it means is itself at fault.
             Err(error) if error.code == Some(ErrorCode::Ambiguous) => return Err(error),
@@ -139,6 +148,21 @@ impl Judge<'_> {
         self.basis.set(self.basis.get().max(basis));
     }
 
+    fn agrees(&self, matched: Matched) -> Fit {
+        self.matched.set(self.matched.get().max(matched));
+        Fit::Agrees
+    }
+
+    /// Notes the gap between two numbers that differ, if a digit of it is known.
+    fn note_gap(&self, value: &Number, claimed: &Number) {
+        let gap = claimed.minus(value).over(value).apply(expr::Function::Abs);
+        let is_known = gap.value.is_finite() && 10.0 * gap.error < gap.value && value.basis != Basis::Incomplete;
+        let mut widest = self.relative_gap.borrow_mut();
+        if is_known && widest.as_ref().is_none_or(|widest| gap.value > widest.value) {
+            *widest = Some(gap.formatted(Format::Significant(2)));
+        }
+    }
+
     /// How `claimed` and `corrected` fit the value.
     fn fit_value(&self, expression: &Expr, claim: &mut Claim) -> Result<(Fit, Option<Fit>)> {
         let StatedClaim { claimed, corrected, .. } = self.stated;
@@ -148,7 +172,9 @@ impl Judge<'_> {
             value => value,
         };
         let fit = |printed: &Snippet| printed::fit(&value, printed, self);
-        let fits = (fit(claimed)?, corrected.as_ref().map(fit).transpose()?);
+        let claimed_fit = fit(claimed)?;
+        claim.relative_gap = self.relative_gap.take();
+        let fits = (claimed_fit, corrected.as_ref().map(fit).transpose()?);
         claim.computed = match (value, Printed::read(&claimed.text)) {
             (Value::Number(number), Some(claimed)) => {
                 claim.matching_digits = claimed.matching_digits(&number, fits.0);

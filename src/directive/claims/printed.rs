@@ -6,6 +6,7 @@ use dashu_base::Abs;
 
 use super::{Judge, Tolerance};
 use crate::diagnostic::{Diagnostic, Result, Severity};
+use crate::exhibit::Matched;
 use crate::expr::{self, Arithmetic};
 use crate::source::Snippet;
 use crate::value::rational::{self, power_of_ten};
@@ -90,6 +91,16 @@ impl Printed {
         }
     }
 
+    /// What it took for a decimal to agree.
+    fn matched(&self, place: isize, number: &Number) -> Matched {
+        let distance = number.to_rational().map(|value| (value - &self.value).abs()).unwrap_or_default();
+        match self.fit(place, number, None) {
+            Fit::Differs | Fit::Undecided => Matched::Tolerance,
+            _ if distance > power_of_ten(place) / Rational::from(2) => Matched::CutOff,
+            _ => Matched::Rounded,
+        }
+    }
+
     /// How many leading digits the two share.
     pub fn matching_digits(&self, number: &Number, fit: Fit) -> Option<usize> {
         let digits = self.digits().filter(|_| !self.value.is_zero())?;
@@ -127,12 +138,16 @@ pub(super) fn fit_numbers(value: &Number, claimed: &Number, judge: &Judge) -> Fi
     // What has cancelled may be zero; what has underflowed is not.
     let is_zero = claimed.is_exactly(0)
         || claimed.value.abs() <= claimed.error && claimed.exact.is_none() && !claimed.has_underflowed();
+    let is_sharp = gap.error <= FINEST_DOUBT * size || is_zero && gap.error <= FINEST_DOUBT_AT_ZERO;
+    let is_equal = gap.order(&0.into()).map_or(is_sharp, Ordering::is_le);
+    let matched = if is_equal || judge.tolerance.is_none() { Matched::Rounded } else { Matched::Tolerance };
     match gap.order(&allowed) {
         _ if gap.exact.as_deref() == Some(&Rational::ZERO) => Fit::Exact,
-        Some(order) => Fit::agrees_if(order.is_le()),
-        None if gap.error <= FINEST_DOUBT * size || is_zero && gap.error <= FINEST_DOUBT_AT_ZERO => {
+        Some(Ordering::Greater) => Fit::Differs,
+        Some(_) => judge.agrees(matched),
+        None if is_sharp => {
             judge.rest_on(Basis::Estimate);
-            Fit::Agrees
+            judge.agrees(matched)
         }
         None => Fit::Undecided,
     }
@@ -154,9 +169,15 @@ pub(super) fn fit(value: &Value, printed: &Snippet, judge: &Judge) -> Result<Fit
                 },
             };
             let fit = match decimal.and_then(|decimal| Some((decimal.last_place?, decimal))) {
-                Some((place, decimal)) => decimal.fit(place, number, judge.tolerance),
+                Some((place, decimal)) => match decimal.fit(place, number, judge.tolerance) {
+                    Fit::Agrees => judge.agrees(decimal.matched(place, number)),
+                    fit => fit,
+                },
                 None => fit_numbers(number, &claimed, judge),
             };
+            if fit == Fit::Differs {
+                judge.note_gap(number, &claimed);
+            }
             // A count with a gap refutes only a smaller one.
             let is_refuted = fit == Fit::Differs && number.value > claimed.value;
             judge.rest_on(claimed.basis.max(if is_refuted { number.basis.despite_gaps() } else { number.basis }));
@@ -207,7 +228,9 @@ fn fit_date(date: &Date, printed: &Snippet, judge: &Judge) -> Result<Fit> {
     Ok(match (late.order(&allowed.negated()), late.order(&end)) {
         _ if late.is_exactly(0) => Fit::Agrees,
         (Some(Ordering::Less), _) | (_, Some(Ordering::Greater)) => Fit::Differs,
-        (Some(_), Some(order)) => Fit::agrees_if(order.is_lt() || !is_day),
+        (Some(_), Some(Ordering::Equal)) if is_day => Fit::Differs,
+        (Some(_), Some(_)) if is_day && (0.0..1.0).contains(&late.value) => judge.agrees(Matched::CutOff),
+        (Some(_), Some(_)) => judge.agrees(Matched::Tolerance),
         _ => Fit::Undecided,
     })
 }

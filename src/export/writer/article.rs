@@ -4,8 +4,8 @@ use super::{LARGEST_OUTPUT, Place, Setting, TEXT_WIDTH, Writer};
 use crate::diagnostic::Diagnostic;
 use crate::document::plain_text;
 use crate::document::tree::ASSERTIONS;
-use crate::exhibit::Verdict;
 use crate::export::{characters, start_of, text};
+use crate::output::Tally;
 
 const PREAMBLE: &str = include_str!("../../../templates/preamble.tex");
 /// The title's font over that of the text.
@@ -81,13 +81,9 @@ impl Writer<'_> {
         if !front.keywords.is_empty() {
             remarks.push(format!("\\emph{{Keywords:}} {}", text::escape(&front.keywords.join("; "))));
         }
-        if !report.claims.is_empty() {
-            let count = |verdict| report.claims.iter().filter(|checked| checked.claim.verdict == verdict).count();
-            let counts =
-                Verdict::ALL.into_iter().map(|verdict| (count(verdict), verdict)).filter(|(count, _)| *count > 0);
-            let counts: Vec<_> =
-                counts.map(|(count, verdict)| format!("{count}~{}", verdict.words_after(count))).collect();
-            remarks.push(format!("\\emph{{Claims checked:}} {}.", counts.join(", ")));
+        let tally = Tally::of([report]).in_words();
+        if !tally.is_empty() {
+            remarks.push(format!("\\emph{{Claims checked:}} {tally}."));
         }
         let overridden = report.parameters.iter().filter(|parameter| parameter.is_overridden);
         let overridden: Vec<_> =

@@ -23,11 +23,23 @@ impl<'a> Writer<'a> {
         let [opening, closing] = if self.setting.is_fragment { ["~\\textsf{[", "]}"] } else { ["\\verdict{", "}"] };
         self.out += opening;
         self.verdict(claim);
-        if matches!(claim.verdict, Verdict::Erratum | Verdict::Differs | Verdict::NotApplicable) {
+        if claim.needs_computed() {
             self.text("; computed: ");
             self.value(&claim.computed);
+            self.comparison(claim);
         }
         self.out += closing;
+    }
+
+    /// How the claim agrees or by how much it differs, to follow the computed value.
+    fn comparison(&mut self, claim: &Claim) {
+        if let Some(words) = claim.match_in_words() {
+            self.text(&format!(", {words}"));
+        }
+        if let Some(gap) = &claim.relative_gap {
+            self.text(", relative gap\u{a0}");
+            self.number(&gap.to_prose());
+        }
     }
 
     fn verdict(&mut self, Claim { verdict, basis, .. }: &Claim) {
@@ -62,7 +74,10 @@ impl<'a> Writer<'a> {
                 (1, _) => writer.claimed(claim, place),
                 (2, Value::Text(text, _)) if claim.claimed_tex.is_some() => writer.rich_text(text, place),
                 (2, value) => writer.value(value),
-                (3, _) => writer.verdict(claim),
+                (3, _) => {
+                    writer.verdict(claim);
+                    writer.comparison(claim);
+                }
                 _ => writer.rich_text(claim.source.as_deref().unwrap_or_default(), place),
             }
         };

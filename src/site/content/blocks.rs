@@ -23,6 +23,8 @@ impl Writer<'_> {
                 });
             }
             Block::Code { language, text } => {
+                // A second word would be a class of its own.
+                let language = language.split_whitespace().next().unwrap_or_default();
                 put!(self, "<pre><code class=\"language-{}\">{}</code></pre>\n", escape(language), escape(text));
             }
             Block::Html(html) => self.raw_html(html),
@@ -66,6 +68,7 @@ impl Writer<'_> {
         if self.is_unlinked {
             return self.element("p class=\"head\"", |writer| writer.inlines(content));
         }
+        let id = &if self.is_own_id(id) { format!("section:{id}") } else { id.clone() };
         let address = self.anchor(id);
         self.element(&format!("h{level} class=\"{HEADING_CLASS}\" id=\"{}\"", escape(id)), |writer| {
             if let Some(number) = number {

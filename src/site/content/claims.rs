@@ -5,7 +5,7 @@ use askama::Template;
 use super::Writer;
 use super::provenance::Entry;
 use crate::evaluate::Checked;
-use crate::exhibit::{Claim, Verdict};
+use crate::exhibit::{Claim, Matched, Verdict};
 use crate::output::printed;
 use crate::site::plan::{address, page_of};
 use crate::site::tally::{basis_meaning, meaning};
@@ -33,6 +33,7 @@ struct ClaimRow<'a> {
     corrected: Option<String>,
     range: Option<String>,
     computed: String,
+    comparison: String,
     verdict: String,
     source: String,
     remark: String,
@@ -52,15 +53,29 @@ impl<'a> Writer<'a> {
         number(self);
         self.out.push('\u{a0}');
         self.verdict(checked);
-        if matches!(claim.verdict, Verdict::Erratum | Verdict::Differs | Verdict::NotApplicable) {
+        if claim.needs_computed() {
             self.out.push_str(" <span class=\"instead\">(computed: ");
             self.value(&claim.computed);
-            if let Some(count) = claim.matching_digits.filter(|_| claim.verdict == Verdict::Differs) {
+            self.comparison(claim, ", ");
+            if let Some(count) = claim.matching_digits.filter(|count| claim.verdict == Verdict::Differs && *count > 0) {
                 put!(self, "; {count}\u{a0}{}", if count == 1 { "digit matches" } else { "digits match" });
             }
             self.out.push_str(")</span>");
         }
         self.out.push_str("</span>");
+    }
+
+    /// How the claim agrees or by how much it differs, after `lead`, if there is anything to tell.
+    fn comparison(&mut self, claim: &Claim, lead: &str) {
+        match claim.match_in_words() {
+            Some(words) if claim.matched == Some(Matched::Rounded) => put!(self, "{lead}{words}"),
+            Some(words) => put!(self, "{lead}<span class=\"lenient\">{}</span>", escape(&words)),
+            None => {}
+        }
+        if let Some(gap) = &claim.relative_gap {
+            put!(self, "{lead}relative gap\u{a0}");
+            self.number(&gap.to_prose());
+        }
     }
 
     /// The id attribute, the first time that the report's page shows the claim.
@@ -168,6 +183,7 @@ impl<'a> Writer<'a> {
                     value => writer.value(value),
                 })
             }),
+            comparison: self.capture(|writer| writer.comparison(claim, "")),
             verdict: self.capture(|writer| writer.verdict(checked)),
             source: self.capture(|writer| writer.rich_text(claim.source.as_deref().unwrap_or_default(), place)),
             remark: self.capture(|writer| {

@@ -22,8 +22,8 @@ mod tables;
 use std::collections::BTreeMap;
 use std::mem;
 
-use super::Site;
 use super::plan::{self, Plan, page_of};
+use super::{Site, assets};
 use crate::diagnostic::Diagnostic;
 use crate::evaluate::{Checked, Report};
 use crate::output::filter::HtmlFilter;
@@ -147,6 +147,12 @@ impl<'a> Writer<'a> {
     }
 
     fn warn_of_filtering(&mut self, message: &str, typed: &str) {
+        let hint = "if you trust the report, build it with `--allow-html`";
+        self.warn_at_text(Diagnostic::warning(message).hint(hint), typed);
+    }
+
+    /// Places the warning where the report first has the text.
+    fn warn_at_text(&mut self, warning: Diagnostic, typed: &str) {
         // Finding each place reads the whole file, so the warnings are limited.
         const MOST_WARNINGS: usize = 20;
         if self.site.warnings.len() >= MOST_WARNINGS {
@@ -155,7 +161,6 @@ impl<'a> Writer<'a> {
         let file = self.plan.sources.file(self.report.document.file);
         let typed = typed.trim().lines().next().unwrap_or_default();
         let place = file.text.find(typed).map_or(0..0, |start| start..start + typed.len());
-        let warning = Diagnostic::warning(message).hint("if you trust the report, build it with `--allow-html`");
         self.site.warnings.push(warning.at(Span::new(file.id, place)));
     }
 
@@ -166,13 +171,23 @@ impl<'a> Writer<'a> {
 
     /// The attribute for an element's id, after a space, if it is to have one.
     fn id(&self, label: &Option<Snippet>) -> String {
-        let label = label.as_ref().filter(|_| !self.is_unlinked);
+        let label = label.as_ref().filter(|label| !self.is_unlinked && !self.is_own_id(&label.text));
         label.map(|label| format!(" id=\"{}\"", escape(&label.text))).unwrap_or_default()
+    }
+
+    /// Whether a verdict or a result links to this id, so that nothing typed may take it.
+    fn is_own_id(&self, id: &str) -> bool {
+        id.starts_with("provenance:") || id.strip_prefix("claim:").is_some_and(|id| self.claims.contains_key(id))
     }
 
     /// Opens an author's `<div>` or `<span>`.
     fn open_with_classes(&mut self, tag: &str, id: &Option<Snippet>, classes: &[String]) {
-        let id = self.id(id);
+        let (id, classes) = (self.id(id), classes.iter().flat_map(|class| class.split_whitespace()));
+        let (reserved, classes): (Vec<&str>, Vec<&str>) = classes.partition(|class| assets::is_reserved(class));
+        for class in reserved {
+            let warning = Diagnostic::warning(format!("the class `{class}` is foldout's own, and is left out"));
+            self.warn_at_text(warning.hint("give yours another name"), &format!(".{class}"));
+        }
         put!(self, "<{tag}{id} class=\"{}\">", escape(&classes.join(" ")));
     }
 }

@@ -21,7 +21,7 @@ fn the_table_shows_each_claim_and_then_what_failed() {
     assert_eq!((run.status, run.stderr.as_str()), (1, ""));
     let lines: Vec<String> =
         run.stdout.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
-    assert_eq!(lines[..2], ["report.md", "verdict basis claim claimed computed digits source"]);
+    assert_eq!(lines[..2], ["report.md", "verdict basis claim claimed computed digits matched gap source"]);
     assert!(lines[2].starts_with("exact proof half 1/2 1/2") && lines[2].ends_with("Table 1"), "{}", run.stdout);
     assert!(
         lines[9].starts_with("report.md:8: `<a> & \"b\"` differs: claimed 2.263, computed 2.236"),
@@ -45,7 +45,7 @@ fn json_has_every_claim_and_the_tally() {
     assert_eq!((&root["computed"], &root["line"]), (&json!(2f64.sqrt()), &json!(6)));
     assert_eq!(
         json["tally"],
-        json!({"exact": 2, "agrees": 1, "erratum": 1, "differs": 1, "unresolved": 1, "not-applicable": 0})
+        json!({"exact": 2, "agrees": 1, "erratum": 1, "differs": 1, "unresolved": 1, "not-applicable": 0, "hidden": 0})
     );
 }
 

@@ -7,6 +7,7 @@ use crate::analysis::scales::{decimal_between, decimal_near};
 use crate::diagnostic::{Diagnostic, Result, Severity};
 use crate::directive::claims::Judge;
 use crate::directive::claims::printed::{Fit, fit_numbers};
+use crate::exhibit::Matched;
 use crate::expr::{Arithmetic, Expr, ExprKind, Interval, Tape, Term};
 use crate::value::{Basis, Format, Number, Value};
 
@@ -89,8 +90,9 @@ impl<'a> Comparison<'a> {
             }
             Search::Passed(count) => {
                 let basis = samples.iter().map(|sample| sample.basis).fold(Basis::Samples, Basis::max);
-                let remark = format!("also equal at {count} further points, chosen at every scale and near any switch");
-                let finding = Finding::new(Fit::Agrees, basis, format!("equal at {} points", samples.len()));
+                let how = if self.judge.matched.get() == Matched::Tolerance { "within the tolerance" } else { "equal" };
+                let remark = format!("also {how} at {count} further points, chosen at every scale and near any switch");
+                let finding = Finding::new(Fit::Agrees, basis, format!("{how} at {} points", samples.len()));
                 Finding { remark: Some(remark), ..finding }
             }
         })
@@ -128,8 +130,11 @@ impl<'a> Comparison<'a> {
         match identity::examine([left, right, &allowed], &region.names, &whole, refute) {
             Outcome::Refuted(finding) => return Ok(Search::Ended(finding)),
             Outcome::Proved => {
-                let summary = if allowed.is(0) { "equal throughout" } else { "within the tolerance throughout" };
-                return Ok(Search::Ended(Finding::new(Fit::Agrees, Basis::Proof, summary)));
+                let (fit, summary) = match allowed.is(0) {
+                    true => (Fit::Agrees, "equal throughout"),
+                    false => (self.judge.agrees(Matched::Tolerance), "within the tolerance throughout"),
+                };
+                return Ok(Search::Ended(Finding::new(fit, Basis::Proof, summary)));
             }
             Outcome::Open => {}
         }
@@ -227,6 +232,9 @@ impl<'a> Comparison<'a> {
     }
 
     fn refutation(&self, Sample { point, values: [left, right], basis, .. }: Sample) -> Finding {
+        if let (Value::Number(value), Value::Number(claimed)) = (&left, &right) {
+            self.judge.note_gap(value, claimed);
+        }
         let [left, right] = match (left, right) {
             (Value::Number(a), Value::Number(b)) if (a.value - b.value).abs() < CLOSE * a.value.abs() => {
                 [a, b].map(|number| number.formatted(Format::Significant(f64::DIGITS as u16 + 2)).into())

@@ -28,7 +28,9 @@ impl Judge<'_> {
         claim.claimed_tex = Some(formula_tex(&stated.claimed, context)?);
         claim.corrected_tex = stated.corrected.as_ref().map(|corrected| formula_tex(corrected, context)).transpose()?;
         let compare = |other: &Snippet| Comparison::new([value, &expr::parse(other)?], &region, self)?.finding();
-        let (claimed, corrected) = (compare(&stated.claimed)?, stated.corrected.as_ref().map(compare).transpose()?);
+        let claimed = compare(&stated.claimed)?;
+        claim.relative_gap = self.relative_gap.take();
+        let corrected = stated.corrected.as_ref().map(compare).transpose()?;
         // This replaces what the comparisons at single points have noted.
         self.basis.set(corrected.as_ref().map_or(claimed.basis, |corrected| corrected.basis.max(claimed.basis)));
         (claim.computed, claim.reason) = (claimed.summary.into(), claimed.remark);

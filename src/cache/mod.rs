@@ -1,11 +1,16 @@
 //! A store of bytes by key on disk. Damage or a read-only folder only ever causes a miss.
 
+mod secret;
+
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use sha2::{Digest, Sha256};
 use xxhash_rust::xxh3::xxh3_128;
 
 /// Past this size the oldest entries go: each position of a slider adds some.
@@ -26,50 +31,78 @@ impl Key {
     }
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Cache {
-    folder: Option<PathBuf>,
-    /// Mixed into every entry's name, so that entries serve only the executable and the folder
-    /// that wrote them: a cache shipped with a stranger's report cannot supply its verdicts.
-    salt: Vec<u8>,
+#[derive(Default)]
+pub enum Cache {
+    #[default]
+    Disabled,
+    /// For one run, which can then share results among the variants of a page.
+    Memory(Mutex<FxHashMap<Key, Vec<u8>>>),
+    Disk(Store),
+}
+
+pub struct Store {
+    folder: PathBuf,
+    /// Made of the user's secret, the executable and the folder. It names and seals every entry, so
+    /// that a cache shipped with a stranger's report, or edited, cannot supply a verdict.
+    signing_key: [u8; 32],
 }
 
 impl Cache {
-    /// A cache that keeps nothing.
-    pub fn disabled() -> Self {
-        Self::default()
-    }
-
     /// The cache of the project with this root.
     pub fn under(root: &Path) -> Self {
-        let folder = root.join(".foldout");
-        let executable = std::env::current_exe().and_then(fs::metadata).ok();
-        let build = executable.map(|file| (file.len(), file.modified().ok()));
-        if build.is_none() || folder.is_symlink() {
-            return Self::disabled();
-        }
-        let salt = format!("{} {build:?} {root:?}", env!("CARGO_PKG_VERSION")).into_bytes();
-        Self { folder: Some(folder), salt }
+        Store::under(root).map_or(Self::Disabled, Self::Disk)
     }
 
     pub fn is_enabled(&self) -> bool {
-        self.folder.is_some()
-    }
-
-    fn path(&self, key: Key) -> Option<PathBuf> {
-        Some(self.folder.as_ref()?.join(format!("{:032x}", Key::of(&(&self.salt, key)).0)))
+        !matches!(self, Self::Disabled)
     }
 
     pub fn load<T: DeserializeOwned>(&self, key: Key) -> Option<T> {
-        let path = self.path(key).filter(|path| path.symlink_metadata().is_ok_and(|entry| entry.is_file()))?;
-        let bytes = fs::read(path).ok()?;
-        let (sum, content) = bytes.split_first_chunk::<16>()?;
-        (*sum == checksum(key, content)).then(|| postcard::from_bytes(content).ok())?
+        let content = match self {
+            Self::Disabled => return None,
+            Self::Memory(entries) => entries.lock().ok()?.get(&key)?.clone(),
+            Self::Disk(store) => store.read(key)?,
+        };
+        postcard::from_bytes(&content).ok()
     }
 
     pub fn store<T: Serialize>(&self, key: Key, entry: &T) {
-        let (Some(folder), Some(path)) = (&self.folder, self.path(key)) else { return };
-        let Ok(content) = postcard::to_stdvec(entry) else { return };
+        match (self, self.is_enabled().then(|| postcard::to_stdvec(entry))) {
+            (Self::Memory(entries), Some(Ok(content))) => _ = entries.lock().map(|mut all| all.insert(key, content)),
+            (Self::Disk(store), Some(Ok(content))) => store.write(key, content),
+            _ => {}
+        }
+    }
+}
+
+impl Store {
+    fn under(root: &Path) -> Option<Self> {
+        let folder = Some(root.join(".foldout")).filter(|folder| !folder.is_symlink())?;
+        let executable = std::env::current_exe().and_then(fs::metadata).ok()?;
+        let build = (env!("CARGO_PKG_VERSION"), executable.len(), executable.modified().ok());
+        let hash = Sha256::new().chain_update(secret::outside(root)?).chain_update(format!("{build:?} {root:?}"));
+        Some(Self { folder, signing_key: hash.finalize().into() })
+    }
+
+    /// A keyed SHA-256. Only half of it is given out, so it cannot be extended to a longer content.
+    fn seal(&self, key: Key, content: &[u8]) -> u128 {
+        let hash = Sha256::new().chain_update(self.signing_key).chain_update(key.0.to_le_bytes()).chain_update(content);
+        hash.finalize().iter().take(16).fold(0, |seal, byte| seal << 8 | u128::from(*byte))
+    }
+
+    fn path(&self, key: Key) -> PathBuf {
+        self.folder.join(format!("{:032x}", self.seal(key, &[])))
+    }
+
+    fn read(&self, key: Key) -> Option<Vec<u8>> {
+        let path = Some(self.path(key)).filter(|path| path.symlink_metadata().is_ok_and(|entry| entry.is_file()))?;
+        let mut content = fs::read(path).ok()?;
+        let seal = content.split_off(content.len().checked_sub(16)?);
+        (seal == self.seal(key, &content).to_le_bytes()).then_some(content)
+    }
+
+    fn write(&self, key: Key, mut content: Vec<u8>) {
+        let (folder, path) = (&self.folder, self.path(key));
         if fs::create_dir(folder).is_ok() {
             let _ = fs::write(folder.join(".gitignore"), "*\n");
         }
@@ -80,15 +113,11 @@ impl Cache {
             sweep(folder, MOST_BYTES);
         }
         let draft = path.with_extension(format!("{}-{count}", std::process::id()));
-        let bytes = [&checksum(key, &content)[..], &content].concat();
-        if fs::write(&draft, bytes).and_then(|()| fs::rename(&draft, &path)).is_err() {
+        content.extend(self.seal(key, &content).to_le_bytes());
+        if fs::write(&draft, content).and_then(|()| fs::rename(&draft, &path)).is_err() {
             let _ = fs::remove_file(draft);
         }
     }
-}
-
-fn checksum(key: Key, content: &[u8]) -> [u8; 16] {
-    (xxh3_128(content) ^ key.0).to_le_bytes()
 }
 
 /// If the entries take more than `most_bytes`, keeps the newest that fit in half of it.
