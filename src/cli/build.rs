@@ -3,6 +3,7 @@
 use super::arguments::Build;
 use super::check::failure;
 use super::console::{self, Status, counted, one_line};
+use super::explore::add_variants;
 use super::run::{ProjectRun, Rendering, with_reports};
 use crate::diagnostic::Diagnostic;
 use crate::evaluate::Report;
@@ -13,6 +14,7 @@ pub fn run(arguments: &Build) -> Status {
     with_reports(&arguments.path, &arguments.common, |run| {
         let overrides = run.overrides();
         let mut reports = run.reports(&overrides, true);
+        add_variants(run, reports.as_deref_mut().unwrap_or_default(), &overrides);
         let Build { self_contained, allow_html, no_css, .. } = *arguments;
         let site = run.site(reports.as_deref_mut(), Rendering { self_contained, allow_html, no_css })?;
         publish(run, &reports?, &site.files, &Folder::of_site(&arguments.output))

@@ -7,6 +7,7 @@ mod columns;
 mod console;
 mod diff;
 mod eval;
+mod explore;
 mod export;
 mod import;
 mod new;

@@ -1,6 +1,6 @@
 //! The steps that the commands share: read the reports, compute them, render them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use rayon::prelude::*;
@@ -11,7 +11,7 @@ use super::progress::{self, CacheMisses};
 use crate::cache::Cache;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::document::{self, Document, Evaluated, OutputFormat, Parsed};
-use crate::evaluate::{self, InlineResult, Provenance, Report, Settings};
+use crate::evaluate::{self, InlineResult, Provenance, Report, Settings, Shown};
 use crate::export;
 use crate::expr::name::canonical;
 use crate::output::Files;
@@ -31,7 +31,7 @@ pub struct ProjectRun<'a> {
     cache: Cache,
     configuration: Configuration,
     /// Pages of the project that are only read for their labels.
-    neighbours: Vec<Document>,
+    pub neighbours: Vec<Document>,
 }
 
 /// How pages are to be rendered.
@@ -137,6 +137,9 @@ impl<'a> ProjectRun<'a> {
             if parsed.is_whole { &mut documents } else { &mut damaged }.push(parsed.document);
         }
         self.check_references(&documents, damaged);
+        if draws && !self.cache.is_enabled() && documents.iter().any(|it| !it.computations.explore.is_empty()) {
+            self.cache = Cache::Memory(Default::default());
+        }
         // An unreadable page may be the one that defines an overridden parameter, so overrides are then dropped.
         let overrides = if documents.len() == pages.len() { overrides } else { &[] };
         match self.with_settings(overrides, draws, |sources, settings| evaluate::reports(documents, sources, settings))
@@ -151,6 +154,20 @@ impl<'a> ProjectRun<'a> {
                 None
             }
         }
+    }
+
+    /// Computes one report again, with `values` over those of the `overrides` that are its own.
+    pub fn vary(
+        &mut self,
+        report: &Report,
+        overrides: &[Assignment],
+        values: Vec<Assignment>,
+    ) -> Result<Report, Vec<Diagnostic>> {
+        let is_its_own = |(name, _): &&Assignment| report.parameters.iter().any(|own| covers(&name.text, &own.name));
+        let overrides = layered(overrides.iter().filter(is_its_own).cloned().collect(), values);
+        let documents = vec![report.document.clone()];
+        let compute = |sources: &Sources, settings: &Settings| evaluate::reports(documents, sources, settings);
+        Ok(self.with_settings(&overrides, true, compute)?.remove(0))
     }
 
     fn check_references(&mut self, documents: &[Document], damaged: Vec<Document>) {
@@ -180,6 +197,9 @@ impl<'a> ProjectRun<'a> {
         self.diagnostics.extend(problems);
         let mut site = self.render(reports, rendering).map_err(|errors| self.diagnostics.extend(errors)).ok()?;
         self.diagnostics.append(&mut site.warnings);
+        // A page's variants repeat most of its warnings.
+        let mut seen = BTreeSet::new();
+        self.diagnostics.retain(|it| it.is_error() || seen.insert((it.span, it.message.clone())));
         (!self.has_failed()).then_some(site)
     }
 
@@ -191,12 +211,9 @@ impl<'a> ProjectRun<'a> {
     }
 
     fn resolve(&self, reports: &mut [Report]) -> Vec<Diagnostic> {
-        let mut outcomes = Vec::new();
-        for Report { document, passages, directives, .. } in reports {
-            let exhibits = directives.iter().map(|shown| shown.as_ref().map_or(&[][..], |shown| &shown.exhibits));
-            outcomes.push(Evaluated { document, passages, exhibits: exhibits.collect() });
-        }
-        document::resolve(&mut outcomes, &self.neighbours)
+        let count = reports.len();
+        let pages = reports.iter_mut().map(|it| evaluated(&mut it.document, &it.passages, &it.directives));
+        document::resolve(&mut pages.collect::<Vec<_>>(), count, &self.neighbours)
     }
 
     fn render(&self, reports: &[Report], rendering: Rendering) -> Result<Site, Vec<Diagnostic>> {
@@ -212,8 +229,13 @@ impl<'a> ProjectRun<'a> {
     }
 }
 
+pub fn evaluated<'a>(document: &'a mut Document, passages: &'a [bool], shown: &'a [Option<Shown>]) -> Evaluated<'a> {
+    let exhibits = shown.iter().map(|shown| shown.as_ref().map_or(&[][..], |shown| &shown.exhibits));
+    Evaluated { document, passages, exhibits: exhibits.collect() }
+}
+
 /// The assignments of `upper`, and those of `lower` that it does not replace.
-pub fn layered(mut lower: Vec<Assignment>, upper: Vec<Assignment>) -> Vec<Assignment> {
+fn layered(mut lower: Vec<Assignment>, upper: Vec<Assignment>) -> Vec<Assignment> {
     lower.retain(|(name, _)| !upper.iter().any(|(other, _)| covers(&other.text, &name.text)));
     lower.extend(upper);
     lower

@@ -11,6 +11,8 @@ pub struct Computations {
     pub descriptions: Vec<Description>,
     /// The front matter's `symbols`: each name with its own TeX.
     pub symbols: Vec<(Snippet, Snippet)>,
+    /// The front matter's `explore`: each parameter with the values that a reader may choose.
+    pub explore: Vec<(Snippet, Vec<Snippet>)>,
     pub directives: Vec<Directive>,
     pub inlines: Vec<InlineCode>,
     /// A condition comes after the one that guards it.

@@ -93,6 +93,10 @@ impl Draft<'_> {
             }
         }
         self.place_claims(claims);
+        match super::explore::explored(self.engine, &self.report.parameters) {
+            Ok(explored) => self.report.explored = explored,
+            Err(errors) => self.errors.extend(errors),
+        }
         if self.errors.is_empty() {
             self.link_mentions(jobs);
         }

@@ -108,10 +108,7 @@ impl<'a> Engine<'a> {
             // `sir.gamma` wins over `gamma`.
             let matching = settings.overrides.iter().filter(|(typed, _)| addresses(typed, model, &line.name.text));
             let Some((_, code)) = matching.max_by_key(|(typed, _)| typed.text.contains('.')) else { continue };
-            let read = |expression: &expr::Expr| match engine.task(|frame| frame.value(expression)).0? {
-                date @ Value::Date(_) => Ok(date),
-                other => other.into_number().map(Value::from).map_err(|error| error.at(expression.span)),
-            };
+            let read = |expression: &expr::Expr| engine.override_value(expression);
             match expr::parse(code).and_then(|expression| read(&expression)) {
                 // The report's own value overrides nothing, so its claims stay applicable.
                 Ok(value) if line.is_value() && read(&line.body).is_ok_and(|own| own == value) => {}
@@ -140,6 +137,14 @@ impl<'a> Engine<'a> {
             repeats: 1,
         });
         (result, task.into_trace())
+    }
+
+    /// The number or date that an override gives. Names in it have the report's own values.
+    pub fn override_value(&self, expression: &expr::Expr) -> Result<Value> {
+        match self.task(|frame| Frame { bindings: [].into(), ..frame.clone() }.value(expression)).0? {
+            date @ Value::Date(_) => Ok(date),
+            other => other.into_number().map(Value::from).map_err(|error| error.at(expression.span)),
+        }
     }
 
     pub fn is_overridden(&self, model: Option<&str>, name: &str) -> bool {

@@ -5,6 +5,7 @@ mod assemble;
 mod binding;
 mod comparison;
 mod directives;
+mod explore;
 mod formula;
 mod frame;
 mod functions;
@@ -20,7 +21,7 @@ mod solve;
 mod threads;
 mod trace;
 
-pub use report::{Checked, InlineResult, Provenance, Report, ReportParameter, Shown};
+pub use report::{Checked, Explored, InlineResult, Provenance, Report, ReportParameter, Shown, Variant};
 
 use self::binding::stray_overrides;
 use self::frame::Engine;

@@ -3,7 +3,7 @@
 use crate::diagnostic::Diagnostic;
 use crate::document::Document;
 use crate::exhibit::{Claim, Exhibit};
-use crate::source::Span;
+use crate::source::{Snippet, Span};
 use crate::value::{Record, Value};
 
 #[derive(Debug, Default)]
@@ -24,7 +24,29 @@ pub struct Report {
     /// Which of those names are `let` lines.
     pub lines: Vec<String>,
     pub parameters: Vec<ReportParameter>,
+    pub explored: Vec<Explored>,
+    /// The report under every other combination of the explored values, once those are computed.
+    pub variants: Vec<Variant>,
     pub warnings: Vec<Diagnostic>,
+}
+
+/// A parameter that a reader of the page may change.
+#[derive(Debug)]
+pub struct Explored {
+    /// As `-P` takes it.
+    pub name: Snippet,
+    pub tex: String,
+    /// Each with its label and its expression. The page's own value has none if it was not listed.
+    pub choices: Vec<(String, Option<Snippet>)>,
+    /// The choice with which the page itself is built.
+    pub built: usize,
+}
+
+#[derive(Debug)]
+pub struct Variant {
+    /// For each explored parameter, the index of its choice.
+    pub choices: Vec<usize>,
+    pub outcome: Result<Report, Vec<Diagnostic>>,
 }
 
 #[derive(Clone, Debug)]

@@ -70,6 +70,10 @@ impl HtmlFilter {
         true
     }
 
+    pub fn is_closed(&self) -> bool {
+        self.open.is_empty()
+    }
+
     /// Closes what was left open, so that it cannot swallow the rest of the page.
     pub fn finish(mut self, out: &mut String) {
         self.close_down_to(0, out);

@@ -16,8 +16,11 @@ pub const STYLE_PATH: &str = "assets/style.css";
 pub const SCRIPT_PATH: &str = "assets/page.js";
 pub const SECTIONS_PATH: &str = "assets/sections.js";
 
-pub const SCRIPT: &str =
-    concat!(include_str!("../../templates/assets/page.js"), include_str!("../../templates/assets/search.js"));
+pub const SCRIPT: &str = concat!(
+    include_str!("../../templates/assets/page.js"),
+    include_str!("../../templates/assets/search.js"),
+    include_str!("../../templates/assets/explore.js")
+);
 
 const STYLE: &str = concat!(
     include_str!("../../templates/assets/theme.css"),

@@ -2,6 +2,7 @@
 
 use askama::Template;
 
+use super::explore::Exploration;
 use super::plan::{INDEX, Plan, address, page_of};
 use super::{assets, results};
 use crate::typeset::fonts;
@@ -26,6 +27,18 @@ pub struct HtmlPage {
     /// The report's index, for its neighbours.
     pub position: Option<usize>,
     pub source: Option<Link>,
+    pub exploration: Exploration,
+}
+
+impl HtmlPage {
+    /// All that `<main>` holds.
+    pub fn main(&self) -> String {
+        const OPENING: &str = "<details class=\"provenance\"><summary>Provenance of the computed results</summary>";
+        match self.provenance.is_empty() {
+            true => self.content.clone(),
+            false => format!("{}\n{OPENING}\n{}\n</details>", self.content, self.provenance),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -49,6 +62,7 @@ struct PageFrame<'a> {
     css: String,
     /// Whether any of the user's style sheets applies.
     is_styled: bool,
+    explore: &'a str,
     home: Option<Link>,
     menu: Vec<Link>,
     claims: Option<Link>,
@@ -56,8 +70,8 @@ struct PageFrame<'a> {
     next: Option<Link>,
 }
 
-/// The whole page. `sections` is the search index that it holds if it is self-contained.
-pub fn around(plan: &Plan, page: &HtmlPage, sections: &str) -> String {
+/// The whole page, with the controls in `explore`. `sections` is the search index that it holds if it is self-contained.
+pub fn around(plan: &Plan, page: &HtmlPage, explore: &str, sections: &str) -> String {
     let here = &page.path;
     let link = |to: &str, text: &str| Link { address: address(here, to), text: text.into(), is_current: to == here };
     let report = |index: usize| Some(link(&page_of(&plan.reports.get(index)?.document.name), &plan.titles[index]));
@@ -68,7 +82,8 @@ pub fn around(plan: &Plan, page: &HtmlPage, sections: &str) -> String {
     let is_linked = !plan.is_lone_file() || page.position.is_none();
     let language = page.language.as_deref().unwrap_or("en");
     let embed = || {
-        let font_rules = fonts::embedded_page_css(&page.content);
+        let variants = page.exploration.variants.iter().map(|(_, variant)| variant.content.as_str());
+        let font_rules = fonts::embedded_page_css(&variants.chain([&page.content, explore]).collect::<String>());
         (within_style(&assets::style(&font_rules, plan)), [sections, assets::SCRIPT].concat())
     };
     let frame = PageFrame {
@@ -80,6 +95,7 @@ pub fn around(plan: &Plan, page: &HtmlPage, sections: &str) -> String {
         embedded: plan.options.self_contained.then(embed),
         css: within_style(&page.css),
         is_styled: !page.css.is_empty() || !plan.css(plan.options.styles).is_empty(),
+        explore,
         home: is_linked.then(|| link(INDEX, plan.title())),
         menu,
         claims: plan.claims.as_ref().filter(|_| is_linked).map(|path| link(path, "Claims")),

@@ -2,6 +2,7 @@
 
 mod assets;
 mod content;
+mod explore;
 mod frame;
 mod overview;
 mod plan;
@@ -72,13 +73,17 @@ pub fn render(reports: &[Report], sources: &Sources, options: &SiteOptions) -> R
     let sections: Vec<String> = pages.par_iter().map(|rendered| search::sections(&rendered.page)).collect();
     let all_sections = search::script(&sections);
     let overviews = overview::pages(&plan, &mut pages);
-    let frame = |(rendered, own): (&Rendered, _)| frame::around(&plan, &rendered.page, &search::script(&[own]));
-    let framed: Vec<String> = pages.par_iter().zip(&sections).map(frame).collect();
-    for (rendered, html) in pages.iter().zip(framed) {
+    let frame = |(rendered, own): (&Rendered, _)| {
+        let (bar, variants) = explore::bar(&plan, &rendered.page);
+        (frame::around(&plan, &rendered.page, &bar, &search::script(&[own])), variants)
+    };
+    let framed: Vec<_> = pages.par_iter().zip(&sections).map(frame).collect();
+    for (rendered, (html, variants)) in pages.iter().zip(framed) {
+        site.files.extend(variants.files);
         site.add(&rendered.page.path, html);
     }
     for page in overviews {
-        site.add(&page.path, frame::around(&plan, &page, &all_sections));
+        site.add(&page.path, frame::around(&plan, &page, "", &all_sections));
     }
     site.add(results::PATH, results);
     if !options.self_contained {

@@ -40,7 +40,11 @@ pub fn pages(plan: &Plan, reports: &mut [Rendered]) -> Vec<HtmlPage> {
     let excerpts = reports.iter().filter(|report| report.page.path != INDEX).map(|report| &report.excerpt).collect();
     let content = IndexPage { heading: home.is_none().then_some((plan.title(), &badges)), excerpts }.to_string();
     match home {
-        Some(home) => reports[home].page.content += &content,
+        Some(home) => {
+            let page = &mut reports[home].page;
+            page.content += &content;
+            page.exploration.variants.iter_mut().for_each(|(_, variant)| variant.content += &content);
+        }
         None => pages.push(HtmlPage { path: INDEX.into(), title: plan.title().into(), content, ..HtmlPage::default() }),
     }
 

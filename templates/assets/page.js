@@ -66,13 +66,11 @@
 
   /** The contents start folded where they would push the article down, and follow the reader. */
   function followSections() {
-    const contents = document.querySelector(".contents details");
-    if (!contents) return;
     const hasMargin = matchMedia("(min-width: 1260px)");
-    hasMargin.onchange = () => (contents.open = hasMargin.matches);
+    hasMargin.onchange = () => document.querySelector(".contents details")?.toggleAttribute("open", hasMargin.matches);
     hasMargin.onchange();
-    const links = [...contents.querySelectorAll("a")];
     const mark = () => {
+      const links = [...document.querySelectorAll(".contents a")];
       const current = links.findLast((link) => target(link.hash)?.getBoundingClientRect().top < innerHeight / 3);
       for (const link of links) link.ariaCurrent = link === current ? "location" : null;
     };
@@ -99,6 +97,30 @@
     const file = await new Response(packed.pipeThrough(new DecompressionStream("gzip"))).blob();
     Object.assign(link, { href: URL.createObjectURL(file), download: link.download.replace(/\.gz$/, "") }).click();
   }
+
+  /** Whether each kind of fold was open when the page last had it. */
+  const folds = new Map();
+
+  /** Shows the report under other values, keeping the reader's place and open folds. @param {string} html */
+  window.foldoutReplaceMain = (html) => {
+    const main = document.querySelector("main");
+    const eachFold = (visit) => {
+      for (const kind of [".contents details", ".provenance", "details:not(.contents *, .provenance)"]) {
+        main.querySelectorAll(kind).forEach((fold, index) => visit(fold, kind + index));
+      }
+    };
+    eachFold((fold, key) => folds.set(key, fold.open));
+    const landmarks = [...main.querySelectorAll(".heading, figure[id]")]
+      .map((landmark) => ({ id: landmark.id, top: landmark.getBoundingClientRect().top }))
+      .sort((one, other) => Math.abs(one.top - innerHeight / 4) - Math.abs(other.top - innerHeight / 4));
+    const place = scrollY;
+    document.querySelector(".popover")?.hidePopover();
+    main.innerHTML = html;
+    eachFold((fold, key) => (fold.open = folds.get(key) ?? fold.open));
+    const kept = place > 0 && landmarks.find(({ id }) => document.getElementById(id));
+    const shift = kept && document.getElementById(kept.id).getBoundingClientRect().top - kept.top;
+    scrollTo({ top: kept ? scrollY + shift : place, behavior: "instant" });
+  };
 
   addEventListener("DOMContentLoaded", () => {
     document.addEventListener("click", unpackDownload);

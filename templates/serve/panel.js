@@ -110,13 +110,12 @@
   /** Replaces the article alone, so that a slider can be dragged on meanwhile. */
   async function replaceArticle() {
     const text = await (await fetch(location.pathname)).text();
-    const next = new DOMParser().parseFromString(text, "text/html").querySelector("main");
-    const main = document.querySelector("main");
-    const folds = main.querySelectorAll("details");
-    next.querySelectorAll("details").forEach((fold, index) => (fold.open = folds[index]?.open ?? fold.open));
-    const place = scrollY;
-    main.replaceChildren(...next.childNodes);
-    scrollTo({ top: place, behavior: "instant" });
+    const next = new DOMParser().parseFromString(text, "text/html");
+    // The controls of `explore` step aside while one of the panel's is moved, and come back with a reload.
+    const [explore, nextExplore] = [document, next].map((page) => page.querySelector(".explore"));
+    if (nextExplore) return explore ? undefined : reload();
+    explore?.dispatchEvent(new Event("withdraw"));
+    foldoutReplaceMain(next.querySelector("main").innerHTML);
   }
 
   function reload() {

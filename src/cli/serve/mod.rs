@@ -14,8 +14,9 @@ use std::time::{Duration, Instant};
 use super::arguments::Serve;
 use super::build::{computed, failing_claims};
 use super::console::{self, Status, counted};
-use super::run::{ProjectRun, Rendering, covers, layered};
-use crate::evaluate::{self, Report, ReportParameter};
+use super::explore::add_variants;
+use super::run::{ProjectRun, Rendering, covers};
+use crate::evaluate::{Report, ReportParameter};
 use crate::source::parameters::Assignment;
 use crate::source::project::Project;
 use crate::source::{Sources, Stamp, stamp};
@@ -101,6 +102,7 @@ fn build(arguments: &Serve, tuning: &Tuning, watched: &mut Watched) -> BuildOutc
             retune(&mut run, report, &overrides, values);
         }
     }
+    add_variants(&mut run, reports.as_deref_mut().unwrap_or_default(), &overrides);
     let rendering = Rendering { allow_html: arguments.allow_html, no_css: arguments.no_css, self_contained: false };
     let site = run.site(reports.as_deref_mut(), rendering);
     watched.stamps.extend(run.sources.stamps());
@@ -118,7 +120,7 @@ fn build(arguments: &Serve, tuning: &Tuning, watched: &mut Watched) -> BuildOutc
 
 fn controls(report: &Report, overrides: &[Assignment]) -> (String, Vec<Control>) {
     let control = |parameter: &ReportParameter| {
-        let typed = overrides.iter().rfind(|assignment| sets(assignment, parameter));
+        let typed = overrides.iter().rfind(|(name, _)| covers(&name.text, &parameter.name));
         Control {
             name: parameter.name.clone(),
             text: typed.map_or_else(|| parameter.value.to_string(), |(_, value)| value.text.clone()),
@@ -129,19 +131,14 @@ fn controls(report: &Report, overrides: &[Assignment]) -> (String, Vec<Control>)
     (report.document.name.clone(), report.parameters.iter().map(control).collect())
 }
 
-fn sets((name, _): &Assignment, parameter: &ReportParameter) -> bool {
-    covers(&name.text, &parameter.name)
-}
-
 /// Computes one report again under its controls. Other reports that share a name stay as they are.
 fn retune(run: &mut ProjectRun, report: &mut Report, overrides: &[Assignment], values: &BTreeMap<String, String>) {
-    let is_its_own = |assignment: &&Assignment| report.parameters.iter().any(|parameter| sets(assignment, parameter));
     let flags: Vec<String> = values.iter().map(|(name, value)| format!("{name}={value}")).collect();
-    let overrides = layered(overrides.iter().filter(is_its_own).cloned().collect(), run.flags(&flags));
-    let documents = vec![report.document.clone()];
-    match run.with_settings(&overrides, true, |sources, settings| evaluate::reports(documents, sources, settings)) {
-        Ok(mut tuned) => {
-            *report = tuned.remove(0);
+    let values = run.flags(&flags);
+    match run.vary(report, overrides, values) {
+        Ok(tuned) => {
+            // The panel takes the place of the page's own controls.
+            *report = Report { explored: Vec::new(), ..tuned };
             run.diagnostics.append(&mut report.warnings);
         }
         Err(errors) => run.diagnostics.extend(errors),

@@ -10,9 +10,9 @@ use crate::source::parameters::assignment;
 use crate::source::yaml::{self, Node};
 
 #[rustfmt::skip]
-pub(super) const KEYS: [&str; 13] = [
+pub(super) const KEYS: [&str; 14] = [
     "title", "subtitle", "author", "date", "abstract", "keywords", "lang", "params", "symbols", "bibliography", "css",
-    "toc", "number-sections",
+    "toc", "number-sections", "explore",
 ];
 
 /// Keys of Quarto, Pandoc and site generators that change nothing a report says.
@@ -90,6 +90,7 @@ impl Builder<'_> {
             "css" => front.styles = texts().map(|path| self.sources.style(path?)).collect::<Result<_>>()?,
             "toc" => front.hides_contents = !value.truth("toc")?,
             "number-sections" => self.numbers_sections = value.truth("number-sections")?,
+            "explore" => self.parsed.document.computations.explore = explored(value)?,
             "params" => self.parameters(value)?,
             "symbols" => self.parsed.document.computations.symbols.extend(assignments("symbols", value)?),
             "bibliography" => {
@@ -143,6 +144,23 @@ fn map(what: &str, node: &Node) -> Result<Vec<(Snippet, Node)>> {
 fn assignments(key: &str, node: &Node) -> Result<Vec<(Snippet, Snippet)>> {
     let entries = map(&format!("`{key}`"), node)?;
     entries.iter().map(|(name, value)| assignment(name, value.scalar(&name.text)?)).collect()
+}
+
+fn explored(node: &Node) -> Result<Vec<(Snippet, Vec<Snippet>)>> {
+    let error = |message: String, place: &Node| {
+        Diagnostic::mistake(message).at(place.span()).hint("write it as `explore: {rho: [0.05, 0.1, 0.2]}`")
+    };
+    let Node::Map(entries, _) = node else {
+        return Err(error("`explore` must name parameters with their values".into(), node));
+    };
+    let entry = |(name, values): &(Snippet, Node)| match values {
+        Node::List(items, _) if !items.is_empty() => {
+            let value = |item: &Node| Ok(assignment(name, item.scalar(&name.text)?)?.1);
+            Ok((name.clone(), items.iter().map(value).collect::<Result<_>>()?))
+        }
+        _ => Err(error(format!("`{}` needs a list of values", name.text), values).at(name.span)),
+    };
+    entries.iter().map(entry).collect()
 }
 
 fn field<'a>(node: &'a Node, names: &[&str]) -> Option<&'a Node> {

@@ -31,9 +31,9 @@ struct PageLabels {
     ids: BTreeSet<String>,
 }
 
-/// Fills in the resolved fields of every page. References may also name the labels of
-/// `neighbours`, which are pages of the project that are not being built.
-pub fn resolve(outcomes: &mut [Evaluated], neighbours: &[Document]) -> Vec<Diagnostic> {
+/// Fills in the resolved fields of the first `count` pages; the others are only numbered. References may
+/// also name the labels of `neighbours`, which are pages of the project that are not being built.
+pub fn resolve(outcomes: &mut [Evaluated], count: usize, neighbours: &[Document]) -> Vec<Diagnostic> {
     let mut diagnostics = Vec::new();
     outcomes.iter_mut().for_each(drop_unshown_phrases);
     let pages: Vec<_> = outcomes.iter_mut().map(|outcome| numbering::number(outcome, &mut diagnostics)).collect();
@@ -41,7 +41,7 @@ pub fn resolve(outcomes: &mut [Evaluated], neighbours: &[Document]) -> Vec<Diagn
     for (home, page) in pages.iter().enumerate() {
         page.targets.keys().for_each(|label| homes.entry(label.clone()).or_default().push(home));
     }
-    for (page, Evaluated { document, .. }) in pages.iter().zip(outcomes) {
+    for (page, Evaluated { document, .. }) in pages.iter().zip(outcomes).take(count) {
         diagnostics.extend(dead_links(document, &pages));
         let mut cited = CitedKeys::default();
         visit(document, &mut cited);

@@ -11,6 +11,7 @@ impl Writer<'_> {
     }
 
     fn block(&mut self, block: &Block) {
+        self.start_part();
         match block {
             Block::Paragraph(content) => self.element("p", |writer| writer.inlines(content)),
             Block::Plain(content) => self.inlines(content),

@@ -45,6 +45,9 @@ impl Writer<'_> {
         let no_caption = Caption::default();
         for (position, exhibit) in shown.exhibits.iter().enumerate() {
             let caption = if captioned == Some(position) { caption } else { &no_caption };
+            if position > 0 {
+                self.start_part();
+            }
             match exhibit {
                 Exhibit::Figure(figure) => self.figure(figure, caption, provenance),
                 Exhibit::Table(grid) => {

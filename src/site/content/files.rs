@@ -6,6 +6,7 @@ use flate2::Compression;
 use flate2::read::GzEncoder;
 
 use super::Writer;
+use crate::cache::Key;
 use crate::site::assets::{data_address, media_type};
 use crate::site::plan::address;
 use crate::source::File;
@@ -23,7 +24,11 @@ const MOST_UNPACKED: usize = 200_000;
 impl Writer<'_> {
     /// The attributes of a link that saves one of this report's figures as `name`.
     pub(super) fn download(&mut self, name: &str, content: &[u8]) -> String {
-        let path = format!("figures/{}/{name}", self.report.document.name);
+        let folder = format!("figures/{}", self.report.document.name);
+        let mut path = format!("{folder}/{name}");
+        if self.original.is_some_and(|page| page.site.files.get(&path).is_none_or(|own| **own != *content)) {
+            path = format!("{folder}/{:016x}-{name}", Key::of(&content).short());
+        }
         self.downloads += content.len();
         let mut packed = Vec::new();
         let is_packed = self.plan.options.self_contained

@@ -3,6 +3,7 @@
 use super::Writer;
 use super::provenance::Entry;
 use crate::document::tree::Maths;
+use crate::evaluate::Explored;
 use crate::output::Formula;
 use crate::source::{Snippet, Span};
 use crate::typeset::{self, Mode, Segment, escape, formula};
@@ -35,6 +36,10 @@ impl Writer<'_> {
             Ok(set) => self.out.push_str(&set.to_html()),
             Err(error) => self.site.warnings.push(error.quoting(tex).at(place)),
         }
+    }
+
+    pub fn symbol(&mut self, parameter: &Explored) -> String {
+        self.capture(|writer| writer.generated_maths(&parameter.tex, Mode::Inline, parameter.name.span))
     }
 
     /// Sets plain text with `$maths$`.

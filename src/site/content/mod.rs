@@ -22,6 +22,7 @@ mod tables;
 use std::collections::BTreeMap;
 use std::mem;
 
+use super::explore::PART_MARK;
 use super::plan::{self, Plan, page_of};
 use super::{Site, assets};
 use crate::diagnostic::Diagnostic;
@@ -48,6 +49,10 @@ pub struct Writer<'a> {
     /// The report's place among all.
     position: usize,
     report: &'a Report,
+    /// For a variant, the writer of the page that it differs from.
+    original: Option<&'a Writer<'a>>,
+    /// Whether the HTML may be cut here into parts, for variants to share.
+    is_parted: bool,
     /// The path of the page that is being written: at first the report's own.
     here: &'a str,
     out: String,
@@ -70,12 +75,13 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(plan: &'a Plan, position: usize, here: &'a str) -> Self {
-        let report = &plan.reports[position];
+    pub fn new(plan: &'a Plan, position: usize, report: &'a Report, here: &'a str) -> Self {
         Self {
             plan,
             position,
             report,
+            original: None,
+            is_parted: !report.variants.is_empty(),
             here,
             out: String::new(),
             captured: 0,
@@ -92,9 +98,24 @@ impl<'a> Writer<'a> {
         }
     }
 
+    pub fn for_variant(&'a self, variant: &'a Report) -> Self {
+        Self { original: Some(self), is_parted: true, ..Self::new(self.plan, self.position, variant, self.here) }
+    }
+
+    pub fn is_variant(&self) -> bool {
+        self.original.is_some()
+    }
+
+    /// Starts a part, unless a raw tag is open: a browser may move what stands in one past the mark.
+    fn start_part(&mut self) {
+        if self.is_parted && self.filter.is_closed() {
+            self.out.push_str(PART_MARK);
+        }
+    }
+
     /// Switches to another page that shows parts of this report, such as the index.
     pub fn turn_to(&mut self, here: &'a str) {
-        self.here = here;
+        (self.here, self.is_parted) = (here, false);
         self.captured += mem::take(&mut self.provenance).html.len();
     }
 
@@ -133,8 +154,10 @@ impl<'a> Writer<'a> {
 
     /// Raw tags that `write` opens are closed when it ends.
     fn balanced(&mut self, write: impl FnOnce(&mut Self)) {
-        let outer = mem::take(&mut self.filter);
+        let (outer, was_parted) = (mem::take(&mut self.filter), self.is_parted);
+        self.is_parted &= outer.is_closed();
         write(self);
+        self.is_parted = was_parted;
         mem::replace(&mut self.filter, outer).finish(&mut self.out);
     }
 

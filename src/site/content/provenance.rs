@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Writer;
 use crate::evaluate::{Checked, Provenance};
 use crate::exhibit::Claim;
+use crate::site::explore::PART_MARK;
 use crate::value::{Format, Number, Value};
 
 #[derive(Default)]
@@ -78,9 +79,13 @@ impl Writer<'_> {
     pub(super) fn trace(&mut self, entries: &[Entry]) -> String {
         let html: String = entries.iter().map(|entry| self.fields(entry)).collect();
         let List { html: list, numbers } = &mut self.provenance;
-        let (position, next) = (self.position + 1, numbers.len() + 1);
+        // A variant keeps the numbers of the entries that it shares, so that what links to them is shared too.
+        let shared = self.original.map(|page| &page.provenance.numbers);
+        let next = numbers.len() + shared.map_or(0, FxHashMap::len) + 1;
+        let (position, next) = (self.position + 1, shared.and_then(|all| all.get(&html).copied()).unwrap_or(next));
+        let mark = if self.is_parted { PART_MARK } else { "" };
         let number = *numbers.entry(html).or_insert_with_key(|html| {
-            *list += &format!("<div class=\"entry\" id=\"provenance:{position}-{next}\">{html}</div>\n");
+            *list += &format!("{mark}<div class=\"entry\" id=\"provenance:{position}-{next}\">{html}</div>\n");
             next
         });
         format!("#provenance:{position}-{number}")

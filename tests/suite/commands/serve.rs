@@ -226,3 +226,21 @@ fn the_page_follows_controls_saves_and_errors() {
     browser.wait_until(&shows("Power: 8."));
     browser.assert_quiet(&base);
 }
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_controls_of_explore_step_aside_for_the_panel() {
+    let project = project();
+    edit(&project, REPORT, "title: T", "explore: {k: [2, 3]}");
+    let (server, mut browser) = (Server::start(&project), Browser::start());
+    let shows = |text: &str| format!("document.querySelector('main').textContent.includes('{text}')");
+    browser.open(&format!("http://{}/a.html?k=3", server.host));
+    browser.wait_until(&shows("Square: 9."));
+
+    browser.click(".preview-panel summary");
+    browser.click(".preview-panel [type=range]");
+    browser
+        .wait_until(&format!("{} && !location.search && !document.querySelector('.explore')", shows("Square: 6.25.")));
+    browser.click(".preview-panel [name=reset]");
+    browser.wait_until(&format!("{} && document.querySelector('.explore:not([hidden])')", shows("Square: 4.")));
+}

@@ -1,12 +1,14 @@
 //! The built site: its pages, its files and how they behave in a browser.
 
 mod content;
+mod explore;
 mod file_names;
 mod interaction;
 mod interruptions;
 mod layout;
 mod results;
 mod safety;
+mod trust;
 mod writing;
 
 use crate::support::{Project, files_in, repository};
