@@ -1,6 +1,6 @@
 //! Labels, and what can be checked of them before anything is computed.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Document;
 use super::bibliography::BibEntry;
@@ -31,6 +31,10 @@ pub struct LabelIndex {
     /// Each with the passage around it.
     pub(super) labels: Vec<(Snippet, Option<usize>)>,
     pub(super) references: Vec<Snippet>,
+    /// The places of LaTeX's and bookdown's references, which are not among the above.
+    pub(super) loose_references: BTreeSet<Span>,
+    /// Whether an equation has a `\label`. The page's environments are then numbered even without one.
+    pub(super) is_numbered_as_latex: bool,
     /// The page and the id of each link to an id.
     pub(super) anchors: Vec<(String, Snippet)>,
     pub(super) works: BTreeMap<String, BibEntry>,
@@ -73,7 +77,7 @@ pub fn duplicates(document: &Document) -> Vec<Diagnostic> {
 /// The references of `documents` to labels that neither they nor the `neighbours` define.
 pub fn unknown_references(documents: &[Document], neighbours: &[Document]) -> Vec<Diagnostic> {
     let all = documents.iter().chain(neighbours);
-    let known: std::collections::BTreeSet<&str> =
+    let known: BTreeSet<&str> =
         all.flat_map(|document| &document.index.labels).map(|(label, _)| label.text.as_str()).collect();
     let references = documents.iter().flat_map(|document| &document.index.references);
     let error = |(count, reference): (usize, &Snippet)| {

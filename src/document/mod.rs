@@ -55,6 +55,8 @@ pub struct FrontMatter {
     pub title: Vec<Inline>,
     pub subtitle: Vec<Inline>,
     pub authors: Vec<Author>,
+    /// In the order of their first use.
+    pub affiliations: Vec<Vec<Inline>>,
     /// As typed.
     pub date: Option<String>,
     pub summary: Vec<Block>,
@@ -69,25 +71,23 @@ pub struct FrontMatter {
 }
 
 impl FrontMatter {
-    /// Each name with the numbers of its affiliations, and those affiliations.
-    pub fn byline(&self) -> (Vec<(&str, String)>, Vec<&str>) {
-        let mut affiliations: Vec<&str> = Vec::new();
-        let mut authors = Vec::new();
-        for author in &self.authors {
-            let mut marks = Vec::new();
-            for affiliation in &author.affiliations {
-                let known = affiliations.iter().position(|known| known == affiliation);
-                marks.push((known.unwrap_or(affiliations.len()) + 1).to_string());
-                affiliations.extend(known.is_none().then_some(affiliation.as_str()));
-            }
-            authors.push((author.name.as_str(), marks.join(",")));
-        }
-        (authors, affiliations)
+    /// The authors' names as plain text.
+    pub fn byline(&self) -> String {
+        self.authors.iter().map(|author| plain_text(&author.name)).collect::<Vec<_>>().join(", ")
+    }
+
+    /// The marks of some affiliations: numbers, or letters if those could be taken for an author's footnote.
+    pub fn marks(&self, affiliations: &[usize]) -> String {
+        let has_notes =
+            self.authors.iter().flat_map(|author| &author.name).any(|it| matches!(it, Inline::Footnote { .. }));
+        let mark = |index: &usize| if has_notes { tree::letters(index + 1) } else { (index + 1).to_string() };
+        affiliations.iter().map(mark).collect::<Vec<_>>().join(",")
     }
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Author {
-    pub name: String,
-    pub affiliations: Vec<String>,
+    pub name: Vec<Inline>,
+    /// Indices into the front matter's.
+    pub affiliations: Vec<usize>,
 }

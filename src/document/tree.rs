@@ -24,6 +24,8 @@ pub enum Block {
     Code {
         language: String,
         text: String,
+        /// Whether the page shows it only when asked to.
+        is_folded: bool,
     },
     /// Raw HTML, unfiltered.
     Html(String),
@@ -40,6 +42,13 @@ pub enum Block {
         index: usize,
         caption: Caption,
         captioned: Option<usize>,
+    },
+    /// Blocks side by side, each with its share of the width.
+    Row(Vec<(f64, Vec<Block>)>),
+    /// An entry of a definition list.
+    Definition {
+        term: Vec<Inline>,
+        content: Vec<Block>,
     },
     Statement(Statement),
     Callout {
@@ -70,11 +79,10 @@ pub enum Inline {
     /// `{eval}` or `{claim}`: an index into the computations' inlines.
     Computed(usize),
     Maths(Maths),
-    /// Display maths, which may stand in the middle of a paragraph. `number` is resolved.
+    /// Display maths, which may stand in the middle of a paragraph.
     Equation {
         maths: Maths,
-        label: Option<Snippet>,
-        number: Option<String>,
+        number: Option<EquationNumber>,
     },
     Styled(Style, Vec<Inline>),
     /// `[text]{#id .class}`.
@@ -137,6 +145,28 @@ pub struct Caption {
     pub text: Vec<Inline>,
     /// What is numbered, and its number (resolved). Nothing without a label or a text is.
     pub number: Option<(Counter, String)>,
+    /// The letter of a part of a figure or table, whose number is such as `1 (b)` (resolved).
+    pub letter: Option<String>,
+}
+
+/// The number of an equation, or of one of its rows.
+#[derive(Clone, Debug)]
+pub struct EquationNumber {
+    pub labels: Vec<Snippet>,
+    pub kind: NumberKind,
+    /// Resolved, unless it is given. It stays empty where there is to be none.
+    pub text: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NumberKind {
+    Counted,
+    /// By `\tag`.
+    Given,
+    /// That of a `subequations` environment, which is counted and not shown.
+    Group,
+    /// The latest group's, with a letter.
+    Lettered,
 }
 
 /// A theorem, a proof or one of their kin.
@@ -182,6 +212,14 @@ pub enum MathsPart {
     Tex(String),
     /// An index into the computations' inlines.
     Computed(usize),
+    /// The number of the row that ends here.
+    Number(EquationNumber),
+    /// `\ref` or `\eqref`. `text` is resolved.
+    Reference {
+        label: Snippet,
+        is_bracketed: bool,
+        text: String,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -226,6 +264,15 @@ pub struct Work {
     pub content: Vec<Inline>,
 }
 
+impl Maths {
+    /// The numbers that its rows have.
+    pub fn numbers(&self) -> impl Iterator<Item = &EquationNumber> {
+        let numbers =
+            self.parts.iter().filter_map(|part| if let MathsPart::Number(it) = part { Some(it) } else { None });
+        numbers.filter(|number| !number.text.is_empty())
+    }
+}
+
 impl Counter {
     /// What counts an exhibit that has a caption.
     pub fn of(exhibit: &Exhibit) -> Option<Self> {
@@ -247,4 +294,14 @@ impl Counter {
             Counter::Statement(word) => word,
         }
     }
+}
+
+/// 1, 2, … as a, b, …, z, aa, ab, …
+pub(super) fn letters(mut number: usize) -> String {
+    let mut letters = String::new();
+    while number > 0 {
+        letters.insert(0, char::from(b'a' + ((number - 1) % 26) as u8));
+        number = (number - 1) / 26;
+    }
+    letters
 }

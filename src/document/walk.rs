@@ -9,10 +9,12 @@ pub trait Visitor {
     fn inline(&mut self, _inline: &mut Inline) {}
 }
 
-/// Walks the title, the abstract, the body and the descriptions of parameters, but not the footnotes.
+/// Walks the title, the authors, the abstract, the body and the descriptions of parameters, but not the footnotes.
 pub fn page(document: &mut Document, visitor: &mut dyn Visitor) {
     inlines(&mut document.front.title, visitor);
     inlines(&mut document.front.subtitle, visitor);
+    document.front.authors.iter_mut().for_each(|author| inlines(&mut author.name, visitor));
+    document.front.affiliations.iter_mut().for_each(|affiliation| inlines(affiliation, visitor));
     blocks(&mut document.front.summary, visitor);
     blocks(&mut document.body, visitor);
     document.front.phrases.values_mut().for_each(|phrase| inlines(phrase, visitor));
@@ -40,7 +42,8 @@ pub fn blocks(content: &mut [Block], visitor: &mut dyn Visitor) {
                 inlines(&mut statement.name, visitor);
                 blocks(&mut statement.content, visitor);
             }
-            Block::Callout { title, content, .. } => {
+            Block::Row(cells) => cells.iter_mut().for_each(|(_, cell)| blocks(cell, visitor)),
+            Block::Callout { title, content, .. } | Block::Definition { term: title, content } => {
                 inlines(title, visitor);
                 blocks(content, visitor);
             }

@@ -2,7 +2,7 @@
 
 use super::printed;
 use crate::diagnostic::Diagnostic;
-use crate::document::tree::{Maths, MathsPart};
+use crate::document::tree::{Maths, MathsPart, NumberKind};
 use crate::evaluate::{Checked, InlineResult, Provenance, Report};
 use crate::source::{Sources, Span};
 use crate::typeset::{LONGEST_FORMULA, TexError};
@@ -25,6 +25,13 @@ impl<'a> Formula<'a> {
             match part {
                 _ if formula.tex.len() > LONGEST_FORMULA => break,
                 MathsPart::Tex(typed) => formula.tex.push_str(typed),
+                MathsPart::Number(number) if number.text.is_empty() || number.kind == NumberKind::Group => {}
+                MathsPart::Number(number) => formula.tex += &format!("\\tag{{\\text{{{}}}}}", number.text),
+                MathsPart::Reference { is_bracketed, text, .. } => {
+                    let text = text.replace(['\\', '{', '}', '$', '%', '&', '#', '^', '_'], "");
+                    formula.tex +=
+                        &if *is_bracketed { format!("\\text{{({text})}}") } else { format!("\\text{{{text}}}") };
+                }
                 MathsPart::Computed(index) => match &report.inlines[*index] {
                     Some(InlineResult::Value(value, provenance)) => {
                         formula.tex += &format!("{{{}}}", value.to_tex());

@@ -74,7 +74,9 @@ pub fn media_type(path: &str) -> &'static str {
         "css" => "text/css;charset=utf-8",
         "js" => "text/javascript;charset=utf-8",
         "csv" => "text/csv;charset=utf-8",
-        "md" | "qmd" | "markdown" | "txt" | "bib" | "toml" | "yaml" | "yml" | "tsv" => "text/plain;charset=utf-8",
+        "md" | "qmd" | "rmd" | "markdown" | "txt" | "bib" | "toml" | "yaml" | "yml" | "tsv" => {
+            "text/plain;charset=utf-8"
+        }
         "json" => "application/json",
         "pdf" => "application/pdf",
         "svg" => "image/svg+xml",

@@ -42,8 +42,8 @@ struct Article<'a> {
     subtitle: String,
     summary: String,
     /// Each name with the marks of its affiliations.
-    authors: Vec<(&'a str, String)>,
-    affiliations: Vec<&'a str>,
+    authors: Vec<(String, String)>,
+    affiliations: Vec<String>,
     tally: Badges,
     overridden: Vec<&'a ReportParameter>,
     sections: Vec<Section>,
@@ -102,7 +102,12 @@ fn page(plan: &Plan, report: &Report, writer: &mut Writer) -> HtmlPage {
     // The body comes first, as the title and the abstract may use the macros that it defines.
     let body = writer.capture(|writer| writer.blocks(&document.body));
     let sections = std::mem::take(&mut writer.sections);
-    let (authors, affiliations) = front.byline();
+    let authors = front
+        .authors
+        .iter()
+        .map(|author| (writer.capture(|writer| writer.inlines(&author.name)), front.marks(&author.affiliations)));
+    let authors = authors.collect();
+    let affiliations = front.affiliations.iter().map(|text| writer.capture(|writer| writer.inlines(text))).collect();
     let article = Article {
         front,
         title: writer.capture(|writer| writer.inlines(&front.title)),
@@ -137,8 +142,7 @@ fn page(plan: &Plan, report: &Report, writer: &mut Writer) -> HtmlPage {
 
 fn excerpt(plan: &Plan, report: &Report, writer: &mut Writer) -> Excerpt {
     let front = &report.document.front;
-    let names: Vec<&str> = front.authors.iter().map(|author| author.name.as_str()).collect();
-    let byline = [names.join(", "), front.date.clone().unwrap_or_default()];
+    let byline = [front.byline(), front.date.clone().unwrap_or_default()];
     Excerpt {
         address: address(INDEX, &page_of(&report.document.name)),
         title: writer.capture(|writer| writer.without_links(|writer| writer.inlines(&front.title))),

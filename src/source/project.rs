@@ -11,7 +11,7 @@ use super::yaml::Node;
 use super::{FileId, Snippet, Sources};
 use crate::diagnostic::{Diagnostic, Result};
 
-const EXTENSIONS: [&str; 3] = ["md", "qmd", "markdown"];
+const EXTENSIONS: [&str; 4] = ["md", "qmd", "rmd", "markdown"];
 /// Folders of tools, which hold other people's Markdown.
 const FOREIGN_FOLDERS: [&str; 2] = ["node_modules", "target"];
 /// What a built site holds at its top. The copies of the reports in it are not reports.
@@ -65,6 +65,11 @@ impl Project {
         match is_folder {
             true => collect(folder, "", &mut pages).map_err(unreadable)?,
             false => pages.push(Page::new("", path.to_path_buf())),
+        }
+        // An `.Rmd` file is often the source of a report beside it, so a folder's count only if it has no others.
+        let is_knitted = |page: &Page| page.path.extension().is_some_and(|it| it.eq_ignore_ascii_case("rmd"));
+        if !pages.iter().all(is_knitted) {
+            pages.retain(|page| !is_knitted(page));
         }
         pages.sort();
         if pages.is_empty() {

@@ -77,8 +77,8 @@ impl From<TexError> for Diagnostic {
 
 fn remedy_for(command: &str) -> String {
     let name = command.trim_start_matches('\\');
-    if matches!(name, "label" | "ref" | "eqref") {
-        return "label an equation as `$$ … $$ {#eq-name}` and refer to it as `@eq-name`".into();
+    if name == "label" {
+        return "only a displayed formula has a number: put it between `$$`".into();
     }
     let has_capital = |name: &str| name.starts_with(char::is_uppercase);
     let alike: Vec<&str> =

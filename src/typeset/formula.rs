@@ -6,14 +6,14 @@ use std::sync::{Arc, LazyLock, Mutex};
 use ratex_layout::{
     FallbackGlyphMetrics, LayoutOptions, layout_with_fallback_metrics, to_display_list, validate_layout,
 };
-use ratex_parser::{ParseNode, Parser};
+use ratex_parser::{ParseError, ParseNode, Parser};
 use ratex_types::display_item::DisplayList;
 use ratex_types::math_style::MathStyle;
 use rustc_hash::FxHashMap;
 
 use super::breaks::{self, Break};
 use super::draw::{TexCanvas, units};
-use super::{TexError, escape, fallback, spoken};
+use super::{TexError, commands, escape, fallback, spoken};
 use crate::cache::Key;
 
 /// The most bytes of TeX in one formula, with the definitions before it.
@@ -27,11 +27,6 @@ const WIDEST_UNBROKEN_DISPLAY: f64 = 18.0;
 const MOST_REMEMBERED: usize = 20_000;
 /// In bytes of SVG.
 const LARGEST_REMEMBERED: usize = 4_000;
-
-/// Adds an `amsmath` command that the parser lacks, and lets authors define names such as `\R`,
-/// which it knows and LaTeX does not.
-const DEFINING: &str = r"\def\DeclareMathOperator#1#2{\def#1{\operatorname{#2}}}
-    \let\newcommand\providecommand \let\renewcommand\providecommand ";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -74,19 +69,27 @@ pub struct ParsedTex {
 
 impl ParsedTex {
     pub fn new(tex: &str, definitions: &str) -> Result<Self, TexError> {
-        let mut whole = [definitions, tex].concat();
+        let whole = [definitions, tex].concat();
         if whole.len() > LONGEST_FORMULA {
             let message = format!("this formula passes the limit of {LONGEST_FORMULA} bytes");
             return Err(TexError::new(message, "split it into several"));
         }
-        if whole.contains("\\DeclareMathOperator") || whole.contains("newcommand") {
-            whole.insert_str(0, DEFINING);
-        }
-        let skipped = whole.len() - tex.len();
-        // Places in an error must be those of the text as it was typed.
-        let nodes = Parser::new(&adapted(&whole)).parse().or_else(|_| Parser::new(&whole).parse());
-        let nodes = nodes.map_err(|error| TexError::from_parser(&error, tex, skipped))?;
-        let unusual = whole.chars().filter(|c| !c.is_ascii()).map(|c| (c, fallback::metrics(c))).collect();
+        let parse = |tex: &str| {
+            let mut parser = Parser::new(tex);
+            commands::supply(&mut parser.gullet, tex);
+            parser.parse()
+        };
+        let nodes = parse(&[adapted(definitions), adapted(tex)].concat()).map_err(|error| {
+            // Places in an error must be those of the text as it was typed.
+            let as_typed = parse(&whole).err().filter(|as_typed| as_typed.message == error.message);
+            TexError::from_parser(&as_typed.unwrap_or(ParseError::msg(error.message)), tex, definitions.len())
+        })?;
+        let unusual = whole
+            .chars()
+            .chain(commands::CHARACTERS)
+            .filter(|c| !c.is_ascii())
+            .map(|c| (c, fallback::metrics(c)))
+            .collect();
         Ok(Self { nodes, unusual: Arc::new(unusual) })
     }
 
@@ -142,13 +145,15 @@ impl Formula {
 fn adapted(tex: &str) -> String {
     // A thin space is a macro, and a large model has enough of them to reach the limit on expansions.
     let mut tex = if tex.matches("\\,").count() > 100 { tex.replace("\\,", "\\kern{.1667em}") } else { tex.into() };
-    // Equations are numbered by the page, so an environment must not number its own rows.
-    for name in ["{equation}", "{align}", "{alignat}", "{gather}"] {
-        if tex.contains(name) {
-            tex = tex.replace(name, &name.replace('}', "*}"));
-        }
+    // In a label such as `$95%$` a comment makes no sense.
+    if !tex.contains('\n') && tex.contains('%') {
+        tex = ('0'..='9').fold(tex, |tex, digit| tex.replace(&format!("{digit}%"), &format!("{digit}\\%")));
     }
-    tex
+    // The blackboard fonts have no digits.
+    for font in ["\\mathbb{1}", "\\mathbbm{1}", "\\mathds{1}"] {
+        tex = tex.replace(font, "\\mathbf{1}");
+    }
+    commands::with_known_environments(&tex)
 }
 
 /// The style sheet sizes and aligns it by its width, height and depth: `--w`, `--h` and `--d`.

@@ -1,6 +1,7 @@
 //! TeX to SVG, as text in the KaTeX fonts, and a figure's labels to outlines too.
 
 pub mod breaks;
+mod commands;
 mod draw;
 mod error;
 mod escape;

@@ -1,7 +1,7 @@
 //! A formula as one line of Unicode, for screen readers, search and titles: `(β S)/(1 + S^2)`.
 
 use ratex_parser::ParseNode;
-use ratex_parser::parse_node::AtomFamily;
+use ratex_parser::parse_node::{ArrayTag, AtomFamily};
 
 pub fn line(nodes: &[ParseNode]) -> String {
     sequence(nodes).split_whitespace().collect::<Vec<_>>().join(" ")
@@ -64,9 +64,15 @@ fn spoken(node: &ParseNode) -> String {
         Op { name: Some(name), .. } => format!(" {}", symbol(name)),
         LeftRight { body, left, right, .. } => delimiter(left) + &sequence(body) + &delimiter(right),
         DelimSizing { delim, .. } | Middle { delim, .. } => delimiter(delim),
-        Array { body, .. } => {
-            let row = |cells: &Vec<ParseNode>| cells.iter().map(spoken).collect::<Vec<_>>().join(" ");
-            body.iter().map(row).collect::<Vec<_>>().join("; ")
+        Array { body, tags, .. } => {
+            let row = |(index, cells): (usize, &Vec<ParseNode>)| {
+                let tag = match tags.as_ref().and_then(|tags| tags.get(index)) {
+                    Some(ArrayTag::Explicit(tag)) => Some(sequence(tag)),
+                    _ => None,
+                };
+                cells.iter().map(spoken).chain(tag).collect::<Vec<_>>().join(" ")
+            };
+            body.iter().enumerate().map(row).collect::<Vec<_>>().join("; ")
         }
         XArrow { body, .. } => format!(" →{} ", operand(body)),
         Tag { body, tag, .. } => format!("{} {}", sequence(body), sequence(tag)),

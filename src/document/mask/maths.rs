@@ -5,7 +5,13 @@ use std::ops::Range;
 use super::lines::SourceLine;
 use crate::document::InlineKind;
 
-const ENVIRONMENTS: [&str; 4] = ["equation", "align", "gather", "alignat"];
+const ENVIRONMENTS: &str = "align alignat aligned array bmatrix cases displaymath eqnarray equation flalign gather \
+    gathered math matrix multline pmatrix split vmatrix";
+/// The languages of the chunks that Quarto and R Markdown run.
+pub const ENGINES: &str = "r python julia asy awk bash c cc cpp cpp11 css d3 dot fortran fortran95 go haskell js \
+    javascript lua maple mathematica matlab maxima mermaid mysql node octave ojs perl psql rcpp rscript ruby rust sage \
+    sas scala sh sql stan stata tikz verbatim zsh";
+const TEXT_COMMANDS: [&str; 6] = ["\\text{", "\\mbox{", "\\hbox{", "\\textrm{", "\\intertext{", "\\tag{"];
 /// How far to look for the end of a `\text{…}`, inside which a `$` closes nothing.
 const LONGEST_TEXT: usize = 300;
 
@@ -21,8 +27,17 @@ pub fn inline_code(text: &str, start: usize) -> Option<(InlineKind, Range<usize>
     Some((kind, from..end, end + 1))
 }
 
+/// The end of the `` `r code` `` or `` `{python} code` `` whose backtick is at `start`.
+pub fn foreign_code_end(text: &str, start: usize) -> Option<usize> {
+    let rest = text[start..].strip_prefix('`')?;
+    let code = ["r ", "{r} ", "{python} ", "{julia} "].iter().find_map(|engine| rest.strip_prefix(engine))?;
+    // `r = 2` speaks of a name.
+    let is_expression = !code.starts_with(['=', '<', '>', '*', '/', '+', '^', '`']) && !code.starts_with("- ");
+    Some(text.len() - code.len() + code.find('`').filter(|_| is_expression)? + 1)
+}
+
 /// The closing `$` of an inline formula that opens at `start`. As in Pandoc, a formula has no
-/// space just inside its dollars, and no digit follows it: so prices stay prices.
+/// space just inside its dollars, and a digit follows only what is plainly TeX: so prices stay prices.
 pub fn inline_end(text: &str, start: usize) -> Option<usize> {
     if text[start + 1..].starts_with(|c: char| c.is_whitespace() || ")],;".contains(c)) {
         return None;
@@ -30,13 +45,27 @@ pub fn inline_end(text: &str, start: usize) -> Option<usize> {
     let end = next_dollar(text, start + 1)?;
     let content = &text[start + 1..end];
     let is_spaced = content.ends_with(char::is_whitespace) && !content.ends_with("\\ ");
-    let is_price = text[end + 1..].starts_with(|c: char| c.is_ascii_digit());
+    let is_price = text[end + 1..].starts_with(|c: char| c.is_ascii_digit()) && !is_plainly_tex(content);
     // As in `| $5 | 7$ |`.
     let joins_cells = content.starts_with(|c: char| c.is_ascii_digit())
         && content.contains('|')
         && content.chars().all(|c| c.is_ascii_digit() || c.is_ascii_uppercase() || " .,|".contains(c))
         && content.matches('|').count() == 1;
     (!is_spaced && !is_price && !joins_cells).then_some(end)
+}
+
+/// As in `$\sim$5`, `$p<$0.05` and `$2\times$10`, but not in `$5-$10` or `US$/US$5`.
+fn is_plainly_tex(content: &str) -> bool {
+    let is_sign = |c: char| c.is_alphabetic() || "+-−±~≈≤≥×".contains(c);
+    let has_words = content.split(' ').skip(1).any(|word| word.len() > 1 && word.chars().all(char::is_alphabetic));
+    let signs = if content.starts_with(|c: char| c.is_ascii_digit()) { "^" } else { "^_<>=" };
+    has_command(content)
+        || !has_words && content.contains(|c| signs.contains(c))
+        || content.chars().count() == 1 && content.starts_with(is_sign)
+}
+
+fn has_command(tex: &str) -> bool {
+    tex.split('\\').skip(1).any(|rest| rest.starts_with(|c: char| c.is_ascii_alphabetic()))
 }
 
 /// The closing `$$` of a display formula that opens at `start` on `line`.
@@ -73,7 +102,7 @@ pub fn display_end(text: &str, start: usize, line: SourceLine) -> Option<usize> 
 pub fn environment_end(text: &str, start: usize) -> Option<usize> {
     let rest = text[start..].strip_prefix("\\begin{")?;
     let name = &rest[..rest.find(|c: char| !c.is_ascii_lowercase() && c != '*')?];
-    ENVIRONMENTS.contains(&name.trim_end_matches('*')).then_some(())?;
+    ENVIRONMENTS.split_whitespace().find(|known| *known == name.trim_end_matches('*'))?;
     let (opening, closing) = (format!("\\begin{{{name}}}"), format!("\\end{{{name}}}"));
     until_closed(&text[start..], &opening, &closing).map(|tex| start + opening.len() + tex.len() + closing.len())
 }
@@ -84,13 +113,16 @@ pub fn latex_inline(text: &str) -> Option<Range<usize>> {
     (!tex.trim().is_empty()).then_some(2..2 + tex.len())
 }
 
-/// The `\]` of a `\[…\]` that opens at `start` and fills its lines. Markdown escapes brackets the
-/// same way, so it must also look like a formula.
-pub fn latex_display_end(text: &str, start: usize) -> Option<usize> {
+/// The `\]` of a `\[…\]` that opens at `start`. Markdown escapes brackets the same way, so it must also look
+/// like a formula: more so unless it fills its lines.
+pub fn latex_display_end(text: &str, start: usize, starts_line: bool) -> Option<usize> {
     let tex = until_closed(&text[start..], "\\[", "\\]")?;
     let end = start + 2 + tex.len();
     let after = text[end + 2..].trim_start_matches(' ');
-    (tex.contains(['\\', '=', '^', '<', '>']) && (after.is_empty() || after.starts_with(['\n', '{']))).then_some(end)
+    let fills_lines = starts_line && (after.is_empty() || after.starts_with(['\n', '{']));
+    let is_spaced = tex.starts_with(char::is_whitespace) && !tex.trim().is_empty();
+    let signs = [fills_lines, is_spaced, tex.contains(['\\', '=', '^', '<', '>'])];
+    (has_command(tex) || signs.into_iter().filter(|sign| *sign).count() > 1).then_some(end)
 }
 
 /// What stands between the opening at the start of the text and its closing, unless it opens again.
@@ -108,8 +140,10 @@ fn next_dollar(text: &str, mut at: usize) -> Option<usize> {
     loop {
         at = match bytes.get(at)? {
             b'$' => return Some(at),
-            b'`' => inline_code(text, at)?.2,
-            b'\\' if bytes[at..].starts_with(b"\\text{") => text_end(bytes, at + 5).unwrap_or(at + 5),
+            b'`' => inline_code(text, at).map(|(.., end)| end).or_else(|| foreign_code_end(text, at))?,
+            b'\\' if let Some(command) = TEXT_COMMANDS.iter().find(|command| text[at..].starts_with(**command)) => {
+                text_end(bytes, at + command.len() - 1).unwrap_or(at + command.len())
+            }
             b'\\' => at + 2,
             _ => at + 1,
         };

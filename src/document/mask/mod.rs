@@ -1,13 +1,16 @@
-//! Finds what CommonMark does not know (maths, inline code, attributes, `:::` fences, includes)
-//! and hides it from the Markdown parser, which would otherwise read `|`, `*` and `- ` inside it.
+//! Finds what CommonMark does not know (maths, LaTeX, inline code, attributes, `:::` fences, includes,
+//! Pandoc's tables) and hides it from the Markdown parser, which would otherwise read `|`, `*` and `- ` inside it.
 //!
 //! Each mark is overwritten byte for byte, so that offsets hold: an inline one by a control
 //! character that the parser takes for a letter, and a whole line by a thematic break.
 
+mod addresses;
 mod attributes;
+pub mod latex;
 mod lines;
 mod maths;
 mod scanner;
+mod tables;
 
 use std::ops::Range;
 
@@ -15,7 +18,9 @@ use pulldown_cmark::{Event, Options, Parser, Tag};
 
 pub use attributes::Attributes;
 pub use lines::without_quote_marks;
-pub use maths::inline_code;
+pub use maths::{ENGINES, foreign_code_end, inline_code};
+pub use scanner::near;
+pub use tables::{CellLines, DrawnTable};
 
 use scanner::Scanner;
 
@@ -26,6 +31,8 @@ pub const EXTENSIONS: Options = Options::ENABLE_TABLES
     .union(Options::ENABLE_TASKLISTS)
     .union(Options::ENABLE_SMART_PUNCTUATION)
     .union(Options::ENABLE_GFM);
+
+pub const CAPTION_STARTS: [&str; 3] = [": ", "Table: ", "table: "];
 
 const VERBATIM_TAGS: [&str; 4] = ["<pre", "<script", "<style", "<textarea"];
 
@@ -55,8 +62,41 @@ pub enum MarkKind {
     CloseDivision,
     /// What is inside `{{< … >}}` on a line of its own.
     Shortcode(Range<usize>),
+    /// The same in running text.
+    InlineShortcode(Range<usize>),
+    Table(Box<DrawnTable>),
+    Latex(latex::Command),
+    /// The name of a command, or the `\begin{…}` of an environment.
+    UnknownLatex,
+    /// `` `content`{=format} ``.
+    Raw {
+        content: Range<usize>,
+        format: Range<usize>,
+    },
+    Address,
+    /// What reads as this text.
+    Spelling(&'static str),
     /// A message and its hint.
     Mistake(&'static str, &'static str),
+}
+
+impl MarkKind {
+    /// Whether it is a block, which takes whole lines.
+    pub fn is_block(&self) -> bool {
+        match self {
+            MarkKind::OpenDivision(_) | MarkKind::CloseDivision | MarkKind::Shortcode(_) | MarkKind::Table(_) => true,
+            MarkKind::Latex(command) => matches!(command.meaning, latex::Meaning::Heading(_)),
+            _ => false,
+        }
+    }
+}
+
+/// Whether the text has only formulas and commands that can be set.
+pub fn is_known_latex(typed: &str) -> bool {
+    let (masked, marks) = mask(typed);
+    let is_known =
+        |mark: &SyntaxMark| matches!(mark.kind, MarkKind::Maths(_) | MarkKind::Equation(..) | MarkKind::Latex(_));
+    marks.iter().all(is_known) && masked.chars().all(|c| c.is_whitespace() || c == FILLER || c == '_')
 }
 
 /// The masked text, and the marks in order.
@@ -78,8 +118,7 @@ pub fn mask(typed: &str) -> (String, Vec<SyntaxMark>) {
     let mut masked = String::with_capacity(typed.len());
     for mark in &marks {
         masked.push_str(&typed[masked.len()..mark.range.start]);
-        let is_line = matches!(mark.kind, MarkKind::OpenDivision(_) | MarkKind::CloseDivision | MarkKind::Shortcode(_));
-        masked.extend(std::iter::repeat_n(if is_line { '_' } else { FILLER }, mark.range.len()));
+        masked.extend(std::iter::repeat_n(if mark.kind.is_block() { '_' } else { FILLER }, mark.range.len()));
     }
     masked.push_str(&typed[masked.len()..]);
     // Some keyboards type a no-break space after the `#` of a heading.

@@ -1,10 +1,12 @@
 //! One pass over the text that finds the marks. No search for a closing sign passes the next
 //! opening one, or else it is bounded, so the pass takes linear time.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::latex::{self, Command, Meaning};
 use super::lines::SourceLine;
-use super::{Attributes, MarkKind, SyntaxMark, inline_code, maths};
+use super::{Attributes, CAPTION_STARTS, DrawnTable, MarkKind, SyntaxMark, addresses, inline_code, maths};
 
 /// How far to look for the end of a tag, an address or a shortcode.
 const LONGEST_TAG: usize = 2000;
@@ -12,6 +14,14 @@ const LONGEST_TAG: usize = 2000;
 const MOST_BACKTICKS: usize = 16;
 const ATTRIBUTES_HINT: &str =
     "write them as `{#label .class name=\"value\"}`, with quotes around a value that has spaces";
+
+/// The environments that only arrange a printed page.
+const LAYOUTS: [&str; 6] = ["center", "flushleft", "flushright", "landscape", "singlespace", "small"];
+
+/// The text as far as a tag that starts at `at` may reach.
+pub fn near(text: &str, at: usize) -> &str {
+    &text[..text.floor_char_boundary(at + LONGEST_TAG)]
+}
 
 pub struct Scanner<'a> {
     typed: &'a str,
@@ -21,12 +31,18 @@ pub struct Scanner<'a> {
     limit: usize,
     /// The paragraph's open `[` and `^[`.
     brackets: Vec<usize>,
+    /// Where each environment is ended for the last time.
+    last_ends: BTreeMap<&'a str, usize>,
+    /// The open environment that cannot be set. Its warning stands for all the LaTeX in it.
+    unknown_environment: Option<&'a str>,
 }
 
 impl<'a> Scanner<'a> {
     pub fn new(typed: &'a str) -> Self {
         let line = SourceLine::at(typed, 0);
-        Self { typed, marks: Vec::new(), line, limit: line.paragraph_end(typed), brackets: Vec::new() }
+        let ends = typed.match_indices("\\end{").filter_map(|(at, _)| Some((environment(typed, at + 4)?, at)));
+        let (limit, last_ends) = (line.paragraph_end(typed), ends.collect());
+        Self { typed, marks: Vec::new(), line, limit, brackets: Vec::new(), last_ends, unknown_environment: None }
     }
 
     /// Marks what starts at `at`, if anything does, and returns where to go on.
@@ -42,6 +58,9 @@ impl<'a> Scanner<'a> {
         let found = match bytes[at] {
             b'a'..=b'z' => Some(at + bytes[at..].iter().take_while(|byte| matches!(byte, b'a'..=b'z' | b' ')).count()),
             b':' if at == self.line.content => self.division(at),
+            b':' | b'.' => self.address(at),
+            b'-' | b'+' if at == self.line.content => self.table(at),
+            b'(' if bytes.get(at + 1) == Some(&b'\\') => self.command(at),
             b'\\' => self.backslash(at),
             b'`' => Some(self.code(at)),
             b'$' => self.dollar(at),
@@ -67,11 +86,29 @@ impl<'a> Scanner<'a> {
 
     /// What follows `at` in its paragraph, as far as a tag may reach.
     fn near(&self, at: usize) -> &'a str {
-        &self.typed[at..self.paragraph().floor_char_boundary(at + LONGEST_TAG)]
+        &near(self.paragraph(), at)[at..]
     }
 
     fn ends_line(&self, at: usize) -> bool {
         at <= self.line.end && self.typed[at..self.line.end].trim_start().is_empty()
+    }
+
+    fn is_unmarked_from(&self, at: usize) -> bool {
+        self.marks.last().is_none_or(|last| last.range.end <= at)
+    }
+
+    fn address(&mut self, sign: usize) -> Option<usize> {
+        let address = addresses::around(near(self.paragraph(), sign), sign)?;
+        self.is_unmarked_from(address.start).then(|| self.mark(address, MarkKind::Address))
+    }
+
+    fn table(&mut self, at: usize) -> Option<usize> {
+        self.typed[self.line.start..at].trim().is_empty().then_some(())?;
+        let (table, range) = DrawnTable::find(self.typed, self.line.start)?;
+        // The header was passed before it could be known for one.
+        while self.marks.pop_if(|mark| mark.range.start >= range.start).is_some() {}
+        self.brackets.clear();
+        self.is_unmarked_from(range.start).then(|| self.mark(range, MarkKind::Table(table.into())))
     }
 
     fn division(&mut self, at: usize) -> Option<usize> {
@@ -92,16 +129,89 @@ impl<'a> Scanner<'a> {
     }
 
     fn backslash(&mut self, at: usize) -> Option<usize> {
-        if let Some(end) = (at == self.line.content).then(|| maths::environment_end(self.typed, at)).flatten() {
+        if let Some(end) = maths::environment_end(self.typed, at) {
             return Some(self.equation(at..end, at..end));
         }
         if let Some(tex) = maths::latex_inline(self.near(at)) {
             return Some(self.mark(at..at + tex.end + 2, MarkKind::Maths(at + tex.start..at + tex.end)));
         }
-        if let Some(end) = (at == self.line.content).then(|| maths::latex_display_end(self.paragraph(), at)).flatten() {
+        if let Some(end) = maths::latex_display_end(self.paragraph(), at, at == self.line.content) {
             return Some(self.equation(at..end + 2, at + 2..end));
         }
-        self.typed.as_bytes().get(at + 1).is_some_and(u8::is_ascii_punctuation).then_some(at + 2)
+        self.command(at).or_else(|| match &self.near(at).as_bytes()[1..] {
+            [b' ', b'!'..=u8::MAX, ..] => Some(self.mark(at..at + 2, MarkKind::Spelling("\u{A0}"))),
+            [b',', b'!'..=u8::MAX, ..] => Some(self.mark(at..at + 2, MarkKind::Spelling("\u{202F}"))),
+            [letter, ..] if letter.is_ascii_alphabetic() => self.environment(at).or_else(|| self.unknown_command(at)),
+            [sign, ..] => sign.is_ascii_punctuation().then_some(at + 2),
+            [] => None,
+        })
+    }
+
+    fn command(&mut self, at: usize) -> Option<usize> {
+        let text = near(self.paragraph(), at);
+        let (mut command, mut end) = Command::parse(text, at).filter(|_| !self.is_in_path(at))?;
+        match command.meaning {
+            // It would take the number of the section, not that of the environment.
+            Meaning::Label if self.unknown_environment.is_some() => return None,
+            Meaning::Heading(_) => {
+                let next = text.len() - text[end..].trim_start_matches(' ').len();
+                if let Some((label, after)) = Command::parse(text, next).filter(|(it, _)| it.meaning == Meaning::Label)
+                {
+                    command.arguments.extend(label.arguments);
+                    end = after;
+                }
+                (at == self.line.start && self.ends_line(end)).then_some(())?;
+            }
+            Meaning::Number | Meaning::BracketedNumber | Meaning::Reference
+                if text[..at].ends_with('~') && self.is_unmarked_from(at - 1) =>
+            {
+                self.mark(at - 1..at, MarkKind::Spelling("\u{A0}"));
+            }
+            _ => {}
+        }
+        Some(self.mark(at..end, MarkKind::Latex(command)))
+    }
+
+    /// The `\begin` or `\end` of an environment that is not a formula.
+    fn environment(&mut self, at: usize) -> Option<usize> {
+        let brace = latex::name_end(self.typed, at);
+        let begins = ["\\end", "\\begin"].iter().position(|command| *command == &self.typed[at..brace])? == 1;
+        let name = environment(self.typed, brace)?;
+        let mut end = brace + name.len() + 2;
+        let kind = match self.unknown_environment {
+            _ if name == "subequations" => {
+                let text = near(self.paragraph(), end);
+                let label = Command::parse(text, text.len() - text[end..].trim_start().len());
+                end = label.filter(|(it, _)| begins && it.meaning == Meaning::Label).map_or(end, |(_, after)| after);
+                MarkKind::Equation(at..end, Attributes::default())
+            }
+            Some(open) => {
+                self.unknown_environment = Some(open).filter(|open| begins || *open != name);
+                return Some(end);
+            }
+            None if LAYOUTS.contains(&name) => {
+                MarkKind::Latex(Command { meaning: Meaning::Layout, is_starred: false, arguments: Vec::new() })
+            }
+            None => {
+                self.unknown_environment = Some(name).filter(|_| begins && self.last_ends.get(name) > Some(&at));
+                MarkKind::UnknownLatex
+            }
+        };
+        Some(self.mark(at..end, kind))
+    }
+
+    fn unknown_command(&mut self, at: usize) -> Option<usize> {
+        let end = latex::name_end(self.typed, at);
+        let end = end + if self.typed[end..].starts_with("{}") { 2 } else { 0 };
+        (self.unknown_environment.is_none() && !self.is_in_path(at)).then(|| self.mark(at..end, MarkKind::UnknownLatex))
+    }
+
+    /// As in `C:\data\small`.
+    fn is_in_path(&self, at: usize) -> bool {
+        const LONGEST_PATH: usize = 260;
+        let before = &self.typed[self.typed.ceil_char_boundary(at.saturating_sub(LONGEST_PATH))..=at];
+        let word = before.rsplit([' ', '\n', '(', '"']).next().unwrap_or_default();
+        word.starts_with(|c: char| c.is_ascii_uppercase()) && word[1..].starts_with(":\\")
     }
 
     fn code(&mut self, at: usize) -> usize {
@@ -116,10 +226,23 @@ impl<'a> Scanner<'a> {
             let start = from + distance;
             from = run_end(start);
             if from - start == opened - at {
-                return from;
+                return self.code_attributes(at, opened..start, from).unwrap_or(from);
             }
         }
         opened
+    }
+
+    /// `{=format}` or `{.language}` after the code span from `at` to `end`.
+    fn code_attributes(&mut self, at: usize, content: Range<usize>, end: usize) -> Option<usize> {
+        let Some(rest) = self.near(end).strip_prefix("{=") else {
+            let (attributes, after) = Attributes::parse(self.paragraph(), end)?;
+            let is_style =
+                attributes.id.is_none() && !attributes.classes.is_empty() && !attributes.is_conditional(self.typed);
+            return is_style.then(|| self.mark(end..after, MarkKind::Spelling("")));
+        };
+        let length =
+            rest.find(|c: char| !c.is_ascii_alphanumeric()).filter(|length| rest[*length..].starts_with('}'))?;
+        Some(self.mark(at..end + length + 3, MarkKind::Raw { content, format: end + 2..end + 2 + length }))
     }
 
     fn dollar(&mut self, at: usize) -> Option<usize> {
@@ -165,25 +288,28 @@ impl<'a> Scanner<'a> {
         if let Some(rest) = self.near(at).strip_prefix("{{<").filter(|_| !self.typed[..at].ends_with('{')) {
             let inner = at + 3..at + 3 + rest.find(">}}")?;
             let (end, is_include) = (inner.end + 3, rest.trim_start().starts_with("include"));
-            return match at == self.line.content && self.ends_line(end) {
-                true => Some(self.mark(at..end, MarkKind::Shortcode(inner))),
-                false => is_include.then(|| {
-                    self.mark(at..end, MarkKind::Mistake("an include shares its line", "put it on a line of its own"))
-                }),
+            let kind = match at == self.line.content && self.ends_line(end) {
+                true => MarkKind::Shortcode(inner),
+                false if is_include => MarkKind::Mistake("an include shares its line", "put it on a line of its own"),
+                false => MarkKind::InlineShortcode(inner),
             };
+            return Some(self.mark(at..end, kind));
         }
         let (attributes, end) = Attributes::parse(self.paragraph(), at).filter(|(_, end)| self.ends_line(*end))?;
-        let is_titled = self.line.is_heading(self.typed) || self.line.text(self.typed).starts_with(": ");
-        let is_wanted = attributes.id.is_some() || is_titled && !attributes.classes.is_empty();
+        let is_caption = CAPTION_STARTS.iter().any(|start| self.line.text(self.typed).starts_with(start));
+        let is_wanted = attributes.id.is_some()
+            || (is_caption || self.line.is_heading(self.typed)) && !attributes.classes.is_empty()
+            || is_caption && self.typed[at..end].contains("tbl-");
         is_wanted.then(|| self.mark(at..end, MarkKind::Attributes(attributes)))
     }
 
     /// A superscript or a subscript is a few letters, digits and signs, so `x^2+y^2` and `~5-~9` are text.
     fn script(&mut self, at: usize) -> Option<usize> {
         let (sign, rest) = self.near(at).split_at(1);
-        let inner = rest.split(|c: char| !c.is_alphanumeric() && !"+-−.,".contains(c)).next()?;
+        let inner = rest.split(|c: char| !c.is_alphanumeric() && !"+-−.,\\*†‡§®™°".contains(c)).next()?;
         let after = rest[inner.len()..].strip_prefix(sign)?;
-        let is_apart = self.typed[..at].ends_with(['[', '~', '/']);
+        let is_apart = self.typed[..at].ends_with(['[', '~', '/'])
+            || inner.contains(['*', '\\']) && inner.contains(char::is_alphabetic);
         let goes_on = after.starts_with(|c: char| {
             c.is_ascii_digit() || "[({~".contains(c) || sign == "^" && c.is_alphabetic() && inner.contains(['+', '-'])
         });
@@ -221,6 +347,13 @@ impl<'a> Scanner<'a> {
                 .then(|| self.mark(at + 1..at + 2, MarkKind::Mistake("cannot read these attributes", ATTRIBUTES_HINT))),
         }
     }
+}
+
+/// The name in the braces at `brace`, after a `\begin` or `\end`.
+fn environment(text: &str, brace: usize) -> Option<&str> {
+    let rest = text[brace..].strip_prefix('{')?;
+    let length = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '*')?;
+    rest[length..].starts_with('}').then(|| &rest[..length])
 }
 
 /// The length of a link's `(address "title")`.

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use pulldown_cmark::{BlockQuoteKind, Event, Tag, TagEnd};
+use pulldown_cmark::{BlockQuoteKind, CodeBlockKind, Event, Tag, TagEnd};
 
 use super::inlines::{is_inline, trim};
 use super::{Reader, front};
 use crate::diagnostic::Diagnostic;
 use crate::document::mask::MarkKind;
-use crate::document::tree::{Block, Caption, Heading, Inline};
+use crate::document::mask::latex::{Command, Meaning};
+use crate::document::tree::{Block, Heading, Inline};
 
 impl Reader<'_, '_> {
     /// Reads to the end of the container, or to the `:::` that closes the one opened at `fence`.
@@ -18,7 +19,7 @@ impl Reader<'_, '_> {
         let is_closed = loop {
             if self.events.peek().is_some_and(|(event, _)| is_inline(event)) {
                 let content = self.inlines();
-                blocks.push(self.paragraph(content, Block::Plain));
+                self.paragraph(content, Block::Plain, &mut blocks);
             }
             match self.events.next_if(|(event, _)| !matches!(event, Event::End(_))) {
                 None => break false,
@@ -32,6 +33,10 @@ impl Reader<'_, '_> {
                         blocks.extend(self.division(attributes, range))
                     }
                     Some((MarkKind::Shortcode(inner), _)) => blocks.extend(self.shortcode(inner)),
+                    Some((MarkKind::Table(table), _)) => blocks.push(self.drawn_table(table)),
+                    Some((MarkKind::Latex(command @ Command { meaning: Meaning::Heading(depth), .. }), _)) => {
+                        blocks.push(self.latex_heading(command, *depth))
+                    }
                     _ => blocks.push(self.rule(&range)),
                 },
             }
@@ -51,7 +56,7 @@ impl Reader<'_, '_> {
                 let content = self.inlines();
                 self.events.next();
                 if let Some(content) = self.caption_table(content, range, blocks) {
-                    blocks.push(self.paragraph(content, Block::Paragraph));
+                    self.paragraph(content, Block::Paragraph, blocks);
                 }
                 return;
             }
@@ -68,6 +73,12 @@ impl Reader<'_, '_> {
                 }
                 blocks.push(Block::List { start, items });
             }
+            Tag::CodeBlock(CodeBlockKind::Indented)
+                if let Some(Block::Definition { content, .. }) = blocks.last_mut() =>
+            {
+                let text = super::joined(&self.code_lines(), self.span(range));
+                content.extend(self.builder.markdown(&text));
+            }
             Tag::CodeBlock(kind) => blocks.extend(self.code_block(&kind, range)),
             Tag::HtmlBlock => blocks.extend(self.html_block(range)),
             Tag::Table(alignments) => blocks.push(self.table(alignments)),
@@ -77,22 +88,10 @@ impl Reader<'_, '_> {
         self.events.next();
     }
 
-    /// A paragraph, or a figure if it is only an image with a description or a label.
-    fn paragraph(&mut self, content: Vec<Inline>, block: fn(Vec<Inline>) -> Block) -> Block {
-        let attributes = self.trailing.take();
-        let label = self.label(attributes);
-        match (self.last_image.take(), &content[..]) {
-            (Some(text), [] | [Inline::Image(_)]) if label.is_some() || !text.is_empty() => {
-                Block::Float { content: vec![Block::Plain(content)], caption: Caption { label, text, number: None } }
-            }
-            _ if label.is_some() => Block::Division { id: label, classes: Vec::new(), content: vec![block(content)] },
-            _ => block(content),
-        }
-    }
-
     fn heading(&mut self, depth: usize) -> Block {
         let mut content = self.inlines();
         trim(&mut content);
+        self.images.clear();
         let attributes = self.trailing.take();
         let classes = attributes.map(|attributes| self.classes(attributes)).unwrap_or_default();
         let is_numbered =
@@ -126,7 +125,7 @@ impl Reader<'_, '_> {
                 }
                 let Some(mark) = mark else { break };
                 match self.leaf(mark) {
-                    Some(inline) => content.extend([inline, Inline::Html(String::new())]),
+                    Some(inlines) => content.extend(inlines.into_iter().chain([Inline::Html(String::new())])),
                     None => self.mistake(&mark.range, "this is inside raw HTML", "put an empty line before it"),
                 }
                 range.start = mark.range.end;

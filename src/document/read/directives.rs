@@ -7,7 +7,7 @@ use pulldown_cmark::{CodeBlockKind, Event};
 use super::Reader;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::document::labels::counter_of;
-use crate::document::tree::{Block, Caption, Counter, Inline, Maths, MathsPart};
+use crate::document::tree::{Block, Caption, Counter};
 use crate::document::{Computations, Directive, DirectiveBody};
 use crate::source::yaml::{self, Node};
 use crate::source::{Snippet, Span};
@@ -19,27 +19,30 @@ const KINDS_WITH_LINES: [&str; 2] = ["model", "let"];
 type PageOptions = Vec<(Snippet, Node)>;
 
 impl Reader<'_, '_> {
-    pub(super) fn code_block(&mut self, kind: &CodeBlockKind, whole: &Range<usize>) -> Option<Block> {
+    pub(super) fn code_block(&mut self, kind: &CodeBlockKind, whole: &Range<usize>) -> Vec<Block> {
         let lines = self.code_lines();
         let info = if let CodeBlockKind::Fenced(info) = kind { info.trim() } else { "" };
         let text = || lines.iter().map(|line| format!("{}\n", line.text)).collect::<String>();
+        let content = || Snippet::new(text(), super::joined(&lines, self.span(whole)).span);
         match info.strip_prefix('{').map(str::trim_start) {
-            Some("=html}") => Some(Block::Html(text())),
-            Some(raw) if raw.starts_with('=') => None,
-            Some(heading) if heading.starts_with(char::is_alphabetic) => self.directive(lines, whole),
-            None if info == "math" => {
-                let maths = Maths { parts: vec![MathsPart::Tex(text())], span: self.span(whole) };
-                Some(Block::Paragraph(vec![Inline::Equation { maths, label: None, number: None }]))
+            Some(raw) if raw.starts_with('=') => self.raw(raw.trim_matches(['=', '}', ' ']), &content()),
+            Some(heading) if heading.starts_with(char::is_alphabetic) => {
+                let first_line = self.typed(whole).lines().next().unwrap_or_default().trim_end();
+                let header = first_line.split_once('{').map_or("", |(_, header)| header.trim_start());
+                let end = whole.start + first_line.len();
+                let chunk = self.chunk(&self.snippet(&(end - header.len()..end)), &lines);
+                chunk.unwrap_or_else(|| self.directive(lines, whole).into_iter().collect())
             }
+            None if info == "math" => vec![Block::Paragraph(vec![self.equation(&content(), None)])],
             _ => {
                 let language = info.trim_start_matches(['{', '.']).split([' ', ',', '}']).next().unwrap_or_default();
-                Some(Block::Code { language: language.into(), text: text() })
+                vec![Block::Code { language: language.into(), text: text(), is_folded: false }]
             }
         }
     }
 
     /// In a list or a quote the lines are not adjacent in the source.
-    fn code_lines(&mut self) -> Vec<Snippet> {
+    pub(super) fn code_lines(&mut self) -> Vec<Snippet> {
         let (mut lines, mut indentation) = (Vec::new(), String::new());
         while let Some((Event::Text(text), range)) = self.events.next_if(|(event, _)| matches!(event, Event::Text(_))) {
             if self.masked.get(range.clone()) != Some(&text) {

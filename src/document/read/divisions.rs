@@ -1,16 +1,16 @@
-//! `:::` blocks, conditional passages and includes.
+//! `:::` blocks and conditional passages.
 
 use std::ops::Range;
 
-use super::{DEEPEST, Reader, front, too_deep};
+use super::layouts::{Layout, is_pictures};
+use super::{DEEPEST, Reader, too_deep};
 use crate::diagnostic::{Diagnostic, Result, nearest};
 use crate::document::PassageTest;
 use crate::document::labels::{STATEMENTS, counter_of};
 use crate::document::mask::Attributes;
-use crate::document::tree::{Block, CALLOUTS, Caption, Counter, Inline, Statement};
+use crate::document::tree::{Block, CALLOUTS, Caption, Counter, Heading, Inline, Statement, Style};
 use crate::source::Snippet;
 
-const DEEPEST_INCLUDE: usize = 16;
 const CONDITIONAL_CLASSES: [&str; 2] = ["content-visible", "content-hidden"];
 
 impl Reader<'_, '_> {
@@ -25,14 +25,17 @@ impl Reader<'_, '_> {
         let label = self.label(Some(attributes));
         let title = self.attribute(attributes, "title").or_else(|| self.attribute(attributes, "name"));
         let title = title.map(|title| self.builder.phrase(&title));
+        let layout = self.layout(attributes);
         let content = self.blocks(Some(fence));
         self.builder.guard = outer_guard;
         let mut classes = self.classes(attributes);
         classes.retain(|class| !CONDITIONAL_CLASSES.contains(&class.as_str()));
         Some(match condition {
             Some(condition) if label.is_none() && classes.is_empty() => Block::Passage { condition, content },
-            Some(condition) => Block::Passage { condition, content: vec![classify(label, classes, title, content)] },
-            None => classify(label, classes, title, content),
+            Some(condition) => {
+                Block::Passage { condition, content: vec![classify(label, classes, title, content, layout)] }
+            }
+            None => classify(label, classes, title, content, layout),
         })
     }
 
@@ -70,46 +73,14 @@ impl Reader<'_, '_> {
         let test = test.filter(|_| suits_format).unwrap_or_else(fixed);
         Ok(Some(PassageTest { test, shows_when: class == "content-visible", guard: self.builder.guard }))
     }
-
-    pub(super) fn shortcode(&mut self, inner: &Range<usize>) -> Vec<Block> {
-        let inner = self.snippet(inner).trimmed();
-        let (name, argument) = inner.text.split_once(char::is_whitespace).unwrap_or((&inner.text, ""));
-        let included = match name {
-            "include" => self.include(&inner.slice(inner.text.len() - argument.len()..inner.text.len()).trimmed()),
-            "pagebreak" => Ok(Vec::new()),
-            _ => Err(Diagnostic::mistake(format!("unknown shortcode `{name}`")).suggest(name, ["include"])),
-        };
-        included.map_err(|error| self.builder.report_loss(error.at(inner.span))).unwrap_or_default()
-    }
-
-    fn include(&mut self, path: &Snippet) -> Result<Vec<Block>> {
-        let builder = &mut *self.builder;
-        let file = builder.sources.text(&Snippet::new(path.text.trim_matches(['"', '\'']), path.span))?;
-        if builder.open_files.iter().any(|open| open.is(&file)) {
-            let chain: Vec<&str> = builder.open_files.iter().chain([&file]).map(|file| file.shown.as_str()).collect();
-            return Err(Diagnostic::mistake(format!("`{}` includes itself", file.shown)).hint(chain.join(" → ")));
-        }
-        if builder.open_files.len() > DEEPEST_INCLUDE {
-            return Err(Diagnostic::mistake(format!("includes are nested deeper than the limit of {DEEPEST_INCLUDE}")));
-        }
-        builder.enter(&file)?;
-        let whole = file.whole();
-        let (entries, body) = builder.accept(front::split(&whole)).unwrap_or((None, whole));
-        if let Some(entries) = entries {
-            let warning = Diagnostic::warning("the front matter of an included file is ignored").at(entries.span);
-            builder.report(warning.hint("move what is needed to the report that includes it"));
-        }
-        let blocks = builder.markdown(&body);
-        builder.open_files.pop();
-        Ok(blocks)
-    }
 }
 
-fn classify(
+pub(super) fn classify(
     label: Option<Snippet>,
     classes: Vec<String>,
     title: Option<Vec<Inline>>,
     mut content: Vec<Block>,
+    layout: Layout,
 ) -> Block {
     let counter = label.as_ref().and_then(|label| counter_of(&label.text));
     let has_class = |name: &str| classes.iter().any(|class| class.eq_ignore_ascii_case(name));
@@ -121,13 +92,14 @@ fn classify(
     if let Some(word) = word {
         let name = title.unwrap_or_else(|| take_heading(&mut content));
         Block::Statement(Statement { word, label, number: None, name, content })
-    } else if let Some(Counter::Figure | Counter::Table) = counter {
+    } else if matches!(counter, Some(Counter::Figure | Counter::Table)) {
         let has_caption = content.len() > 1;
-        let text = match content.pop_if(|last| has_caption && matches!(last, Block::Paragraph(_))) {
-            Some(Block::Paragraph(text)) => text,
-            _ => Vec::new(),
-        };
-        Block::Float { content, caption: Caption { label, text, number: None } }
+        let text =
+            match content.pop_if(|last| has_caption && matches!(last, Block::Paragraph(text) if !is_pictures(text))) {
+                Some(Block::Paragraph(text)) => text,
+                _ => Vec::new(),
+            };
+        Block::Float { content: layout.arrange(content), caption: Caption { label, text, ..Caption::default() } }
     } else if let Some(kind) = callout.or(has_class("callout").then_some("note")) {
         let callout = Block::Callout { kind, title: title.unwrap_or_else(|| take_heading(&mut content)), content };
         if label.is_some() {
@@ -136,7 +108,17 @@ fn classify(
             callout
         }
     } else {
-        Block::Division { id: label, classes, content }
+        if has_class("panel-tabset") || has_class("tabset") {
+            content.iter_mut().for_each(name_tab);
+        }
+        Block::Division { id: label, classes, content: layout.arrange(content) }
+    }
+}
+
+/// Tabs stand one below another, and their headings are no sections.
+fn name_tab(block: &mut Block) {
+    if let Block::Heading(Heading { label: None, content, .. }) = block {
+        *block = Block::Paragraph(vec![Inline::Styled(Style::Strong, std::mem::take(content))]);
     }
 }
 

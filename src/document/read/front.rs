@@ -1,9 +1,9 @@
 //! The front matter.
 
 use super::Builder;
+use super::authors::AFFILIATION_KEYS;
 use super::divisions::take_heading;
 use crate::diagnostic::{Diagnostic, Result, nearest, quoted};
-use crate::document::Author;
 use crate::document::tree::{Block, Inline};
 use crate::source::Snippet;
 use crate::source::parameters::assignment;
@@ -16,9 +16,14 @@ pub(super) const KEYS: [&str; 14] = [
 ];
 
 /// Keys of Quarto, Pandoc and site generators that change nothing a report says.
-const HARMLESS_KEYS: &str = "categories citation crossref csl date-format date-modified description documentclass \
-    draft editor engine execute fontsize format geometry image jupyter knitr layout license link-citations output \
-    tags theme toc-depth toc-location toc-title";
+const HARMLESS_KEYS: &str = "always-allow-html biblio-style cache categories citation classoption code-fold code-tools \
+    colorlinks crossref csl date-format date-modified description documentclass draft echo editor editor-options \
+    embed-resources encoding engine execute fig-align fig-caption fig-format fig-height fig-width fontsize format freeze \
+    geometry highlight-style html-math-method image jupyter keep-tex knit knitr layout license linestretch \
+    link-citations linkcolor lof lot mainfont message output page-layout papersize self-contained site tags theme \
+    title-block-banner toc-depth toc-float toc-location toc-title urlcolor vignette warning";
+/// Keys of other tools that say something, and are no slips for a key that counts.
+const FOREIGN_KEYS: [&str; 8] = ["doi", "name", "note", "page", "path", "subject", "time", "type"];
 
 /// The lines between the `---`, if there are any, and the rest.
 pub(super) fn split(whole: &Snippet) -> Result<(Option<Snippet>, Snippet)> {
@@ -61,8 +66,10 @@ impl Builder<'_> {
         let mut entries = entries.map_err(|error| self.report_loss(error)).unwrap_or_default();
         // The bibliography is read first, as the abstract may cite it.
         entries.sort_by_key(|(key, _)| key.text != "bibliography");
+        self.macros
+            .extend(entries.iter().filter_map(|(key, value)| Some((key.text.clone(), value.scalar("").ok()?.clone()))));
         for (key, value) in entries.iter().filter(|(_, value)| !value.items().is_empty()) {
-            match self.entry(key, value) {
+            match self.entry(key, value, &entries) {
                 Err(error) if nearest(&key.text, &["params", "parameters"]).is_some() => self.report_loss(error),
                 Err(error) => self.report(error),
                 Ok(()) => {}
@@ -71,18 +78,27 @@ impl Builder<'_> {
         body
     }
 
-    fn entry(&mut self, key: &Snippet, value: &Node) -> Result<()> {
+    fn entry(&mut self, key: &Snippet, value: &Node, entries: &[(Snippet, Node)]) -> Result<()> {
         let text = || value.scalar(&key.text);
         let texts = || value.items().iter().map(|item| item.scalar(&key.text));
         let front = &mut self.parsed.document.front;
-        match key.text.as_str() {
+        // R Markdown joins words with underscores.
+        match key.text.replace('_', "-").as_str() {
             "title" => self.parsed.document.front.title = self.phrase(text()?),
             "subtitle" => self.parsed.document.front.subtitle = self.phrase(text()?),
             "abstract" => self.parsed.document.front.summary = self.markdown(text()?),
-            "author" | "authors" => front.authors = value.items().iter().map(author).collect::<Result<_>>()?,
-            "date" => front.date = Some(date(text()?)?),
+            "author" | "authors" => self.authors(value, entries)?,
+            other
+                if AFFILIATION_KEYS.contains(&other)
+                    && entries.iter().any(|(key, _)| key.text.starts_with("author")) => {}
+            "date" => self.parsed.document.front.date = self.date(text()?),
+            "header-includes" => {
+                for tex in texts().flatten() {
+                    self.read_preamble(tex);
+                }
+            }
             "lang" => front.language = Some(language(text()?)?),
-            "keywords" => {
+            "keywords" | "keyword" => {
                 for list in texts() {
                     front.keywords.extend(list?.text.split([',', ';']).map(|word| word.trim().to_string()));
                 }
@@ -100,9 +116,10 @@ impl Builder<'_> {
                 }
             }
             other if HARMLESS_KEYS.split_whitespace().any(|harmless| harmless == other) => {}
-            other => {
+            _ => {
+                let other = key.text.as_str();
                 let meant = if other == "parameters" { Some("params") } else { nearest(other, &KEYS) };
-                let Some(meant) = meant else {
+                let Some(meant) = meant.filter(|_| !FOREIGN_KEYS.contains(&other)) else {
                     let warning = Diagnostic::warning(format!("the front matter's `{other}` is ignored")).at(key.span);
                     self.report(warning.hint(format!("the keys that count are {}", quoted(KEYS))));
                     return Ok(());
@@ -112,6 +129,18 @@ impl Builder<'_> {
             }
         }
         Ok(())
+    }
+
+    fn date(&mut self, typed: &Snippet) -> Option<String> {
+        if typed.text.contains("`r ") {
+            self.note_foreign_code(typed.span);
+        } else if ["today", "\\today", "now", "last-modified"].contains(&typed.text.as_str()) {
+            let message = format!("`date: {}` would make each build differ, so no date is shown", typed.text);
+            self.report(Diagnostic::warning(message).at(typed.span).hint("write the date out"));
+        } else {
+            return Some(typed.text.clone());
+        }
+        None
     }
 
     pub(super) fn cite(&mut self, key: &Snippet) {
@@ -161,33 +190,6 @@ fn explored(node: &Node) -> Result<Vec<(Snippet, Vec<Snippet>)>> {
         _ => Err(error(format!("`{}` needs a list of values", name.text), values).at(name.span)),
     };
     entries.iter().map(entry).collect()
-}
-
-fn field<'a>(node: &'a Node, names: &[&str]) -> Option<&'a Node> {
-    let Node::Map(entries, _) = node else { return None };
-    entries.iter().find(|(key, _)| names.contains(&key.text.as_str())).map(|(_, value)| value)
-}
-
-/// A text, or a map with a `name`, which may itself have `given` and `family`.
-fn name(node: &Node) -> Result<String> {
-    let node = field(node, &["name"]).unwrap_or(node);
-    match (field(node, &["given"]), field(node, &["family"])) {
-        (Some(given), Some(family)) => Ok(format!("{} {}", given.scalar("given")?.text, family.scalar("family")?.text)),
-        _ => Ok(node.scalar("name")?.text.clone()),
-    }
-}
-
-fn author(node: &Node) -> Result<Author> {
-    let affiliations = field(node, &["affiliation", "affiliations"]).map_or(&[][..], Node::items);
-    Ok(Author { name: name(node)?, affiliations: affiliations.iter().map(name).collect::<Result<_>>()? })
-}
-
-fn date(typed: &Snippet) -> Result<String> {
-    if ["today", "now", "last-modified"].contains(&typed.text.as_str()) {
-        let error = Diagnostic::mistake(format!("`date: {}` would make each build differ", typed.text));
-        return Err(error.at(typed.span).hint("write the date out"));
-    }
-    Ok(typed.text.clone())
 }
 
 fn language(typed: &Snippet) -> Result<String> {

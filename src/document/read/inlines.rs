@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use pulldown_cmark::{Event, Tag};
 
+use super::latex::unescaped;
 use super::{DEEPEST, Reader, too_deep};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::document::mask::{self, Attributes, MarkKind, SyntaxMark};
-use crate::document::tree::{Inline, Maths, MathsPart, Style};
+use crate::document::tree::{Inline, Style};
 use crate::document::{InlineCode, InlineKind};
 use crate::source::Snippet;
 
@@ -26,6 +27,15 @@ impl InlineRun {
             _ if text.is_empty() => {}
             Some(Inline::Text(last)) if !is_bracket => last.push_str(text),
             _ => self.content.push(Inline::Text(text.into())),
+        }
+    }
+
+    fn extend(&mut self, inlines: Vec<Inline>) {
+        for inline in inlines {
+            match inline {
+                Inline::Text(text) => self.push_text(&text),
+                _ => self.content.push(inline),
+            }
         }
     }
 }
@@ -152,11 +162,12 @@ impl<'r> Reader<'r, '_> {
             MarkKind::Attributes(attributes) => {
                 if let Some(Inline::Image(image)) = run.content.last_mut() {
                     self.apply_to_image(attributes, image);
+                    self.images.last_mut().into_iter().for_each(|(_, own)| *own = Some(attributes));
                 }
                 self.trailing = Some(attributes);
             }
             _ => match self.leaf(mark) {
-                Some(inline) => run.content.push(inline),
+                Some(inlines) => run.extend(inlines),
                 None => {
                     self.mistake(&mark.range, "this line is indented too far", "start it where the text above does")
                 }
@@ -175,50 +186,43 @@ impl<'r> Reader<'r, '_> {
         }
     }
 
-    /// The inline for a mark that stands by itself.
-    pub(super) fn leaf(&mut self, mark: &SyntaxMark) -> Option<Inline> {
-        Some(match &mark.kind {
-            MarkKind::Maths(tex) => Inline::Maths(self.maths(tex, mark.quotes)),
+    /// The inlines for a mark that stands by itself.
+    pub(super) fn leaf(&mut self, mark: &SyntaxMark) -> Option<Vec<Inline>> {
+        Some(vec![match &mark.kind {
+            MarkKind::Maths(tex) => self.maths(&self.unquoted(tex, mark.quotes)),
             MarkKind::Equation(tex, attributes) => {
                 let label = self.label(Some(attributes));
-                Inline::Equation { maths: self.maths(tex, mark.quotes), label, number: None }
+                self.equation(&self.unquoted(tex, mark.quotes), label)
             }
+            MarkKind::Latex(command) => return Some(self.latex(command, mark)),
+            MarkKind::UnknownLatex => return Some(self.unknown_latex(&mark.range)),
+            MarkKind::InlineShortcode(inner) => return Some(self.inline_shortcode(inner)),
+            MarkKind::Raw { content, format } => {
+                let blocks = self.raw(self.typed(format), &self.unquoted(content, mark.quotes));
+                return Some(self.running_text(blocks, &mark.range));
+            }
+            MarkKind::Address => self.address(&mark.range),
+            MarkKind::Spelling(text) => Inline::Text((*text).into()),
             MarkKind::Script => {
                 let style =
                     if self.typed(&mark.range).starts_with('^') { Style::Superscript } else { Style::Subscript };
-                let text = self.typed(&mark.range).trim_matches(['^', '~']).replace('-', "−");
+                let text = unescaped(self.typed(&mark.range).trim_matches(['^', '~'])).replace('-', "−");
                 Inline::Styled(style, vec![Inline::Text(text)])
             }
             MarkKind::InlineCode => {
                 let (kind, code, _) = mask::inline_code(&self.origin.text, mark.range.start)?;
-                Inline::Computed(self.computed(kind, &code, mark.quotes))
+                Inline::Computed(self.computed(kind, self.unquoted(&code, mark.quotes)))
             }
             MarkKind::Mistake(message, hint) => {
                 self.mistake(&mark.range, *message, *hint);
                 Inline::Text(String::new())
             }
             _ => return None,
-        })
+        }])
     }
 
-    pub(super) fn maths(&mut self, tex: &Range<usize>, quotes: usize) -> Maths {
-        let text = &self.origin.text[..tex.end];
-        let part = |range: Range<usize>| MathsPart::Tex(mask::without_quote_marks(&text[range], quotes));
-        let (mut parts, mut from) = (Vec::new(), tex.start);
-        for (offset, _) in text[tex.start..].match_indices('`') {
-            let at = tex.start + offset;
-            if let Some((kind, code, end)) = (at >= from).then(|| mask::inline_code(text, at)).flatten() {
-                parts.extend([part(from..at), MathsPart::Computed(self.computed(kind, &code, quotes))]);
-                from = end;
-            }
-        }
-        parts.push(part(from..tex.end));
-        Maths { parts, span: self.span(tex) }
-    }
-
-    fn computed(&mut self, kind: InlineKind, code: &Range<usize>, quotes: usize) -> usize {
-        let text = mask::without_quote_marks(self.typed(code), quotes).replace('\n', " ");
-        let code = Snippet::new(text, self.span(code)).trimmed();
+    pub(super) fn computed(&mut self, kind: InlineKind, code: Snippet) -> usize {
+        let code = Snippet::new(code.text.replace('\n', " "), code.span).trimmed();
         let inlines = &mut self.builder.parsed.document.computations.inlines;
         inlines.push(InlineCode { kind, code, guard: self.builder.guard });
         inlines.len() - 1
@@ -227,7 +231,10 @@ impl<'r> Reader<'r, '_> {
     fn code_span(&mut self, code: &str, range: Range<usize>) -> Inline {
         let typed = self.unmasked(range.clone());
         if let Some((kind, code, _)) = mask::inline_code(&self.origin.text[..range.end], range.start) {
-            return Inline::Computed(self.computed(kind, &code, 0));
+            return Inline::Computed(self.computed(kind, self.snippet(&code)));
+        }
+        if mask::foreign_code_end(typed, 0).is_some() {
+            self.builder.note_foreign_code(self.span(&range));
         }
         if let Some((word, _)) = typed.strip_prefix("`{").and_then(|rest| rest.split_once("} "))
             && let Some(meant) = nearest(word.trim(), &["eval", "claim"])

@@ -6,6 +6,7 @@ use percent_encoding::percent_decode_str;
 use pulldown_cmark::{LinkType, Tag};
 
 use super::Reader;
+use super::latex::unescaped;
 use crate::diagnostic::{Diagnostic, Result, Severity, quoted};
 use crate::document::mask::Attributes;
 use crate::document::tree::{Destination, Image, Inline};
@@ -43,16 +44,43 @@ impl Reader<'_, '_> {
             });
             return Some(Inline::Link { destination, title, content });
         }
-        if target.text.contains("://") {
-            let warning = Diagnostic::warning("an image from the network is shown as a link").at(target.span);
-            self.builder.report(warning.hint("pages make no network requests: save a copy beside the report"));
-            let content = if content.is_empty() { vec![Inline::Text(target.text.clone())] } else { content };
-            return Some(Inline::Link { destination: Destination::Url(target.text), title, content });
+        let is_printed = [".pdf", ".eps"].iter().any(|end| target.text.to_lowercase().ends_with(end));
+        if target.text.contains("://") || is_printed {
+            let (which, hint) = match target.text.contains("://") {
+                true => ("from the network", "pages make no network requests: save a copy beside the report"),
+                false => ("in PDF or EPS", "convert it to SVG or PNG"),
+            };
+            let warning = Diagnostic::warning(format!("an image {which} is shown as a link")).at(target.span);
+            self.builder.report(warning.hint(hint));
+            let (destination, name) = (self.destination(&target), vec![Inline::Text(target.text)]);
+            let link = |content| Inline::Link { destination, title, content };
+            // With a label it is a figure all the same, which has the description for its caption.
+            if self.origin.text[range.end..]
+                .lines()
+                .next()
+                .is_some_and(|rest| rest.starts_with('{') && rest.contains('#'))
+                || content.iter().any(|inline| matches!(inline, Inline::Span { id: Some(_), .. }))
+            {
+                self.images.push((content, None));
+                return Some(link(name));
+            }
+            return Some(link(if content.is_empty() { name } else { content }));
         }
         let alternative = plain_text(&content);
-        self.last_image = Some(content);
+        self.images.push((content, None));
         let file = self.image_file(&target);
         Some(Inline::Image(Image { file: self.builder.accept(file)?, alternative, title, width: None }))
+    }
+
+    /// A bare web address.
+    pub(super) fn address(&self, range: &Range<usize>) -> Inline {
+        let typed = unescaped(self.typed(range)).replace("&amp;", "&");
+        let destination =
+            Destination::Url(if typed.starts_with("www.") { format!("https://{typed}") } else { typed.clone() });
+        match self.is_in_link {
+            true => Inline::Text(typed),
+            false => Inline::Link { destination, title: String::new(), content: vec![Inline::Text(typed)] },
+        }
     }
 
     fn image_file(&self, target: &Snippet) -> Result<FileId> {
@@ -72,6 +100,11 @@ impl Reader<'_, '_> {
         let Some(width) = self.attribute(attributes, "width") else { return };
         let unit = width.text.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
         match unit {
+            "auto" => {}
+            "\\textwidth" | "\\linewidth" | "\\columnwidth" => {
+                let share = width.text[..width.text.len() - unit.len()].parse().unwrap_or(1.0);
+                image.width = Some(format!("{:.0}%", 100.0 * share));
+            }
             _ if unit.len() == width.text.len() || !(unit.is_empty() || UNITS.contains(&unit)) => {
                 let error = Diagnostic::mistake(format!("`{}` is not a width", width.text)).at(width.span);
                 self.builder.report(error.hint("write a number and a unit, such as `60%` or `8cm`"));

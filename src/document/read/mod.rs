@@ -1,21 +1,29 @@
 //! Builds the tree from the Markdown parser's events and the marks that were hidden from it.
 
+mod authors;
 mod blocks;
+mod chunks;
 mod directives;
 mod divisions;
 mod front;
 mod inlines;
+mod latex;
+mod layouts;
 mod links;
+mod maths;
 mod mentions;
 mod notes;
+mod paragraphs;
 mod parameters;
+mod shortcodes;
 mod tables;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::iter::Peekable;
 use std::ops::Range;
 use std::sync::Arc;
 
-use pulldown_cmark::{Event, Parser};
+use pulldown_cmark::{BrokenLink, Event, Parser};
 
 use super::bibliography::Library;
 use super::mask::{self, Attributes, MarkKind, SyntaxMark};
@@ -31,6 +39,8 @@ const DEEPEST: usize = 64;
 const LONGEST_PAGE: usize = 2 << 20;
 /// What an include counts for at least, so that empty files cannot be included without end.
 const LEAST_LENGTH: usize = 1 << 10;
+/// The same for a macro.
+const LEAST_EXPANSION: usize = 16;
 
 /// What a report is read for, which decides Quarto's `when-format` and `unless-format`.
 #[derive(Clone, Copy, Default)]
@@ -66,12 +76,20 @@ pub fn read(page: &Page, pages: &[Page], sources: &Sources, format: OutputFormat
         length: 0,
         open_files: Vec::new(),
         numbers_sections: true,
+        is_in_subequations: false,
+        has_chunks: false,
+        macros: BTreeMap::new(),
+        links: BTreeMap::new(),
+        preamble: Vec::new(),
+        warned: BTreeSet::new(),
     };
     builder.enter(&file)?;
     let body = builder.front_matter(&file.whole());
     builder.parsed.document.body = builder.markdown(&body);
     builder.settle_title();
     builder.settle_notes();
+    builder.settle_chunk_parameters();
+    builder.parsed.document.body.splice(0..0, builder.preamble.into_iter().map(|it| Block::Plain(vec![it])));
     Ok(builder.parsed)
 }
 
@@ -90,11 +108,27 @@ struct Builder<'a> {
     /// The report, and the chain of includes that is being read.
     open_files: Vec<Arc<File>>,
     numbers_sections: bool,
+    is_in_subequations: bool,
+    has_chunks: bool,
+    /// The texts that a name stands for: the author's commands, and for `meta` the keys of the front matter.
+    macros: BTreeMap<String, Snippet>,
+    /// The address and the title of each link that is defined, by its lowercase name, for cells and captions.
+    links: BTreeMap<String, (String, String)>,
+    /// The definitions of macros in the front matter.
+    preamble: Vec<Inline>,
+    /// The warnings that are given only once.
+    warned: BTreeSet<String>,
 }
 
 impl Builder<'_> {
     fn report(&mut self, diagnostic: Diagnostic) {
         self.parsed.diagnostics.push(diagnostic);
+    }
+
+    fn warn_once(&mut self, warning: Diagnostic) {
+        if self.warned.insert(warning.message.clone()) {
+            self.report(warning);
+        }
     }
 
     /// Reports an error through which names may have been lost.
@@ -118,6 +152,15 @@ impl Builder<'_> {
         Ok(())
     }
 
+    /// Reads the text that `name` stands for. Meanwhile it stands for nothing, so that it cannot use itself.
+    fn expand(&mut self, name: &str) -> Option<Vec<Inline>> {
+        let text = self.macros.remove(name)?;
+        self.length += text.text.len().max(LEAST_EXPANSION);
+        let content = (self.length <= LONGEST_PAGE).then(|| self.phrase(&text));
+        self.macros.insert(name.into(), text);
+        content
+    }
+
     fn label(&mut self, label: Option<Snippet>) -> Option<Snippet> {
         self.parsed.document.index.labels.extend(label.clone().map(|label| (label, self.guard)));
         label
@@ -125,7 +168,17 @@ impl Builder<'_> {
 
     fn markdown(&mut self, origin: &Snippet) -> Vec<Block> {
         let (masked, marks) = mask::mask(&origin.text);
-        let events: Vec<_> = Parser::new_ext(&masked, mask::EXTENSIONS).into_offset_iter().collect();
+        let outer_link = |link: BrokenLink| {
+            let (address, title) = self.links.get(&link.reference.to_lowercase())?.clone();
+            Some((address.into(), title.into()))
+        };
+        let parser = Parser::new_with_broken_link_callback(&masked, mask::EXTENSIONS, Some(outer_link));
+        let links = parser.reference_definitions().iter().map(|(name, link)| {
+            (name.to_lowercase(), (link.dest.to_string(), link.title.as_deref().unwrap_or_default().to_string()))
+        });
+        let links: Vec<_> = links.collect();
+        let events: Vec<_> = parser.into_offset_iter().collect();
+        self.links.extend(links);
         let mut depth = self.depth;
         for (event, range) in &events {
             depth = depth + usize::from(matches!(event, Event::Start(_))) - usize::from(matches!(event, Event::End(_)));
@@ -146,7 +199,7 @@ impl Builder<'_> {
             marks: &marks,
             events: events.into_iter().peekable(),
             trailing: None,
-            last_image: None,
+            images: Vec::new(),
             is_in_link: false,
         };
         let blocks = reader.blocks(None);
@@ -159,7 +212,8 @@ impl Builder<'_> {
         // A mark that the parser takes for a letter keeps `1. ` or `# ` from starting a block.
         let span = Span { start: origin.span.start.saturating_sub(1), ..origin.span };
         let rest = origin.text.trim_start_matches(|c: char| c.is_ascii_digit());
-        let starts_block = ["# ", "- ", "+ ", "* ", ">", ". ", ") "].iter().any(|start| rest.starts_with(start));
+        let starts_block = ["# ", "- ", "+ ", "* ", ">", ". ", ") "].iter().any(|start| rest.starts_with(start))
+            || !rest.is_empty() && rest.chars().all(|c| "#-+*_.) ".contains(c));
         let guarded = starts_block.then(|| Snippet::new(format!("{}{}", mask::FILLER, origin.text), span));
         let mut phrase = Vec::new();
         for block in self.markdown(guarded.as_ref().unwrap_or(origin)) {
@@ -190,8 +244,8 @@ struct Reader<'r, 'a> {
     scope: usize,
     /// Attributes that the current heading, caption or figure has yet to take.
     trailing: Option<&'r Attributes>,
-    /// The description of the latest image, which is its caption if it stands alone.
-    last_image: Option<Vec<Inline>>,
+    /// The description and the attributes of each image of the paragraph, which make a figure if it stands alone.
+    images: Vec<(Vec<Inline>, Option<&'r Attributes>)>,
     is_in_link: bool,
 }
 
@@ -214,6 +268,11 @@ impl<'r> Reader<'r, '_> {
 
     fn snippet(&self, range: &Range<usize>) -> Snippet {
         Snippet::new(self.typed(range), self.span(range))
+    }
+
+    /// The text of a mark that may go on over several lines of a block quote.
+    fn unquoted(&self, range: &Range<usize>, quotes: usize) -> Snippet {
+        Snippet::new(mask::without_quote_marks(self.typed(range), quotes), self.span(range))
     }
 
     fn mistake(&mut self, range: &Range<usize>, message: impl Into<String>, hint: impl Into<String>) {
@@ -253,19 +312,25 @@ impl<'r> Reader<'r, '_> {
 
     /// Reports a mark that was never read, whose text would otherwise be dropped silently.
     fn report_unused_marks(&mut self) {
-        let Some(index) = self.is_used.iter().position(|is_used| !is_used) else { return };
-        let mark = &self.marks[index];
-        let hint = match mark.kind {
-            MarkKind::OpenDivision(_) | MarkKind::CloseDivision | MarkKind::Shortcode(_) => {
-                "put an empty line before it, and do not indent it"
-            }
-            _ => "move it out of the link, tag or table cell that it is in",
+        let is_lost = |(mark, is_used): &(&SyntaxMark, &bool)| {
+            !**is_used && !matches!(mark.kind, MarkKind::UnknownLatex | MarkKind::Address | MarkKind::Spelling(_))
+        };
+        let Some((mark, _)) = self.marks.iter().zip(&self.is_used).find(is_lost) else { return };
+        let hint = match mark.kind.is_block() {
+            true => "put an empty line before it, and do not indent it",
+            false => "move it out of the link, tag or table cell that it is in",
         };
         if !self.builder.parsed.diagnostics.iter().any(Diagnostic::is_error) {
             self.builder
                 .report_loss(Diagnostic::mistake("this cannot be read here").at(self.span(&mark.range)).hint(hint));
         }
     }
+}
+
+/// Lines that need not be adjacent in their file, as one text. No lines stand at `place`.
+fn joined(lines: &[Snippet], place: Span) -> Snippet {
+    let span = lines.first().zip(lines.last()).map_or(place, |(first, last)| first.span.to(last.span));
+    Snippet::new(lines.iter().map(|line| line.text.as_str()).collect::<Vec<_>>().join("\n"), span)
 }
 
 fn too_deep() -> Diagnostic {

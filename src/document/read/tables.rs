@@ -1,14 +1,14 @@
-//! Pipe tables and their captions.
+//! Tables and their captions.
 
 use std::ops::Range;
 
 use pulldown_cmark::{Event, Tag};
 
-use super::Reader;
 use super::inlines::trim;
-use crate::document::tree::{Alignment, Block, Caption, Inline, PipeTable};
-
-const CAPTION_STARTS: [&str; 2] = [": ", "Table: "];
+use super::{Reader, joined};
+use crate::diagnostic::Diagnostic;
+use crate::document::mask::{CAPTION_STARTS, CellLines, DrawnTable, MarkKind};
+use crate::document::tree::{Alignment, Block, Caption, Inline, PipeTable, Style};
 
 impl Reader<'_, '_> {
     pub(super) fn table(&mut self, alignments: Vec<Alignment>) -> Block {
@@ -21,6 +21,7 @@ impl Reader<'_, '_> {
                 _ => rows.push(row),
             }
             self.trailing = None;
+            self.images.clear();
         }
         let header = if rows.is_empty() { Vec::new() } else { rows.remove(0) };
         captioned(Block::Table(PipeTable { alignments, header, rows }), caption)
@@ -42,6 +43,77 @@ impl Reader<'_, '_> {
         cells
     }
 
+    pub(super) fn drawn_table(&mut self, table: &DrawnTable) -> Block {
+        if let Some(overflow) = &table.overflow {
+            let (message, hint) = match table.is_grid {
+                true => ("this spans several cells, and is shown in the first of them", "draw every cell's borders"),
+                false => {
+                    ("this text lies across two columns of the table", "keep each cell within the dashes of its column")
+                }
+            };
+            self.builder.report(Diagnostic::warning(message).at(self.span(overflow)).hint(hint));
+        }
+        let mut row = |cells: &Vec<CellLines>| cells.iter().map(|cell| self.drawn_cell(cell, table.is_grid)).collect();
+        let (header, rows) = (row(&table.header), table.rows.iter().map(row).collect());
+        Block::Table(PipeTable { alignments: table.alignments.clone(), header, rows })
+    }
+
+    fn drawn_cell(&mut self, ranges: &CellLines, is_grid: bool) -> Vec<Inline> {
+        let indent = |range: &Range<usize>| self.typed(range).find(|c| c != ' ');
+        let (Some(least), Some(first)) = (ranges.iter().filter_map(indent).min(), ranges.first()) else {
+            return Vec::new();
+        };
+        let line = |range: &Range<usize>| {
+            let end = range.start + self.typed(range).trim_end().len();
+            self.snippet(&((range.start + least).min(end)..end))
+        };
+        let mut text = joined(&ranges.iter().map(line).collect::<Vec<_>>(), self.span(first)).trimmed();
+        if is_grid && text.text.contains('\n') {
+            let blocks = self.builder.markdown(&text);
+            return self.running_text(blocks, first);
+        }
+        text.text = text.text.lines().map(str::trim).collect::<Vec<_>>().join(" ");
+        self.builder.phrase(&text)
+    }
+
+    /// Blocks as the lines of one text.
+    pub(super) fn running_text(&mut self, blocks: Vec<Block>, place: &Range<usize>) -> Vec<Inline> {
+        let mut lines: Vec<Vec<Inline>> = Vec::new();
+        for block in blocks {
+            match block {
+                Block::Paragraph(content) | Block::Plain(content) => lines.push(content),
+                Block::Heading(heading) => lines.push(vec![Inline::Styled(Style::Strong, heading.content)]),
+                Block::Html(html) => lines.push(vec![Inline::Html(html)]),
+                Block::Code { text, .. } => lines.extend(text.lines().map(|line| vec![Inline::Code(line.into())])),
+                Block::List { start, items } => {
+                    for (position, item) in (0..).zip(items) {
+                        let mark = start.map_or("•\u{A0}".into(), |start| format!("{}.\u{A0}", start + position));
+                        lines.push([vec![Inline::Text(mark)], self.running_text(item, place)].concat());
+                    }
+                }
+                Block::Quote(content) | Block::Division { content, .. } => {
+                    lines.push(self.running_text(content, place))
+                }
+                Block::Float { content, caption } => lines.extend([self.running_text(content, place), caption.text]),
+                Block::Rule => lines.push(vec![Inline::Text("—".into())]),
+                _ => self.mistake(
+                    place,
+                    "only text, lists, code and images can stand here",
+                    "move the rest out of the table",
+                ),
+            }
+        }
+        lines.join(&Inline::LineBreak)
+    }
+
+    /// Reads the next block if it is one of Pandoc's tables.
+    fn take_drawn_table(&mut self) -> Option<Block> {
+        let (_, range) = self.events.peek().filter(|(event, _)| *event == Event::Rule)?.clone();
+        let MarkKind::Table(table) = &self.take_mark(&range)?.kind else { return None };
+        self.events.next();
+        Some(self.drawn_table(table))
+    }
+
     /// Makes a paragraph the caption of the table just before or after it, or else gives it back.
     pub(super) fn caption_table(
         &mut self,
@@ -58,6 +130,8 @@ impl Reader<'_, '_> {
             let caption = self.caption(content, start);
             blocks.push(captioned(self.table(alignments), Some(caption)));
             self.events.next();
+        } else if let Some(table) = self.take_drawn_table() {
+            blocks.push(captioned(table, Some(self.caption(content, start))));
         } else {
             return Some(content);
         }
@@ -74,7 +148,8 @@ impl Reader<'_, '_> {
         }
         trim(&mut text);
         let attributes = self.trailing.take();
-        Caption { label: self.label(attributes), text, number: None }
+        self.images.clear();
+        Caption { label: self.label(attributes), text, ..Caption::default() }
     }
 }
 

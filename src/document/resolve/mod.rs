@@ -8,11 +8,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Document;
 use super::bibliography::Citations;
 use super::labels::{MOST_SUGGESTIONS, counter_of};
-use super::tree::{Block, Destination, Heading, Inline, MentionForm, Style};
+use super::tree::{Block, Destination, Heading, Inline, MathsPart, MentionForm, Style};
 use super::walk::{self, Visitor, plain_text};
-use crate::diagnostic::{Diagnostic, Result, quoted};
+use crate::diagnostic::{Diagnostic, Result, Severity, quoted};
 use crate::exhibit::{Cell, Exhibit};
-use crate::source::Snippet;
+use crate::source::{Snippet, Span};
 use numbering::LabelTarget;
 
 /// A document with what its computations gave.
@@ -48,8 +48,9 @@ pub fn resolve(outcomes: &mut [Evaluated], count: usize, neighbours: &[Document]
         let works = std::mem::take(&mut document.index.works);
         let citations = Citations::new(works.iter().filter(|(key, _)| cited.0.contains(*key)));
         let own_labels = document.index.labels.iter().map(|(label, _)| label.text.clone()).collect();
-        let diagnostics = &mut diagnostics;
-        let mut linker = Linker { page, pages: &pages, homes: &homes, neighbours, own_labels, citations, diagnostics };
+        let (loose, diagnostics) = (std::mem::take(&mut document.index.loose_references), &mut diagnostics);
+        let mut linker =
+            Linker { page, pages: &pages, homes: &homes, neighbours, own_labels, loose, citations, diagnostics };
         visit(document, &mut linker);
         let works = linker.citations.works();
         if !works.is_empty() {
@@ -123,11 +124,37 @@ struct Linker<'a> {
     neighbours: &'a [Document],
     /// Shown or not.
     own_labels: BTreeSet<String>,
+    /// The places of LaTeX's and bookdown's references.
+    loose: BTreeSet<Span>,
     citations: Citations<'a>,
     diagnostics: &'a mut Vec<Diagnostic>,
 }
 
 impl Linker<'_> {
+    /// As in LaTeX, what cannot be found reads `??` and gets a warning.
+    fn loose_reference(&mut self, label: &mut Snippet, form: MentionForm) -> Vec<Inline> {
+        // bookdown's `thm:a` is what is labelled `a`, or in Quarto's spelling `thm-a`.
+        let bare = label.text.split_once(':').map(|(_, name)| name.to_string());
+        let spellings = [Some(label.text.clone()), Some(label.text.replace("tab:", "tbl-").replace(':', "-")), bare];
+        let mut spellings = spellings.into_iter().flatten();
+        let own = spellings.clone().find(|id| self.page.targets.contains_key(id));
+        let linked = match own.or_else(|| spellings.find(|id| self.homes.contains_key(id))) {
+            Some(id) => {
+                label.text = id;
+                self.reference(label, form)
+            }
+            None => {
+                let unknown = Diagnostic::mistake(format!("unknown label `{}`, so this reads “??”", label.text));
+                let known = self.page.targets.keys().filter(|_| self.diagnostics.len() < MOST_SUGGESTIONS);
+                Err(unknown.suggest(&label.text, known))
+            }
+        };
+        linked.unwrap_or_else(|error| {
+            self.diagnostics.push(Diagnostic { severity: Severity::Warning, ..error.at(label.span) });
+            vec![Inline::Text("??".into())]
+        })
+    }
+
     fn reference(&mut self, label: &Snippet, form: MentionForm) -> Result<Vec<Inline>> {
         let id = &label.text;
         if let Some(target) = self.page.targets.get(id) {
@@ -163,7 +190,18 @@ impl Linker<'_> {
 
 impl Visitor for Linker<'_> {
     fn inline(&mut self, inline: &mut Inline) {
+        if let Inline::Maths(maths) | Inline::Equation { maths, .. } = inline {
+            for part in &mut maths.parts {
+                if let MathsPart::Reference { label, text, .. } = part {
+                    *text = plain_text(&self.loose_reference(label, MentionForm::Short));
+                }
+            }
+        }
         let Inline::Mention { key, form, content } = inline else { return };
+        if self.loose.contains(&key.span) {
+            *content = self.loose_reference(key, *form);
+            return;
+        }
         let linked = match counter_of(&key.text) {
             None => Ok(self.citations.cite(&key.text, *form)),
             Some(_) => self.reference(key, *form),

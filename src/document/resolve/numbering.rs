@@ -8,7 +8,7 @@ use unicode_normalization::char::is_combining_mark;
 use super::{Evaluated, PageLabels};
 use crate::diagnostic::Diagnostic;
 use crate::document::labels::{counter_of, used_twice};
-use crate::document::tree::{Block, Caption, Counter, Heading, Inline};
+use crate::document::tree::{Block, Caption, Counter, EquationNumber, Heading, Inline, MathsPart, NumberKind, letters};
 use crate::document::walk::{self, Visitor, plain_text};
 use crate::exhibit::Exhibit;
 use crate::source::{Snippet, Span};
@@ -34,7 +34,8 @@ pub(super) fn number(outcome: &mut Evaluated, diagnostics: &mut Vec<Diagnostic>)
         document.footnotes.push(note);
     }
     let ids = document.index.labels.iter().map(|(label, _)| label.text.clone()).collect();
-    let mut numberer = Numberer { exhibits: &outcome.exhibits, ids, ..Numberer::default() };
+    let counts_all = document.index.is_numbered_as_latex;
+    let mut numberer = Numberer { exhibits: &outcome.exhibits, ids, counts_all, ..Numberer::default() };
     super::visit(document, &mut numberer);
     diagnostics.append(&mut numberer.diagnostics);
     let counter = |(label, target): (&String, &LabelTarget)| Some((label.clone(), target.number.as_ref()?.0));
@@ -87,6 +88,12 @@ struct Numberer<'a> {
     levels: Vec<(usize, bool)>,
     /// The parts of the latest section number.
     sections: Vec<usize>,
+    /// The number and the name of the latest section.
+    section: (Option<(Counter, String)>, String),
+    /// Whether an environment has its numbers without a label.
+    counts_all: bool,
+    /// The number of the latest `subequations`, and how many letters it has used.
+    group: (String, usize),
     targets: BTreeMap<String, LabelTarget>,
 }
 
@@ -119,7 +126,34 @@ impl Numberer<'_> {
         }
         let text = plain_text(&heading.content);
         heading.id = heading.label.as_ref().map_or_else(|| self.fresh_id(&text), |label| label.text.clone());
-        self.define(&heading.label, heading.number.clone().map(|number| (Counter::Section, number)), text);
+        self.section = (heading.number.clone().map(|number| (Counter::Section, number)), text);
+        // bookdown refers to a heading by the id that its words give it.
+        let label = heading.label.clone().unwrap_or_else(|| Snippet::new(&heading.id, Span::default()));
+        self.define(&Some(label), self.section.0.clone(), self.section.1.clone());
+    }
+
+    /// A part of a figure has its number already.
+    fn caption(&mut self, counter: Counter, caption: &mut Caption) {
+        match caption.letter {
+            Some(_) => self.define(&caption.label, caption.number.clone(), String::new()),
+            None => caption.number = Some((counter, self.count(counter, &caption.label))),
+        }
+    }
+
+    fn equation(&mut self, EquationNumber { labels, kind, text }: &mut EquationNumber) {
+        match kind {
+            NumberKind::Counted if labels.is_empty() && !self.counts_all => {}
+            NumberKind::Counted => *text = self.count(Counter::Equation, &None),
+            NumberKind::Given => {}
+            NumberKind::Group => {
+                *text = self.count(Counter::Equation, &None);
+                self.group = (text.clone(), 0);
+            }
+            NumberKind::Lettered => *text = self.group.0.clone() + &next_letter(&mut self.group.1),
+        }
+        for label in labels {
+            self.define(&Some(label.clone()), Some((Counter::Equation, text.clone())), String::new());
+        }
     }
 
     fn fresh_id(&mut self, text: &str) -> String {
@@ -159,7 +193,7 @@ impl Numberer<'_> {
                 (wanted, _) => (exhibits.first().map(|_| 0)?, wanted?),
             },
         };
-        caption.number = Some((counter, self.count(counter, &caption.label)));
+        self.caption(counter, caption);
         Some(index)
     }
 }
@@ -169,20 +203,30 @@ impl Visitor for Numberer<'_> {
         match block {
             Block::Heading(heading) => self.heading(heading),
             Block::Directive { index, caption, captioned } => {
+                hoist_label(&mut caption.label, &mut caption.text);
                 *captioned = self.directive(self.exhibits[*index], caption)
             }
             Block::Float { content, caption } => {
-                let is_table = match caption.label.as_ref().and_then(|label| counter_of(&label.text)) {
+                hoist_label(&mut caption.label, &mut caption.text);
+                let label = caption.label.as_ref().map_or("", |label| &label.text);
+                let is_table = match counter_of(label) {
                     Some(counter @ (Counter::Table | Counter::Figure)) => counter == Counter::Table,
-                    _ => matches!(content[..], [Block::Table(_)]),
+                    _ => label.starts_with("tab:") || matches!(content[..], [Block::Table(_)]),
                 };
-                let counter = if is_table { Counter::Table } else { Counter::Figure };
-                caption.number = Some((counter, self.count(counter, &caption.label)));
+                self.caption(if is_table { Counter::Table } else { Counter::Figure }, caption);
+                if let (Some(whole), None) = (&caption.number, &caption.letter) {
+                    walk::blocks(content, &mut Parts { exhibits: self.exhibits, whole, count: 0 });
+                }
             }
-            Block::Statement(statement) if statement.label.is_some() && statement.word != "Proof" => {
-                statement.number = Some(self.count(Counter::Statement(statement.word), &statement.label));
+            Block::Statement(statement) => {
+                if let Some(Block::Paragraph(first)) = statement.content.first_mut() {
+                    hoist_label(&mut statement.label, first);
+                }
+                match statement.label.is_some() && statement.word != "Proof" {
+                    true => statement.number = Some(self.count(Counter::Statement(statement.word), &statement.label)),
+                    false => self.define(&statement.label, None, statement.word.into()),
+                }
             }
-            Block::Statement(statement) => self.define(&statement.label, None, statement.word.into()),
             Block::Division { id, .. } => self.define(id, None, String::new()),
             _ => {}
         }
@@ -190,11 +234,60 @@ impl Visitor for Numberer<'_> {
 
     fn inline(&mut self, inline: &mut Inline) {
         match inline {
-            Inline::Equation { label: label @ Some(_), number, .. } => {
-                *number = Some(self.count(Counter::Equation, label))
+            Inline::Equation { maths, number } => {
+                for part in &mut maths.parts {
+                    if let MathsPart::Number(number) = part {
+                        self.equation(number);
+                    }
+                }
+                number.iter_mut().for_each(|number| self.equation(number));
+                number.take_if(|number| number.text.is_empty());
+            }
+            // A `\label` in running text stands for its section.
+            Inline::Span { id, content, .. } if content.is_empty() => {
+                self.define(id, self.section.0.clone(), self.section.1.clone())
             }
             Inline::Span { id, content, .. } if id.is_some() => self.define(id, None, plain_text(content)),
             _ => {}
         }
+    }
+}
+
+/// Gives letters to the figures and tables inside another.
+struct Parts<'a> {
+    exhibits: &'a [&'a [Exhibit]],
+    whole: &'a (Counter, String),
+    count: usize,
+}
+
+impl Visitor for Parts<'_> {
+    fn block(&mut self, block: &mut Block) {
+        let floats = |exhibit: &Exhibit| matches!(Counter::of(exhibit), Some(Counter::Figure | Counter::Table));
+        let caption = match block {
+            Block::Float { caption, .. } => caption,
+            Block::Directive { index, caption, .. } if self.exhibits[*index].iter().any(floats) => caption,
+            _ => return,
+        };
+        let is_part = |label: &Snippet| counter_of(&label.text) != Some(Counter::Equation);
+        if caption.label.as_ref().map_or(!caption.text.is_empty(), is_part) {
+            let letter = next_letter(&mut self.count);
+            caption.number = Some((self.whole.0, format!("{}\u{A0}({letter})", self.whole.1)));
+            caption.letter = Some(letter);
+        }
+    }
+}
+
+fn next_letter(count: &mut usize) -> String {
+    *count += 1;
+    letters(*count)
+}
+
+/// A `\label` in a caption or a statement is its label.
+fn hoist_label(label: &mut Option<Snippet>, text: &mut Vec<Inline>) {
+    let is_label = |inline: &Inline| matches!(inline, Inline::Span { id: Some(_), content, .. } if content.is_empty());
+    if let Some(index) = text.iter().position(is_label).filter(|_| label.is_none())
+        && let Inline::Span { id, .. } = text.remove(index)
+    {
+        *label = id;
     }
 }

@@ -31,6 +31,9 @@ const LEAST_FILL: f64 = 0.35;
 const SCRIPT_WIDENING: f64 = 0.18;
 const SMALLEST_CHARACTER: f64 = 0.25;
 
+/// What a display leaves free for its number.
+const NUMBER_WIDTH: f64 = 3.0;
+
 pub enum Display {
     /// For an `equation`.
     Whole(String),
@@ -44,6 +47,8 @@ struct Row {
     head: Vec<ParseNode>,
     body: Vec<ParseNode>,
     gap: String,
+    /// Its number, if that goes in the margin.
+    tag: Option<Vec<ParseNode>>,
 }
 
 pub struct Fitter<'a> {
@@ -120,14 +125,26 @@ impl<'a> Fitter<'a> {
         format!("${}{tex}$", self.style())
     }
 
-    pub fn display(&mut self, room: f64) -> Display {
-        let room = room / SLACK;
-        let nodes = unwrapped(&self.parsed.nodes);
+    /// Tags go in the margin, unless the display `is_numbered` there already.
+    pub fn display(&mut self, room: f64, is_numbered: bool) -> Display {
+        let mut nodes = unwrapped(&self.parsed.nodes);
+        let mut own_tag = None;
+        if let (Some((ParseNode::Tag { tag, .. }, rest)), false) = (nodes.split_last(), is_numbered) {
+            (own_tag, nodes) = (Some(self.margin_tag(tag)), unwrapped(rest));
+        }
         let [width, height] = self.extent(nodes);
         let has_lines = nodes.iter().any(|node| matches!(node, ParseNode::Cr { .. }));
         let mut rows = rows(nodes);
-        if width <= room && !has_lines && (height <= TALLEST_UNBROKEN || rows.len() == 1 && height <= TALLEST) {
-            return Display::Whole(self.written(nodes));
+        for row in rows.iter_mut().filter(|_| is_numbered || own_tag.is_some()) {
+            let tag = |tag| ParseNode::Tag { mode: NodeMode::Math, body: Vec::new(), tag, loc: None };
+            row.body.extend(row.tag.take().map(tag));
+        }
+        let has_tags = rows.iter().any(|row| row.tag.is_some());
+        let room = (room - if is_numbered || has_tags || own_tag.is_some() { NUMBER_WIDTH } else { 0.0 }) / SLACK;
+        let own_tag = own_tag.unwrap_or_default();
+        let is_low = height <= TALLEST_UNBROKEN || rows.len() == 1 && height <= TALLEST;
+        if width <= room && !has_lines && !has_tags && is_low {
+            return Display::Whole(self.written(nodes) + &own_tag);
         }
         // A left side that would leave its right side too little room goes over to it.
         for row in rows.iter_mut().filter(|row| self.extent(&row.head)[0] > room / 2.0) {
@@ -135,7 +152,7 @@ impl<'a> Fitter<'a> {
         }
         let room = room - rows.iter().map(|row| self.extent(&row.head)[0]).fold(0.0, f64::max);
         let (mut written, mut height) = (Vec::new(), 0.0);
-        for Row { head, body, gap } in rows {
+        for Row { head, body, gap, tag } in rows {
             let body = self.opened_up(&body, room - INDENT);
             let lines = self.lines(&body, room, room - INDENT);
             let count = lines.len();
@@ -145,19 +162,26 @@ impl<'a> Fitter<'a> {
                     _ => ("&\\qquad ".into(), room - INDENT),
                 };
                 height += self.extent(&body[line.clone()])[1].max(LINE_HEIGHT);
-                let text = start + &self.reduced(&body[line], room);
+                let mut text = start + &self.reduced(&body[line], room);
+                text.extend(tag.as_ref().filter(|_| index + 1 == count).map(|tag| self.margin_tag(tag)));
                 written.push((
                     format!("{}{text}", guard(&text)),
                     if index + 1 == count { gap.clone() } else { String::new() },
                 ));
             }
         }
-        if height > TALLEST_UNBROKEN && written.len() > 1 {
+        if has_tags || height > TALLEST_UNBROKEN && written.len() > 1 {
+            written.last_mut().into_iter().for_each(|(row, _)| *row += &own_tag);
             return Display::Rows(written);
         }
         let last = written.pop().map(|(row, _)| row).unwrap_or_default();
         let earlier: String = written.iter().map(|(row, gap)| format!("{row} \\\\{gap}\n")).collect();
-        Display::Whole(format!("\\begin{{aligned}}\n{earlier}{last}\n\\end{{aligned}}"))
+        Display::Whole(format!("\\begin{{aligned}}\n{earlier}{last}\n\\end{{aligned}}{own_tag}"))
+    }
+
+    fn margin_tag(&mut self, tag: &[ParseNode]) -> String {
+        self.tex.apply_to_text(" \\tag*", ungrouped(tag));
+        std::mem::take(&mut self.tex.out)
     }
 
     /// The nodes with each group, bracket and fraction that is far too wide replaced by its parts.
@@ -309,7 +333,7 @@ fn rows(nodes: &[ParseNode]) -> Vec<Row> {
         last.gap =
             row_gaps.get(index).and_then(Option::as_ref).map_or(String::new(), |gap| format!("[{}]", length(gap)));
         if let Some(ArrayTag::Explicit(tag)) = tags.as_ref().and_then(|tags| tags.get(index)) {
-            last.body.push(ParseNode::Tag { mode: NodeMode::Math, body: Vec::new(), tag: tag.clone(), loc: None });
+            last.tag = Some(tag.clone());
         }
     }
     rows.last_mut().into_iter().for_each(|last| last.body.extend_from_slice(tail));

@@ -63,7 +63,7 @@ impl Tex {
     }
 
     /// The same for a command that takes text.
-    fn apply_to_text(&mut self, command: &str, nodes: &[ParseNode]) {
+    pub fn apply_to_text(&mut self, command: &str, nodes: &[ParseNode]) {
         self.put(command);
         self.put("{");
         self.text(nodes);

@@ -44,9 +44,7 @@ impl Writer<'_> {
 
     fn title(&mut self) {
         let front = &self.report.document.front;
-        let (authors, affiliations) = front.byline();
-        let names: Vec<&str> = authors.iter().map(|(name, _)| *name).collect();
-        let [title, names] = [plain_text(&front.title), names.join(", ")].map(|words| text::bare(&words));
+        let [title, names] = [plain_text(&front.title), front.byline()].map(|words| text::bare(&words));
         put!(self, "\\hypersetup{{pdftitle={{{title}}},pdfauthor={{{names}}}}}\n\\title{{");
         self.within(Setting { place: Place::Line, room: TEXT_WIDTH / TITLE_SCALE, ..self.setting }, |writer| {
             writer.inlines(&front.title);
@@ -57,15 +55,18 @@ impl Writer<'_> {
         });
         // `\author` makes a table, in which no line would be broken.
         self.out += "}\n\\author{\\parbox{0.9\\textwidth}{\\centering ";
-        let mark =
-            |mark: &str| if affiliations.len() > 1 { format!("\\textsuperscript{{{mark}}}") } else { String::new() };
-        for (index, (name, marks)) in authors.iter().enumerate() {
+        let mark = |mark: &str| {
+            if front.affiliations.len() > 1 { format!("\\textsuperscript{{{mark}}}") } else { String::new() }
+        };
+        for (index, author) in front.authors.iter().enumerate() {
             self.out += if index > 0 { ",\n" } else { "" };
-            put!(self, "{}{}", text::escape(name), mark(marks));
+            self.in_place(Place::Line, |writer| writer.inlines(&author.name));
+            self.out += &mark(&front.marks(&author.affiliations));
         }
-        for (index, affiliation) in affiliations.iter().enumerate() {
+        for (index, affiliation) in front.affiliations.iter().enumerate() {
             self.out += if index == 0 { "\\endgraf\\medskip\\small\n" } else { "\\endgraf\n" };
-            put!(self, "{}{}", mark(&(index + 1).to_string()), text::escape(affiliation));
+            self.out += &mark(&front.marks(&[index]));
+            self.in_place(Place::Line, |writer| writer.inlines(affiliation));
         }
         put!(self, "}}}}\n\\date{{{}}}\n", text::escape(front.date.as_deref().unwrap_or_default()));
     }

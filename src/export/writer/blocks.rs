@@ -1,6 +1,7 @@
 //! Blocks: paragraphs, headings, lists, floats, theorems and back matter.
 
 use super::exhibits::NO_CAPTION;
+use super::links::fixed_reference;
 use super::{Place, Setting, TEXT_WIDTH, Writer};
 use crate::document::plain_text;
 use crate::document::tree::{Block, Caption, Counter, Heading, Inline, Statement, Work};
@@ -11,6 +12,8 @@ const HEADINGS: [&str; 5] = ["section", "subsection", "subsubsection", "paragrap
 const DEEPEST_LIST: usize = 4;
 /// The most by which a list indents each side, in em.
 const MARGIN: f64 = 2.5;
+/// The share of a line that is left free for each of the blocks that stand side by side.
+const GAP: f64 = 0.015;
 /// A heading's font over that of the text, with room for its number.
 const HEADING_SCALE: f64 = 1.6;
 
@@ -52,6 +55,13 @@ impl<'a> Writer<'a> {
                 _ => self.float(caption, |writer| writer.blocks(content)),
             },
             Block::Directive { index, caption, captioned } => self.directive(*index, caption, *captioned),
+            Block::Row(cells) => self.side_by_side(cells),
+            Block::Definition { term, content } => {
+                self.out += "\\noindent";
+                self.in_place(Place::Box, |writer| writer.command("textbf", |writer| writer.inlines(term)));
+                self.out += "\\par\\nobreak\n";
+                self.indented("quote", |writer| writer.blocks(content));
+            }
             Block::Statement(statement) => self.statement(statement),
             Block::Callout { kind, title, content } => self.indented("quote", |writer| {
                 writer.command("textbf", |writer| match title.is_empty() {
@@ -79,6 +89,18 @@ impl<'a> Writer<'a> {
         let sides = if matches!(name, "quote" | "abstract") { 2.0 } else { 1.0 };
         let setting = Setting { room: room - sides * MARGIN, depth: depth + 1, ..self.setting };
         self.block_environment(name, |writer| writer.within(setting, write));
+    }
+
+    fn side_by_side(&mut self, cells: &'a [(f64, Vec<Block>)]) {
+        self.out += "\\noindent\\hspace*{\\fill}";
+        for (share, content) in cells {
+            let share = share * (1.0 - GAP * cells.len() as f64);
+            let setting = Setting { place: Place::Box, room: self.setting.room * share, ..self.setting };
+            put!(self, "%\n\\begin{{minipage}}[t]{{{share:.3}\\linewidth}}\\vspace{{0pt}}\n");
+            self.within(setting, |writer| writer.blocks(content));
+            self.out += "\\end{minipage}\\hspace*{\\fill}";
+        }
+        self.out += "\\par\\medskip";
     }
 
     fn list(&mut self, start: Option<u64>, items: &'a [Vec<Block>]) {
@@ -139,7 +161,14 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn caption(&mut self, command: &str, caption: &'a Caption) {
-        if caption.number.is_some() {
+        if let (Some(letter), Some((_, number))) = (&caption.letter, &caption.number) {
+            self.end_paragraph();
+            put!(self, "\\smallskip{{\\small{}", fixed_reference(&text::escape(number)));
+            caption.label.iter().for_each(|label| self.label(&label.text));
+            put!(self, "({letter})~");
+            self.in_place(Place::Line, |writer| writer.inlines(&caption.text));
+            self.out += "\\par}\\smallskip\n";
+        } else if caption.number.is_some() {
             self.end_line();
             put!(self, "\\{command}[]{{");
             self.in_place(Place::Line, |writer| writer.inlines(&caption.text));
@@ -208,9 +237,4 @@ impl<'a> Writer<'a> {
         let tex = self.capture(|writer| writer.within(setting, |writer| writer.blocks(blocks)));
         put!(self, "\\{command}[{}]{{{}}}", index + 1, tex.trim());
     }
-}
-
-/// Makes the next `\label` stand for a number that no counter holds.
-fn fixed_reference(number: &str) -> String {
-    format!("\\phantomsection\\expandafter\\def\\csname @currentlabel\\endcsname{{{number}}}")
 }

@@ -9,7 +9,7 @@ use crate::output::{Column, columns, decimals, number_in};
 use crate::source::Span;
 use crate::typeset::Mode;
 
-pub static NO_CAPTION: Caption = Caption { label: None, text: Vec::new(), number: None };
+pub static NO_CAPTION: Caption = Caption { label: None, text: Vec::new(), number: None, letter: None };
 
 impl<'a> Writer<'a> {
     pub(super) fn directive(&mut self, index: usize, caption: &'a Caption, captioned: Option<usize>) {

@@ -1,15 +1,14 @@
 //! Formulas in the text, and numbered displays.
 
+use super::links::fixed_reference;
 use super::{Place, Writer};
 use crate::diagnostic::Diagnostic;
-use crate::document::tree::Maths;
+use crate::document::tree::{EquationNumber, Maths, MathsPart, NumberKind};
 use crate::export::maths::{Display, Fitter};
+use crate::export::text;
 use crate::output::Formula;
 use crate::source::{Snippet, Span};
 use crate::typeset::{self, Mode, ParsedTex, Segment, TexError};
-
-/// What a display leaves free for its number, in em.
-const NUMBER_WIDTH: f64 = 3.0;
 
 /// An equation's number and its label.
 pub type Numbering<'a> = Option<(&'a str, &'a Option<Snippet>)>;
@@ -23,6 +22,24 @@ impl Writer<'_> {
             Err(error) => self.diagnostics.push(filled.placed(error, self.sources)),
         }
         filled.claims.into_iter().for_each(|checked| self.beside_claim(&checked.claim));
+    }
+
+    /// LaTeX itself numbers an equation with one ordinary number. Any other has its numbers as tags.
+    pub(super) fn typed_equation(&mut self, maths: &Maths, number: Option<&EquationNumber>) {
+        let ordinary = number.filter(|number| number.kind == NumberKind::Counted && number.labels.len() < 2);
+        let mut maths = maths.clone();
+        maths.parts.extend(number.filter(|_| ordinary.is_none()).cloned().map(MathsPart::Number));
+        for EquationNumber { labels, kind, text } in
+            maths.numbers().filter(|_| !self.setting.is_fragment).collect::<Vec<_>>()
+        {
+            match kind {
+                NumberKind::Counted | NumberKind::Group => self.out += "\\refstepcounter{equation}",
+                NumberKind::Given | NumberKind::Lettered => self.out += &fixed_reference(&text::escape(text)),
+            }
+            labels.iter().for_each(|label| self.label(&label.text));
+        }
+        let label = ordinary.and_then(|number| number.labels.first()).cloned();
+        self.maths(&maths, Mode::Display, ordinary.map(|number| (number.text.as_str(), &label)));
     }
 
     /// Sets TeX that a directive at `place` produced.
@@ -56,7 +73,7 @@ impl Writer<'_> {
             self.out += &tex;
             numbering.into_iter().for_each(|(number, label)| self.number_in_line(number, label));
         } else {
-            let display = fitter.display(self.setting.room - if numbering.is_some() { NUMBER_WIDTH } else { 0.0 });
+            let display = fitter.display(self.setting.room, numbering.is_some());
             self.display(display, numbering);
         }
         for what in fitter.unsupported() {

@@ -30,10 +30,7 @@ impl<'a> Writer<'a> {
                     None => {}
                 },
                 Inline::Maths(maths) => self.maths(maths, Mode::Inline, None),
-                Inline::Equation { maths, label, number } => {
-                    let number = number.as_deref().map(|number| (number, label));
-                    self.maths(maths, Mode::Display, number);
-                }
+                Inline::Equation { maths, number } => self.typed_equation(maths, number.as_ref()),
                 Inline::Styled(style, content) => self.styled(*style, content),
                 Inline::Span { id, content, .. } => {
                     self.anchor(id);

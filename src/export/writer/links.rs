@@ -60,3 +60,8 @@ impl<'a> Writer<'a> {
         }
     }
 }
+
+/// Makes the next `\label` stand for a number that no counter holds.
+pub(super) fn fixed_reference(number: &str) -> String {
+    format!("\\phantomsection\\expandafter\\def\\csname @currentlabel\\endcsname{{{number}}}")
+}

@@ -23,11 +23,25 @@ impl Writer<'_> {
                     items.iter().for_each(|item| writer.element("li", |writer| writer.blocks(item)))
                 });
             }
-            Block::Code { language, text } => {
+            Block::Code { language, text, is_folded } => {
                 // A second word would be a class of its own.
                 let language = language.split_whitespace().next().unwrap_or_default();
-                put!(self, "<pre><code class=\"language-{}\">{}</code></pre>\n", escape(language), escape(text));
+                let code =
+                    format!("<pre><code class=\"language-{}\">{}</code></pre>\n", escape(language), escape(text));
+                match is_folded {
+                    true => put!(self, "<details class=\"folded-code\"><summary>Code</summary>{code}</details>\n"),
+                    false => self.out += &code,
+                }
             }
+            Block::Row(cells) => self.element("div class=\"side-by-side\"", |writer| {
+                for (share, content) in cells {
+                    writer.element(&format!("div style=\"--share:{share:.3}\""), |writer| writer.blocks(content));
+                }
+            }),
+            Block::Definition { term, content } => self.element("dl", |writer| {
+                writer.element("dt", |writer| writer.inlines(term));
+                writer.element("dd", |writer| writer.blocks(content));
+            }),
             Block::Html(html) => self.raw_html(html),
             Block::Rule => self.out.push_str("<hr>\n"),
             Block::Table(table) => self.element("figure", |writer| writer.typed_table(table)),
@@ -105,7 +119,9 @@ impl Writer<'_> {
             return;
         }
         self.element("figcaption", |writer| {
-            if let Some((counter, number)) = &caption.number {
+            if let Some(letter) = &caption.letter {
+                put!(writer, "({letter}) ");
+            } else if let Some((counter, number)) = &caption.number {
                 put!(writer, "<b>{}\u{a0}{number}.</b> ", counter.word());
             }
             writer.inlines(&caption.text);

@@ -31,9 +31,7 @@ impl Writer<'_> {
             Inline::Code(code) => put!(self, "<code>{}</code>", escape(code)),
             Inline::Computed(index) => self.computed(*index),
             Inline::Maths(maths) => self.maths(maths, Mode::Inline),
-            Inline::Equation { maths, label, number } => {
-                self.equation(label, number.as_deref(), |writer| writer.maths(maths, Mode::Display));
-            }
+            Inline::Equation { maths, number } => self.typed_equation(maths, number.as_ref()),
             Inline::Styled(style, content) => {
                 let tag = match style {
                     Style::Emphasis => "em",

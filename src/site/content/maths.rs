@@ -2,7 +2,7 @@
 
 use super::Writer;
 use super::provenance::Entry;
-use crate::document::tree::Maths;
+use crate::document::tree::{EquationNumber, Maths};
 use crate::evaluate::Explored;
 use crate::output::Formula;
 use crate::source::{Snippet, Span};
@@ -70,6 +70,17 @@ impl Writer<'_> {
         formula(self);
         put!(self, "{}{}", escape(&tail), if is_joined { "</span>" } else { "" });
         tail.len()
+    }
+
+    pub(super) fn typed_equation(&mut self, maths: &Maths, number: Option<&EquationNumber>) {
+        let mut labels = number.into_iter().chain(maths.numbers()).flat_map(|number| &number.labels).cloned();
+        let first = number.and_then(|_| labels.next());
+        for label in labels {
+            let id = self.id(&Some(label));
+            put!(self, "<span{id}></span>");
+        }
+        let text = number.map(|number| escape(&number.text).to_string());
+        self.equation(&first, text.as_deref(), |writer| writer.maths(maths, Mode::Display));
     }
 
     /// A display, with its number in the margin. One that only defines macros leaves no gap.

@@ -1,21 +1,5 @@
-use super::{assert_reads, build, reading};
+use super::{assert_bodies, assert_reads, build};
 use crate::support::Project;
-
-const FRONT: &str = "---\ntitle: T\nparams: {k: 0.002}\n---\n\n";
-
-/// Asserts that each text, as the whole body of a report, reads just so.
-#[track_caller]
-fn assert_bodies(cases: &[(&str, &str)]) {
-    let project = Project::empty();
-    for (index, (body, _)) in cases.iter().enumerate() {
-        project.write(format!("reports/{index}.md"), format!("{FRONT}{body}\n"));
-    }
-    assert_eq!(project.run(&["build", "--quiet"]).succeeds().stderr, "");
-    for (index, (body, expected)) in cases.iter().enumerate() {
-        let text = reading(&project.read(format!("site/{index}.html")));
-        assert_eq!(text.strip_prefix("T ").unwrap_or(&text), *expected, "{body}");
-    }
-}
 
 #[test]
 fn prices_and_addresses_are_text() {

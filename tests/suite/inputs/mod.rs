@@ -4,9 +4,11 @@ mod bibliography;
 mod confinement;
 mod encodings;
 mod fuzzing;
+mod latex;
 mod limits;
 mod markdown;
 mod mistakes;
+mod pandoc;
 mod parameters;
 mod references;
 mod sheets;
@@ -33,7 +35,7 @@ pub fn reading(html: &str) -> String {
                 text += &format!("«{}»", tag.split("aria-label=\"").nth(1).unwrap().split('"').next().unwrap());
             }
             "td" | "th" => text += " | ",
-            "p" | "li" | "div" | "figcaption" | "caption" | "h1" | "h2" | "h3" | "br" => text.push(' '),
+            "p" | "pre" | "dt" | "li" | "div" | "figcaption" | "caption" | "h1" | "h2" | "h3" | "br" => text.push(' '),
             _ => {}
         }
         text += if hidden == 0 { after } else { "" };
@@ -52,4 +54,32 @@ fn assert_reads(project: &Project, fragments: &[&str]) -> String {
         assert!(text.contains(fragment), "no `{fragment}` in:\n{text}");
     }
     text
+}
+
+const FRONT: &str = "---\ntitle: T\nparams: {k: 0.002}\n---\n\n";
+
+/// Asserts that each text, as the whole body of a report, reads just so.
+#[track_caller]
+fn assert_bodies(cases: &[(&str, &str)]) {
+    let project = Project::empty();
+    for (index, (body, _)) in cases.iter().enumerate() {
+        project.write(format!("reports/{index}.md"), format!("{FRONT}{body}\n"));
+    }
+    assert_eq!(project.run(&["build", "--quiet"]).succeeds().stderr, "");
+    for (index, (body, expected)) in cases.iter().enumerate() {
+        let text = reading(&project.read(format!("site/{index}.html")));
+        assert_eq!(text.strip_prefix("T ").unwrap_or(&text), *expected, "{body}");
+    }
+}
+
+/// Asserts that the report builds with just one warning, which has the words and the place. Returns its reading.
+#[track_caller]
+fn assert_warned(report: &str, words: &str, place: &str) -> String {
+    let project = Project::with_report(report);
+    let warnings = build(&project).succeeds().stderr;
+    assert!(
+        warnings.matches("warning: ").count() == 1 && warnings.contains(words) && warnings.contains(place),
+        "{warnings}"
+    );
+    reading(&project.read("site/report.html"))
 }
