@@ -201,6 +201,11 @@ impl Term {
 
     /// Rebuilds the terms from the leaves up, putting what `replace` offers in place of a part.
     pub fn rewrite(terms: &[Term], mut replace: impl FnMut(&Term) -> Option<Term>) -> Vec<Term> {
+        Self::rewritten(terms, &mut replace)
+    }
+
+    /// Not generic, like `substituted`, so that it is compiled once and not for each of its many callers.
+    fn rewritten(terms: &[Term], replace: &mut dyn FnMut(&Term) -> Option<Term>) -> Vec<Term> {
         let mut rebuilt: FxHashMap<&Term, Term> = FxHashMap::default();
         for term in Self::post_order(terms, |_| true) {
             let is_changed = term.node().parts().any(|part| rebuilt[part] != *part);
@@ -217,6 +222,10 @@ impl Term {
     }
 
     pub fn substitute_all(terms: &[Term], value: impl Fn(&str) -> Option<Term>) -> Vec<Term> {
+        Self::substituted(terms, &value)
+    }
+
+    fn substituted(terms: &[Term], value: &dyn Fn(&str) -> Option<Term>) -> Vec<Term> {
         let mut rebuilt: FxHashMap<&Term, Term> = FxHashMap::default();
         for term in Self::post_order(terms, |part| part.may_hold(!0)) {
             let fresh = match term.as_symbol() {
