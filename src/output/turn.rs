@@ -70,3 +70,22 @@ fn changes(all: &Path) -> Vec<Option<SystemTime>> {
     let entries = fs::read_dir(all).into_iter().flatten().flatten();
     entries.map(|entry| fs::metadata(entry.path()).and_then(|drafts| drafts.modified()).ok()).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_writer_without_a_lock_can_change_nothing_once_another_has_taken_over() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut first = Turn::take(folder.path()).unwrap();
+        first._lock = None;
+        fs::write(first.drafts.join("page"), "old").unwrap();
+        let second = Turn::take(folder.path()).unwrap();
+        assert!(first.is_lost() && fs::rename(first.drafts.join("page"), folder.path().join("page")).is_err());
+        drop(first);
+        assert!(!second.is_lost());
+        drop(second);
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+    }
+}
