@@ -2,18 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+use percent_encoding::{AsciiSet, CONTROLS, percent_encode, utf8_percent_encode};
 
 use super::SiteOptions;
 use crate::evaluate::Report;
 use crate::source::names::told_apart;
 use crate::source::{FileId, Sources};
+use crate::typeset::escape;
 
 pub const INDEX: &str = "index.html";
 
-/// What would end a path or an anchor, change its meaning, or end the attribute that holds it.
-const RESERVED: &AsciiSet =
-    &CONTROLS.add(b' ').add(b'"').add(b'#').add(b'%').add(b'&').add(b'<').add(b'>').add(b'?').add(b'\\');
+/// What no address may hold.
+const ILLEGAL: &AsciiSet =
+    &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'^').add(b'`').add(b'{').add(b'|').add(b'}');
+/// And what would end a path or an anchor, or change its meaning.
+const RESERVED: &AsciiSet = &ILLEGAL.add(b'#').add(b'%').add(b'&').add(b'?').add(b'[').add(b'\\').add(b']');
 const RESERVED_IN_PATHS: &AsciiSet = &RESERVED.add(b':');
 
 pub struct Plan<'a> {
@@ -63,6 +66,12 @@ pub fn page_of(name: &str) -> String {
 /// The relative address of the file `to` in the page `from`, safe in an attribute.
 pub fn address(from: &str, to: &str) -> String {
     format!("{}{}", "../".repeat(from.matches('/').count()), utf8_percent_encode(to, RESERVED_IN_PATHS))
+}
+
+/// An address that the author typed, safe in an attribute. Letters of any script stay as they are.
+pub fn typed_address(url: &str) -> String {
+    let spelt = |c: char| if c.is_ascii() { percent_encode(&[c as u8], ILLEGAL).to_string() } else { c.into() };
+    escape(&url.trim_ascii().chars().map(spelt).collect::<String>()).to_string()
 }
 
 /// The address of an id in the page `to`.

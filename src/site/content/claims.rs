@@ -39,6 +39,11 @@ struct ClaimRow<'a> {
     remark: String,
 }
 
+/// A claim may be named by its expression, and an element's id may hold no space.
+fn element_id(claim: &Claim) -> String {
+    format!("claim:{}", claim.id.replace(|c: char| c.is_ascii_whitespace(), "%20"))
+}
+
 impl<'a> Writer<'a> {
     pub(super) fn inline_claim(&mut self, checked: &Checked) {
         let (claim, place) = (&checked.claim, checked.provenance.span);
@@ -81,13 +86,13 @@ impl<'a> Writer<'a> {
     /// The id attribute, the first time that the report's page shows the claim.
     fn claim_id(&mut self, claim: &Claim) -> String {
         let was_shown = self.claims.get_mut(claim.id.as_str()).map(|(_, is_shown)| std::mem::replace(is_shown, true));
-        if was_shown == Some(true) { String::new() } else { format!(" id=\"claim:{}\"", escape(&claim.id)) }
+        if was_shown == Some(true) { String::new() } else { format!(" id=\"{}\"", escape(&element_id(claim))) }
     }
 
     /// Where the report's page shows a claim.
     fn address_of(&self, claim: &Claim) -> Option<String> {
         let (_, is_shown) = self.claims.get(claim.id.as_str())?;
-        is_shown.then(|| self.anchor(&format!("claim:{}", claim.id)))
+        is_shown.then(|| self.anchor(&element_id(claim)))
     }
 
     /// Where the report's page first shows a claim with this verdict.

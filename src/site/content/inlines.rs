@@ -103,8 +103,10 @@ impl Writer<'_> {
                 self.warn_of_filtering("this link is left out, as it could run code or open local files", url);
                 return self.inlines(content);
             }
-            Destination::Url(url) if scheme(url).is_some() => format!("class=\"outside\" href=\"{}\"", escape(url)),
-            Destination::Url(url) => format!("href=\"{}\"", escape(url)),
+            Destination::Url(url) if scheme(url).is_some() => {
+                format!("class=\"outside\" {}", href(plan::typed_address(url)))
+            }
+            Destination::Url(url) => href(plan::typed_address(url)),
             Destination::Anchor(id) => href(self.anchor(id)),
             Destination::Page { name, anchor: Some(id) } => href(plan::anchor(self.here, &page_of(name), id)),
             Destination::Page { name, anchor: None } => href(plan::address(self.here, &page_of(name))),

@@ -200,7 +200,8 @@ impl<'a> Writer<'a> {
 
     /// Whether a verdict or a result links to this id, so that nothing typed may take it.
     fn is_own_id(&self, id: &str) -> bool {
-        id.starts_with("provenance:") || id.strip_prefix("claim:").is_some_and(|id| self.claims.contains_key(id))
+        let is_claim = |id: &str| self.claims.contains_key(id) || self.claims.contains_key(&*id.replace("%20", " "));
+        id.starts_with("provenance:") || id.strip_prefix("claim:").is_some_and(is_claim)
     }
 
     /// Opens an author's `<div>` or `<span>`.

@@ -144,3 +144,13 @@ fn a_caption_is_first_or_last_in_its_figure() {
         assert!(is_first || from_caption.split_once("</figcaption>").unwrap().1.trim_start().starts_with("</figure>"));
     }
 }
+
+#[test]
+fn ids_and_addresses_hold_only_what_html_allows() {
+    let project = Project::with_report("`{claim} 2^3 + 1 = 9` [there](<https://é.test/a b|c%20d?e&f>)");
+    project.run(&BUILD).succeeds();
+    let page = project.read("site/report.html");
+    assert!(page.contains("id=\"claim:2^3%20+%201\""));
+    assert!(project.read("site/claims.html").contains("href=\"report.html#claim:2%5E3%2520+%25201\""));
+    assert!(page.contains("href=\"https://é.test/a%20b%7Cc%20d?e&amp;f\""));
+}
