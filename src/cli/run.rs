@@ -82,7 +82,7 @@ impl<'a> ProjectRun<'a> {
 
     /// What `--params` and `-P` set.
     pub fn overrides(&mut self) -> Vec<Assignment> {
-        let read = |path: &Path| parameters::from_file(&*self.sources.open_unconfined(path)?);
+        let read = |path: &Path| parameters::from_file(&*self.sources.open_unconfined(path)?, &mut self.diagnostics);
         let from_file = self.common.params.as_deref().map(read).and_then(|read| self.accept(read));
         let from_file = self.distinct(from_file.unwrap_or_default());
         let from_flags = self.flags(&self.common.parameters);

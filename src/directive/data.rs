@@ -1,5 +1,7 @@
 //! The `data` directive: a CSV file as a table.
 
+use unicode_normalization::char::is_combining_mark;
+
 use super::{Computed, Context, Kind, Options, drawing, rows, table};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::exhibit::{Cell, Exhibit};
@@ -64,7 +66,7 @@ fn read_in_order(sheet: &Sheet, order: Option<DateOrder>) -> Result<Table> {
         }
     }
     let headings = sheet.header.iter().map(|cell| cell.text.clone()).collect();
-    Ok(Table { columns, rows, basis: Basis::Proof, headings: Some(headings) })
+    Ok(Table { columns, rows: rows.into(), basis: Basis::Proof, headings: Some(headings) })
 }
 
 /// A heading that gives no name, or one that another gives too, is named by its place.
@@ -85,7 +87,8 @@ fn names(header: &[Snippet]) -> Result<Vec<String>> {
 
 /// "New cases (weekly)" is `New_cases_weekly`.
 fn column_name(heading: &str) -> Option<String> {
-    let words: Vec<&str> = heading.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let is_gap = |c: char| !c.is_alphanumeric() && !is_combining_mark(c);
+    let words: Vec<&str> = heading.split(is_gap).filter(|word| !word.is_empty()).collect();
     Some(words.join("_")).filter(|name| is_name(name)).map(|name| canonical(&name))
 }
 

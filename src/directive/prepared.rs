@@ -244,7 +244,8 @@ pub fn map_results(value: &Value, change: &mut dyn FnMut(&Value) -> Value) -> Va
         Value::List(items, _) => items.iter_mut().for_each(inner),
         Value::Record(record) => record.0.iter_mut().for_each(|(_, field)| inner(field)),
         Value::Table(table) => {
-            let cells = table.rows.iter_mut().flat_map(|row| row.iter_mut().zip(&table.columns));
+            let cells =
+                std::sync::Arc::make_mut(&mut table.rows).iter_mut().flat_map(|row| row.iter_mut().zip(&table.columns));
             cells.filter(|(_, column)| !is_time_column(column)).for_each(|(cell, _)| inner(cell));
         }
         Value::Text(..) | Value::Deferred(_) => {}

@@ -45,7 +45,7 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
     };
     let columns = headings.iter().map(|heading| heading.name.clone()).collect();
     let (typed, shown): (Vec<_>, Vec<_>) = headings.into_iter().map(|heading| (heading.typed, heading.shown)).unzip();
-    Ok(Computed::new(Table { columns, rows, basis, headings: Some(typed.into()) }, "").with_detail(&shown))
+    Ok(Computed::new(Table { columns, rows: rows.into(), basis, headings: Some(typed.into()) }, "").with_detail(&shown))
 }
 
 struct ColumnHeading {

@@ -17,7 +17,7 @@ use crate::exhibit::Exhibit;
 use crate::expr::{self, Expr, Term};
 use crate::model::{Blueprint, Choice, Definition, Model, Surroundings};
 use crate::source::Snippet;
-use crate::source::csv::{self, Sheet};
+use crate::source::csv::Sheet;
 use crate::source::yaml::Node;
 use crate::value::{Basis, Number, Value};
 
@@ -157,7 +157,7 @@ fn mark_missing_slopes(value: &mut Value) {
         Value::Number(number) => drop(number.derivative.get_or_insert_with(|| Box::new((f64::NAN, f64::NAN)))),
         Value::List(items, _) => items.iter_mut().for_each(mark_missing_slopes),
         Value::Record(record) => record.0.iter_mut().for_each(|(_, value)| mark_missing_slopes(value)),
-        Value::Table(table) => table.rows.iter_mut().flatten().for_each(mark_missing_slopes),
+        Value::Table(table) => table.rows_mut().iter_mut().flatten().for_each(mark_missing_slopes),
         Value::Date(date) => drop(date.days.derivative.get_or_insert_with(|| Box::new((f64::NAN, f64::NAN)))),
         Value::Text(..) | Value::Bool(..) | Value::Unknown(_) | Value::Missing(_) | Value::Deferred(_) => {}
     }
@@ -274,7 +274,12 @@ impl Context for Frame<'_> {
 
     fn sheet(&self, path: &Snippet) -> Result<Sheet> {
         self.ask(Question::File(path.text.clone()));
-        csv::parse(&*self.engine.sources.text(path)?).map_err(|error| error.at(path.span))
+        let sheet = self.engine.sources.sheet(path)?;
+        // A directive with the same options would take this result from the cache, so its cells must fit too.
+        for place in self.outline().scalars_spelt(&path.text) {
+            self.engine.sources.sheet_digest(place)?;
+        }
+        Ok(sheet)
     }
 
     fn tex(&self, name: &str) -> String {

@@ -158,7 +158,7 @@ impl Job<'_> {
 /// Whether the name stands in an inline value, a `let` line or a directive's options.
 fn is_named_outside_models(engine: &Engine, name: &str) -> bool {
     fn in_code(code: &Snippet, name: &str) -> bool {
-        code.text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| expr::name::canonical(word) == name)
+        code.text.split(|c| !expr::name::continues_name(c)).any(|word| expr::name::canonical(word) == name)
     }
     fn in_node(node: &Node, name: &str) -> bool {
         match node {

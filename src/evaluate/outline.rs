@@ -8,7 +8,7 @@ use crate::directive::options::{self, unknown_option};
 use crate::directive::parameters::{self, Catalogue};
 use crate::directive::{KINDS, Kind, Options, claims};
 use crate::document::{Computations, Directive, DirectiveBody};
-use crate::expr::name::{canonical, is_name};
+use crate::expr::name::{canonical, continues_name, is_name};
 use crate::model::{self, Blueprint, Definition, defined_twice};
 use crate::source::parameters::Description;
 use crate::source::yaml::Node;
@@ -129,7 +129,7 @@ impl Outline {
         });
         let words = match (&directive.body, &content) {
             (DirectiveBody::Lines(lines), Err(_)) => {
-                let words = lines.iter().flat_map(|line| line.text.split(|c: char| !c.is_alphanumeric() && c != '_'));
+                let words = lines.iter().flat_map(|line| line.text.split(|c| !continues_name(c)));
                 words.chain(DERIVED).map(canonical).collect()
             }
             _ => Vec::new(),

@@ -108,7 +108,7 @@ impl Frame<'_> {
             Question::Catalogue => Key::of(&outline.catalogue),
             Question::Symbols => Key::of(&outline.symbols),
             Question::File(path) => {
-                let digest = |path| Some(self.engine.sources.text(path).ok()?.digest().to_string());
+                let digest = |path| self.engine.sources.sheet_digest(path).ok();
                 Key::of(&outline.scalars_spelt(path).into_iter().map(digest).collect::<Vec<_>>())
             }
         }

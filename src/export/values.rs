@@ -2,6 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
 use super::{characters, text};
 use crate::diagnostic::Diagnostic;
 use crate::evaluate::{Checked, Report};
@@ -49,6 +52,10 @@ pub fn definitions(report: &Report, diagnostics: &mut Vec<Diagnostic>) -> String
             values.insert(id.clone(), tex);
         }
     }
+    // TeX compares bytes, and an editor may save `Ñ` as one character or as two.
+    for (name, tex) in values.clone() {
+        values.entry(name.nfd().collect()).or_insert(tex);
+    }
     let line = |(name, tex): (&String, &String)| format!("\\foldoutdefine{{{name}}}{{{tex}}}%\n");
     let lines: String = values.iter().filter(|(name, _)| is_name(name)).map(line).collect();
     [LOOKUP, &characters::stand_ins(&values.into_values().collect::<String>()), &lines].concat()
@@ -56,7 +63,8 @@ pub fn definitions(report: &Report, diagnostics: &mut Vec<Diagnostic>) -> String
 
 /// Whether TeX reads it as so many characters and nothing else.
 fn is_name(name: &str) -> bool {
-    !name.contains("^^") && name.chars().all(|c| c.is_alphanumeric() || " -_.,:;()[]<>=+*/^'|!?@&".contains(c))
+    let is_plain = |c: char| c.is_alphanumeric() || is_combining_mark(c) || " -_.,:;()[]<>=+*/^'|!?@&".contains(c);
+    !name.contains("^^") && name.chars().all(is_plain)
 }
 
 /// For text and for maths alike.

@@ -1,6 +1,7 @@
 //! Names: one spelling for `β` and `beta`, and their TeX.
 
 use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 
 #[rustfmt::skip]
 const GREEK: [(char, &str); 34] = [
@@ -11,28 +12,52 @@ const GREEK: [(char, &str); 34] = [
     ('Π', "Pi"), ('Σ', "Sigma"), ('Υ', "Upsilon"), ('Φ', "Phi"), ('Ψ', "Psi"), ('Ω', "Omega"),
 ];
 
-/// The spelling under which a name is known. Compatibility normalisation turns the micro sign,
-/// mathematical italics and subscript digits into ordinary letters and digits.
+/// The combining marks that maths sets as accents.
+#[rustfmt::skip]
+const ACCENTS: [(char, &str); 12] = [
+    ('\u{300}', "grave"), ('\u{301}', "acute"), ('\u{302}', "hat"), ('\u{303}', "tilde"), ('\u{304}', "bar"),
+    ('\u{305}', "bar"), ('\u{306}', "breve"), ('\u{307}', "dot"), ('\u{308}', "ddot"), ('\u{30a}', "mathring"),
+    ('\u{30c}', "check"), ('\u{20d7}', "vec"),
+];
+/// With these, the name of a Greek letter is a word of some language, as `età` is.
+const SPELLING_MARKS: [char; 3] = ['\u{300}', '\u{301}', '\u{308}'];
+
+/// The spelling under which a name is known, which is its own canonical spelling. Compatibility normalisation
+/// turns the micro sign, mathematical italics and subscript digits into ordinary letters and digits.
+/// A Greek letter is spelt out, unless it carries a mark.
 pub fn canonical(typed: &str) -> String {
     if typed.is_ascii() {
         return typed.to_string();
     }
-    let mut name = String::new();
-    for c in typed.nfkc() {
-        match GREEK.iter().find(|(letter, _)| *letter == c) {
-            Some((_, spelt)) => name.push_str(spelt),
+    let (mut name, mut letters) = (String::new(), typed.nfkd().peekable());
+    while let Some(c) = letters.next() {
+        let next = letters.peek().copied().unwrap_or(' ');
+        if is_combining_mark(c) && !SPELLING_MARKS.contains(&c) && !next.is_alphabetic() {
+            let is_last_word =
+                |spelt| name.strip_suffix(spelt).is_some_and(|rest| !rest.ends_with(char::is_alphabetic));
+            if let Some((letter, spelt)) = GREEK.iter().find(|(_, spelt)| is_last_word(*spelt)) {
+                name.truncate(name.len() - spelt.len());
+                name.push(*letter);
+            }
+        }
+        match spelt_out(c).filter(|_| !is_combining_mark(next)) {
+            Some(spelt) => name.push_str(spelt),
             None => name.push(c),
         }
     }
-    name
+    name.nfc().collect()
+}
+
+fn spelt_out(c: char) -> Option<&'static str> {
+    GREEK.iter().find(|(letter, _)| *letter == c).map(|(_, spelt)| *spelt)
 }
 
 pub(super) fn starts_name(c: char) -> bool {
     c.is_alphabetic() || c == '_'
 }
 
-pub(super) fn continues_name(c: char) -> bool {
-    starts_name(c) || c.is_ascii_digit() || matches!(c, '₀'..='₉' | '\u{300}'..='\u{36f}')
+pub fn continues_name(c: char) -> bool {
+    starts_name(c) || c.is_ascii_digit() || matches!(c, '₀'..='₉') || is_combining_mark(c)
 }
 
 pub fn is_name(text: &str) -> bool {
@@ -68,10 +93,21 @@ fn word_to_tex(word: &str) -> String {
     match letters {
         "epsilon" | "eps" => format!("\\varepsilon{digits}"),
         _ if GREEK.iter().any(|(_, spelt)| *spelt == letters) => format!("\\{word}"),
-        _ if !word.bytes().all(|byte| byte.is_ascii_alphanumeric()) => crate::value::text_to_tex(word),
+        _ if !word.bytes().all(|byte| byte.is_ascii_alphanumeric()) => {
+            accented(letters).map_or_else(|| crate::value::text_to_tex(word), |tex| tex + digits)
+        }
         _ if letters.len() <= 1 => word.to_string(),
         _ => format!("\\mathrm{{{word}}}"),
     }
+}
+
+/// One Latin or Greek letter under accents.
+fn accented(letter: &str) -> Option<String> {
+    let mut parts = letter.nfd();
+    let base = parts.next().filter(|base| base.is_ascii_alphabetic() || spelt_out(*base).is_some())?;
+    parts.try_fold(word_to_tex(&canonical(&base.to_string())), |tex, mark| {
+        ACCENTS.iter().find(|(known, _)| *known == mark).map(|(_, command)| format!("\\{command}{{{tex}}}"))
+    })
 }
 
 /// The known names that were run together in `typed`, as in `betaSI`.

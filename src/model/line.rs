@@ -122,7 +122,7 @@ fn repetition(code: &Snippet) -> Result<Trigger<Expr>> {
     const FROM: &str = "from";
     let is_word = |at: &usize| {
         code.text[..*at].ends_with(char::is_whitespace)
-            && !code.text[at + FROM.len()..].starts_with(|c: char| c.is_alphanumeric() || c == '_')
+            && !code.text[at + FROM.len()..].starts_with(expr::name::continues_name)
     };
     let Some(at) = code.text.match_indices(FROM).map(|(at, _)| at).find(is_word) else {
         let period = expr::parse(code)?;

@@ -1,11 +1,12 @@
 //! `results.json`: a site's values and verdicts for other programs, and for `diff --against`.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Map, Value as Json};
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::evaluate::{InlineResult, Report};
 use crate::source::Sources;
+use crate::value::{AsJson, Record};
 
 pub const PATH: &str = crate::source::project::SITE_RESULTS;
 
@@ -13,12 +14,12 @@ pub const PATH: &str = crate::source::project::SITE_RESULTS;
 const FORMAT: u64 = 1;
 
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Results {
+pub struct Results<V = Map<String, Json>> {
     pub format: u64,
     /// The version of foldout that wrote it.
     pub version: String,
     pub inputs: Vec<Input>,
-    pub reports: Vec<ReportResults>,
+    pub reports: Vec<ReportResults<V>>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -29,13 +30,13 @@ pub struct Input {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub struct ReportResults {
+pub struct ReportResults<V = Map<String, Json>> {
     pub name: String,
     /// By the names that `-P` takes.
     pub parameters: Map<String, Json>,
     pub overridden: Vec<String>,
     /// Of each named directive and `let` line.
-    pub values: Map<String, Json>,
+    pub values: V,
     /// Of each `{eval}`, by its expression.
     pub expressions: Map<String, Json>,
     /// As `check` gives them.
@@ -45,8 +46,17 @@ pub struct ReportResults {
     pub hidden: usize,
 }
 
-impl Results {
-    pub fn of(reports: &[Report], sources: &Sources) -> Self {
+/// A report's values, written out without a copy of them as JSON.
+pub struct Values<'a>(&'a Record);
+
+impl Serialize for Values<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.0.iter().map(|(name, value)| (name, AsJson(value))))
+    }
+}
+
+impl<'a> Results<Values<'a>> {
+    pub fn of(reports: &'a [Report], sources: &Sources) -> Self {
         let files = sources.files();
         Self {
             format: FORMAT,
@@ -59,6 +69,12 @@ impl Results {
         }
     }
 
+    pub(super) fn to_text(&self) -> String {
+        serde_json::to_string_pretty(self).unwrap_or_default() + "\n"
+    }
+}
+
+impl Results {
     pub fn read(text: &str) -> Result<Self> {
         let damaged = |error: serde_json::Error| {
             Diagnostic::mistake(format!("`{PATH}` is damaged: {error}")).hint("build that site again")
@@ -70,14 +86,10 @@ impl Results {
         }
         serde_json::from_value(json).map_err(damaged)
     }
-
-    pub(super) fn to_text(&self) -> String {
-        serde_json::to_string_pretty(self).unwrap_or_default() + "\n"
-    }
 }
 
-impl ReportResults {
-    fn of(report: &Report) -> Self {
+impl<'a> ReportResults<Values<'a>> {
+    fn of(report: &'a Report) -> Self {
         let name = &report.document.name;
         let parameters = || report.parameters.iter();
         let expression = |inline: &InlineResult| match inline {
@@ -88,7 +100,7 @@ impl ReportResults {
             name: name.clone(),
             parameters: parameters().map(|parameter| (parameter.name.clone(), parameter.value.to_json())).collect(),
             overridden: parameters().filter(|one| one.is_overridden).map(|one| one.name.clone()).collect(),
-            values: report.values.0.iter().map(|(name, value)| (name.clone(), value.to_json())).collect(),
+            values: Values(&report.values),
             expressions: report.inlines.iter().flatten().filter_map(expression).collect(),
             claims: report.claims.iter().map(|checked| checked.claim.to_json(name)).collect(),
             hidden: report.hidden_claims,

@@ -20,6 +20,23 @@ enum Spelling {
 struct Evidence {
     point: bool,
     comma: bool,
+    /// Some number has a point or a comma that can only stand between thousands.
+    grouping: bool,
+}
+
+impl Evidence {
+    fn with(self, other: Self) -> Self {
+        Self {
+            point: self.point || other.point,
+            comma: self.comma || other.comma,
+            grouping: self.grouping || other.grouping,
+        }
+    }
+
+    /// Whether this mark is seen between thousands, and never before decimals.
+    fn groups_by(self, mark: char) -> bool {
+        self.grouping && (self.point, self.comma) == (mark == ',', mark == '.')
+    }
 }
 
 pub fn is_number(text: &str) -> bool {
@@ -36,22 +53,32 @@ pub fn use_points(rows: &mut [Vec<Snippet>], delimiter: u8) -> Result<()> {
     let mut columns = vec![Evidence::default(); rows.first().map_or(0, Vec::len)];
     for row in rows.iter() {
         for (cell, evidence) in row.iter().zip(&mut columns) {
-            let spelling = spelling(&cell.text);
-            evidence.point |= spelling == Some(Spelling::Certain('.'));
-            evidence.comma |= spelling == Some(Spelling::Certain(','));
+            if let Some(Spelling::Certain(mark)) = spelling(&cell.text) {
+                let grouping = cell.text.contains(other_mark(mark));
+                *evidence = evidence.with(Evidence { point: mark == '.', comma: mark == ',', grouping });
+            }
         }
     }
-    let file = Evidence { point: columns.iter().any(|seen| seen.point), comma: columns.iter().any(|seen| seen.comma) };
+    let file = columns.iter().copied().fold(Evidence::default(), Evidence::with);
     for row in rows {
         for (cell, column) in row.iter_mut().zip(&columns) {
             let seen = if *column == Evidence::default() { file } else { *column };
             let mark = match spelling(&cell.text) {
                 None => continue,
                 // Beside decimal points and between commas, `"1,2"` is a list.
-                Some(Spelling::Certain(',')) if delimiter == b',' && file.point && !column.point => continue,
+                Some(Spelling::Certain(','))
+                    if delimiter == b',' && file.point && !column.point && !column.grouping =>
+                {
+                    continue;
+                }
                 Some(Spelling::Certain(mark)) => mark,
                 Some(Spelling::Whole) => '.',
-                Some(Spelling::Doubtful('.')) if !seen.comma || delimiter == b',' && file.point => '.',
+                Some(Spelling::Doubtful(mark)) if column.groups_by(mark) => other_mark(mark),
+                Some(Spelling::Doubtful(',')) if file.groups_by(',') => '.',
+                Some(Spelling::Doubtful('.')) if file.groups_by('.') && delimiter != b',' => ',',
+                Some(Spelling::Doubtful('.')) if !seen.comma || delimiter == b',' && file.point && !column.grouping => {
+                    '.'
+                }
                 Some(Spelling::Doubtful(',')) if !seen.point && (seen.comma || delimiter == b';') => ',',
                 Some(Spelling::Doubtful(mark)) => return Err(ambiguous(cell, mark)),
             };
@@ -62,6 +89,10 @@ pub fn use_points(rows: &mut [Vec<Snippet>], delimiter: u8) -> Result<()> {
         }
     }
     Ok(())
+}
+
+fn other_mark(mark: char) -> char {
+    if mark == '.' { ',' } else { '.' }
 }
 
 fn respelt(text: &str, mark: char) -> String {

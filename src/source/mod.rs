@@ -9,6 +9,7 @@ pub mod parameters;
 mod paths;
 pub mod project;
 mod render;
+mod sheets;
 pub mod yaml;
 
 use std::collections::BTreeMap;
@@ -34,6 +35,7 @@ pub struct Sources {
     /// The project's root, from which files are named.
     root: PathBuf,
     state: Mutex<LoadedFiles>,
+    sheets: Mutex<sheets::SheetsRead>,
     misses: AtomicUsize,
 }
 
@@ -120,7 +122,7 @@ impl Sources {
         self.state().stamps.clone()
     }
 
-    /// Warnings about encodings that had to be guessed.
+    /// Warnings about encodings that had to be guessed, and about rows that may be lost.
     pub fn take_warnings(&self) -> Vec<Diagnostic> {
         std::mem::take(&mut self.state().warnings)
     }

@@ -43,7 +43,7 @@ pub fn from_flag(flag: &Snippet) -> Result<Assignment> {
     }
 }
 
-pub fn from_file(file: &File) -> Result<Vec<Assignment>> {
+pub fn from_file(file: &File, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Assignment>> {
     let mut whole = blanked(file);
     let first_line = whole.text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
     let extension = file.extension();
@@ -55,7 +55,7 @@ pub fn from_file(file: &File) -> Result<Vec<Assignment>> {
         _ => "csv",
     };
     let assignments = match format {
-        "csv" | "tsv" => from_rows(csv::rows(file)?)?,
+        "csv" | "tsv" => from_rows(csv::rows(file, warnings)?)?,
         "toml" => from_node(&toml_tree(file)?)?,
         _ => {
             if format == "json" {

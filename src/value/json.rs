@@ -1,5 +1,6 @@
 //! Values as JSON.
 
+use serde::{Serialize, Serializer};
 use serde_json::{Value as Json, json};
 
 use super::{Format, Number, Record, Value};
@@ -17,6 +18,18 @@ impl Value {
             Value::Table(table) => table.records().map(|row| row.to_json()).collect(),
             Value::Date(date) => json!(date.to_string()),
             Value::Unknown(_) | Value::Missing(_) | Value::Deferred(_) => Json::Null,
+        }
+    }
+}
+
+/// Serialises as [`Value::to_json`], but a table row by row: as a whole, its JSON is larger than the table.
+pub struct AsJson<'a>(pub &'a Value);
+
+impl Serialize for AsJson<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            Value::Table(table) => serializer.collect_seq(table.records().map(|row| row.to_json())),
+            value => value.to_json().serialize(serializer),
         }
     }
 }

@@ -47,7 +47,7 @@ impl Value {
             Value::List(items, _) => items.iter_mut().for_each(|item| item.trace_to(origin)),
             Value::Record(record) => record.0.iter_mut().for_each(|(_, field)| field.trace_to(origin)),
             Value::Table(table) => {
-                for (row, index) in table.rows.iter_mut().zip(1..) {
+                for (row, index) in table.rows_mut().iter_mut().zip(1..) {
                     row.iter_mut().for_each(|cell| cell.trace_to(origin.wrapping_add(index)));
                 }
             }

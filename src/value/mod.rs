@@ -18,6 +18,7 @@ pub use basis::Basis;
 pub use date::Date;
 pub use deferred::{Deferred, SparseMatrix};
 pub use expect::ORDER_HINT;
+pub use json::AsJson;
 pub use number::{Format, Number};
 pub use print::{SUPERSCRIPTS, from_superscript, leading_place, text_to_tex};
 pub use rational::Rational;
@@ -52,7 +53,8 @@ pub struct Record(pub Vec<(String, Value)>, pub Headings);
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Table {
     pub columns: Vec<String>,
-    pub rows: Vec<Vec<Value>>,
+    /// Shared between copies, as a data file may have millions of cells.
+    pub rows: Arc<[Vec<Value>]>,
     /// How well the rows are known to be all.
     pub basis: Basis,
     pub headings: Headings,
@@ -146,6 +148,10 @@ impl Table {
     /// The place of a column, by its heading as typed or by its name.
     pub fn column(&self, wanted: &str) -> Option<usize> {
         headed(&self.headings, wanted).or_else(|| self.columns.iter().position(|name| name == wanted))
+    }
+
+    pub fn rows_mut(&mut self) -> &mut [Vec<Value>] {
+        Arc::make_mut(&mut self.rows)
     }
 
     pub fn record(&self, row: &[Value]) -> Record {

@@ -53,7 +53,7 @@ impl Source {
             };
             return Ok(Self {
                 columns: table.columns,
-                rows: table.rows.into_iter().zip(&sheet.rows).map(row).collect(),
+                rows: table.rows.iter().cloned().zip(&sheet.rows).map(row).collect(),
             });
         }
         let records = rows::of(code, context)?;

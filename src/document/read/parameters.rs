@@ -2,9 +2,9 @@
 
 use super::Builder;
 use crate::diagnostic::{Diagnostic, Result, nearest};
+use crate::source::Snippet;
 use crate::source::parameters::{Description, NAME_COLUMNS, assignment};
 use crate::source::yaml::Node;
-use crate::source::{Snippet, csv};
 
 /// The usual headings of the column of values.
 const VALUE_COLUMNS: [&str; 7] =
@@ -56,7 +56,7 @@ impl Builder<'_> {
     }
 
     fn parameter_file(&mut self, path: &Snippet) -> Result<()> {
-        let sheet = csv::parse(&*self.sources.text(path)?)?;
+        let sheet = self.sources.sheet(path)?;
         // In many papers `Parameter` holds the words, and `Symbol` the name.
         let is_terse = |column: &usize| sheet.rows.iter().all(|row| !row[*column].text.contains(' '));
         let named = || NAME_COLUMNS.iter().filter_map(|heading| sheet.column(heading));

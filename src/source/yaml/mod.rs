@@ -210,13 +210,19 @@ impl YamlReader<'_> {
             }
             span = span.to(value.span());
             match value {
-                Node::Map(defaults, _) if key.text == "<<" => merged = defaults,
+                Node::Map(..) | Node::List(..) if key.text == "<<" => merged = value.items().to_vec(),
                 value => entries.push((key, value)),
             }
         }
-        merged.retain(|(key, _)| !seen.contains_key(&key.text));
-        merged.append(&mut entries);
-        Ok(Node::Map(merged, span))
+        let mut defaults = Vec::new();
+        for node in merged {
+            let Node::Map(more, _) = node else {
+                return Err(Diagnostic::mistake("`<<` takes names with values, or a list of such").at(node.span()));
+            };
+            defaults.extend(more.into_iter().filter(|(key, _)| seen.insert(key.text.clone(), key.span).is_none()));
+        }
+        defaults.append(&mut entries);
+        Ok(Node::Map(defaults, span))
     }
 
     fn scalar(&self, value: &str, style: &ScalarStyle, range: Range<usize>) -> Snippet {

@@ -21,6 +21,12 @@ pub fn mask(typed: &str) -> String {
     String::from_utf8(bytes).unwrap_or_else(|_| typed.to_string())
 }
 
+/// YAML allows more, but `*word*` and `&alpha;` are Markdown.
+fn is_anchor_name(word: &[u8]) -> bool {
+    !word.is_empty()
+        && word.iter().all(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii() || b"_-./".contains(byte))
+}
+
 struct Masker<'a> {
     typed: &'a str,
     bytes: &'a [u8],
@@ -71,12 +77,12 @@ impl Masker<'_> {
             at = self.skip_spaces(at + 1);
         }
         let mut key = None;
+        let entry_start = at;
+        at = self.skip_anchor(at);
         if let Some(colon) = self.key_end(at) {
-            (key, indent) = (Some(&self.typed[at..colon]), at - start);
+            (key, indent) = (Some(&self.typed[at..colon]), entry_start - start);
             at = self.skip_spaces(colon + 1);
-        }
-        if self.byte(at) == b'&' && self.byte(at + 1).is_ascii_alphanumeric() {
-            at = self.skip_spaces((at..).find(|at| self.is_gap(*at)).unwrap_or(at));
+            at = self.skip_anchor(at);
         }
         let is_prose = key.is_some_and(|key| PROSE_KEYS.contains(&key));
         let (first, known) = (self.byte(at), self.hidden.len());
@@ -91,7 +97,7 @@ impl Masker<'_> {
             b'|' | b'>' if word.iter().all(|byte| b"+-123456789".contains(byte)) && self.ends_line(word_end) => {
                 return self.block_end(self.line_end(at) + 1, indent);
             }
-            b'*' if word.iter().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(byte)) => Some(word_end),
+            b'*' if is_anchor_name(word) => Some(word_end),
             b'"' | b'\'' => self.quoted(at),
             b'[' | b'{' => self.flow(at),
             b'-' if key.is_some() => {
@@ -112,6 +118,12 @@ impl Masker<'_> {
             // The parser will say what is wrong.
             _ => self.bytes.len(),
         }
+    }
+
+    /// Passes an `&name` at `at`.
+    fn skip_anchor(&mut self, at: usize) -> usize {
+        let end = (at..).find(|at| self.is_gap(*at)).unwrap_or(at);
+        if self.byte(at) == b'&' && is_anchor_name(&self.bytes[at + 1..end]) { self.skip_spaces(end) } else { at }
     }
 
     /// The colon after a key that starts at `at`.
