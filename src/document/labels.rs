@@ -38,6 +38,9 @@ pub struct LabelIndex {
     /// The page and the id of each link to an id.
     pub(super) anchors: Vec<(String, Snippet)>,
     pub(super) works: BTreeMap<String, BibEntry>,
+    /// The keys of works that are listed whether or not they are cited.
+    pub(super) uncited: Vec<String>,
+    pub(super) lists_all_works: bool,
     /// Footnotes that stand for another.
     pub(super) note_aliases: BTreeMap<usize, usize>,
 }

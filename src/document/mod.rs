@@ -9,6 +9,7 @@ mod resolve;
 pub mod tree;
 mod walk;
 
+pub use bibliography::with_entities_read;
 pub use computations::{Computations, Directive, DirectiveBody, InlineCode, InlineKind, PassageTest};
 pub use labels::{duplicates, unknown_references};
 pub use read::{OutputFormat, read};
@@ -64,13 +65,26 @@ pub struct FrontMatter {
     /// A language tag such as `pt-BR`.
     pub language: Option<String>,
     pub styles: Vec<FileId>,
+    /// Author–year unless one is chosen.
+    pub citation_style: Option<CitationStyle>,
     /// True under `toc: false`.
     pub hides_contents: bool,
     /// The descriptions of parameters, by their Markdown. Once resolved, only those that a table shows.
     pub phrases: BTreeMap<String, Vec<Inline>>,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum CitationStyle {
+    #[default]
+    AuthorYear,
+    Numbered,
+}
+
 impl FrontMatter {
+    pub fn numbers_citations(&self) -> bool {
+        self.citation_style == Some(CitationStyle::Numbered)
+    }
+
     /// The authors' names as plain text.
     pub fn byline(&self) -> String {
         self.authors.iter().map(|author| plain_text(&author.name)).collect::<Vec<_>>().join(", ")

@@ -97,12 +97,20 @@ pub enum Inline {
         content: Vec<Inline>,
     },
     Image(Image),
-    /// `@label` or `@key`. Resolving puts a link in `content`.
+    /// `@label`. Resolving puts a link in `content`.
     Mention {
         key: Snippet,
         form: MentionForm,
         content: Vec<Inline>,
     },
+    /// Works of the bibliography: several only as a list of numbers. Resolving puts links in `content`.
+    Cited {
+        keys: Vec<String>,
+        form: CitedForm,
+        content: Vec<Inline>,
+    },
+    /// Works in brackets, with the words between them. Resolving adds the brackets.
+    Citation(Vec<Inline>),
     /// An index into the document's footnotes; once resolved, its number is `index + 1`.
     Footnote {
         index: usize,
@@ -246,12 +254,29 @@ pub struct Image {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MentionForm {
-    /// `@key`: Smith (2020), or Figure 1.
+    /// `@fig-a`: Figure 1.
     Narrative,
-    /// `[@key]`: Smith 2020.
+    /// `[@fig-a]`: Figure 1, and the brackets are settled.
     Bracketed,
-    /// `[-@key]`: 2020, or 1.
+    /// `[-@fig-a]`: 1.
     Short,
+}
+
+/// How a work reads by author and year, and how by number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CitedForm {
+    /// Smith (2020), or Smith \[1\].
+    Narrative,
+    /// Smith 2020, or 1.
+    Bare,
+    /// 2020, or 1.
+    Short,
+    Authors,
+    Year,
+    /// 1,3–5 (resolved).
+    Numbers,
+    /// \[1,3–5\] (resolved).
+    BracketedNumbers,
 }
 
 /// An entry of the bibliography, ready to show.

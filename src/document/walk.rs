@@ -52,12 +52,13 @@ pub fn blocks(content: &mut [Block], visitor: &mut dyn Visitor) {
     }
 }
 
-fn inlines(content: &mut [Inline], visitor: &mut dyn Visitor) {
+pub fn inlines(content: &mut [Inline], visitor: &mut dyn Visitor) {
     for inline in content {
         visitor.inline(inline);
         if let Inline::Styled(_, content)
         | Inline::Span { content, .. }
         | Inline::Link { content, .. }
+        | Inline::Citation(content)
         | Inline::Passage { content, .. } = inline
         {
             inlines(content, visitor);
@@ -80,6 +81,7 @@ pub fn plain_text(content: &[Inline]) -> String {
         | Inline::Passage { content, .. } => plain_text(content),
         Inline::Image(image) => image.alternative.clone(),
         Inline::LineBreak => " ".into(),
+        Inline::Cited { .. } | Inline::Citation(_) => String::new(),
         Inline::Computed(_) | Inline::Mention { .. } | Inline::Footnote { .. } | Inline::Html(_) => String::new(),
     };
     content.iter().map(words).collect()

@@ -1,179 +1,157 @@
-//! BibTeX files. They are cut into entries, and only those cited are parsed: a reference
+//! Bibliographies in BibTeX and in CSL's JSON or YAML. Only the entries cited are read in full: a reference
 //! manager's export may hold thousands, and a fault in one must not cost the others.
 
+mod bibtex;
+mod citations;
+mod csl;
 mod entry;
+mod list;
+mod markup;
+mod names;
 mod style;
+mod tex;
 
-use std::cell::Cell;
 use std::collections::BTreeMap;
-use std::ops::Range;
-use std::sync::Arc;
 
-use biblatex::{RawBibliography, RawChunk};
+use serde_json::Value as Json;
+use unicode_normalization::UnicodeNormalization;
 
+pub use citations::Citations;
 pub use entry::BibEntry;
-pub use style::Citations;
+pub use markup::with_entities_read;
+pub use style::chosen_style;
+pub use tex::inlines as tex_inlines;
 
 use crate::diagnostic::{Diagnostic, Result, nearest};
-use crate::source::{File, Span};
+use crate::source::yaml::{self, Node};
+use crate::source::{File, Snippet, Span};
+use bibtex::{Abbreviations, RawEntry};
 
-/// The most text in the entries that a page cites, with `@string` and `crossref` written out.
-const MOST_TEXT: usize = 16 << 20;
 /// Suggestions take a look at every key, so only the first unknown ones get one.
 const MOST_SUGGESTIONS: usize = 50;
 
 #[derive(Default)]
 pub struct Library {
-    /// The places of the entries with each key.
-    entries: BTreeMap<String, Vec<EntrySource>>,
-    abbreviations: BTreeMap<String, String>,
+    /// With their keys, in the order of the files.
+    records: Vec<(String, Record)>,
+    /// The records with each key, by that key in lower case.
+    places: BTreeMap<String, Vec<usize>>,
+    abbreviations: Abbreviations,
     suggestions: usize,
-    text_read: Cell<usize>,
     /// A file could not be read, so unknown keys are not reported.
     pub is_damaged: bool,
 }
 
-struct EntrySource {
-    file: Arc<File>,
-    range: Range<usize>,
+enum Record {
+    Bibtex(Snippet),
+    Csl(Json, Span),
 }
 
-/// An entry's kind, and its fields as TeX by lowercase name.
-type RawFields = (String, BTreeMap<String, String>);
-
 impl Library {
-    pub fn add(&mut self, file: Arc<File>) -> Result<()> {
-        let (mut at, mut count) = (0, 0);
-        while let Some((kind, opening, range)) = next_entry(&file.text, at) {
-            at = range.end;
-            count += 1;
-            let key = file.text[opening + 1..range.end].split([',', '}']).next().unwrap_or_default().trim().to_string();
-            let place = EntrySource { file: file.clone(), range };
+    pub fn add(&mut self, file: &File) -> Result<()> {
+        let (whole, extension) = (file.whole(), file.extension());
+        let start = Span::new(file.id, 0..0);
+        if ["yaml", "yml"].contains(&extension.as_str()) {
+            return self.add_references(&yaml::parse(&whole.lines(), whole.span)?);
+        }
+        let entries = bibtex::entries(&whole);
+        if extension == "json" || entries.is_empty() && file.text.trim_start().starts_with(['[', '{']) {
+            return self.add_items(csl::from_json(file)?);
+        }
+        let is_blank = file.text.lines().all(|line| line.trim().is_empty() || line.trim().starts_with('%'));
+        if entries.is_empty() && !(extension == "bib" || is_blank) {
+            let error = Diagnostic::mistake(format!("`{}` holds no BibTeX entry", file.shown)).at(start);
+            return Err(error.hint("export the bibliography as BibTeX, BibLaTeX or CSL JSON"));
+        }
+        for (kind, key, text) in entries {
             match kind.as_str() {
                 "comment" | "preamble" => {}
-                "string" => self.abbreviations.extend(self.fields(&place).unwrap_or_default().1),
-                _ => self.entries.entry(key).or_default().push(place),
+                "string" => self.abbreviations.define(&text),
+                _ => self.push(&key, Record::Bibtex(text)),
             }
-        }
-        if count == 0 && file.extension() != "bib" {
-            let error = Diagnostic::mistake(format!("`{}` holds no BibTeX entry", file.shown));
-            return Err(error.at(Span::new(file.id, 0..0)).hint("export the bibliography as BibTeX or BibLaTeX"));
         }
         Ok(())
     }
 
+    /// Adds works that are listed in YAML.
+    pub fn add_references(&mut self, node: &Node) -> Result<()> {
+        self.add_items(csl::from_yaml(node))
+    }
+
+    fn add_items(&mut self, items: Vec<(Json, Span)>) -> Result<()> {
+        for (item, span) in items {
+            let key = csl::key(&item).map_err(|error| error.at(span))?;
+            self.push(&key, Record::Csl(item, span));
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, key: &str, record: Record) {
+        let key: String = key.nfc().collect();
+        self.places.entry(key.to_lowercase()).or_default().push(self.records.len());
+        self.records.push((key, record));
+    }
+
+    pub fn keys(&self) -> impl Iterator<Item = &str> {
+        self.records.iter().map(|(key, _)| key.as_str())
+    }
+
+    fn in_any_case(&self, key: &str) -> impl Iterator<Item = &(String, Record)> + use<'_> {
+        self.places.get(&key.to_lowercase()).into_iter().flatten().map(|place| &self.records[*place])
+    }
+
     pub fn contains(&self, key: &str) -> bool {
-        self.entries.contains_key(key)
+        self.in_any_case(key).any(|(known, _)| known == key)
     }
 
     pub fn nearest(&mut self, key: &str) -> Option<&str> {
         self.suggestions += 1;
-        (self.suggestions <= MOST_SUGGESTIONS)
-            .then(|| nearest(key, &self.entries.keys().map(String::as_str).collect::<Vec<_>>()))?
+        (self.suggestions <= MOST_SUGGESTIONS).then(|| nearest(key, &self.keys().collect::<Vec<_>>()))?
     }
 
     pub fn entry(&self, key: &str, warnings: &mut Vec<Diagnostic>) -> Result<BibEntry> {
-        let Some((place, repeats)) = self.entries.get(key).and_then(|places| places.split_first()) else {
-            return Ok(BibEntry::default());
-        };
-        let (kind, mut fields) = self.fields(place)?;
-        if let Some(other) = repeats.iter().find(|other| self.fields(other).is_ok_and(|(_, other)| other != fields)) {
+        let mut records = self.in_any_case(key).filter(|(known, _)| known == key).map(|(_, record)| record);
+        let Some(first) = records.next() else { return Ok(BibEntry::default()) };
+        if let Some(other) = records.find(|other| self.differ(first, other)) {
             let warning = Diagnostic::warning(format!("two different entries have the key `{key}`")).at(other.span());
-            warnings.push(warning.related(place.span(), "this one is used"));
+            warnings.push(warning.related(first.span(), "this one is used"));
         }
-        if let Some(parent) = fields.get("crossref").and_then(|parent| self.entries.get(parent)?.first()) {
-            for (name, value) in self.fields(parent)?.1 {
-                fields.entry(if name == "title" { "booktitle".into() } else { name }).or_insert(value);
-            }
+        match first {
+            Record::Csl(item, span) => Ok(csl::entry(item, *span)),
+            Record::Bibtex(text) => self.with_crossref(text, warnings)?.entry(warnings),
         }
-        BibEntry::new(&kind, &fields, place.span())
     }
 
-    fn spend(&self, length: usize, place: &EntrySource) -> Result<()> {
-        self.text_read.set(self.text_read.get().saturating_add(length));
-        if self.text_read.get() > MOST_TEXT {
-            let message = format!("the entries cited expand beyond the limit of {} MiB", MOST_TEXT >> 20);
-            return Err(Diagnostic::mistake(message).at(place.span()));
+    fn differ(&self, first: &Record, other: &Record) -> bool {
+        let read = |text| RawEntry::parse(text, &self.abbreviations).ok();
+        match (first, other) {
+            (Record::Bibtex(first), Record::Bibtex(other)) => {
+                read(first).zip(read(other)).is_some_and(|(first, other)| !first.has_fields_of(&other))
+            }
+            (Record::Csl(first, _), Record::Csl(other, _)) => first != other,
+            _ => true,
         }
-        Ok(())
     }
 
-    fn fields(&self, place: &EntrySource) -> Result<RawFields> {
-        self.spend(place.range.len(), place)?;
-        let mut text = place.file.text[place.range.clone()].to_string();
-        if let Some(opening) = text.find(['{', '(']).filter(|at| text[*at..].starts_with('(') && text.ends_with(')')) {
-            text = format!("{}{{{}}}", &text[..opening], &text[opening + 1..text.len() - 1]);
-        }
-        let raw = RawBibliography::parse(&text).map_err(|error| {
-            let at = place.range.start + error.span.start.min(text.trim_end().len());
-            Diagnostic::mistake(format!("invalid BibTeX: {}", error.kind))
-                .at(Span::new(place.file.id, at..at + 1))
-                .hint("write each field as `name = {value},` and balance the braces")
-        })?;
-        let (kind, pairs) =
-            raw.entries.first().map_or(("", &raw.abbreviations), |entry| (entry.v.kind.v, &entry.v.fields));
-        let mut fields = BTreeMap::new();
-        for pair in pairs {
-            let mut value = String::new();
-            for chunk in &pair.value.v {
-                let text = match chunk.v {
-                    RawChunk::Normal(text) => text,
-                    RawChunk::Abbreviation(name) => {
-                        self.abbreviations.get(&name.to_lowercase()).map_or(name, String::as_str)
-                    }
-                };
-                self.spend(text.len(), place)?;
-                value.push_str(text);
+    fn with_crossref(&self, text: &Snippet, warnings: &mut Vec<Diagnostic>) -> Result<RawEntry> {
+        let mut entry = RawEntry::parse(text, &self.abbreviations)?;
+        let Some(crossref) = entry.crossref() else { return Ok(entry) };
+        match self.in_any_case(&crossref.text).min_by_key(|(key, _)| *key != crossref.text) {
+            Some((_, Record::Bibtex(parent))) => entry.inherit(RawEntry::parse(parent, &self.abbreviations)?),
+            _ => {
+                let warning = Diagnostic::warning(format!("the `crossref` `{}` is no BibTeX entry", crossref.text));
+                warnings.push(warning.at(crossref.span).hint("add that entry, or copy its fields into this one"));
             }
-            fields.entry(pair.key.v.to_lowercase()).or_insert(value);
         }
-        Ok((kind.to_lowercase(), fields))
+        Ok(entry)
     }
 }
 
-impl EntrySource {
+impl Record {
     fn span(&self) -> Span {
-        Span::new(self.file.id, self.range.clone())
-    }
-}
-
-/// The kind, the opening bracket and the extent of the first entry from `at` on.
-fn next_entry(text: &str, mut at: usize) -> Option<(String, usize, Range<usize>)> {
-    loop {
-        at += text[at..].find(['@', '%'])?;
-        if text[at..].starts_with('%') {
-            at += text[at..].find('\n')?;
-        } else if let Some((kind, opening)) = heading(text, at) {
-            return Some((kind.to_lowercase(), opening, at..entry_end(text, opening)));
-        }
-        at += 1;
-    }
-}
-
-/// The kind in `@kind{`, and the place of the bracket.
-fn heading(text: &str, at: usize) -> Option<(&str, usize)> {
-    let rest = text[at..].strip_prefix('@')?;
-    let after = rest.trim_start_matches(|c: char| c.is_ascii_alphabetic());
-    let bracket = after.trim_start_matches(' ');
-    (after.len() < rest.len() && bracket.starts_with(['{', '(']))
-        .then(|| (&rest[..rest.len() - after.len()], text.len() - bracket.len()))
-}
-
-/// An entry ends with its bracket, or where the next begins a line if that bracket is missing.
-fn entry_end(text: &str, opening: usize) -> usize {
-    let bytes = text.as_bytes();
-    let closing = if bytes[opening] == b'(' { b')' } else { b'}' };
-    let (mut depth, mut is_quoted) = (0, false);
-    for at in opening + 1..bytes.len() {
-        match bytes[at] {
-            _ if bytes[at - 1] == b'\\' => {}
-            byte if byte == closing && depth == 0 && !is_quoted => return at + 1,
-            b'"' if depth == 0 => is_quoted = !is_quoted,
-            b'{' => depth += 1,
-            b'}' => depth -= 1,
-            b'\n' if heading(text, at + 1).is_some() => return at,
-            _ => {}
+        match self {
+            Record::Bibtex(text) => text.span,
+            Record::Csl(_, span) => *span,
         }
     }
-    text.len()
 }

@@ -6,6 +6,7 @@
 
 mod addresses;
 mod attributes;
+mod citations;
 pub mod latex;
 mod lines;
 mod maths;
@@ -17,6 +18,7 @@ use std::ops::Range;
 use pulldown_cmark::{Event, Options, Parser, Tag};
 
 pub use attributes::Attributes;
+pub use citations::{CiteCommand, braced_key};
 pub use lines::without_quote_marks;
 pub use maths::{ENGINES, foreign_code_end, inline_code};
 pub use scanner::near;
@@ -49,6 +51,10 @@ pub enum MarkKind {
     Maths(Range<usize>),
     Equation(Range<usize>, Attributes),
     InlineCode,
+    /// `@{key}`.
+    BracedKey,
+    /// With any `~` before it.
+    Cite(CiteCommand),
     /// `^2+^` or `~2~`.
     Script,
     /// The `[` of `[text]{…}`.

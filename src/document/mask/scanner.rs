@@ -6,7 +6,9 @@ use std::ops::Range;
 
 use super::latex::{self, Command, Meaning};
 use super::lines::SourceLine;
-use super::{Attributes, CAPTION_STARTS, DrawnTable, MarkKind, SyntaxMark, addresses, inline_code, maths};
+use super::{
+    Attributes, CAPTION_STARTS, DrawnTable, MarkKind, SyntaxMark, addresses, braced_key, citations, inline_code, maths,
+};
 
 /// How far to look for the end of a tag, an address or a shortcode.
 const LONGEST_TAG: usize = 2000;
@@ -61,7 +63,8 @@ impl<'a> Scanner<'a> {
             b':' | b'.' => self.address(at),
             b'-' | b'+' if at == self.line.content => self.table(at),
             b'(' if bytes.get(at + 1) == Some(&b'\\') => self.command(at),
-            b'\\' => self.backslash(at),
+            b'\\' => self.cite(at).or_else(|| self.backslash(at)),
+            b'@' => braced_key(self.near(at)).map(|length| self.mark(at..at + length, MarkKind::BracedKey)),
             b'`' => Some(self.code(at)),
             b'$' => self.dollar(at),
             b'<' => self.tag(at),
@@ -126,6 +129,13 @@ impl<'a> Scanner<'a> {
             _ => MarkKind::Mistake("cannot read this `:::` line", ATTRIBUTES_HINT),
         };
         Some(self.mark(at..self.line.end, kind))
+    }
+
+    fn cite(&mut self, at: usize) -> Option<usize> {
+        let command = citations::command(self.near(at))?;
+        let is_marked = self.marks.last().is_some_and(|mark| mark.range.end == at);
+        let is_tied = self.typed[..at].ends_with('~') && !self.typed[..at - 1].ends_with(['~', '\\']) && !is_marked;
+        Some(self.mark(at - usize::from(is_tied)..at + command.keys.end + 1, MarkKind::Cite(command)))
     }
 
     fn backslash(&mut self, at: usize) -> Option<usize> {

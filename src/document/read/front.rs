@@ -1,8 +1,8 @@
 //! The front matter.
 
-use super::Builder;
 use super::authors::AFFILIATION_KEYS;
 use super::divisions::take_heading;
+use super::{Builder, citations};
 use crate::diagnostic::{Diagnostic, Result, nearest, quoted};
 use crate::document::tree::{Block, Inline};
 use crate::source::Snippet;
@@ -10,14 +10,14 @@ use crate::source::parameters::assignment;
 use crate::source::yaml::{self, Node};
 
 #[rustfmt::skip]
-pub(super) const KEYS: [&str; 14] = [
+pub(super) const KEYS: [&str; 15] = [
     "title", "subtitle", "author", "date", "abstract", "keywords", "lang", "params", "symbols", "bibliography", "css",
-    "toc", "number-sections", "explore",
+    "toc", "number-sections", "explore", "citation-style",
 ];
 
 /// Keys of Quarto, Pandoc and site generators that change nothing a report says.
 const HARMLESS_KEYS: &str = "always-allow-html biblio-style cache categories citation classoption code-fold code-tools \
-    colorlinks crossref csl date-format date-modified description documentclass draft echo editor editor-options \
+    colorlinks crossref date-format date-modified description documentclass draft echo editor editor-options \
     embed-resources encoding engine execute fig-align fig-caption fig-format fig-height fig-width fontsize format freeze \
     geometry highlight-style html-math-method image jupyter keep-tex knit knitr layout license linestretch \
     link-citations linkcolor lof lot mainfont message output page-layout papersize self-contained site tags theme \
@@ -65,7 +65,8 @@ impl Builder<'_> {
         self.library.is_damaged = entries.is_err();
         let mut entries = entries.map_err(|error| self.report_loss(error)).unwrap_or_default();
         // The bibliography is read first, as the abstract may cite it.
-        entries.sort_by_key(|(key, _)| key.text != "bibliography");
+        entries
+            .sort_by_key(|(key, _)| citations::KEYS.iter().position(|first| *first == key.text).unwrap_or(usize::MAX));
         self.macros
             .extend(entries.iter().filter_map(|(key, value)| Some((key.text.clone(), value.scalar("").ok()?.clone()))));
         for (key, value) in entries.iter().filter(|(_, value)| !value.items().is_empty()) {
@@ -109,12 +110,7 @@ impl Builder<'_> {
             "explore" => self.parsed.document.computations.explore = explored(value)?,
             "params" => self.parameters(value)?,
             "symbols" => self.parsed.document.computations.symbols.extend(assignments("symbols", value)?),
-            "bibliography" => {
-                for path in texts() {
-                    let file = path.and_then(|path| self.sources.text(path));
-                    file.and_then(|file| self.library.add(file)).inspect_err(|_| self.library.is_damaged = true)?;
-                }
-            }
+            other if citations::KEYS.contains(&other) => self.citation_setting(key, value)?,
             other if HARMLESS_KEYS.split_whitespace().any(|harmless| harmless == other) => {}
             _ => {
                 let other = key.text.as_str();
@@ -141,14 +137,6 @@ impl Builder<'_> {
             return Some(typed.text.clone());
         }
         None
-    }
-
-    pub(super) fn cite(&mut self, key: &Snippet) {
-        if !self.parsed.document.index.works.contains_key(&key.text) {
-            let work = self.library.entry(&key.text, &mut self.parsed.diagnostics);
-            let work = self.accept(work).unwrap_or_default();
-            self.parsed.document.index.works.insert(key.text.clone(), work);
-        }
     }
 
     /// Failing a `title`, takes an opening heading that outranks all others, or the file's name.

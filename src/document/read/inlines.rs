@@ -38,6 +38,15 @@ impl InlineRun {
             }
         }
     }
+
+    /// Adds the inlines between two texts, or nothing if there are none.
+    pub fn append(&mut self, inlines: Vec<Inline>, before: &str, after: &str) {
+        if !inlines.is_empty() {
+            self.push_text(before);
+            self.extend(inlines);
+            self.push_text(after);
+        }
+    }
 }
 
 /// A span or an inline note that is still open, with what was gathered before it.
@@ -153,6 +162,13 @@ impl<'r> Reader<'r, '_> {
                 });
                 self.builder.guard = outer_guard;
                 self.builder.depth -= 1;
+            }
+            MarkKind::Cite(command) => self.cite_command(command, &mark.range, run),
+            MarkKind::BracedKey => {
+                let key = self.snippet(&(mark.range.start + 2..mark.range.end - 1));
+                if !self.key(key, mark.range.start, run) {
+                    run.push_text(self.typed(&mark.range));
+                }
             }
             MarkKind::Attributes(attributes) if attributes.is_conditional(&self.origin.text) => {
                 let hint =

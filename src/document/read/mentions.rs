@@ -2,12 +2,15 @@
 
 use std::ops::Range;
 
+use unicode_normalization::char::is_combining_mark;
+
 use super::Reader;
+use super::citations::{citation, cited, is_narrative};
 use super::inlines::InlineRun;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::Severity;
 use crate::document::labels::counter_of;
 use crate::document::mask::FILLER;
-use crate::document::tree::{Inline, MentionForm};
+use crate::document::tree::{CitedForm, Inline, MentionForm};
 use crate::source::Snippet;
 
 /// How many inlines a citation's brackets may hold.
@@ -24,8 +27,9 @@ impl Reader<'_, '_> {
             from = at + 1;
             let sign = &self.masked[at..from];
             match sign {
-                "@" | "[" | "]" if self.is_in_link || self.masked[..at].ends_with('\\') => run.push_text(sign),
+                "@" | "[" | "]" if self.masked[..at].ends_with('\\') => run.push_text(sign),
                 "@" => from = self.mention(at, range.end, run),
+                "[" | "]" if self.is_in_link => run.push_text(sign),
                 "[" => {
                     run.brackets.push((run.content.len(), at));
                     run.content.push(Inline::Text(sign.into()));
@@ -39,47 +43,42 @@ impl Reader<'_, '_> {
 
     /// Adds what the `@` at `at` starts, and returns its end.
     fn mention(&mut self, at: usize, end: usize, run: &mut InlineRun) -> usize {
-        let before = &self.masked[..at];
-        let is_address = before.ends_with(|c: char| c.is_ascii_alphanumeric() || c == '@');
+        let is_address = self.masked[..at].ends_with(|c: char| c.is_ascii_alphanumeric() || c == '@');
         let range = at + 1..at + 1 + if is_address { 0 } else { key_length(&self.masked[at + 1..end]) };
-        let mut key = self.snippet(&range);
+        if !range.is_empty() && self.key(self.snippet(&range), at, run) {
+            return range.end;
+        }
+        run.push_text("@");
+        at + 1
+    }
+
+    /// Adds the work or the label that the `@` at `at` names, and returns whether there is one.
+    pub(super) fn key(&mut self, mut key: Snippet, at: usize, run: &mut InlineRun) -> bool {
+        if let Some(work) = self.builder.work(&key.text) {
+            run.content.push(cited(work, CitedForm::Narrative));
+            return true;
+        } else if self.is_in_link {
+            return false;
+        }
         if let Some(first) = key.text.get(..1).filter(|_| counter_of(&key.text.to_lowercase()).is_some()) {
             key.text.replace_range(..1, &first.to_ascii_lowercase());
         }
-        let is_label = counter_of(&key.text).is_some();
-        // A handle or an address is text, but `[@key]` can only be a citation.
-        let is_surely_cited = !run.brackets.is_empty()
-            && before.trim_end_matches([' ', '\n', '-']).ends_with(['[', ';'])
-            && !key.text.is_empty();
-        let is_work = !is_label && self.builder.library.contains(&key.text);
-        if !is_label && !is_work {
-            self.report_unknown_work(&key, is_surely_cited);
-            run.push_text("@");
-            return at + 1;
+        if counter_of(&key.text).is_some() {
+            self.builder.parsed.document.index.references.push(key.clone());
+            run.content.push(Inline::Mention { key, form: MentionForm::Narrative, content: Vec::new() });
+            return true;
         }
-        match is_work {
-            true => self.builder.cite(&key),
-            false => self.builder.parsed.document.index.references.push(key.clone()),
+        // `[@key]` can only be a citation. A handle is text, unless the report cites or it holds a year.
+        let (before, is_bracketed) = (&self.masked[..at], !run.brackets.is_empty());
+        let has_year = key.text.as_bytes().windows(4).any(|digits| digits.iter().all(u8::is_ascii_digit));
+        let is_likely = is_bracketed || has_year || self.builder.library.keys().next().is_some();
+        let is_in_address = before.ends_with(|c: char| c.is_alphabetic() && c < '\u{2E80}' || "/._=".contains(c));
+        if is_bracketed && before.trim_end_matches([' ', '\n', '-']).ends_with(['[', ';']) {
+            self.builder.report_unknown_work(&key, Severity::Mistake);
+        } else if is_likely && !is_in_address && key.text.contains(char::is_alphabetic) {
+            self.builder.report_unknown_work(&key, Severity::Warning);
         }
-        run.content.push(Inline::Mention { key, form: MentionForm::Narrative, content: Vec::new() });
-        range.end
-    }
-
-    fn report_unknown_work(&mut self, key: &Snippet, is_surely_cited: bool) {
-        let library = &mut self.builder.library;
-        if library.is_damaged || key.text.is_empty() {
-            return;
-        }
-        let message = format!("the bibliography has no entry `{}`", key.text);
-        let diagnostic = match (is_surely_cited, library.nearest(&key.text)) {
-            (true, Some(near)) => Diagnostic::mistake(message).hint(format!("did you mean `{near}`?")),
-            (false, Some(near)) => Diagnostic::warning(message).hint(format!("did you mean `{near}`?")),
-            (true, None) => Diagnostic::mistake(message).hint(
-                "name a BibTeX file that has it under `bibliography` in the front matter, or write `\\@` for text",
-            ),
-            (false, None) => return,
-        };
-        self.builder.report(diagnostic.at(key.span));
+        false
     }
 
     fn close_bracket(&mut self, at: usize, run: &mut InlineRun) {
@@ -89,43 +88,61 @@ impl Reader<'_, '_> {
             run.content.truncate(index);
             return run.content.push(self.use_distant_note(name, &(start..at + 1)));
         }
-        let inside = &mut run.content[index..];
-        let is_open = |inline: &Inline| matches!(inline, Inline::Mention { form: MentionForm::Narrative, .. });
-        if inside.len() > LONGEST_CITATION || !inside.iter().any(is_open) {
+        if run.content.len() - index > LONGEST_CITATION {
             return run.push_text("]");
         }
-        let mut cites = false;
+        let inside = &mut run.content[index..];
+        let (mut cites, mut refers) = (false, false);
         for position in 1..inside.len() {
-            let [before, Inline::Mention { key, form, .. }] = &mut inside[position - 1..=position] else { continue };
-            cites |= counter_of(&key.text).is_none();
-            *form = MentionForm::Bracketed;
-            if let Inline::Text(text) = before
-                && (text == "-" || text.ends_with(" -"))
-            {
-                text.pop();
-                *form = MentionForm::Short;
+            let [before, inline] = &mut inside[position - 1..=position] else { continue };
+            match inline {
+                Inline::Cited { form: form @ CitedForm::Narrative, .. } => {
+                    (*form, cites) = (if take_minus(before) { CitedForm::Short } else { CitedForm::Bare }, true);
+                }
+                Inline::Mention { form: form @ MentionForm::Narrative, .. } => {
+                    (*form, refers) =
+                        (if take_minus(before) { MentionForm::Short } else { MentionForm::Bracketed }, true);
+                }
+                _ => {}
             }
         }
         // Only text that starts or ends with a reference, such as `[-@eq-x]`, loses its brackets.
-        let is_bare = !cites && inside.len() <= 3 && matches!(inside.last(), Some(Inline::Mention { .. }));
-        let (opening, closing) = match (cites, is_bare) {
-            (true, _) => ("(", ")"),
-            (_, true) => ("", ""),
-            _ => ("[", "]"),
+        if refers && !cites && inside.len() <= 3 && matches!(inside.last(), Some(Inline::Mention { .. })) {
+            inside[0] = Inline::Text(String::new());
+            return;
+        }
+        let author = match &run.content[..index] {
+            [.., author, Inline::Text(gap)] if is_narrative(author) && matches!(&**gap, " " | "\n" | "\u{a0}") => {
+                Some(index - 2)
+            }
+            [.., author] if is_narrative(author) => Some(index - 1),
+            _ => None,
         };
-        inside[0] = Inline::Text(opening.into());
-        run.push_text(closing);
+        if !cites && (author.is_none() || run.content.len() == index + 1) {
+            return run.push_text("]");
+        }
+        let inside = run.content.split_off(index + 1);
+        let author = run.content.drain(author.unwrap_or(index)..).next().filter(is_narrative);
+        run.content.push(citation(author, inside));
     }
 }
 
+/// Takes the `-` of `-@key` off the text before the key, and returns whether it was there.
+fn take_minus(before: &mut Inline) -> bool {
+    let Inline::Text(text) = before else { return false };
+    let is_minus = text.strip_suffix('-').is_some_and(|rest| rest.is_empty() || rest.ends_with([' ', '\n', ';']));
+    is_minus && text.pop().is_some()
+}
+
 /// The length of the key that starts the text. Punctuation counts only inside it.
-fn key_length(text: &str) -> usize {
+pub(super) fn key_length(text: &str) -> usize {
     let is_label = text.get(..4).is_some_and(|prefix| counter_of(&format!("{}x", prefix.to_lowercase())).is_some());
-    let joiners = if is_label { "-_.:" } else { "-_.:/+" };
+    let joiners = if is_label { "-_.:" } else { "-_.:/+#$%&?<>~" };
     // Chinese and Japanese put no space after a key.
     let is_ascii = text.starts_with(|c: char| c.is_ascii());
     let is_letter = |c: char, previous: char| {
-        c.is_alphanumeric() && !(is_ascii && c >= '\u{2E80}' && previous.is_ascii_alphanumeric())
+        (c.is_alphanumeric() || is_combining_mark(c) || c == '_' && previous == '@')
+            && !(is_ascii && c >= '\u{2E80}' && previous.is_ascii_alphanumeric())
     };
     let (mut length, mut previous) = (0, '@');
     for (at, c) in text.char_indices() {

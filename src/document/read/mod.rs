@@ -3,6 +3,7 @@
 mod authors;
 mod blocks;
 mod chunks;
+mod citations;
 mod directives;
 mod divisions;
 mod front;

@@ -1,17 +1,18 @@
 //! What can only be settled once the computations say which passages show: numbers, references
 //! and the list of works cited.
 
+mod cited;
 mod numbering;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Document;
 use super::bibliography::Citations;
-use super::labels::{MOST_SUGGESTIONS, counter_of};
+use super::labels::MOST_SUGGESTIONS;
 use super::tree::{Block, Destination, Heading, Inline, MathsPart, MentionForm, Style};
 use super::walk::{self, Visitor, plain_text};
 use crate::diagnostic::{Diagnostic, Result, Severity, quoted};
-use crate::exhibit::{Cell, Exhibit};
+use crate::exhibit::Exhibit;
 use crate::source::{Snippet, Span};
 use numbering::LabelTarget;
 
@@ -41,12 +42,13 @@ pub fn resolve(outcomes: &mut [Evaluated], count: usize, neighbours: &[Document]
     for (home, page) in pages.iter().enumerate() {
         page.targets.keys().for_each(|label| homes.entry(label.clone()).or_default().push(home));
     }
-    for (page, Evaluated { document, .. }) in pages.iter().zip(outcomes).take(count) {
+    for (page, outcome) in pages.iter().zip(outcomes).take(count) {
+        let cited = cited::keys_in_order(outcome);
+        let document = &mut *outcome.document;
         diagnostics.extend(dead_links(document, &pages));
-        let mut cited = CitedKeys::default();
-        visit(document, &mut cited);
         let works = std::mem::take(&mut document.index.works);
-        let citations = Citations::new(works.iter().filter(|(key, _)| cited.0.contains(*key)));
+        let style = document.front.citation_style.unwrap_or_default();
+        let citations = Citations::new(cited.iter().filter_map(|key| works.get_key_value(key)), style);
         let own_labels = document.index.labels.iter().map(|(label, _)| label.text.clone()).collect();
         let (loose, diagnostics) = (std::mem::take(&mut document.index.loose_references), &mut diagnostics);
         let mut linker =
@@ -62,12 +64,7 @@ pub fn resolve(outcomes: &mut [Evaluated], count: usize, neighbours: &[Document]
 
 /// A work that is cited only for a parameter that no table shows is not listed.
 fn drop_unshown_phrases(Evaluated { document, exhibits, .. }: &mut Evaluated) {
-    let grids = exhibits.iter().copied().flatten().filter_map(|exhibit| match exhibit {
-        Exhibit::Table(grid) => Some(grid.rows.iter().flatten()),
-        _ => None,
-    });
-    let shown: BTreeSet<&String> =
-        grids.flatten().filter_map(|cell| if let Cell::Markdown(text) = cell { Some(text) } else { None }).collect();
+    let shown: BTreeSet<&String> = exhibits.iter().copied().flat_map(cited::phrases_in).collect();
     document.front.phrases.retain(|text, _| shown.contains(text));
 }
 
@@ -103,17 +100,6 @@ fn add_bibliography(body: &mut Vec<Block>, list: Block) {
         body.push(Block::Heading(Heading { depth: 1, label: None, id, is_numbered: false, number: None, content }));
     }
     body.push(list);
-}
-
-#[derive(Default)]
-struct CitedKeys(BTreeSet<String>);
-
-impl Visitor for CitedKeys {
-    fn inline(&mut self, inline: &mut Inline) {
-        if let Inline::Mention { key, .. } = inline {
-            self.0.insert(key.text.clone());
-        }
-    }
 }
 
 struct Linker<'a> {
@@ -197,16 +183,18 @@ impl Visitor for Linker<'_> {
                 }
             }
         }
-        let Inline::Mention { key, form, content } = inline else { return };
-        if self.loose.contains(&key.span) {
-            *content = self.loose_reference(key, *form);
-            return;
+        match inline {
+            Inline::Mention { key, form, content } if self.loose.contains(&key.span) => {
+                *content = self.loose_reference(key, *form);
+            }
+            Inline::Mention { key, form, content } => {
+                let linked = self.reference(key, *form);
+                *content = linked.map_err(|error| self.diagnostics.push(error.at(key.span))).unwrap_or_default();
+            }
+            Inline::Citation(content) => *content = self.citations.bracket(std::mem::take(content)),
+            Inline::Cited { keys, form, content } => *content = self.citations.wording(keys, *form),
+            _ => {}
         }
-        let linked = match counter_of(&key.text) {
-            None => Ok(self.citations.cite(&key.text, *form)),
-            Some(_) => self.reference(key, *form),
-        };
-        *content = linked.map_err(|error| self.diagnostics.push(error.at(key.span))).unwrap_or_default();
     }
 }
 

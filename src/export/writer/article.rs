@@ -8,6 +8,10 @@ use crate::export::{characters, start_of, text};
 use crate::output::Tally;
 
 const PREAMBLE: &str = include_str!("../../../templates/preamble.tex");
+/// The preamble's line for citations, and what stands for it if they are numbered, as `[1,2,4–7]`.
+const NATBIB: &str = r"\usepackage[round]{natbib}";
+const NUMBERED_NATBIB: &str = r"\usepackage[numbers,square,sort&compress]{natbib}
+\makeatletter\def\NAT@def@citea{\def\@citea{\NAT@separator}}\makeatother";
 /// The title's font over that of the text.
 const TITLE_SCALE: f64 = 1.6;
 
@@ -28,8 +32,10 @@ impl Writer<'_> {
             self.diagnostics.push(error.at(start_of(self.report)));
         }
         let (theorems, stand_ins) = (self.theorems(), characters::stand_ins(&text));
+        let natbib = if document.front.numbers_citations() { NUMBERED_NATBIB } else { NATBIB };
+        let preamble = PREAMBLE.replace(NATBIB, natbib);
         format!(
-            "% Written by foldout export. Edit the report, or a copy of this file.\n{PREAMBLE}{theorems}{stand_ins}\n{text}"
+            "% Written by foldout export. Edit the report, or a copy of this file.\n{preamble}{theorems}{stand_ins}\n{text}"
         )
     }
 

@@ -200,7 +200,8 @@ impl<'a> Writer<'a> {
 
     fn bibliography(&mut self, works: &'a [Work]) {
         self.environment("thebibliography", |writer| {
-            writer.out += "{}\n";
+            // The widest label, which only numbers have.
+            put!(writer, "{{{}}}\n", works.len());
             for Work { id, authors, year, content } in works {
                 let key = names::key(id.strip_prefix("ref-").unwrap_or(id));
                 put!(writer, "\\bibitem[{{{}}}({{{}}})]{{{key}}}\n", text::escape(authors), text::escape(year));

@@ -1,8 +1,7 @@
 //! Raw HTML. The tags that style a few words keep their effect, and the rest leave their text.
 
-use pulldown_cmark::{Event, Parser};
-
 use super::{Place, Setting, Writer};
+use crate::document::with_entities_read;
 use crate::output::filter::HtmlFilter;
 
 #[rustfmt::skip]
@@ -57,7 +56,7 @@ impl Writer<'_> {
                 None => {}
             }
             self.setting.place = if tags.styles > 0 { Place::Line } else { tags.outside.place };
-            self.text(&decoded(text));
+            self.text(&with_entities_read(text));
         }
     }
 
@@ -65,22 +64,4 @@ impl Writer<'_> {
         self.out += &"}".repeat(tags.styles);
         self.setting = tags.outside;
     }
-}
-
-/// The text with characters for references such as `&alpha;`, which Markdown reads as HTML does.
-fn decoded(html: &str) -> String {
-    let mut parts = html.split('&');
-    let mut text = parts.next().unwrap_or_default().to_string();
-    for part in parts {
-        let end =
-            part.find(|c: char| !c.is_ascii_alphanumeric() && c != '#').filter(|end| part[*end..].starts_with(';'));
-        let (name, rest) = part.split_at(end.map_or(0, |end| end + 1));
-        for event in Parser::new(&format!("&{name}")) {
-            if let Event::Text(character) = event {
-                text += &character;
-            }
-        }
-        text += rest;
-    }
-    text
 }

@@ -1,7 +1,8 @@
 //! Labels, references, citations and links.
 
 use super::{Place, Writer};
-use crate::document::tree::{Destination, Inline, MentionForm};
+use crate::document::plain_text;
+use crate::document::tree::{CitedForm, Destination, Inline, MentionForm};
 use crate::export::names::{address, key};
 use crate::source::Snippet;
 
@@ -22,9 +23,9 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// LaTeX does the numbering and the citing, so that both stay right when the article is edited.
+    /// LaTeX does the numbering, so that it stays right when the article is edited.
     pub(super) fn mention(&mut self, id: &str, form: MentionForm, content: &'a [Inline]) {
-        let [Inline::Link { destination: Destination::Anchor(target), content: wording, .. }] = content else {
+        let [Inline::Link { destination: Destination::Anchor(_), content: wording, .. }] = content else {
             return self.inlines(content);
         };
         if self.setting.is_fragment {
@@ -33,12 +34,27 @@ impl<'a> Writer<'a> {
         let command = match (self.report.document.counters.get(id), form) {
             (Some(_), MentionForm::Short) => "\\ref".into(),
             (Some(counter), _) => format!("{}~\\ref", counter.word()),
-            _ if target == id => return self.inlines(content),
-            (_, MentionForm::Narrative) => "\\citet".into(),
-            (_, MentionForm::Bracketed) => "\\citealt".into(),
-            (_, MentionForm::Short) => "\\citeyear".into(),
+            (None, _) => return self.inlines(content),
         };
         put!(self, "{command}{{{}}}", key(id));
+    }
+
+    /// With natbib's commands, so that citations too stay right.
+    pub(super) fn cited(&mut self, keys: &[String], form: CitedForm, content: &'a [Inline]) {
+        if self.setting.is_fragment {
+            return self.inlines(content);
+        }
+        let command = match form {
+            CitedForm::Narrative => "citet",
+            CitedForm::Authors => "citeauthor",
+            CitedForm::BracketedNumbers => "citep",
+            CitedForm::Year => "citeyear",
+            _ if self.report.document.front.numbers_citations() => "citealp",
+            CitedForm::Short => "citeyear",
+            _ => "citealt",
+        };
+        self.measure.add_prose(&plain_text(content));
+        put!(self, "\\{command}{{{}}}", keys.iter().map(|id| key(id)).collect::<Vec<_>>().join(","));
     }
 
     /// A link to another report or to a file of the project leaves only its text.

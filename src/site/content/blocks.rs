@@ -63,11 +63,16 @@ impl Writer<'_> {
                 self.out.push_str("</div>\n");
             }
             Block::Passage { content, .. } => self.blocks(content),
-            Block::Bibliography(works) => self.element("ul class=\"references\"", |writer| {
-                for work in works {
-                    writer.element(&format!("li id=\"{}\"", escape(&work.id)), |writer| writer.inlines(&work.content));
-                }
-            }),
+            Block::Bibliography(works) => {
+                let list = if self.report.document.front.numbers_citations() { "ol" } else { "ul" };
+                self.element(&format!("{list} class=\"references\""), |writer| {
+                    for work in works {
+                        writer.element(&format!("li id=\"{}\"", escape(&work.id)), |writer| {
+                            writer.inlines(&work.content)
+                        });
+                    }
+                });
+            }
         }
     }
 

@@ -52,6 +52,7 @@ impl Writer<'_> {
             Inline::Link { destination, title, content } => self.link(destination, title, content),
             Inline::Image(image) => self.image(image),
             Inline::Mention { content, .. } | Inline::Passage { content, .. } => self.inlines(content),
+            Inline::Cited { content, .. } | Inline::Citation(content) => self.inlines(content),
             Inline::Footnote { .. } if self.is_unlinked => {}
             Inline::Footnote { index, is_first_use } => {
                 let number = index + 1;

@@ -1,7 +1,7 @@
 use super::{assert_reads, build};
 use crate::support::Project;
 
-fn citing(body: &str, entries: impl AsRef<[u8]>) -> Project {
+pub fn citing(body: &str, entries: impl AsRef<[u8]>) -> Project {
     let project = Project::with_report(&format!("---\ntitle: T\nbibliography: works.bib\n---\n{body}\n"));
     project.write("works.bib", entries);
     project
@@ -57,7 +57,13 @@ fn a_fault_matters_only_in_an_entry_that_is_cited() {
 fn an_unknown_key_is_an_error_only_in_brackets() {
     build(&citing("[@secnd]", WORKS)).fails_with(&["no entry `secnd`", "report.md:5:3", "did you mean `second`?"]);
     build(&Project::with_report("[@key]")).fails_with(&["`bibliography`"]);
-    assert_reads(&citing("Ask @someone.", WORKS), &["Ask @someone."]);
+    let project = citing("As [see @lost, p. 3], @gone and \\cite{third,absent}; not a@b.org, x.org/@c or \\@d.", WORKS);
+    assert_reads(&project, &["[see @lost, p. 3], @gone and (Test Health Office 2021; @absent)"]);
+    let warnings = build(&project).stderr;
+    assert_eq!(warnings.matches("warning: the bibliography has no entry").count(), 3, "{warnings}");
+    assert!(["`lost`", "`gone`", "`absent`"].iter().all(|key| warnings.contains(key)), "{warnings}");
+    assert!(!build(&Project::with_report("Ask @someone.")).succeeds().stderr.contains("warning"));
+    assert!(build(&Project::with_report("As @ross1911 found.")).succeeds().stderr.contains("no entry `ross1911`"));
 }
 
 #[test]

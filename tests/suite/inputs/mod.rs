@@ -1,6 +1,7 @@
 //! Reports and their files as people really write and save them.
 
 mod bibliography;
+mod citations;
 mod confinement;
 mod encodings;
 mod fuzzing;
@@ -8,10 +9,12 @@ mod latex;
 mod limits;
 mod markdown;
 mod mistakes;
+mod names;
 mod pandoc;
 mod parameters;
 mod references;
 mod sheets;
+mod works;
 
 use crate::support::{Project, Run};
 

@@ -42,6 +42,60 @@ fn what_is_ambiguous_or_damaged_is_named() {
 }
 
 #[test]
+fn an_unclosed_quote_is_found_whatever_the_delimiter() {
+    for (csv, place) in [
+        ("week,cases\n1,20\n2,\"35\n3,41\n", "table.csv:3:3"),
+        ("week\tcases\n1\t\"20\n2\t35\n", "table.csv:2:3"),
+        ("week,\"cases\n1,20\n", "table.csv:1:6"),
+        ("week,cases\n1,20\n2,\"35", "table.csv:3:3"),
+        ("week,cases\n1,\"20\n2,\"35\n3,41\n", "table.csv:2:3"),
+        ("week,cases\n1, \"20\n2,35\n", "table.csv:2:3"),
+    ] {
+        read(csv).fails_with(&["never closed", place]);
+    }
+    assert_eq!(read("a,b\n# 5,\"x\n1,\"p\nq\"\n2,5\"\n").json(), json!([{"a": 1, "b": "p\nq"}, {"a": 2, "b": "5\""}]));
+}
+
+#[test]
+fn a_line_that_may_be_a_lost_row_gets_a_warning() {
+    for csv in ["id,n\na,1\n# of cases,2\n", "id;n\n######;2\na;1\n", "# of cases,n\na,b\n1,2\n"] {
+        assert!(read(csv).succeeds().stderr.contains("skipped as a comment"), "{csv}");
+    }
+    assert!(read("week,cases\n1,\"20\n2,35\"\n3,41\n").succeeds().stderr.contains("its lines look like rows"));
+    assert_eq!(read("# From a paper\nid,n\n# Part one,\na,1\n\"# of cases\",2\n").succeeds().stderr, "");
+    let project = Project::with_report("```{data table}\nfile: table.csv\n```\n");
+    project.write("table.csv", "id,n\na,1\n# of cases,2\n");
+    for _ in ["computed", "from the cache"] {
+        assert!(project.run(&["build", "report.md"]).succeeds().stderr.contains("table.csv:3:1"));
+    }
+}
+
+#[test]
+fn a_mark_that_groups_thousands_once_does_so_throughout() {
+    for csv in [
+        "n\n\"465,000\"\n\"1,040,000\"\n",
+        "n;x\n465.000;a\n1.040.000;b\n",
+        "n,x\n465.000,0.5\n1.040.000,1\n",
+        "n;x\n465,000;a\n1,040,000.0;b\n",
+        "n,x\n\"465,000\",\"2,000,000\"\n1040000,1\n",
+    ] {
+        let table = read(csv).succeeds().json();
+        assert_eq!([0, 1].map(|row| table[row]["n"].as_f64()), [Some(465e3), Some(1040e3)], "{csv}");
+    }
+    read("n;x\n465,000;a\n1,040,000;b\n0,5;c\n").fails_with(&["`465,000` is ambiguous"]);
+}
+
+#[test]
+fn the_cells_of_a_whole_run_are_limited() {
+    // Each cell counts a thousand times for its heading.
+    let project = Project::with_report("```{data a}\nfile: t.csv\n```\n```{data b}\nfile: t.csv\n```\n");
+    project.write("t.csv", "h".repeat(64_000) + &"\n1".repeat(2_500));
+    for _ in ["computed", "from the cache"] {
+        project.run(&["build", "report.md", "-j", "1"]).fails_with(&["limit of 4000000 cells", "report.md:5:7"]);
+    }
+}
+
+#[test]
 fn claims_keep_their_digits_under_headers_in_any_case() {
     let project = Project::with_report("```{claims}\nfile: claims.csv\n```\n");
     project.write("claims.csv", "Published values;;\nID;Value;CLAIMED\nthird;1/3;0,3330\nsixth;round(1/6, 5);0,167\n");
