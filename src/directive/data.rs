@@ -15,6 +15,9 @@ pub static KIND: Kind =
     Kind { name: "data", options: &["file", "dates"], drawing_options: &[], compute, show, prover: None };
 
 const MOST_COLUMNS: usize = 5_000;
+const TOTAL_LABELS: [&str; 7] = ["total", "totals", "grand total", "sum", "totale", "summe", "gesamt"];
+/// The cells above a total may have been rounded.
+const TOTAL_ROUNDING: f64 = 0.01;
 
 fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
     let path = options.required_scalar("file", "../data/cases.csv")?;
@@ -24,11 +27,32 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
         Value::Text(text, _) => Date::doubt_about(text),
         _ => None,
     });
+    let total = row_of_totals(&table).map(String::from);
     let mut computed = Computed::new(table, format!("Read from {}.", path.text));
     if let Some(doubt) = doubt {
         computed.warn(format!("in `{}`, {doubt}, so it is left as text", path.text), ORDER_HINT);
     }
+    if let Some(label) = total {
+        let message = format!("in `{}`, the row `{label}` adds up the others, but counts as data", path.text);
+        computed
+            .warn(message, "remove it before computing with its columns; if it is only shown, give it another label");
+    }
     Ok(computed)
+}
+
+/// The label of the last row, if a spreadsheet has added that row as the sum of those above.
+fn row_of_totals(table: &Table) -> Option<&str> {
+    let (last, others) = table.rows.split_last()?;
+    let number = |cell: &Value| if let Value::Number(number) = cell { number.value } else { 0.0 };
+    let is_sum = |(column, cell): (usize, &Value)| {
+        let sum: f64 = others.iter().map(|row| number(&row[column])).sum();
+        (sum - number(cell)).abs() < TOTAL_ROUNDING * sum.abs()
+    };
+    let label = last.iter().find_map(|cell| match cell {
+        Value::Text(text, _) if TOTAL_LABELS.contains(&text.to_lowercase().trim_end_matches(':')) => Some(text),
+        _ => None,
+    })?;
+    last.iter().enumerate().any(is_sum).then_some(label)
 }
 
 /// The sheet with its numbers exact, its dates read, and its headings made into names.

@@ -74,7 +74,11 @@ pub fn use_points(rows: &mut [Vec<Snippet>], delimiter: u8) -> Result<()> {
                 Some(Spelling::Certain(mark)) => mark,
                 Some(Spelling::Whole) => '.',
                 Some(Spelling::Doubtful(mark)) if column.groups_by(mark) => other_mark(mark),
-                Some(Spelling::Doubtful(',')) if file.groups_by(',') => '.',
+                Some(Spelling::Doubtful(','))
+                    if file.groups_by(',') || delimiter != b';' && file.point && !file.comma =>
+                {
+                    '.'
+                }
                 Some(Spelling::Doubtful('.')) if file.groups_by('.') && delimiter != b',' => ',',
                 Some(Spelling::Doubtful('.')) if !seen.comma || delimiter == b',' && file.point && !column.grouping => {
                     '.'

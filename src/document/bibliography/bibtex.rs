@@ -77,6 +77,8 @@ pub struct RawEntry {
     kind: String,
     /// By their names in lower case. None is empty.
     fields: BTreeMap<String, Field>,
+    /// The bracket that closes the entry, if more fields follow it.
+    early_end: Option<Span>,
 }
 
 struct Field {
@@ -134,6 +136,10 @@ impl RawEntry {
 
     pub fn entry(&self, warnings: &mut Vec<Diagnostic>) -> Result<BibEntry> {
         let kind = self.kind.as_str();
+        if let Some(bracket) = self.early_end {
+            let warning = Diagnostic::warning("this bracket ends the entry, so the fields after it are lost");
+            warnings.push(warning.at(bracket).hint("balance the braces"));
+        }
         let mut people = |name: &str| {
             let markup = self.markup(&[name], true, warnings);
             markup.map(|markup| names::people(&markup::plain(&markup), self.span_of(name), warnings))
@@ -184,7 +190,7 @@ impl RawEntry {
         let preprint = verbatim(&["eprint"]).filter(|_| is_arxiv).map(|id| format!("https://arxiv.org/abs/{id}"));
         // Mendeley lists several addresses in one field.
         let url = verbatim(&["url"]).and_then(|all| all.split_whitespace().next().map(String::from));
-        verbatim(&["doi"]).map(|doi| doi_address(&doi)).or(url).or(preprint)
+        verbatim(&["doi"]).map(|doi| doi_address(&doi.replace(' ', ""))).or(url).or(preprint)
     }
 }
 
@@ -238,19 +244,29 @@ impl<'a> Parser<'a> {
             let start = self.at;
             match self.rest().chars().next() {
                 None => return Err(self.error(0, "this entry is never closed")),
-                Some(c) if c == closing => return Ok(RawEntry { kind, fields }),
+                Some(c) if c == closing => {
+                    self.at += 1;
+                    self.skip(",");
+                    let early_end = self.field_name().map(|_| self.text.span_of(start..start + 1));
+                    return Ok(RawEntry { kind, fields, early_end });
+                }
                 _ => {}
             }
-            let name = self.take_until(|c| "=,{}\"".contains(c)).trim().to_lowercase();
-            if !self.rest().starts_with('=') {
-                return Err(self.error(start, "expected the name of a field, and `=`"));
-            }
-            self.at += 1;
+            let name = self.field_name().ok_or_else(|| self.error(start, "expected the name of a field, and `=`"))?;
             let field = self.field(closing)?;
             if field.tex.contains(|c: char| !c.is_whitespace() && !"{}".contains(c)) {
                 fields.entry(name).or_insert(field);
             }
         }
+    }
+
+    /// A name and its `=`. Scopus puts spaces in names.
+    fn field_name(&mut self) -> Option<String> {
+        let name = self.take_until(|c| !c.is_alphanumeric() && !"-_:./+() ".contains(c)).trim().to_lowercase();
+        self.skip("");
+        let is_field = !name.is_empty() && self.rest().starts_with('=');
+        self.at += usize::from(is_field);
+        is_field.then_some(name)
     }
 
     /// Texts and abbreviations, joined by `#`.
@@ -261,7 +277,7 @@ impl<'a> Parser<'a> {
             if self.rest().starts_with(['{', '"']) {
                 tex += self.delimited()?;
             } else {
-                let word = self.take_until(|c| c == closing || ",#\n%".contains(c)).trim();
+                let word = self.take_until(|c| c == closing || ",#\n%={\"".contains(c)).trim();
                 let defined = self.abbreviations.texts.get(&word.to_lowercase());
                 if defined.is_none() && word.starts_with(char::is_alphabetic) {
                     undefined = Some(word.to_string());

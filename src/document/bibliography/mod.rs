@@ -106,7 +106,11 @@ impl Library {
 
     pub fn nearest(&mut self, key: &str) -> Option<&str> {
         self.suggestions += 1;
-        (self.suggestions <= MOST_SUGGESTIONS).then(|| nearest(key, &self.keys().collect::<Vec<_>>()))?
+        // A sign such as `'` ends a key that is typed without braces.
+        let is_cut =
+            |known: &&str| known.strip_prefix(key).is_some_and(|rest| !rest.starts_with(char::is_alphanumeric));
+        let keys: Vec<&str> = (self.suggestions <= MOST_SUGGESTIONS).then(|| self.keys().collect())?;
+        keys.iter().copied().find(is_cut).or_else(|| nearest(key, &keys))
     }
 
     pub fn entry(&self, key: &str, warnings: &mut Vec<Diagnostic>) -> Result<BibEntry> {

@@ -33,7 +33,7 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("dollar", "$"), ("sterling", "£"), ("euro", "€"), ("degree", "°"), ("registered", "®"), ("copyright", "©"),
     ("trademark", "™"), ("section", "§"), ("periodcentered", "·"), ("perthousand", "‰"), ("onehalf", "½"),
     ("minus", "−"), ("plus", "+"), ("semicolon", ";"), ("ampersand", "&"), ("percent", "%"), ("asteriskcentered", "*"),
-    ("TeX", "TeX"), ("LaTeX", "LaTeX"), ("BibTeX", "BibTeX"), ("space", " "), ("quad", " "), ("newblock", " "),
+    ("TeX", "TeX"), ("LaTeX", "LaTeX"), ("BibTeX", "BibTeX"), ("and", "and "), ("space", " "), ("quad", " "), ("newblock", " "),
     ("newline", " "), ("par", " "), ("\\", " "), (";", " "), (":", " "), (",", "\u{202f}"), ("thinspace", "\u{202f}"),
     ("nobreakspace", "\u{a0}"), ("-", ""), ("/", ""), ("!", ""), ("@", ""),
     // The journals that the Astrophysics Data System exports as commands, among those that print dynamics.
@@ -62,7 +62,8 @@ const HIDING: [&str; 7] = ["noopsort", "href", "hspace", "vspace", "vphantom", "
 
 /// The text, and the commands that are not known. In a list of names, what braces hold is shielded.
 pub fn to_markup(tex: &str, is_names: bool) -> Result<(String, BTreeSet<String>)> {
-    let mut reader = Reader { rest: tex, is_names, depth: 0, is_maths: false, unknown: BTreeSet::new() };
+    let mut reader =
+        Reader { rest: tex, is_names, depth: 0, is_maths: false, is_quoting: false, unknown: BTreeSet::new() };
     let mut text = String::new();
     while !reader.rest.is_empty() {
         text += &reader.group()?;
@@ -77,12 +78,10 @@ pub fn inlines(tex: &str, span: Span) -> Result<Vec<Inline>> {
 
 /// An address or a DOI, in which exports may or may not escape TeX's signs.
 pub fn address(tex: &str) -> String {
+    #[rustfmt::skip]
     let signs = [
-        ("\\url", ""),
-        ("\\textunderscore", "_"),
-        ("\\textasciitilde", "~"),
-        ("\\textless", "<"),
-        ("\\textgreater", ">"),
+        ("\\url", ""), ("\\textunderscore ", "_"), ("\\textunderscore", "_"), ("\\textasciitilde", "~"), ("$\\sim$", "~"),
+        ("\\textless", "<"), ("\\textgreater", ">"), ("$\\less$", "<"), ("$\\greater$", ">"),
     ];
     let spelt = signs.iter().fold(tex.trim().to_string(), |text, (command, sign)| text.replace(command, sign));
     spelt.replace(['\\', '{', '}'], "")
@@ -94,6 +93,8 @@ struct Reader<'a> {
     depth: usize,
     /// Whether this is a formula that cannot be typeset, and is read as text.
     is_maths: bool,
+    /// Whether a single quotation mark is open.
+    is_quoting: bool,
     unknown: BTreeSet<String>,
 }
 
@@ -125,7 +126,7 @@ impl<'a> Reader<'a> {
         if self.depth > DEEPEST {
             return Err(Diagnostic::mistake(format!("a field is nested deeper than the limit of {DEEPEST} levels")));
         }
-        let ligatures = [("---", "—"), ("--", "–"), ("``", "“"), ("''", "”"), ("`", "‘"), ("~", "\u{a0}")];
+        let ligatures = [("---", "—"), ("--", "–"), ("``", "“"), ("''", "”"), ("~", "\u{a0}")];
         if let Some((_, sign)) = ligatures.iter().find(|(typed, _)| self.eat(typed)) {
             return Ok(sign.to_string());
         }
@@ -135,6 +136,10 @@ impl<'a> Reader<'a> {
         let text = match c {
             '{' if self.is_names => self.group()?.chars().map(shielded).collect(),
             '{' => self.group()?,
+            '`' | '\'' if self.is_quoting == (c == '\'') => {
+                self.is_quoting = !self.is_quoting;
+                if self.is_quoting { "‘" } else { "’" }.into()
+            }
             '\\' => self.command()?,
             '$' => {
                 let end = if self.eat("$") { "$$" } else { "$" };

@@ -84,6 +84,9 @@ impl Builder<'_> {
             return;
         }
         let hint = match self.library.nearest(&key.text) {
+            Some(near) if key_length(near) < near.len() => {
+                format!("did you mean `@{{{near}}}`? Its signs need the braces")
+            }
             Some(near) => format!("did you mean `{near}`?"),
             None => "name a file that has it under `bibliography` in the front matter, or write `\\@` for text".into(),
         };

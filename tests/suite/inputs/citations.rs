@@ -50,6 +50,11 @@ fn pandoc_s_forms_are_read() {
 }
 
 #[test]
+fn a_key_that_needs_braces_is_suggested_with_them() {
+    build(&with_front("", "[@o'e;1]")).fails_with(&["did you mean `@{o'e;1}`?"]);
+}
+
+#[test]
 fn latex_s_commands_are_read() {
     assert_pairs(
         "",

@@ -76,6 +76,7 @@ fn a_mark_that_groups_thousands_once_does_so_throughout() {
         "n\n\"465,000\"\n\"1,040,000\"\n",
         "n;x\n465.000;a\n1.040.000;b\n",
         "n,x\n465.000,0.5\n1.040.000,1\n",
+        "n,x\n\"465,000\",0.5\n1040000,1\n",
         "n;x\n465,000;a\n1,040,000.0;b\n",
         "n,x\n\"465,000\",\"2,000,000\"\n1040000,1\n",
     ] {
@@ -83,6 +84,12 @@ fn a_mark_that_groups_thousands_once_does_so_throughout() {
         assert_eq!([0, 1].map(|row| table[row]["n"].as_f64()), [Some(465e3), Some(1040e3)], "{csv}");
     }
     read("n;x\n465,000;a\n1,040,000;b\n0,5;c\n").fails_with(&["`465,000` is ambiguous"]);
+}
+
+#[test]
+fn a_row_of_totals_gets_a_warning() {
+    assert!(read("id,n\na,1\nb,2\nTotal,3\n").succeeds().stderr.contains("the row `Total` adds up the others"));
+    assert_eq!(read("id,n\nmean,1\nleast,2\nsum,7\n").succeeds().stderr, "");
 }
 
 #[test]

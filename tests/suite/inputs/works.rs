@@ -48,7 +48,7 @@ fn titles_lose_their_tex_and_their_tags() {
         (r"title = {On \(R_0\), R\textsubscript{0} and \mbox{SEIR}}", "On «R_0», R0 and SEIR."),
         (
             r"title = {{\textalpha}, $\upbeta$, $\ensuremath{\gamma}_1$ {\textendash} 5\textdegree{}C}",
-            "α, β, «γ_1» – 5°C.",
+            "α, «β», «γ_1» – 5°C.",
         ),
         (r"title = {When \$R\_1\$ costs \$5 or \$9}", "When «R_1» costs $5 or $9."),
         (r"title = {{\em In vivo} ``tests''---50%}, journal = {\pre}", "In vivo “tests”—50%. Phys. Rev. E."),
@@ -72,14 +72,15 @@ fn the_slips_of_exports_are_passed_over() {
 #[test]
 fn what_cannot_be_read_gets_a_warning() {
     let project = citing(
-        "@a, @b",
+        "@a, @b, @c",
         r"@article{a, author = {A. One, B. Two, C. Three}, title = {On \odd{this} and $\strange_1$}, journal = jtb,
             crossref = {gone}}
-          @incollection{b, author = {Child, A.}, crossref = {Whole}} @book{whole, title = {Book}, year = 2008}",
+          @incollection{b, author = {Child, A.}, crossref = {Whole}} @book{whole, title = {Book}, year = 2008}
+          @misc{c, title = {`So' it is}}, year = 2001}",
     );
-    assert_reads(&project, &["On this and strange1. jtb.", "Child (2008)"]);
+    assert_reads(&project, &["On this and strange1. jtb.", "Child (2008)", "‘So’ it is"]);
     let said = build(&project).stderr;
-    for warning in [r"`\odd`, `\strange`", "defines `jtb`", "`crossref` `gone`", "taken for one name"] {
+    for warning in [r"`\odd`, `\strange`", "defines `jtb`", "`crossref` `gone`", "taken for one name", "are lost"] {
         assert!(said.contains(warning), "{said}");
     }
 }
