@@ -120,8 +120,10 @@ impl Line {
 fn initials(name: &Name) -> Vec<Vec<String>> {
     let given = name.given.replace(".-", "-");
     let words = given.split(|c: char| c.is_whitespace() || c == '.').filter(|word| !word.is_empty());
+    // Where the whole name is in capitals, "ANA" is a name.
+    let most_initials = if name.family.contains(char::is_lowercase) { 3 } else { 2 };
     let first = |part: &str| part.chars().find(|c| c.is_alphabetic()).map(String::from);
-    let of_word = |word: &str| match word.chars().count() <= 3 && word.chars().all(char::is_uppercase) {
+    let of_word = |word: &str| match word.chars().count() <= most_initials && word.chars().all(char::is_uppercase) {
         true => word.chars().map(|letter| vec![letter.to_string()]).collect(),
         false => vec![word.split(['-', '‐']).filter_map(first).collect::<Vec<_>>()],
     };

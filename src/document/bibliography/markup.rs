@@ -32,7 +32,8 @@ pub fn inlines(markup: &str, span: Span) -> Vec<Inline> {
     let words: Vec<&str> = markup.split_ascii_whitespace().collect();
     for (index, part) in words.join(" ").split(MATHS).enumerate() {
         if index % 2 == 1 {
-            push(&mut open, [maths(part, span)]);
+            // An accent before a formula may have spoilt it.
+            push(&mut open, [if spoken(part).is_some() { maths(part, span) } else { Inline::Text(part.into()) }]);
             continue;
         }
         let decoded = with_entities_read(&with_entities_read(part));

@@ -44,7 +44,7 @@ pub fn command(text: &str) -> Option<CiteCommand> {
         (Some(prefix), Some(suffix)) => (prefix, suffix),
         (suffix, _) => (0..0, suffix.unwrap_or_default()),
     };
-    Some(CiteCommand { form, is_bracketed, prefix, suffix, keys: argument('{', '}')? })
+    Some(CiteCommand { form, is_bracketed, prefix, suffix, keys: argument('{', '}').filter(|keys| !keys.is_empty())? })
 }
 
 /// The length of the `@{key}` that starts the text. Such a key may hold any sign but a space.

@@ -1,7 +1,5 @@
 //! Citations: `@key [p. 3]`, `[see @key, p. 3; -@other]`, `\citep{key}`, and the front matter's keys for them.
 
-use std::ops::Range;
-
 use unicode_normalization::UnicodeNormalization;
 
 use super::inlines::InlineRun;
@@ -9,7 +7,7 @@ use super::mentions::key_length;
 use super::{Builder, Reader};
 use crate::diagnostic::{Diagnostic, Result, Severity};
 use crate::document::bibliography::{chosen_style, tex_inlines};
-use crate::document::mask::{CiteCommand, braced_key};
+use crate::document::mask::{CiteCommand, SyntaxMark, braced_key, without_quote_marks};
 use crate::document::tree::{CitedForm, Inline};
 use crate::source::Snippet;
 use crate::source::yaml::Node;
@@ -106,20 +104,25 @@ fn listed_keys(text: &Snippet) -> Vec<Snippet> {
 
 impl Reader<'_, '_> {
     /// Adds a LaTeX command that cites. `mark` holds it, and any `~` before it.
-    pub(super) fn cite_command(&mut self, command: &CiteCommand, mark: &Range<usize>, run: &mut InlineRun) {
-        let start = mark.end - command.keys.end - 1;
-        run.push_text(if start > mark.start { "\u{a0}" } else { "" });
+    pub(super) fn cite_command(&mut self, command: &CiteCommand, mark: &SyntaxMark, run: &mut InlineRun) {
+        let start = mark.range.end - command.keys.end - 1;
+        run.push_text(if start > mark.range.start { "\u{a0}" } else { "" });
         let [prefix, suffix, list] = [&command.prefix, &command.suffix, &command.keys]
             .map(|part| self.snippet(&(start + part.start..start + part.end)));
         let mut at = 0;
         let cut = |key: &str| {
             at += key.len() + 1;
-            list.slice(at - key.len() - 1..at - 1).trimmed()
+            // In a block quote, a key may start a line.
+            let bare = key.trim_start_matches(|c: char| c.is_whitespace() || c == '>');
+            list.slice(at - 1 - bare.len()..at - 1).trimmed()
         };
         let keys: Vec<Snippet> = list.text.split(',').map(cut).filter(|key| !key.text.is_empty()).collect();
         let Some(form) = command.form else { return keys.iter().for_each(|key| self.builder.list_uncited(key)) };
-        let [prefix, suffix] =
-            [prefix, suffix].map(|note| self.builder.accept(tex_inlines(&note.text, note.span)).unwrap_or_default());
+        let [prefix, suffix] = [prefix, suffix].map(|note| {
+            self.builder
+                .accept(tex_inlines(&without_quote_marks(&note.text, mark.quotes), note.span))
+                .unwrap_or_default()
+        });
         let mut whole = InlineRun::default();
         whole.append(prefix, "", " ");
         for (index, key) in keys.iter().enumerate() {

@@ -163,7 +163,7 @@ impl<'r> Reader<'r, '_> {
                 self.builder.guard = outer_guard;
                 self.builder.depth -= 1;
             }
-            MarkKind::Cite(command) => self.cite_command(command, &mark.range, run),
+            MarkKind::Cite(command) => self.cite_command(command, mark, run),
             MarkKind::BracedKey => {
                 let key = self.snippet(&(mark.range.start + 2..mark.range.end - 1));
                 if !self.key(key, mark.range.start, run) {

@@ -43,7 +43,8 @@ impl Reader<'_, '_> {
 
     /// Adds what the `@` at `at` starts, and returns its end.
     fn mention(&mut self, at: usize, end: usize, run: &mut InlineRun) -> usize {
-        let is_address = self.masked[..at].ends_with(|c: char| c.is_ascii_alphanumeric() || c == '@');
+        let is_address =
+            self.masked[..at].ends_with(|c: char| c.is_ascii_alphanumeric() || c == '@' || c == '/' && self.is_in_link);
         let range = at + 1..at + 1 + if is_address { 0 } else { key_length(&self.masked[at + 1..end]) };
         if !range.is_empty() && self.key(self.snippet(&range), at, run) {
             return range.end;

@@ -94,3 +94,15 @@ fn every_shipped_report_compiles() {
         assert!(!text.contains("??") && !text.contains("[U+"), "{name}: {text}");
     }
 }
+
+#[test]
+#[ignore = "needs LaTeX"]
+fn numbered_citations_read_as_on_the_page() {
+    let front = "---\nbibliography: works.bib\ncitation-style: numbered\n---\n";
+    let project = Project::with_report(&format!("{front}First [@d], then [@b; @c], [@c; @b; @d] and @b [p. 3].\n"));
+    let entry = |key| format!("@misc{{{key}, author = {{Lee, A.}}, title = {{Work {key}}}}}\n");
+    project.write("works.bib", ["b", "c", "d"].map(entry).concat());
+    project.run(&["export", "report.md"]).succeeds();
+    let text = compile(&project.path("export/report.tex"));
+    assert_holds(&text, &["First [1], then [2,3], [1–3] and Lee [2, p. 3].", "[1] Lee A. Work d."]);
+}

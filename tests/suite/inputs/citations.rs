@@ -43,6 +43,7 @@ fn pandoc_s_forms_are_read() {
             ("[*see* @b{ii, A}, there; @c{}, 99 years on]", "(see Ross 1911, ii, A, there; Child 2008, 99 years on)"),
             ("@{o'e;1} and [-@{o'e;1}, p. 1]", "Odd (2002) and (2002, p. 1)"),
             ("@sol-gel's [link](https://example.org)", "Gel (2003)’s link"),
+            ("<https://example.org/@b>", "https://example.org/@b"),
             ("[as @b says](https://example.org)", "as Ross (1911) says"),
             ("[@b, where $x$ is `{eval} 1 + 1`]", "(Ross 1911, where «x» is 2)"),
         ],
@@ -65,6 +66,7 @@ fn latex_s_commands_are_read() {
             (r"`\cite{b}`", r"\cite{b}"),
         ],
     );
+    assert_reads(&with_front("", "> \\citep[see\n> also][]{b,\n> c}"), &["(see also Ross 1911; Child 2008)"]);
 }
 
 #[test]

@@ -31,6 +31,7 @@ fn names_are_read_as_bibtex_reads_them() {
             "author = {{Centers for Control, Care and Cure} and {Lee}, A.~B.}",
             "Centers for Control, Care and Cure and Lee, A. B.",
         ),
+        ("author = {CRUZ, ANA and Hay, SIM}", "CRUZ, A. and Hay, S. I. M."),
         ("author = {family=Berg, given=Jan, prefix=van der, useprefix=true}", "van der Berg, J."),
         ("author = {}, editor = {Ed, B.}, year = {}, date = {2019-05}", "Ed, B. (ed.) (2019)"),
     ]);
