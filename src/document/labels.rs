@@ -56,6 +56,14 @@ pub fn counter_of(label: &str) -> Option<Counter> {
     }
 }
 
+/// LaTeX's, bookdown's and pandoc-crossref's `fig:a` and `tab:a` as `fig-a` and `tbl-a`.
+pub(super) fn quarto_spelling(label: &str) -> String {
+    match label.split_once(':') {
+        Some((prefix, name)) => format!("{}-{name}", if prefix == "tab" { "tbl" } else { prefix }),
+        None => label.into(),
+    }
+}
+
 pub(super) fn used_twice(label: &Snippet, first: Span) -> Diagnostic {
     let error = Diagnostic::mistake(format!("the label `{}` is used twice", label.text)).at(label.span);
     match first == label.span {

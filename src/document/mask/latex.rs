@@ -26,6 +26,8 @@ pub enum Meaning {
     Maths,
     /// The whole command defines a macro.
     Definition,
+    /// bookdown's `(ref:name)`, which stands for the text that follows it at the start of a paragraph.
+    NamedText,
     Heading(usize),
     Text(&'static str),
     /// The combining mark for its argument.
@@ -79,7 +81,7 @@ const COMMANDS: &[(&str, usize, Meaning)] = &[
     ("newpage clearpage cleardoublepage pagebreak nopagebreak FloatBarrier noindent indent centering raggedright \
       smallskip medskip bigskip vfill scriptsize footnotesize small normalsize large Large singlespacing onehalfspacing \
       doublespacing linenumbers nolinenumbers maketitle tableofcontents protect xspace", 0, Meaning::Layout),
-    ("vspace pagestyle thispagestyle pagenumbering usepackage setmainfont setstretch", 1, Meaning::Layout),
+    ("index vspace pagestyle thispagestyle pagenumbering usepackage setmainfont setstretch", 1, Meaning::Layout),
     ("setlength", 2, Meaning::Layout),
 ];
 
@@ -129,6 +131,16 @@ impl Command {
         if let Some((meaning, label)) = bookdown.or_else(|| Some((number, label_after(text, start, "\\@ref(")?))) {
             let end = label.end + 1;
             return Some((Self { meaning, is_starred: false, arguments: vec![label] }, end));
+        }
+        if let Some(name) =
+            label_after(text, start, "(ref:").filter(|name| text[name.start..].starts_with(char::is_alphabetic))
+        {
+            let is_definition =
+                (start == 0 || text[..start].ends_with("\n\n")) && text[name.end + 1..].starts_with(' ');
+            let end = if is_definition { text.len() } else { name.end + 1 };
+            let arguments =
+                [start..name.end + 1, name.end + 1..end].into_iter().filter(|part| !part.is_empty()).collect();
+            return Some((Self { meaning: Meaning::NamedText, is_starred: false, arguments }, end));
         }
         text[start..].strip_prefix('\\')?;
         let mut end = name_end(text, start);

@@ -8,7 +8,7 @@ use crate::document::InlineKind;
 const ENVIRONMENTS: &str = "align alignat aligned array bmatrix cases displaymath eqnarray equation flalign gather \
     gathered math matrix multline pmatrix split vmatrix";
 /// The languages of the chunks that Quarto and R Markdown run.
-pub const ENGINES: &str = "r python julia asy awk bash c cc cpp cpp11 css d3 dot fortran fortran95 go haskell js \
+pub const ENGINES: &str = "r python python3 julia asy awk bash c cc cpp cpp11 css d3 dot fortran fortran95 go haskell js \
     javascript lua maple mathematica matlab maxima mermaid mysql node octave ojs perl psql rcpp rscript ruby rust sage \
     sas scala sh sql stan stata tikz verbatim zsh";
 const TEXT_COMMANDS: [&str; 6] = ["\\text{", "\\mbox{", "\\hbox{", "\\textrm{", "\\intertext{", "\\tag{"];

@@ -21,7 +21,7 @@ pub use attributes::Attributes;
 pub use citations::{CiteCommand, braced_key};
 pub use lines::without_quote_marks;
 pub use maths::{ENGINES, foreign_code_end, inline_code};
-pub use scanner::near;
+pub use scanner::{italic, near};
 pub use tables::{CellLines, DrawnTable};
 
 use scanner::Scanner;
@@ -127,8 +127,22 @@ pub fn mask(typed: &str) -> (String, Vec<SyntaxMark>) {
         masked.extend(std::iter::repeat_n(if mark.kind.is_block() { '_' } else { FILLER }, mark.range.len()));
     }
     masked.push_str(&typed[masked.len()..]);
-    // Some keyboards type a no-break space after the `#` of a heading.
-    (masked.replace("#\u{A0}", "#  "), marks)
+    (masked.split_inclusive('\n').map(as_commonmark).collect(), marks)
+}
+
+/// A line with other spellings of CommonMark's own signs replaced, byte for byte.
+fn as_commonmark(line: &str) -> String {
+    match line.trim_start() {
+        item if item.starts_with("#. ") => line.replacen('#', "1", 1),
+        // Emacs draws the rule under a table's header as `|---+---|`.
+        rule if rule.starts_with("|-") && rule.chars().all(|c| "|-+: \n".contains(c)) => line.replace('+', "|"),
+        // Some keyboards type a no-break space after the `#` of a heading.
+        _ => line.replace("#\u{A0}", "#  "),
+    }
+}
+
+pub fn is_verbatim_html(block: &str) -> bool {
+    VERBATIM_TAGS.iter().any(|tag| block.trim_start().starts_with(tag))
 }
 
 /// Code blocks, link definitions and the like, in which nothing is marked.
@@ -137,9 +151,7 @@ fn verbatim_ranges(typed: &str) -> Vec<Range<usize>> {
     let mut ranges: Vec<_> = events.reference_definitions().iter().map(|(_, link)| link.span.clone()).collect();
     ranges.extend(events.filter_map(|(event, range)| match event {
         Event::Start(Tag::CodeBlock(_)) => Some(range),
-        Event::Start(Tag::HtmlBlock) => {
-            VERBATIM_TAGS.iter().any(|tag| typed[range.clone()].trim_start().starts_with(tag)).then_some(range)
-        }
+        Event::Start(Tag::HtmlBlock) => is_verbatim_html(&typed[range.clone()]).then_some(range),
         _ => None,
     }));
     ranges.sort_by_key(|range| range.start);

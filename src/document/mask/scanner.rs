@@ -62,7 +62,7 @@ impl<'a> Scanner<'a> {
             b':' if at == self.line.content => self.division(at),
             b':' | b'.' => self.address(at),
             b'-' | b'+' if at == self.line.content => self.table(at),
-            b'(' if bytes.get(at + 1) == Some(&b'\\') => self.command(at),
+            b'(' => self.command(at),
             b'\\' => self.cite(at).or_else(|| self.backslash(at)),
             b'@' => braced_key(self.near(at)).map(|length| self.mark(at..at + length, MarkKind::BracedKey)),
             b'`' => Some(self.code(at)),
@@ -316,10 +316,13 @@ impl<'a> Scanner<'a> {
     /// A superscript or a subscript is a few letters, digits and signs, so `x^2+y^2` and `~5-~9` are text.
     fn script(&mut self, at: usize) -> Option<usize> {
         let (sign, rest) = self.near(at).split_at(1);
-        let inner = rest.split(|c: char| !c.is_alphanumeric() && !"+-−.,\\*†‡§®™°".contains(c)).next()?;
+        let word = |text: &'a str| text.split(|c: char| !c.is_alphanumeric() && !"+-−.,\\*†‡§®™°".contains(c)).next();
+        let bracketed = || rest.get(..word(rest.strip_prefix('(')?)?.len() + 2).filter(|inner| inner.ends_with(')'));
+        let inner = bracketed().or_else(|| word(rest))?;
         let after = rest[inner.len()..].strip_prefix(sign)?;
-        let is_apart = self.typed[..at].ends_with(['[', '~', '/'])
-            || inner.contains(['*', '\\']) && inner.contains(char::is_alphabetic);
+        // As in `x^*+y^*`, but not in `K~*m*~`.
+        let is_starred = inner.contains(['*', '\\']) && inner.contains(char::is_alphabetic) && italic(inner).is_none();
+        let is_apart = self.typed[..at].ends_with(['[', '~', '/']) || is_starred;
         let goes_on = after.starts_with(|c: char| {
             c.is_ascii_digit() || "[({~".contains(c) || sign == "^" && c.is_alphabetic() && inner.contains(['+', '-'])
         });
@@ -357,6 +360,11 @@ impl<'a> Scanner<'a> {
                 .then(|| self.mark(at + 1..at + 2, MarkKind::Mistake("cannot read these attributes", ATTRIBUTES_HINT))),
         }
     }
+}
+
+/// The word in `*word*`.
+pub fn italic(script: &str) -> Option<&str> {
+    script.strip_prefix('*')?.strip_suffix('*').filter(|word| !word.is_empty() && !word.contains(['*', '\\']))
 }
 
 /// The name in the braces at `brace`, after a `\begin` or `\end`.

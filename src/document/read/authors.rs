@@ -95,7 +95,9 @@ impl Builder<'_> {
             return Ok(vec![find(&id.text).ok_or_else(|| unknown(id, Diagnostic::mistake))?]);
         }
         let Node::Scalar(typed) = node else { return Ok(vec![affiliation(node)?.text]) };
-        let ids: Vec<&str> = typed.text.split([',', ';', ' ']).filter(|id| !id.is_empty()).collect();
+        // A sign among them, as in `1,*`, marks a note.
+        let ids: Vec<&str> =
+            typed.text.split([',', ';', ' ']).filter(|id| id.contains(char::is_alphanumeric)).collect();
         let found: Vec<Snippet> = ids.iter().filter_map(|id| find(id)).collect();
         if found.len() == ids.len() {
             return Ok(found);

@@ -7,8 +7,8 @@ use pulldown_cmark::{BlockQuoteKind, CodeBlockKind, Event, Tag, TagEnd};
 use super::inlines::{is_inline, trim};
 use super::{Reader, front};
 use crate::diagnostic::Diagnostic;
-use crate::document::mask::MarkKind;
 use crate::document::mask::latex::{Command, Meaning};
+use crate::document::mask::{self, MarkKind};
 use crate::document::tree::{Block, Heading, Inline};
 
 impl Reader<'_, '_> {
@@ -56,6 +56,7 @@ impl Reader<'_, '_> {
                 let content = self.inlines();
                 self.events.next();
                 if let Some(content) = self.caption_table(content, range, blocks) {
+                    self.warn_of_lost_structure(range);
                     self.paragraph(content, Block::Paragraph, blocks);
                 }
                 return;
@@ -130,6 +131,13 @@ impl Reader<'_, '_> {
                 }
                 range.start = mark.range.end;
             }
+        }
+        let has_markdown =
+            |inline: &Inline| matches!(inline, Inline::Html(html) if html.contains("](") || html.contains("**"));
+        if content.iter().any(has_markdown) && !mask::is_verbatim_html(self.typed(whole)) {
+            let warning =
+                Diagnostic::warning("Markdown right after an HTML tag is shown as typed").at(self.span(whole));
+            self.builder.report(warning.hint("put an empty line after the tag"));
         }
         if is_comment {
             let error = Diagnostic::mistake("this comment is never closed").at(self.span(whole));

@@ -6,7 +6,7 @@ use super::{Builder, Reader};
 use crate::diagnostic::Diagnostic;
 use crate::document::labels::counter_of;
 use crate::document::mask::ENGINES;
-use crate::document::tree::{Block, Caption, Counter, Inline, Style};
+use crate::document::tree::{Block, Caption, Counter, Image, Inline, Style};
 use crate::source::yaml::{self, Node};
 use crate::source::{Snippet, Span};
 
@@ -61,7 +61,7 @@ impl Builder<'_> {
 impl Reader<'_, '_> {
     /// What a fence shows if its `header`, from after the brace, names an engine.
     pub(super) fn chunk(&mut self, header: &Snippet, lines: &[Snippet]) -> Option<Vec<Block>> {
-        let engine = header.text.split([' ', '\t', ',', ';', '}']).next().unwrap_or_default().to_lowercase();
+        let engine = header.text.split([' ', '\t', ',', ';', '}']).next().unwrap_or_default().to_ascii_lowercase();
         let is_among = |engines: &str| engines.split_whitespace().any(|known| known == engine);
         if !is_among(ENGINES) && !is_among(PROSE_ENGINES) {
             return None;
@@ -87,44 +87,50 @@ impl Reader<'_, '_> {
 
     /// The caption and the number of the figure or table that a chunk would make, so that references to it hold.
     fn chunk_output(&mut self, options: &ChunkOptions, code: &Snippet) -> Option<Block> {
-        let table_caption = options.get("tbl-cap").cloned().or_else(|| kable_caption(code));
+        // In R Markdown a table's caption is an argument of `kable`.
+        let is_kable = code.text.contains("kable(") || code.text.contains("kbl(");
+        let argument = || string_after(code, "caption", '=').filter(|_| is_kable);
+        let table_caption = options.get("tbl-cap").cloned().or_else(argument);
         let (prefix, text) = match (options.get("fig-cap"), &table_caption) {
             (None, Some(text)) => ("tab", Some(text)),
             (text, _) => ("fig", text),
         };
-        let label = match options.get("label") {
-            Some(label) if matches!(counter_of(&label.text), Some(Counter::Figure | Counter::Table)) => {
-                Some(label.clone())
+        let picture = string_after(code, "include_graphics", '(').and_then(|path| self.image_file(&path).ok());
+        let picture = picture.map(|file| {
+            let alternative = options.get("fig-alt").map(|text| text.text.clone()).unwrap_or_default();
+            Block::Paragraph(vec![Inline::Image(Image { file, alternative, title: String::new(), width: None })])
+        });
+        let floats = |label: &Snippet| matches!(counter_of(&label.text), Some(Counter::Figure | Counter::Table));
+        let label = match (options.get("label"), text) {
+            (Some(label), _) if floats(label) => label.clone(),
+            (_, None) => return picture,
+            // As bookdown refers to it.
+            (Some(label), _) => Snippet::new(format!("{prefix}:{}", label.text), label.span),
+            // It is the label that makes it a table, so it must have one.
+            (None, Some(text)) => {
+                Snippet::new(format!("{prefix}:unnamed-{}", self.builder.parsed.document.index.labels.len()), text.span)
             }
-            _ if text.is_none() => return None,
-            // As bookdown refers to it. It is the label that makes it a table, so one without gets its place for a name.
-            Some(label) => Some(Snippet::new(format!("{prefix}:{}", label.text), label.span)),
-            None => text.map(|text| {
-                Snippet::new(format!("{prefix}:{}", self.builder.parsed.document.index.labels.len()), text.span)
-            }),
         };
-        let mut parts = Vec::new();
+        let mut content = Vec::from_iter(picture);
         for (number, text) in (1..).zip(options.all("fig-subcap").chain(options.all("tbl-subcap"))) {
-            let label = label.as_ref().map(|label| Snippet::new(format!("{}-{number}", label.text), text.span));
-            parts.push(self.absent_float(label, Some(text), Vec::new()));
+            let label = Snippet::new(format!("{}-{number}", label.text), text.span);
+            content.push(self.absent_float(label, Some(text), Vec::new()));
         }
-        Some(self.absent_float(label, text, parts))
+        Some(self.absent_float(label, text, content))
     }
 
     /// A figure or table that some code would make.
-    pub(super) fn absent_float(
-        &mut self,
-        label: Option<Snippet>,
-        text: Option<&Snippet>,
-        mut content: Vec<Block>,
-    ) -> Block {
+    pub(super) fn absent_float(&mut self, label: Snippet, text: Option<&Snippet>, mut content: Vec<Block>) -> Block {
         if content.is_empty() {
             let remark =
                 Inline::Styled(Style::Emphasis, vec![Inline::Text("Not shown, as its code was not run.".into())]);
             content.push(Block::Paragraph(vec![remark]));
         }
         let text = text.map(|text| self.builder.phrase(text)).unwrap_or_default();
-        Block::Float { content, caption: Caption { label: self.builder.label(label), text, ..Caption::default() } }
+        Block::Float {
+            content,
+            caption: Caption { label: self.builder.label(Some(label)), text, ..Caption::default() },
+        }
     }
 }
 
@@ -193,10 +199,9 @@ fn string(code: &Snippet) -> Option<Snippet> {
     }
 }
 
-/// In R Markdown a table's caption is an argument of `kable`.
-fn kable_caption(code: &Snippet) -> Option<Snippet> {
-    let call = &code.text[code.text.find("kable(").or_else(|| code.text.find("kbl("))?..];
-    let value = call.split_once("caption")?.1.trim_start().strip_prefix('=')?.trim_start();
+/// The string in `name = "…"` or `name("…")`. It is empty if an expression stands there.
+fn string_after(code: &Snippet, name: &str, sign: char) -> Option<Snippet> {
+    let value = code.text.split_once(name)?.1.trim_start().strip_prefix(sign)?.trim_start();
     let value = code.slice(code.text.len() - value.len()..code.text.len());
     Some(string(&value).unwrap_or_else(|| value.slice(0..0)))
 }

@@ -15,6 +15,7 @@ use crate::source::{Snippet, Span};
 /// The options that belong to the page, not to the computation.
 const PAGE_OPTIONS: [&str; 3] = ["label", "caption", "show"];
 const KINDS_WITH_LINES: [&str; 2] = ["model", "let"];
+const FENCES: [&str; 2] = ["```", "~~~"];
 
 type PageOptions = Vec<(Snippet, Node)>;
 
@@ -30,8 +31,17 @@ impl Reader<'_, '_> {
                 let first_line = self.typed(whole).lines().next().unwrap_or_default().trim_end();
                 let header = first_line.split_once('{').map_or("", |(_, header)| header.trim_start());
                 let end = whole.start + first_line.len();
-                let chunk = self.chunk(&self.snippet(&(end - header.len()..end)), &lines);
-                chunk.unwrap_or_else(|| self.directive(lines, whole).into_iter().collect())
+                let header = self.snippet(&(end - header.len()..end));
+                let Some(blocks) = self.chunk(&header, &lines) else {
+                    return self.directive(lines, whole).into_iter().collect();
+                };
+                // A chunk may show shorter fences, but must not swallow the next one.
+                let fence = &first_line[..first_line.len() - first_line.trim_start_matches(['`', '~']).len()];
+                let opens = |line: &Snippet| line.text.trim_start().starts_with(fence);
+                if !ends_with_fence(self.typed(whole), fence) || lines.iter().any(opens) {
+                    self.builder.report_loss(never_closed("chunk", header.span));
+                }
+                blocks
             }
             None if info == "math" => vec![Block::Paragraph(vec![self.equation(&content(), None)])],
             _ => {
@@ -99,13 +109,19 @@ fn heading(line: &Snippet) -> Result<(Snippet, Option<Snippet>)> {
 }
 
 fn check_closed(fenced: &Snippet, first_line: &Snippet, lines: &[Snippet]) -> Result<()> {
-    let is_fence = |text: &str| text.trim_start().starts_with("```") || text.trim_start().starts_with("~~~");
-    let last_line = fenced.text.trim_end().rsplit_once('\n').map_or("", |(_, last)| last);
-    if is_fence(last_line.trim_start_matches([' ', '\t', '>'])) && !lines.iter().any(|line| is_fence(&line.text)) {
-        return Ok(());
-    }
-    let error = Diagnostic::mistake("this directive is never closed").at(first_line.span);
-    Err(error.hint("end it with a line of as many backticks as open it"))
+    let is_closed = FENCES.iter().any(|fence| ends_with_fence(&fenced.text, fence));
+    let is_fence = |line: &Snippet| FENCES.iter().any(|fence| line.text.trim_start().starts_with(fence));
+    if is_closed && !lines.iter().any(is_fence) { Ok(()) } else { Err(never_closed("directive", first_line.span)) }
+}
+
+fn ends_with_fence(fenced: &str, fence: &str) -> bool {
+    let last_line = fenced.trim_end().rsplit_once('\n').map_or("", |(_, last)| last);
+    last_line.trim_start_matches([' ', '\t', '>']).starts_with(fence)
+}
+
+fn never_closed(what: &str, place: Span) -> Diagnostic {
+    let error = Diagnostic::mistake(format!("this {what} is never closed")).at(place);
+    error.hint("end it with a line of as many backticks as open it")
 }
 
 /// Takes the page's options out of a body: from `#|` lines, and from the top of its YAML.

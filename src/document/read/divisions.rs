@@ -6,7 +6,7 @@ use super::layouts::{Layout, is_pictures};
 use super::{DEEPEST, Reader, too_deep};
 use crate::diagnostic::{Diagnostic, Result, nearest};
 use crate::document::PassageTest;
-use crate::document::labels::{STATEMENTS, counter_of};
+use crate::document::labels::{STATEMENTS, counter_of, quarto_spelling};
 use crate::document::mask::Attributes;
 use crate::document::tree::{Block, CALLOUTS, Caption, Counter, Heading, Inline, Statement, Style};
 use crate::source::Snippet;
@@ -82,7 +82,7 @@ pub(super) fn classify(
     mut content: Vec<Block>,
     layout: Layout,
 ) -> Block {
-    let counter = label.as_ref().and_then(|label| counter_of(&label.text));
+    let counter = label.as_ref().and_then(|label| counter_of(&quarto_spelling(&label.text)));
     let has_class = |name: &str| classes.iter().any(|class| class.eq_ignore_ascii_case(name));
     let callout = CALLOUTS.into_iter().find(|kind| has_class(&format!("callout-{kind}")));
     let word = match counter {

@@ -223,7 +223,9 @@ impl<'r> Reader<'r, '_> {
                 let style =
                     if self.typed(&mark.range).starts_with('^') { Style::Superscript } else { Style::Subscript };
                 let text = unescaped(self.typed(&mark.range).trim_matches(['^', '~'])).replace('-', "−");
-                Inline::Styled(style, vec![Inline::Text(text)])
+                let italic =
+                    mask::italic(&text).map(|word| Inline::Styled(Style::Emphasis, vec![Inline::Text(word.into())]));
+                Inline::Styled(style, vec![italic.unwrap_or(Inline::Text(text))])
             }
             MarkKind::InlineCode => {
                 let (kind, code, _) = mask::inline_code(&self.origin.text, mark.range.start)?;

@@ -87,6 +87,11 @@ impl Reader<'_, '_> {
             Meaning::Code => Inline::Code(unescaped(&argument(self, 0).text)),
             Meaning::Maths => self.maths(&self.unquoted(&mark.range, mark.quotes)),
             Meaning::Definition => self.builder.define(self.origin, command, mark.range.clone()),
+            Meaning::NamedText if command.arguments.len() > 1 => {
+                self.builder.macros.insert(argument(self, 0).text, argument(self, 1).trimmed());
+                return Vec::new();
+            }
+            Meaning::NamedText => return self.unknown_latex(&mark.range),
             Meaning::Text(words) => text(words),
             Meaning::Accent(accent) => {
                 Inline::Text(argument(self, 0).text.replace("\\i", "i").chars().chain([accent]).nfc().collect())
@@ -168,6 +173,7 @@ fn remedy_for(command: &str) -> &'static str {
         "theorem" | "lemma" | "corollary" | "proposition" | "definition" | "remark" | "proof" => {
             "put a statement between `::: {#thm-name}` and `:::`, and a proof between `::: proof` and `:::`"
         }
+        name if name.starts_with("(ref:") => "define it earlier, in a paragraph that starts with it",
         "input" | "include" => "write `{{< include _part.md >}}`",
         _ => "write it in Markdown; maths goes between dollars, with no space inside them; `\\\\` is a backslash",
     }

@@ -83,7 +83,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn image_file(&self, target: &Snippet) -> Result<FileId> {
+    pub(super) fn image_file(&self, target: &Snippet) -> Result<FileId> {
         let file = self.builder.sources.bytes(&decoded(&target.text, target))?;
         match IMAGE_EXTENSIONS.contains(&file.extension().as_str()) {
             true => Ok(file.id),

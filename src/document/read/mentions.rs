@@ -8,7 +8,7 @@ use super::Reader;
 use super::citations::{citation, cited, is_narrative};
 use super::inlines::InlineRun;
 use crate::diagnostic::Severity;
-use crate::document::labels::counter_of;
+use crate::document::labels::{counter_of, quarto_spelling};
 use crate::document::mask::FILLER;
 use crate::document::tree::{CitedForm, Inline, MentionForm};
 use crate::source::Snippet;
@@ -66,6 +66,13 @@ impl Reader<'_, '_> {
         }
         if counter_of(&key.text).is_some() {
             self.builder.parsed.document.index.references.push(key.clone());
+            run.content.push(Inline::Mention { key, form: MentionForm::Narrative, content: Vec::new() });
+            return true;
+        }
+        // pandoc-crossref's `@fig:a`.
+        if key.text.contains(':') && counter_of(&quarto_spelling(&key.text.to_ascii_lowercase())).is_some() {
+            key.text[..1].make_ascii_lowercase();
+            let key = self.loose_reference(key);
             run.content.push(Inline::Mention { key, form: MentionForm::Narrative, content: Vec::new() });
             return true;
         }

@@ -1,10 +1,12 @@
 //! What Pandoc reads in a paragraph of CommonMark: figures, definitions, and lines that are kept apart.
 
 use std::mem::take;
+use std::ops::Range;
 
 use super::Reader;
 use super::inlines::trim;
 use super::layouts::is_space;
+use crate::diagnostic::Diagnostic;
 use crate::document::tree::{Block, Caption, Inline};
 
 const DEFINITION_MARKS: [&str; 2] = [": ", "~ "];
@@ -41,6 +43,25 @@ impl Reader<'_, '_> {
             keep_lines(&mut content);
             blocks.push(block(content));
         }
+    }
+
+    /// Warns of a paragraph that was meant for a table, or for one of Pandoc's numbered examples.
+    pub(super) fn warn_of_lost_structure(&mut self, range: &Range<usize>) {
+        let is_rule = |line: &str| {
+            let line = line.trim_start_matches([' ', '>']);
+            line.chars().all(|c| "|+-=: ".contains(c))
+                && line.split(['|', '+', ' ']).filter(|run| run.len() > 2).count() > 1
+        };
+        let text = &self.masked[range.clone()];
+        let (message, hint) = if text.contains('\n') && text.lines().any(is_rule) {
+            let hint = "put an empty line before it, and give its header and its rule as many cells as each other";
+            ("this looks like a table, but is read as a paragraph", hint)
+        } else if text.starts_with("(@)") {
+            ("examples marked `(@)` are not numbered", "number them as `1.`, or write `::: {#exm-name}`")
+        } else {
+            return;
+        };
+        self.builder.report(Diagnostic::warning(message).at(self.span(range)).hint(hint));
     }
 }
 

@@ -27,7 +27,7 @@ impl Reader<'_, '_> {
             ("pagebreak", _) => Ok(Vec::new()),
             ("embed", Some(label)) => {
                 self.builder.note_foreign_code(shortcode.span);
-                Ok(vec![self.absent_float(Some(Snippet::new(label, argument.span)), None, Vec::new())])
+                Ok(vec![self.absent_float(Snippet::new(label, argument.span), None, Vec::new())])
             }
             _ if nearest(name, &["include"]).is_some() => {
                 Err(Diagnostic::mistake(format!("unknown shortcode `{name}`")).suggest(name, ["include"]))

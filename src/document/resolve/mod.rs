@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Document;
 use super::bibliography::Citations;
-use super::labels::MOST_SUGGESTIONS;
+use super::labels::{MOST_SUGGESTIONS, quarto_spelling};
 use super::tree::{Block, Destination, Heading, Inline, MathsPart, MentionForm, Style};
 use super::walk::{self, Visitor, plain_text};
 use crate::diagnostic::{Diagnostic, Result, Severity, quoted};
@@ -121,7 +121,7 @@ impl Linker<'_> {
     fn loose_reference(&mut self, label: &mut Snippet, form: MentionForm) -> Vec<Inline> {
         // bookdown's `thm:a` is what is labelled `a`, or in Quarto's spelling `thm-a`.
         let bare = label.text.split_once(':').map(|(_, name)| name.to_string());
-        let spellings = [Some(label.text.clone()), Some(label.text.replace("tab:", "tbl-").replace(':', "-")), bare];
+        let spellings = [Some(label.text.clone()), Some(quarto_spelling(&label.text)), bare];
         let mut spellings = spellings.into_iter().flatten();
         let own = spellings.clone().find(|id| self.page.targets.contains_key(id));
         let linked = match own.or_else(|| spellings.find(|id| self.homes.contains_key(id))) {

@@ -7,7 +7,7 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::{Evaluated, PageLabels};
 use crate::diagnostic::Diagnostic;
-use crate::document::labels::{counter_of, used_twice};
+use crate::document::labels::{counter_of, quarto_spelling, used_twice};
 use crate::document::tree::{Block, Caption, Counter, EquationNumber, Heading, Inline, MathsPart, NumberKind, letters};
 use crate::document::walk::{self, Visitor, plain_text};
 use crate::exhibit::Exhibit;
@@ -209,9 +209,9 @@ impl Visitor for Numberer<'_> {
             Block::Float { content, caption } => {
                 hoist_label(&mut caption.label, &mut caption.text);
                 let label = caption.label.as_ref().map_or("", |label| &label.text);
-                let is_table = match counter_of(label) {
+                let is_table = match counter_of(&quarto_spelling(label)) {
                     Some(counter @ (Counter::Table | Counter::Figure)) => counter == Counter::Table,
-                    _ => label.starts_with("tab:") || matches!(content[..], [Block::Table(_)]),
+                    _ => matches!(content[..], [Block::Table(_)]),
                 };
                 self.caption(if is_table { Counter::Table } else { Counter::Figure }, caption);
                 if let (Some(whole), None) = (&caption.number, &caption.letter) {

@@ -1,6 +1,7 @@
 //! `foldout export`.
 
 mod articles;
+mod documents;
 mod figures;
 mod files;
 mod latex;

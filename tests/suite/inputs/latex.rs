@@ -63,6 +63,7 @@ fn equations_have_the_numbers_that_latex_gives_them() {
             "«a (1a); b (1b)» «c» (1c) «d = ^(1b) e» (2) (1)",
         ),
         ("\\begin{equation} x (\\#eq:a) \\end{equation} see \\@ref(eq:a)", "«x» (1) see (1)"),
+        ("$$x$$ {#eq:a} @Eq:a, [-@eq:a]", "«x» (1) Equation 1, 1"),
         ("$$x \\label{eq-a}$$ @eq-a, \\ref{eq-b} $$y$$ {#eq-b}", "«x» (1) Equation 1, 2 «y» (2)"),
     ]);
     assert_warned("$$x \\label{rate}$$ \\eqref{rat}", "did you mean `rate`?", "report.md:1:27");

@@ -22,6 +22,7 @@ fn grid_simple_and_multiline_tables_are_tables() {
             "| Long head | Text | one | some more | 2 | b",
         ),
         ("- item\n\n  a    b\n  ---  ---\n  1    2", "item | a | b | 1 | 2"),
+        ("| a | b |\n|---+---|\n| 1 | 2 |", "| a | b | 1 | 2"),
         ("Title\n-----\ntext\n\n--- --- ---\n\nmore", "1 Title text more"),
     ]);
     let project =
@@ -38,6 +39,7 @@ fn text_that_leaves_its_cell_is_kept_whole_and_warned_of() {
     assert!(text.ends_with("| 1 | 2345"), "{text}");
     let text = assert_warned("+-------+\n| both  |\n+---+---+\n| a | b |\n+---+---+", "spans several", "report.md:2:2");
     assert!(text.ends_with("| both | | a | b"), "{text}");
+    assert_warned("| a | b | c |\n|---|---|\n| 1 | 2 |", "looks like a table", "report.md:1:1");
 }
 
 #[test]
@@ -117,8 +119,20 @@ fn chunks_are_listings_under_one_warning() {
     ] {
         assert!(text.contains(fragment), "no `{fragment}` in:\n{text}");
     }
+    for unclosed in ["````{r}\nx\n```\n\nText", "```{r}\nx\n\nText\n\n```{r}\ny\n```"] {
+        build(&Project::with_report(unclosed)).fails_with(&["chunk is never closed", "report.md:1:"]);
+    }
     build(&Project::with_report("```{simulat run}\nuntil: 1\n```")).fails_with(&["did you mean `simulate`?"]);
     build(&Project::with_report("```{plot, x=1}\n```")).fails_with(&["a directive is headed"]);
+}
+
+#[test]
+fn a_chunk_that_includes_a_picture_shows_it() {
+    let chunk = "```{r map, fig.cap='(ref:map)'}\nknitr::include_graphics(\"a.svg\")\n```";
+    let project = Project::with_report(&format!("Text\n\n(ref:map) A *map*.\n\n{chunk}\n\n\\@ref(fig:map)"));
+    project.write("a.svg", "<svg/>");
+    assert_reads(&project, &["Text knitr::include_graphics(\"a.svg\") Figure 1. A map. 1"]);
+    assert!(project.read("site/report.html").contains("<img"));
 }
 
 #[test]
@@ -161,11 +175,20 @@ fn definitions_tabs_and_shortcodes_are_read() {
         ("::: panel-tabset\n## One\na\n\n## Two\nb\n:::\n\n## Next", "One a Two b 1 Next"),
         ("In {{< meta title >}}.\n\n{{< pagebreak >}}", "In T."),
     ]);
-    let project = Project::with_report("Term\n: Meaning\n\n(a) one\n(b) two\n\n| line\n| other\n\nLee^1,\\*^");
+    let project = Project::with_report(
+        "Term\n: Meaning\n\n(a) one\n(b) two\n\n| line\n| other\n\nLee^1,\\*^ K~*m*~ x^(a)^\n\n#. item",
+    );
     build(&project).succeeds();
-    for html in ["<dt>Term</dt>", "(a) one<br>\n(b) two", "line<br>\nother", "Lee<sup>1,*</sup>"] {
+    for html in [
+        "<dt>Term</dt>",
+        "(a) one<br>\n(b) two",
+        "line<br>\nother",
+        "Lee<sup>1,*</sup> K<sub><em>m</em></sub> x<sup>(a)</sup>",
+        "<li>item",
+    ] {
         assert!(project.read("site/report.html").contains(html), "{html}");
     }
     assert_warned("{{< video a.mp4 >}} {{< video b.mp4 >}}", "shortcode `video`", "report.md:1:5");
+    assert_warned("<center>\n![A](a.png)\n</center>", "empty line after the tag", "report.md:1:1");
     assert_warned("---\ndate: today\n---\n", "each build differ", "report.md:2:7");
 }
