@@ -1,4 +1,4 @@
-//! A store of bytes by key on disk. Damage or a read-only folder only ever causes a miss.
+//! A store of bytes by key. Damage or a read-only folder only ever causes a miss.
 
 mod secret;
 
@@ -31,9 +31,7 @@ impl Key {
     }
 }
 
-#[derive(Default)]
 pub enum Cache {
-    #[default]
     Disabled,
     /// For one run, which can then share results among the variants of a page.
     Memory(Mutex<FxHashMap<Key, Vec<u8>>>),

@@ -1,5 +1,8 @@
 //! Everything in a report that is computed. The tree refers to these by index.
 
+use std::collections::BTreeMap;
+
+use crate::expr::name::canonical;
 use crate::source::parameters::Description;
 use crate::source::{Snippet, Span, yaml::Node};
 
@@ -17,6 +20,14 @@ pub struct Computations {
     pub inlines: Vec<InlineCode>,
     /// A condition comes after the one that guards it.
     pub conditions: Vec<PassageTest>,
+}
+
+impl Computations {
+    /// The TeX of each name that has its own, without any dollar signs around it.
+    pub fn symbol_table(&self) -> BTreeMap<String, Snippet> {
+        let bare = |tex: &Snippet| Snippet::new(tex.text.trim().trim_matches('$'), tex.span);
+        self.symbols.iter().map(|(name, tex)| (canonical(&name.text), bare(tex))).collect()
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -8,6 +8,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::directive::Context;
 use crate::expr::{self, name::canonical};
 use crate::source::Snippet;
+use crate::value::Value;
 
 /// Each combination of values is a computation of the whole report.
 const MOST_COMBINATIONS: usize = 64;
@@ -67,7 +68,7 @@ fn parameter(engine: &Engine, name: &Snippet, listed: &[Snippet], built: &[Repor
     let built = values.iter().position(|value| current.is_some_and(|it| it.value == *value)).unwrap_or_else(|| {
         // One that follows from other parameters moves with them, and so has no value to show.
         let fixed = current.filter(|it| it.is_overridden || lines.iter().all(|(_, line)| line.is_value()));
-        let size = |value: &crate::value::Value| value.to_json().as_f64();
+        let size = |value: &Value| value.to_json().as_f64();
         let place = values.iter().take_while(|value| fixed.is_some_and(|it| size(value) < size(&it.value))).count();
         choices.insert(place, (fixed.map_or("as written".into(), |it| it.value.to_string()), None));
         place

@@ -70,9 +70,7 @@ impl Outline {
                 Err(error) => outline.errors.push(error),
             }
         }
-        for (name, tex) in &computations.symbols {
-            outline.symbols.insert(canonical(&name.text), tex.text.trim().trim_matches('$').to_string());
-        }
+        outline.symbols = computations.symbol_table().into_iter().map(|(name, tex)| (name, tex.text)).collect();
         computations.directives.iter().for_each(|directive| outline.add(directive));
         outline.catalogue = outline.catalogue_of(computations);
         outline

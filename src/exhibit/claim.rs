@@ -133,10 +133,14 @@ impl Claim {
         }
     }
 
-    /// Whether the computed value may read otherwise than the claimed one, and so belongs beside the verdict.
-    pub fn needs_computed(&self) -> bool {
-        matches!(self.verdict, Verdict::Erratum | Verdict::Differs | Verdict::NotApplicable)
-            || self.match_in_words().is_some()
+    /// Whether the computed value belongs beside the verdict: it may read otherwise than the claimed one, or
+    /// that one does not stand there.
+    pub fn needs_computed(&self, is_beside_claimed: bool) -> bool {
+        match self.verdict {
+            Verdict::Exact | Verdict::Agrees => !is_beside_claimed || self.match_in_words().is_some(),
+            Verdict::Erratum | Verdict::Differs | Verdict::NotApplicable => true,
+            Verdict::Unresolved => false,
+        }
     }
 
     /// The claim as `check` and `results.json` give it.

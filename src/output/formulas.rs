@@ -1,21 +1,27 @@
 //! A report's formulas, with its computed values put into them.
 
-use super::printed;
+use super::{Macros, printed};
 use crate::diagnostic::Diagnostic;
 use crate::document::tree::{Maths, MathsPart, NumberKind};
 use crate::evaluate::{Checked, InlineResult, Provenance, Report};
 use crate::source::{Sources, Span};
-use crate::typeset::{LONGEST_FORMULA, TexError};
+use crate::typeset::{LONGEST_FORMULA, Mode, ParsedTex, Showing, TexError, mark};
 use crate::value::Value;
-
-const DEFINING_COMMANDS: [&str; 4] = ["command", "\\def", "\\let", "\\DeclareMathOperator"];
 
 #[derive(Default)]
 pub struct Formula<'a> {
+    /// With a mark in the place of each value.
     pub tex: String,
+    /// The TeX of each distinct value, and which of those each claim is.
+    inserts: Vec<String>,
+    claimed: Vec<usize>,
+    /// The bytes of the values, each as often as it is used.
+    inserted: usize,
     pub values: Vec<(&'a Value, &'a Provenance)>,
     pub claims: Vec<&'a Checked>,
-    span: Span,
+    /// Whether a verdict after the formula stands right beside its number. Known once it is parsed.
+    pub ends_with_claim: bool,
+    pub(super) span: Span,
 }
 
 impl<'a> Formula<'a> {
@@ -23,7 +29,7 @@ impl<'a> Formula<'a> {
         let mut formula = Self { span: maths.span, ..Self::default() };
         for part in &maths.parts {
             match part {
-                _ if formula.tex.len() > LONGEST_FORMULA => break,
+                _ if formula.is_too_long() => break,
                 MathsPart::Tex(typed) => formula.tex.push_str(typed),
                 MathsPart::Number(number) if number.text.is_empty() || number.kind == NumberKind::Group => {}
                 MathsPart::Number(number) => formula.tex += &format!("\\tag{{\\text{{{}}}}}", number.text),
@@ -34,12 +40,13 @@ impl<'a> Formula<'a> {
                 }
                 MathsPart::Computed(index) => match &report.inlines[*index] {
                     Some(InlineResult::Value(value, provenance)) => {
-                        formula.tex += &format!("{{{}}}", value.to_tex());
+                        formula.insert(value.to_tex());
                         formula.values.push((value, provenance));
                     }
                     Some(InlineResult::Claim(claim)) => {
                         let checked = &report.claims[*claim];
-                        formula.tex += &format!("{{{}}}", printed::tex(&checked.claim));
+                        let index = formula.insert(printed::tex(&checked.claim));
+                        formula.claimed.push(index);
                         formula.claims.push(checked);
                     }
                     None => {}
@@ -49,11 +56,55 @@ impl<'a> Formula<'a> {
         formula
     }
 
-    /// For a formula that shows nothing: keeps its macros for those that follow.
-    pub fn add_macros_to(&self, definitions: &mut String) {
-        if DEFINING_COMMANDS.iter().any(|command| self.tex.contains(command)) && !definitions.contains(&self.tex) {
-            definitions.extend([&self.tex, "\n"]);
+    fn is_too_long(&self) -> bool {
+        self.tex.len() + self.inserted > LONGEST_FORMULA
+    }
+
+    fn insert(&mut self, tex: String) -> usize {
+        self.inserted += tex.len();
+        let index = self.inserts.iter().position(|known| *known == tex).unwrap_or(self.inserts.len());
+        self.inserts.extend((index == self.inserts.len()).then_some(tex));
+        self.tex.push(mark(index));
+        index
+    }
+
+    pub fn has_values(&self) -> bool {
+        !self.inserts.is_empty()
+    }
+
+    /// The TeX with the values themselves, for a macro to hold.
+    pub(super) fn spelt_out(&self) -> String {
+        let spelt = |tex: String, (index, value)| match tex.len() > LONGEST_FORMULA {
+            true => tex,
+            false => tex.replace(mark(index), &format!("{{{value}}}")),
+        };
+        self.inserts.iter().enumerate().fold(self.tex.clone(), spelt)
+    }
+
+    /// The formula with its values; or the values alone, if it would keep one from being read.
+    pub fn parse(&mut self, macros: &mut Macros, mode: Mode) -> Result<ParsedTex, TexError> {
+        if self.is_too_long() {
+            return Err(TexError::too_long());
         }
+        let typed = ParsedTex::new(&self.tex, &macros.typed)?;
+        if !self.has_values() {
+            return Ok(typed);
+        }
+        let inserts = self.inserts.iter().map(|tex| macros.parse_generated(tex).map_err(TexError::unplaced));
+        let inserts = inserts.collect::<Result<Vec<_>, _>>()?;
+        let (mut filled, mut showings) = typed.with_inserts(&inserts, mode)?;
+        // A value may go into a macro. A claim may too, but its verdict must have its number beside it.
+        let only_defines = typed.nodes.is_empty() && macros.add(self);
+        if showings.contains(&Showing::Obscured) && !(only_defines && self.claims.is_empty()) {
+            let warning =
+                Diagnostic::warning("this formula would hide or alter a computed value, so only its values are shown");
+            let hint = "keep the value out of `\\phantom`, pale colours and tiny sizes, and put nothing over it and no digit beside it";
+            macros.problems.push(warning.hint(hint).at(self.span));
+            let marks: Vec<String> = (0..inserts.len()).map(|index| mark(index).into()).collect();
+            (filled, showings) = ParsedTex::new(&marks.join(",\\ "), "")?.with_inserts(&inserts, mode)?;
+        }
+        self.ends_with_claim = matches!(self.claimed[..], [only] if showings[only] == Showing::Last);
+        Ok(filled)
     }
 
     /// The TeX differs from what was typed where values were put in or lines were indented, so the

@@ -31,8 +31,7 @@ const STYLE: &str = concat!(
 );
 
 /// The classes of the style sheet that only set type, and so are open to authors.
-const TYPOGRAPHIC_CLASSES: &str =
-    "abstract affiliations centre date float footnotes note number references right smallcaps subtitle underline";
+const TYPOGRAPHIC_CLASSES: &str = "abstract affiliations centre date float footnotes listing note number references right smallcaps subtitle underline";
 
 /// The user's rules come last, so that they win.
 pub fn style(font_rules: &str, plan: &Plan) -> String {

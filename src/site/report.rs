@@ -46,6 +46,7 @@ struct Article<'a> {
     affiliations: Vec<String>,
     tally: Badges,
     overridden: Vec<&'a ReportParameter>,
+    notices: Vec<String>,
     sections: Vec<Section>,
     body: String,
     footnotes: Vec<String>,
@@ -122,6 +123,7 @@ fn page(plan: &Plan, report: &Report, writer: &mut Writer) -> HtmlPage {
             false => tally(plan, report, &path),
         },
         overridden: report.parameters.iter().filter(|parameter| parameter.is_overridden).collect(),
+        notices: writer.macros.notices.iter().cloned().collect(),
         sections: if front.hides_contents || sections.len() < FEWEST_SECTIONS { Vec::new() } else { sections },
         body,
     };

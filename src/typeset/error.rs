@@ -18,11 +18,16 @@ pub struct TexError {
     hint: String,
     /// The offending bytes of the formula, where the parser knows them.
     pub range: Option<Range<usize>>,
+    pub(super) is_unknown_command: bool,
 }
 
 impl TexError {
     pub(super) fn new(message: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self { message: message.into(), hint: hint.into(), range: None }
+        Self { message: message.into(), hint: hint.into(), range: None, is_unknown_command: false }
+    }
+
+    pub fn too_long() -> Self {
+        Self::new(format!("this formula passes the limit of {} bytes", super::LONGEST_FORMULA), "split it into several")
     }
 
     pub(super) fn too_large() -> Self {
@@ -39,7 +44,11 @@ impl TexError {
         if let Some(command) = said.strip_prefix("Undefined control sequence: ") {
             // A command that came out of a macro has a place in that macro's body.
             let range = place.filter(|range| tex[range.clone()].starts_with(command));
-            return Self { range, ..Self::new(format!("unknown TeX command `{command}`"), remedy_for(command)) };
+            return Self {
+                range,
+                is_unknown_command: true,
+                ..Self::new(format!("unknown TeX command `{command}`"), remedy_for(command))
+            };
         }
         if said.contains("Too many expansions") || said.contains("Macro expansion resource") {
             let message = "this formula passes the limit on macro expansion (1000 expansions, 100000 tokens)";
@@ -59,6 +68,11 @@ impl TexError {
             false => "check its braces and arguments; write `\\$` for a dollar sign that opens no formula",
         };
         Self { range: place, ..Self::new(format!("invalid TeX: {said}"), hint) }
+    }
+
+    /// For an error in TeX other than the formula that it will be reported on.
+    pub fn unplaced(self) -> Self {
+        Self { range: None, ..self }
     }
 
     /// For TeX that does not stand as such in a file: the diagnostic quotes it.

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::breaks::{self, Break};
 use super::draw::{TexCanvas, units};
-use super::{TexError, commands, escape, fallback, spoken};
+use super::{TexError, commands, escape, fallback, ink, spoken};
 use crate::cache::Key;
 
 /// The most bytes of TeX in one formula, with the definitions before it.
@@ -64,21 +64,20 @@ pub fn formula(tex: &str, definitions: &str, mode: Mode) -> Result<Arc<Formula>,
 pub struct ParsedTex {
     /// With every macro expanded.
     pub nodes: Vec<ParseNode>,
-    unusual: Arc<HashMap<char, FallbackGlyphMetrics>>,
+    pub(super) unusual: Arc<HashMap<char, FallbackGlyphMetrics>>,
 }
 
 impl ParsedTex {
     pub fn new(tex: &str, definitions: &str) -> Result<Self, TexError> {
         let whole = [definitions, tex].concat();
         if whole.len() > LONGEST_FORMULA {
-            let message = format!("this formula passes the limit of {LONGEST_FORMULA} bytes");
-            return Err(TexError::new(message, "split it into several"));
+            return Err(TexError::too_long());
         }
-        let parse = |tex: &str| {
-            let mut parser = Parser::new(tex);
-            commands::supply(&mut parser.gullet, tex);
-            parser.parse()
-        };
+        if whole.contains("\\html@mathml") {
+            let hint = "it would give the page and the article different formulas";
+            return Err(TexError::new("`\\html@mathml` is internal", hint));
+        }
+        let parse = |tex: &str| parser(tex).parse();
         let nodes = parse(&[adapted(definitions), adapted(tex)].concat()).map_err(|error| {
             // Places in an error must be those of the text as it was typed.
             let as_typed = parse(&whole).err().filter(|as_typed| as_typed.message == error.message);
@@ -101,8 +100,26 @@ impl ParsedTex {
         self.lay_out(&self.nodes, mode)
     }
 
-    /// Lays out some of the nodes.
+    /// Lays out some of the nodes, in a box that holds all their ink.
     pub fn lay_out(&self, nodes: &[ParseNode], mode: Mode) -> Result<DisplayList, TexError> {
+        match self.as_it_falls(nodes, mode)? {
+            (_, Some(padded)) => Ok(self.as_it_falls(&padded, mode)?.0),
+            (list, None) => Ok(list),
+        }
+    }
+
+    /// The formula with room for all its ink, for TeX itself to lay out.
+    pub fn padded(self, mode: Mode) -> Result<Self, TexError> {
+        let (_, padded) = self.as_it_falls(&self.nodes, mode)?;
+        Ok(Self { nodes: padded.unwrap_or(self.nodes), ..self })
+    }
+
+    /// The layout; and if its ink leaves its box, the nodes with room for that.
+    pub(super) fn as_it_falls(
+        &self,
+        nodes: &[ParseNode],
+        mode: Mode,
+    ) -> Result<(DisplayList, Option<Vec<ParseNode>>), TexError> {
         let style = if mode == Mode::Display { MathStyle::Display } else { MathStyle::Text };
         let options = LayoutOptions { style, ..LayoutOptions::default() };
         let boxes = layout_with_fallback_metrics(nodes, &options, self.unusual.clone());
@@ -110,10 +127,12 @@ impl ParsedTex {
         if !fits || validate_layout(&boxes).is_err() {
             return Err(TexError::too_large());
         }
-        Ok(to_display_list(&boxes))
+        let list = to_display_list(&boxes);
+        let padded = ink::padded(nodes, &boxes, &list);
+        Ok((list, padded))
     }
 
-    fn typeset(&self, mode: Mode) -> Result<Formula, TexError> {
+    pub fn typeset(&self, mode: Mode) -> Result<Formula, TexError> {
         let widest = if mode == Mode::Inline { WIDEST_UNBROKEN_INLINE } else { WIDEST_UNBROKEN_DISPLAY };
         let mut lists = vec![self.whole(mode)?];
         for worst in Break::ALL {
@@ -141,8 +160,19 @@ impl Formula {
     }
 }
 
+pub(super) fn parser(tex: &str) -> Parser<'_> {
+    let mut parser = Parser::new(tex);
+    commands::supply(&mut parser.gullet, tex);
+    // With a category of its own a character is never expanded, so `\def1{7}` changes nothing.
+    if ["def", "let", "command"].iter().any(|word| tex.contains(word)) {
+        const OTHER_CHARACTER: u8 = 12;
+        ('!'..='}').filter(|c| *c != '%').for_each(|c| parser.gullet.lexer.set_catcode(c, OTHER_CHARACTER));
+    }
+    parser
+}
+
 /// The TeX as the parser should see it.
-fn adapted(tex: &str) -> String {
+pub(super) fn adapted(tex: &str) -> String {
     // A thin space is a macro, and a large model has enough of them to reach the limit on expansions.
     let mut tex = if tex.matches("\\,").count() > 100 { tex.replace("\\,", "\\kern{.1667em}") } else { tex.into() };
     // In a label such as `$95%$` a comment makes no sense.

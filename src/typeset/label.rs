@@ -10,7 +10,7 @@ use super::draw::{TexCanvas, character};
 use super::fonts::Font;
 use super::formula::ParsedTex;
 use super::outline::{self, Outline};
-use super::{Mode, fallback};
+use super::{Mode, fallback, ink};
 use crate::diagnostic::Result;
 
 /// The height of a capital and the depth of a descender in the upright font, in em.
@@ -80,7 +80,12 @@ pub fn label(text: &str) -> Result<Label> {
             Segment::Text(text) => words(text),
             Segment::Maths(tex) => {
                 let list = ParsedTex::new(tex, "").and_then(|parsed| parsed.whole(Mode::Inline));
-                list.map_err(|error| error.quoting(tex))?
+                let mut list = list.map_err(|error| error.quoting(tex))?;
+                // A patch in the colour of the paper would wipe out curves unseen.
+                list.items.retain(|item| {
+                    matches!(item, DisplayItem::GlyphPath { .. }) || ink::shows(ink::colour(item), None)
+                });
+                list
             }
         };
         let left = label.width;

@@ -26,6 +26,7 @@ impl Writer<'_> {
         for dead in self.linked.difference(&self.labels) {
             text = text.replace(&format!("\\hyperref[{dead}]"), "");
         }
+        self.diagnostics.append(&mut self.macros.problems);
         if self.is_full() {
             let message = format!("this report's LaTeX passes the limit of {} MiB", LARGEST_OUTPUT >> 20);
             let error = Diagnostic::mistake(message).hint("show less of its data, or split it into several reports");
@@ -99,6 +100,7 @@ impl Writer<'_> {
             remarks
                 .push(format!("\\emph{{Built with other values than the report’s own:}} {}.", overridden.join(", ")));
         }
+        remarks.extend(self.macros.notices.iter().map(|notice| text::escape(notice)));
         if !remarks.is_empty() {
             self.environment("quote", |writer| put!(writer, "\\small\n{}", remarks.join("\n\n")));
         }

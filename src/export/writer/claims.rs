@@ -15,15 +15,15 @@ const HEADINGS: [&str; 5] = ["Claim", "Printed", "Computed", "Verdict", "Source"
 impl<'a> Writer<'a> {
     pub(super) fn inline_claim(&mut self, Checked { claim, provenance }: &Checked) {
         self.printed(&claim.claimed, &claim.claimed_tex, Mode::Inline, provenance.span);
-        self.beside_claim(claim);
+        self.beside_claim(claim, true);
     }
 
     /// The verdict, with the computed value where that is another.
-    pub(super) fn beside_claim(&mut self, claim: &Claim) {
+    pub(super) fn beside_claim(&mut self, claim: &Claim, is_beside: bool) {
         let [opening, closing] = if self.setting.is_fragment { ["~\\textsf{[", "]}"] } else { ["\\verdict{", "}"] };
         self.out += opening;
         self.verdict(claim);
-        if claim.needs_computed() {
+        if claim.needs_computed(is_beside) {
             self.text("; computed: ");
             self.value(&claim.computed);
             self.comparison(claim);

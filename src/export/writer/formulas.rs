@@ -15,13 +15,14 @@ pub type Numbering<'a> = Option<(&'a str, &'a Option<Snippet>)>;
 
 impl Writer<'_> {
     pub(super) fn maths(&mut self, maths: &Maths, mode: Mode, numbering: Numbering) {
-        let filled = Formula::of(maths, self.report);
-        match self.formula(&filled.tex, mode, numbering, maths.span) {
+        let mut filled = Formula::of(maths, self.report);
+        match filled.parse(&mut self.macros, mode).and_then(|parsed| self.formula(parsed, mode, numbering, maths.span))
+        {
             Ok(true) => {}
-            Ok(false) => filled.add_macros_to(&mut self.definitions),
+            Ok(false) => _ = self.macros.add(&filled),
             Err(error) => self.diagnostics.push(filled.placed(error, self.sources)),
         }
-        filled.claims.into_iter().for_each(|checked| self.beside_claim(&checked.claim));
+        filled.claims.into_iter().for_each(|checked| self.beside_claim(&checked.claim, filled.ends_with_claim));
     }
 
     /// LaTeX itself numbers an equation with one ordinary number. Any other has its numbers as tags.
@@ -44,7 +45,9 @@ impl Writer<'_> {
 
     /// Sets TeX that a directive at `place` produced.
     pub(super) fn generated_maths(&mut self, tex: &str, mode: Mode, numbering: Numbering, place: Span) {
-        if let Err(error) = self.formula(tex, mode, numbering, place) {
+        if let Err(error) =
+            self.macros.parse_generated(tex).and_then(|parsed| self.formula(parsed, mode, numbering, place))
+        {
             self.diagnostics.push(error.quoting(tex).at(place));
         }
     }
@@ -60,8 +63,8 @@ impl Writer<'_> {
     }
 
     /// Returns whether the formula shows anything.
-    fn formula(&mut self, tex: &str, mode: Mode, numbering: Numbering, place: Span) -> Result<bool, TexError> {
-        let parsed = ParsedTex::new(tex, &self.definitions)?;
+    fn formula(&mut self, parsed: ParsedTex, mode: Mode, numbering: Numbering, place: Span) -> Result<bool, TexError> {
+        let parsed = parsed.padded(mode)?;
         let list = parsed.lay_out(&parsed.nodes, mode)?;
         let is_shown = !list.items.is_empty() || list.width > 0.0;
         if !is_shown && numbering.is_none() || self.is_full() {

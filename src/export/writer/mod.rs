@@ -28,6 +28,7 @@ use super::text;
 use super::widths::Measure;
 use crate::diagnostic::Diagnostic;
 use crate::evaluate::Report;
+use crate::output::Macros;
 use crate::source::{FileId, Sources};
 
 /// The width of the text in `templates/preamble.tex`, in em.
@@ -67,8 +68,7 @@ pub struct Writer<'a> {
     spent: usize,
     setting: Setting,
     measure: Measure,
-    /// The TeX that has defined macros so far.
-    definitions: String,
+    macros: Macros<'a>,
     /// The keys that have a `\label`, and those that a link names.
     labels: BTreeSet<String>,
     linked: BTreeSet<String>,
@@ -95,7 +95,7 @@ impl<'a> Writer<'a> {
             spent: 0,
             setting: Setting { place: Place::Page, room: TEXT_WIDTH, depth: 0, is_fragment: false, is_struck: false },
             measure: Measure::default(),
-            definitions: String::new(),
+            macros: Macros::new(&report.document.computations),
             labels: BTreeSet::new(),
             linked: BTreeSet::new(),
             marked_notes: BTreeSet::new(),

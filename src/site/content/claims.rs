@@ -47,18 +47,20 @@ fn element_id(claim: &Claim) -> String {
 impl<'a> Writer<'a> {
     pub(super) fn inline_claim(&mut self, checked: &Checked) {
         let (claim, place) = (&checked.claim, checked.provenance.span);
-        self.beside_claim(checked, |writer| writer.printed(&claim.claimed, &claim.claimed_tex, Mode::Inline, place));
+        self.beside_claim(checked, true, |writer| {
+            writer.printed(&claim.claimed, &claim.claimed_tex, Mode::Inline, place)
+        });
     }
 
     /// Writes the claimed number and then its verdict, with the computed one where that is another.
-    pub(super) fn beside_claim(&mut self, checked: &Checked, number: impl FnOnce(&mut Self)) {
+    pub(super) fn beside_claim(&mut self, checked: &Checked, is_beside: bool, number: impl FnOnce(&mut Self)) {
         let claim = &checked.claim;
         let id = if self.is_unlinked { String::new() } else { self.claim_id(claim) };
         put!(self, "<span class=\"claim {}\"{id}>", claim.verdict.name());
         number(self);
         self.out.push('\u{a0}');
         self.verdict(checked);
-        if claim.needs_computed() {
+        if claim.needs_computed(is_beside) {
             self.out.push_str(" <span class=\"instead\">(computed: ");
             self.value(&claim.computed);
             self.comparison(claim, ", ");

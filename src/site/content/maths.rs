@@ -13,9 +13,13 @@ const LONGEST_TAIL: usize = 14;
 
 impl Writer<'_> {
     pub(super) fn maths(&mut self, maths: &Maths, mode: Mode) {
-        let filled = Formula::of(maths, self.report);
-        match formula(&filled.tex, &self.definitions, mode) {
-            Ok(set) if set.pieces.is_empty() => filled.add_macros_to(&mut self.definitions),
+        let mut filled = Formula::of(maths, self.report);
+        let set = match filled.has_values() {
+            true => filled.parse(&mut self.macros, mode).and_then(|parsed| parsed.typeset(mode)).map(Into::into),
+            false => formula(&filled.tex, &self.macros.typed, mode),
+        };
+        match set {
+            Ok(set) if set.pieces.is_empty() => _ = self.macros.add(&filled),
             Ok(set) => {
                 let entries: Vec<_> = filled.values.iter().map(|(value, from)| Entry::value(value, from)).collect();
                 self.traced(&entries, |writer| writer.out.push_str(&set.to_html()));
@@ -23,7 +27,7 @@ impl Writer<'_> {
             Err(error) => self.site.warnings.push(filled.placed(error, self.plan.sources)),
         }
         for checked in filled.claims {
-            self.beside_claim(checked, |_| {});
+            self.beside_claim(checked, filled.ends_with_claim, |_| {});
         }
     }
 
@@ -32,7 +36,7 @@ impl Writer<'_> {
         if self.is_full() {
             return;
         }
-        match formula(tex, &self.definitions, mode) {
+        match formula(tex, &self.macros.added.used_by(tex), mode) {
             Ok(set) => self.out.push_str(&set.to_html()),
             Err(error) => self.site.warnings.push(error.quoting(tex).at(place)),
         }

@@ -27,6 +27,7 @@ use super::plan::{self, Plan, page_of};
 use super::{Site, assets};
 use crate::diagnostic::Diagnostic;
 use crate::evaluate::{Checked, Report};
+use crate::output::Macros;
 use crate::output::filter::HtmlFilter;
 use crate::source::names::FileNames;
 use crate::source::{Snippet, Span};
@@ -61,8 +62,7 @@ pub struct Writer<'a> {
     filter: HtmlFilter,
     /// Inside a link, or in a copy of some content, there are no links and no ids.
     is_unlinked: bool,
-    /// The TeX that has defined macros so far.
-    definitions: String,
+    pub macros: Macros<'a>,
     pub provenance: provenance::List,
     /// Each claim by its id, and whether the report's page shows it.
     claims: BTreeMap<&'a str, (&'a Checked, bool)>,
@@ -87,7 +87,7 @@ impl<'a> Writer<'a> {
             captured: 0,
             filter: HtmlFilter::default(),
             is_unlinked: false,
-            definitions: String::new(),
+            macros: Macros::new(&report.document.computations),
             provenance: provenance::List::default(),
             claims: report.claims.iter().map(|checked| (checked.claim.id.as_str(), (checked, false))).collect(),
             figures: 0,
@@ -126,6 +126,7 @@ impl<'a> Writer<'a> {
             let error = Diagnostic::mistake(message).hint("show less of its data, or split it into several reports");
             self.site.warnings.push(error.at(Span::new(self.report.document.file, 0..0)));
         }
+        self.site.warnings.append(&mut self.macros.problems);
         self.site.warnings.sort_by(|left, right| (left.span, &left.message).cmp(&(right.span, &right.message)));
         self.site.warnings.dedup();
         self.site

@@ -200,3 +200,21 @@ fn a_variant_has_its_own_downloads_and_a_lost_one_shows_no_numbers() {
     browser.open(&page);
     assert!(browser.visible(".explore").is_empty());
 }
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_home_page_explores_a_models_own_parameter_and_a_derived_one() {
+    let project = Project::empty();
+    let front = "title: At `{eval} m.k + b`\nparams: {a: 1, b: 2*a}\nexplore: {m.k: [10, 20], b: [5]}";
+    project
+        .write("reports/index.md", format!("---\n{front}\n---\n```{{model m}}\nk = 10\nx' = -k*x\n```\nSee @sec-far."));
+    project.write("reports/deep/other.md", "---\ntitle: Other\n---\n# Far {#sec-far}");
+    project.run(&["build"]).succeeds();
+    let mut browser = Browser::start();
+    browser.open(&file_url(&project.path("site/index.html")));
+    assert_eq!(browser.eval("document.querySelector('[name=b]').value"), "as written");
+    press(&mut browser, "\"m.k\"", "ArrowDown", "At 22");
+    press(&mut browser, "b", "ArrowDown", "At 25");
+    assert_holds(&browser.visible("article")[0], &["Section\u{a0}1 of Other"]);
+    assert_eq!(browser.visible(".reports h2"), ["Other"]);
+}

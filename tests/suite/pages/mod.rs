@@ -6,6 +6,7 @@ mod file_names;
 mod interaction;
 mod interruptions;
 mod layout;
+mod macros;
 mod results;
 mod safety;
 mod trust;
