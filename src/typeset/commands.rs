@@ -7,6 +7,8 @@ use ratex_parser::ParseResult;
 use ratex_parser::macro_expander::{FnMacroHandler, MacroDefinition, MacroExpander};
 use rustc_hash::FxHashMap;
 
+use super::environments::MOST_COLUMNS;
+
 /// Each line has some names, and what they stand for. An author's own definition overrides these.
 const MACROS: &str = r"
 \mbox = \text{#1}
@@ -104,6 +106,9 @@ const OPERATORS: [&str; 14] = [
     "trace",
 ];
 
+const GREEK: &str = "alpha beta gamma delta epsilon varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma \
+    tau upsilon phi varphi chi psi omega";
+
 /// The commands that must look at what follows them.
 const FUNCTIONS: [(&str, FnMacroHandler); 9] = [
     // The parser knows names such as `\R` that LaTeX does not, so authors must be free to define any.
@@ -117,23 +122,6 @@ const FUNCTIONS: [(&str, FnMacroHandler); 9] = [
     ("\\multicolumn", multicolumn),
     ("\\num", number),
 ];
-
-/// The environments that are set as another. Equations are numbered by the page, so none numbers its own rows.
-const ENVIRONMENTS: [(&str, &str); 11] = [
-    ("equation", "equation*"),
-    ("displaymath", "equation*"),
-    ("math", "equation*"),
-    ("align", "align*"),
-    ("flalign", "align*"),
-    ("flalign*", "align*"),
-    ("alignat", "alignat*"),
-    ("gather", "gather*"),
-    ("multline", "gather*"),
-    ("multline*", "gather*"),
-    ("multlined", "gathered"),
-];
-/// The most columns that `*{n}{c}` or `\multicolumn` stands for.
-const MOST_COLUMNS: usize = 50;
 
 /// Defines the commands that `tex` uses.
 pub fn supply(expander: &mut MacroExpander, tex: &str) {
@@ -165,64 +153,6 @@ fn meaning(name: &str) -> Option<String> {
     let capital = capital.map(|letter| format!("\\{}{}", letter[..1].to_uppercase(), &letter[1..]));
     let operator = OPERATORS.contains(&&name[1..]).then(|| format!("\\operatorname{{{}}}", &name[1..]));
     BODIES.get(name).map(|body| body.to_string()).or(small).or(capital).or(operator)
-}
-
-const GREEK: &str = "alpha beta gamma delta epsilon varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma \
-    tau upsilon phi varphi chi psi omega";
-
-/// The TeX with its environments spelt as the parser knows them.
-pub fn with_known_environments(tex: &str) -> String {
-    let mut tex = tex.to_string();
-    for (name, known) in ENVIRONMENTS {
-        for command in ["\\begin", "\\end"] {
-            tex = tex.replace(&format!("{command}{{{name}}}"), &format!("{command}{{{known}}}"));
-        }
-    }
-    let mut pieces = tex.split("\\begin{");
-    let mut known = pieces.next().unwrap_or_default().to_string();
-    for piece in pieces {
-        let (name, mut rest) = piece.split_at(piece.find('}').map_or(0, |end| end + 1));
-        known.extend(["\\begin{", name]);
-        if ["array}", "aligned}", "gathered}", "alignedat}"].contains(&name) {
-            rest = ["[t]", "[c]", "[b]"].iter().find_map(|position| rest.strip_prefix(position)).unwrap_or(rest);
-        }
-        if let Some((columns, after)) = group(rest).filter(|_| name == "array}") {
-            known.extend(["{", &plain_columns(columns), "}"]);
-            rest = after;
-        }
-        known.push_str(rest);
-    }
-    known
-}
-
-/// What is inside the braces that start the text, and what follows them.
-fn group(tex: &str) -> Option<(&str, &str)> {
-    let (tex, mut depth) = (tex.trim_start().strip_prefix('{')?, 1);
-    let end = tex.bytes().position(|byte| {
-        depth += i32::from(byte == b'{') - i32::from(byte == b'}');
-        depth == 0
-    })?;
-    Some((&tex[..end], &tex[end + 1..]))
-}
-
-/// An array's columns without widths, spaces and repetitions.
-fn plain_columns(mut columns: &str) -> String {
-    let is_space =
-        |tex: &str| tex.starts_with("\\hspace") || tex.replace("quad", "").chars().all(|c| "\\,;:! q~".contains(c));
-    let mut plain = String::new();
-    while let Some(letter) = columns.chars().next() {
-        columns = &columns[letter.len_utf8()..];
-        let repeated = |count: &str, rest| Some((count.parse::<usize>().ok()?.min(MOST_COLUMNS), group(rest)?));
-        match (letter, group(columns)) {
-            ('@', Some((between, rest))) if is_space(between) => columns = rest,
-            ('p' | 'm' | 'b', Some((_, rest))) => (plain, columns) = (plain + "l", rest),
-            ('*', Some((count, rest))) if let Some((count, (each, rest))) = repeated(count, rest) => {
-                (plain, columns) = (plain + &each.repeat(count), rest);
-            }
-            _ => plain.push(letter),
-        }
-    }
-    plain
 }
 
 // The expander keeps tokens last first. The functions below work in reading order.

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::breaks::{self, Break};
 use super::draw::{TexCanvas, units};
-use super::{TexError, commands, escape, fallback, ink, spoken};
+use super::{TexError, commands, environments, escape, fallback, ink, spoken};
 use crate::cache::Key;
 
 /// The most bytes of TeX in one formula, with the definitions before it.
@@ -183,7 +183,7 @@ pub(super) fn adapted(tex: &str) -> String {
     for font in ["\\mathbb{1}", "\\mathbbm{1}", "\\mathds{1}"] {
         tex = tex.replace(font, "\\mathbf{1}");
     }
-    commands::with_known_environments(&tex)
+    environments::with_known_environments(&tex)
 }
 
 /// The style sheet sizes and aligns it by its width, height and depth: `--w`, `--h` and `--d`.

@@ -3,6 +3,7 @@
 pub mod breaks;
 mod commands;
 mod draw;
+mod environments;
 mod error;
 mod escape;
 mod fallback;
@@ -16,6 +17,7 @@ mod outline;
 mod spoken;
 mod subset;
 
+pub use environments::group;
 pub use error::TexError;
 pub use escape::escape;
 pub use formula::{LONGEST_FORMULA, Mode, ParsedTex, formula};

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::document::tree::Style;
+use crate::typeset::group;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Meaning {
@@ -29,9 +30,9 @@ pub enum Meaning {
     /// bookdown's `(ref:name)`, which stands for the text that follows it at the start of a paragraph.
     NamedText,
     Heading(usize),
-    Text(&'static str),
-    /// The combining mark for its argument.
-    Accent(char),
+    /// The whole command is a letter or a sign, as in a bibliography.
+    Symbol,
+    Space,
     LineBreak,
     /// It only arranges a printed page.
     Layout,
@@ -62,21 +63,10 @@ const COMMANDS: &[(&str, usize, Meaning)] = &[
     ("section", 1, Meaning::Heading(1)),
     ("subsection", 1, Meaning::Heading(2)),
     ("subsubsection", 1, Meaning::Heading(3)),
-    ("ldots dots", 0, Meaning::Text("…")),
-    ("LaTeX", 0, Meaning::Text("LaTeX")),
-    ("TeX", 0, Meaning::Text("TeX")),
-    ("textdegree", 0, Meaning::Text("°")),
-    ("textmu", 0, Meaning::Text("µ")),
-    ("textendash", 0, Meaning::Text("–")),
-    ("textemdash", 0, Meaning::Text("—")),
-    ("quad qquad hfill", 0, Meaning::Text(" ")),
-    ("hspace", 1, Meaning::Text(" ")),
-    ("\"", 1, Meaning::Accent('\u{308}')),
-    ("'", 1, Meaning::Accent('\u{301}')),
-    ("^", 1, Meaning::Accent('\u{302}')),
-    ("~", 1, Meaning::Accent('\u{303}')),
-    ("c", 1, Meaning::Accent('\u{327}')),
-    ("v", 1, Meaning::Accent('\u{30C}')),
+    ("ldots dots LaTeX TeX textdegree textmu textendash textemdash textregistered ss ae AA", 0, Meaning::Symbol),
+    ("\" ' ^ ~ c v H", 1, Meaning::Symbol),
+    ("quad qquad hfill", 0, Meaning::Space),
+    ("hspace", 1, Meaning::Space),
     ("newline linebreak", 0, Meaning::LineBreak),
     ("newpage clearpage cleardoublepage pagebreak nopagebreak FloatBarrier noindent indent centering raggedright \
       smallskip medskip bigskip vfill scriptsize footnotesize small normalsize large Large singlespacing onehalfspacing \
@@ -97,18 +87,6 @@ pub struct Command {
 pub fn name_end(text: &str, start: usize) -> usize {
     let letters = text[start + 1..].bytes().take_while(u8::is_ascii_alphabetic).count();
     text.ceil_char_boundary(start + 1 + letters.max(1))
-}
-
-/// What is inside the braces that open at `start`, or after spaces.
-pub fn group(text: &str, start: usize) -> Option<Range<usize>> {
-    let from = text.len() - text[start..].trim_start_matches(' ').strip_prefix('{')?.len();
-    let (mut depth, mut is_escaped) = (1, false);
-    let length = text[from..].bytes().position(|byte| {
-        depth += if is_escaped { 0 } else { i32::from(byte == b'{') - i32::from(byte == b'}') };
-        is_escaped = byte == b'\\' && !is_escaped;
-        depth == 0
-    })?;
-    Some(from..from + length)
 }
 
 /// The label in bookdown's `(\#eq:name)` at `start`.

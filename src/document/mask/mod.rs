@@ -100,8 +100,9 @@ impl MarkKind {
 /// Whether the text has only formulas and commands that can be set.
 pub fn is_known_latex(typed: &str) -> bool {
     let (masked, marks) = mask(typed);
-    let is_known =
-        |mark: &SyntaxMark| matches!(mark.kind, MarkKind::Maths(_) | MarkKind::Equation(..) | MarkKind::Latex(_));
+    let is_known = |mark: &SyntaxMark| {
+        matches!(mark.kind, MarkKind::Maths(_) | MarkKind::Equation(..) | MarkKind::Latex(_) | MarkKind::Spelling(_))
+    };
     marks.iter().all(is_known) && masked.chars().all(|c| c.is_whitespace() || c == FILLER || c == '_')
 }
 

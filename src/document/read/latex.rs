@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::{Builder, Reader};
 use crate::diagnostic::Diagnostic;
+use crate::document::bibliography::tex_inlines;
 use crate::document::mask::latex::{Command, Meaning};
 use crate::document::mask::{self, SyntaxMark};
 use crate::document::tree::{Block, Destination, Heading, Inline, Maths, MathsPart, MentionForm};
@@ -92,10 +91,11 @@ impl Reader<'_, '_> {
                 return Vec::new();
             }
             Meaning::NamedText => return self.unknown_latex(&mark.range),
-            Meaning::Text(words) => text(words),
-            Meaning::Accent(accent) => {
-                Inline::Text(argument(self, 0).text.replace("\\i", "i").chars().chain([accent]).nfc().collect())
+            Meaning::Symbol => {
+                let inlines = tex_inlines(self.typed(&mark.range), self.span(&mark.range));
+                return self.builder.accept(inlines).unwrap_or_default();
             }
+            Meaning::Space => text(" "),
             Meaning::LineBreak => Inline::LineBreak,
             Meaning::Layout => return Vec::new(),
             Meaning::Heading(_) => return self.unknown_latex(&mark.range),

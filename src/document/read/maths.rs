@@ -8,6 +8,7 @@ use crate::document::mask;
 use crate::document::mask::latex::{self, Command, Meaning};
 use crate::document::tree::{EquationNumber, Inline, Maths, MathsPart, NumberKind};
 use crate::source::Snippet;
+use crate::typeset::group;
 
 /// LaTeX numbers these once, and those row by row, unless they are starred.
 const NUMBERED_WHOLE: [&str; 2] = ["equation", "multline"];
@@ -30,10 +31,14 @@ struct Scan<'t> {
     parts: Vec<MathsPart>,
     /// How much of the text has gone into the parts.
     copied: usize,
+    /// Where the line starts on which the formula is closed.
+    last_line: usize,
     braces: usize,
     environments: Vec<&'t str>,
     /// Whether the outermost environment has a number for each row.
     is_by_row: bool,
+    /// Whether it has tags or several labels, which must be those of rows.
+    has_row_numbers: bool,
     is_display: bool,
     /// Whether Quarto's `{#eq-a}` numbers it, which leaves its tags as typed.
     is_labelled: bool,
@@ -76,9 +81,11 @@ impl Reader<'_, '_> {
             tex,
             parts: Vec::new(),
             copied: 0,
+            last_line: tex.text.rfind('\n').unwrap_or(0),
             braces: 0,
             environments: Vec::new(),
             is_by_row: false,
+            has_row_numbers: tex.text.contains("\\tag") || tex.text.matches("\\label").nth(1).is_some(),
             is_display,
             is_labelled: label.is_some(),
             row: Row::default(),
@@ -144,9 +151,11 @@ impl Reader<'_, '_> {
 
     /// In TeX `%` starts a comment. It is the sign itself where a comment makes no sense: before the formula's end.
     fn percent(&mut self, scan: &mut Scan, at: usize) -> usize {
+        /// How much of what follows is looked at.
+        const LONGEST_COMMENT: usize = 200;
         let (before, after) = (&scan.tex.text[..at], &scan.tex.text[at + 1..]);
-        let comment = after.split('\n').next().unwrap_or_default();
-        let is_last_line = comment.len() == after.len();
+        let comment = after[..after.floor_char_boundary(LONGEST_COMMENT)].split('\n').next().unwrap_or_default();
+        let is_last_line = at >= scan.last_line;
         let is_apart = before.ends_with(char::is_whitespace) && !before.ends_with("\\ ");
         let number = before.trim_end_matches([' ', '~']).trim_end_matches("\\,").trim_end_matches('\\');
         let follows_number = number.ends_with(|c: char| c.is_ascii_digit() || c == '`');
@@ -164,14 +173,15 @@ impl Reader<'_, '_> {
             let place = scan.tex.span_of(at..at + 1 + comment.len());
             self.builder.report(warning.at(place).hint("write `\\%` for a percent sign"));
         }
-        scan.respell(at..at + 1 + comment.len(), "")
+        scan.respell(at..at + 1 + after.find('\n').unwrap_or(after.len()), "")
     }
 
     fn command_in_maths(&mut self, scan: &mut Scan, at: usize) -> Option<usize> {
         let tex = scan.tex;
         let after = latex::name_end(&tex.text, at);
         // What has a `#` is part of a macro's definition.
-        let argument = || latex::group(&tex.text, after).filter(|argument| !tex.text[argument.clone()].contains('#'));
+        let argument =
+            || group(mask::near(&tex.text, after), after).filter(|argument| !tex.text[argument.clone()].contains('#'));
         match &tex.text[at + 1..after] {
             "ref" | "eqref" => {
                 let argument = argument()?;
@@ -232,9 +242,8 @@ impl Reader<'_, '_> {
             return Some(scan.replace(at..end, MathsPart::Number(number)));
         }
         if scan.environments.is_empty() {
-            let has_row_numbers = || tex.text.contains("\\tag") || tex.text.matches("\\label").nth(1).is_some();
             scan.is_by_row = NUMBERED_BY_ROW.contains(&name.trim_end_matches('*'))
-                || ["aligned", "gathered"].contains(&name) && has_row_numbers();
+                || ["aligned", "gathered"].contains(&name) && scan.has_row_numbers;
             scan.is_numbered |= NUMBERED_WHOLE.contains(&name);
         }
         scan.environments.push(name);

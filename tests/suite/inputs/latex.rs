@@ -88,7 +88,10 @@ fn latex_in_prose_is_set() {
             "\\noindent \\textbf{a \\emph{b} $c$}\\footnote{Note.} \\ldots{} 5\\,mg\n\n\\newpage",
             "a b «c»1 … 5 mg Note. ↑",
         ),
-        ("Schr\\\"{o}dinger, \\texttt{a\\_b}, \\href{https://example.org}{here}", "Schrödinger, a_b, here"),
+        (
+            "Schr\\\"{o}dinger, 5\\textdegree{} \\textmu{}m, \\texttt{a\\_b}, \\href{https://example.org}{here}",
+            "Schrödinger, 5° μm, a_b, here",
+        ),
         ("\\newcommand{\\Rz}{$R_0$}\n\\newcommand{\\kk}{k}\n\n\\Rz{} and $\\kk$", "«R_0» and «k»"),
         (
             "```{=tex}\n\\begin{align} a &= b \\end{align}\n```\n\na`\\newpage`{=latex}`<b>b</b>`{=html}`c`{.r}",
