@@ -2,10 +2,13 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
+use std::io::Read;
 use std::sync::LazyLock;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use flate2::Compression;
+use flate2::read::GzEncoder;
 
 use super::Site;
 use super::plan::Plan;
@@ -15,6 +18,9 @@ use crate::typeset::fonts;
 pub const STYLE_PATH: &str = "assets/style.css";
 pub const SCRIPT_PATH: &str = "assets/page.js";
 pub const SECTIONS_PATH: &str = "assets/sections.js";
+
+/// A self-contained page holds this many bytes of downloads as they are, and as many of variants.
+pub const MOST_UNPACKED: usize = 200_000;
 
 pub const SCRIPT: &str = concat!(
     include_str!("../../templates/assets/page.js"),
@@ -91,4 +97,9 @@ pub fn media_type(path: &str) -> &'static str {
 
 pub fn data_address(path: &str, content: &[u8]) -> String {
     format!("data:{};base64,{}", media_type(path), STANDARD.encode(content))
+}
+
+pub fn gzip(content: &[u8]) -> Option<Vec<u8>> {
+    let mut packed = Vec::new();
+    GzEncoder::new(content, Compression::default()).read_to_end(&mut packed).ok().map(|_| packed)
 }

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::Site;
+use super::assets::{MOST_UNPACKED, data_address, gzip};
 use super::frame::HtmlPage;
 use super::plan::{Plan, address};
 use crate::cache::Key;
@@ -43,7 +44,7 @@ struct Bar<'a> {
 struct Stored {
     /// As in `0,2`.
     choices: String,
-    /// Of the script that holds the differences, unless the page itself holds them.
+    /// Of a script that holds the differences, or their compressed data. Without one, they are in `json`.
     address: Option<String>,
     json: String,
 }
@@ -82,12 +83,17 @@ pub fn bar(plan: &Plan, page: &HtmlPage) -> (String, Site) {
     }
     let main = page.main();
     let parts: Vec<&str> = main.split(PART_MARK).collect();
+    let mut held = 0;
     let store = |(choices, variant): &(Vec<usize>, HtmlPage)| {
         let choices = choices.iter().map(ToString::to_string).collect::<Vec<_>>().join(",");
         let own = variant.main();
         let differences = Differences { title: &variant.title, count: parts.len(), parts: differences(&parts, &own) };
         let json = serde_json::to_string(&differences).unwrap_or_default();
         if plan.options.self_contained {
+            held += json.len();
+            if let Some(packed) = (held > MOST_UNPACKED).then(|| gzip(json.as_bytes())).flatten() {
+                return Stored { choices, address: Some(data_address("", &packed)), json: String::new() };
+            }
             // Either would change where the `<script>` around it ends.
             return Stored { choices, address: None, json: json.replace("</", "<\\/").replace("<!", "<\\u0021") };
         }

@@ -40,7 +40,10 @@ impl Bounds {
                 let c = char::from_u32(char_code).filter(|c| !c.is_whitespace())?;
                 let [width, height, depth] = match FontId::parse(font).and_then(|id| get_char_metrics(id, char_code)) {
                     Some(known) => [known.width, known.height, known.depth],
-                    None => Some(fallback::metrics(c)).map(|guess| [guess.width, guess.height, guess.depth])?,
+                    None => {
+                        let guess = fallback::metrics(c);
+                        [guess.width, guess.height, guess.depth]
+                    }
                 };
                 // The box of an accent reaches down to its baseline, over the letter.
                 let depth = if ACCENTS.contains(c) { ACCENT_HEIGHT - height } else { depth };

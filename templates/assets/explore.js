@@ -18,6 +18,7 @@ addEventListener("DOMContentLoaded", () => {
   async function load(choices) {
     const stored = bar.querySelector(`script[data-choices="${choices}"]`);
     if (!stored.dataset.address) return JSON.parse(stored.textContent);
+    if (stored.dataset.address.startsWith("data:")) return (await foldoutUnpack(stored.dataset.address)).json();
     const script = Object.assign(document.createElement("script"), { src: stored.dataset.address });
     await new Promise((done) => document.head.append(Object.assign(script, { onload: done, onerror: done })));
     script.remove();
@@ -30,7 +31,7 @@ addEventListener("DOMContentLoaded", () => {
     if (!variants.has(choices)) {
       main.ariaBusy = "true";
       status.textContent = "Loading…";
-      const loaded = await load(choices);
+      const loaded = await load(choices).catch(() => undefined);
       if (loaded?.count === parts.length) variants.set(choices, loaded);
       // The reader may have chosen again meanwhile.
       if (choices !== chosen()) return;

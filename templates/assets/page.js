@@ -88,13 +88,16 @@
     else scrollTo(0, 0);
   }
 
+  /** The content of a compressed `data:` address. @param {string} address @returns {Promise<Response>} */
+  window.foldoutUnpack = async (address) =>
+    new Response((await fetch(address)).body.pipeThrough(new DecompressionStream("gzip")));
+
   /** A self-contained page holds its larger downloads compressed. @param {MouseEvent} event */
   async function unpackDownload(event) {
     const link = event.target.closest(".tools a[download$='.gz']");
     if (!link) return;
     event.preventDefault();
-    const packed = (await fetch(link.href)).body;
-    const file = await new Response(packed.pipeThrough(new DecompressionStream("gzip"))).blob();
+    const file = await (await foldoutUnpack(link.href)).blob();
     Object.assign(link, { href: URL.createObjectURL(file), download: link.download.replace(/\.gz$/, "") }).click();
   }
 

@@ -116,7 +116,7 @@ impl Writer<'_> {
             let address = writer.trace(&[Entry::of(provenance)]);
             put!(writer, "<p class=\"tools\"><a href=\"{address}\">Provenance</a>");
             for (extension, content) in [("svg", &drawn.standalone), ("csv", &drawn.csv)] {
-                let link = writer.download(&format!("{name}.{extension}"), content.as_bytes());
+                let Some(link) = writer.download(&format!("{name}.{extension}"), content.as_bytes()) else { continue };
                 put!(writer, " <a {link}>{}</a>", extension.to_uppercase());
             }
             writer.out.push_str("</p>");

@@ -1,13 +1,8 @@
 //! Files that travel with a page: beside it, or inside it if it is self-contained.
 
-use std::io::Read;
-
-use flate2::Compression;
-use flate2::read::GzEncoder;
-
 use super::Writer;
 use crate::cache::Key;
-use crate::site::assets::{data_address, media_type};
+use crate::site::assets::{MOST_UNPACKED, data_address, gzip, media_type};
 use crate::site::plan::address;
 use crate::source::File;
 use crate::typeset::escape;
@@ -18,24 +13,29 @@ const INERT_EXTENSIONS: [&str; 18] = [
     "xlsx", "zip",
 ];
 
-/// A self-contained page holds this many bytes of downloads as they are, and compresses the rest.
-const MOST_UNPACKED: usize = 200_000;
-
 impl Writer<'_> {
-    /// The attributes of a link that saves one of this report's figures as `name`.
-    pub(super) fn download(&mut self, name: &str, content: &[u8]) -> String {
-        let folder = format!("figures/{}", self.report.document.name);
-        let mut path = format!("{folder}/{name}");
-        if self.original.is_some_and(|page| page.site.files.get(&path).is_none_or(|own| **own != *content)) {
-            path = format!("{folder}/{:016x}-{name}", Key::of(&content).short());
+    /// The attributes of a link that saves one of this report's figures as `name`. A self-contained page compresses
+    /// its later downloads, and leaves out those of its variants, of which there may be many.
+    pub(super) fn download(&mut self, name: &str, content: &[u8]) -> Option<String> {
+        let key = Key::of(&(name, content));
+        if let Some(link) = self.original.and_then(|page| page.download_links.get(&key)) {
+            return Some(link.clone());
         }
         self.downloads += content.len();
-        let mut packed = Vec::new();
-        let is_packed = self.plan.options.self_contained
-            && self.downloads > MOST_UNPACKED
-            && GzEncoder::new(content, Compression::default()).read_to_end(&mut packed).is_ok();
-        let (ending, content) = if is_packed { (".gz", &packed[..]) } else { ("", content) };
-        format!("href=\"{}\" download=\"{}{ending}\"", self.attach(path + ending, content), escape(name))
+        let is_late = self.plan.options.self_contained && self.downloads > MOST_UNPACKED;
+        let prefix = match self.is_variant() {
+            true if is_late => return None,
+            true => format!("{:016x}-", key.short()),
+            false => String::new(),
+        };
+        let packed = is_late.then(|| gzip(content)).flatten();
+        let (ending, content) = packed.as_ref().map_or(("", content), |packed| (".gz", packed));
+        let path = format!("figures/{}/{prefix}{name}{ending}", self.report.document.name);
+        let link = format!("href=\"{}\" download=\"{}{ending}\"", self.attach(path, content), escape(name));
+        if !self.report.variants.is_empty() {
+            self.download_links.insert(key, link.clone());
+        }
+        Some(link)
     }
 
     /// Adds a file to the site and returns its address.

@@ -22,9 +22,12 @@ mod tables;
 use std::collections::BTreeMap;
 use std::mem;
 
+use rustc_hash::FxHashMap;
+
 use super::explore::PART_MARK;
 use super::plan::{self, Plan, page_of};
 use super::{Site, assets};
+use crate::cache::Key;
 use crate::diagnostic::Diagnostic;
 use crate::evaluate::{Checked, Report};
 use crate::output::Macros;
@@ -70,6 +73,8 @@ pub struct Writer<'a> {
     figure_names: FileNames,
     /// The bytes of the figures' downloads so far.
     downloads: usize,
+    /// The links to those, for the page's variants to share.
+    download_links: FxHashMap<Key, String>,
     site: Site,
     pub sections: Vec<Section>,
 }
@@ -93,6 +98,7 @@ impl<'a> Writer<'a> {
             figures: 0,
             figure_names: FileNames::default(),
             downloads: 0,
+            download_links: FxHashMap::default(),
             site: Site::default(),
             sections: Vec::new(),
         }

@@ -218,3 +218,19 @@ fn a_home_page_explores_a_models_own_parameter_and_a_derived_one() {
     assert_holds(&browser.visible("article")[0], &["Section\u{a0}1 of Other"]);
     assert_eq!(browser.visible(".reports h2"), ["Other"]);
 }
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_mailed_page_stores_large_variants_compressed() {
+    let prose = "The same words again. ".repeat(20_000);
+    let report =
+        format!("---\ntitle: At `{{eval}} a`\nparams: {{a: 1}}\nexplore: {{a: [2]}}\n---\n`{{eval}} 3*a` {prose}");
+    let project = Project::with_report(&report);
+    project.run(&["build", "report.md", "--self-contained"]).succeeds();
+    assert!(between(&project.read("site/report.html"), "<section class=\"explore\"", "</section>")[0].len() < 10_000);
+    let mut browser = Browser::start();
+    browser.open(&file_url(&project.path("site/report.html")));
+    press(&mut browser, "a", "ArrowDown", "At 2");
+    assert!(browser.visible("article > p")[0].starts_with("6 The same"));
+    browser.assert_quiet("file://");
+}
