@@ -4,12 +4,14 @@ use std::ops::Range;
 
 const OPENINGS: [&str; 4] = ["https://", "http://", "ftp://", "www."];
 
-/// The address whose first `:` or `.` is at `sign`. Punctuation after it belongs to the sentence.
-pub fn around(text: &str, sign: usize) -> Option<Range<usize>> {
+/// The address whose first `:` or `.` is at `sign`, on `line`. Punctuation after it belongs to the sentence.
+pub fn around(text: &str, sign: usize, line: &str) -> Option<Range<usize>> {
     let start = text[..sign].trim_end_matches(|c: char| c.is_ascii_alphanumeric()).len();
     let opening = OPENINGS.iter().find(|opening| text[start..].starts_with(**opening))?;
-    // After a bracket it may be the name of a link's definition.
-    if text[..start].ends_with(['[', '@', '/', '.', '=', '\\']) {
+    // It may be the name in a link's definition, or the address in one that is repeated.
+    let before = &text[..start];
+    let is_defined = before.trim_end_matches(' ').ends_with("]:") && line.starts_with('[') && !line.starts_with("[^");
+    if is_defined || before.ends_with(['[', '@', '/', '.', '=', '\\']) {
         return None;
     }
     let (rest, mut depth) = (&text[start + opening.len()..], 0);

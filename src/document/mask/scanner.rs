@@ -101,7 +101,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn address(&mut self, sign: usize) -> Option<usize> {
-        let address = addresses::around(near(self.paragraph(), sign), sign)?;
+        let address = addresses::around(near(self.paragraph(), sign), sign, self.line.text(self.typed))?;
         self.is_unmarked_from(address.start).then(|| self.mark(address, MarkKind::Address))
     }
 

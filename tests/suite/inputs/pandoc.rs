@@ -173,6 +173,7 @@ fn definitions_tabs_and_shortcodes_are_read() {
             "«k» A rate. Small. Term First. Second «x».",
         ),
         ("::: panel-tabset\n## One\na\n\n## Two\nb\n:::\n\n## Next", "One a Two b 1 Next"),
+        ("[a]\n\n[a]: https://example.org\n[a]: https://example.org/again", "a"),
         ("In {{< meta title >}}.\n\n{{< pagebreak >}}", "In T."),
     ]);
     let project = Project::with_report(
