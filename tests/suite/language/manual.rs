@@ -42,6 +42,19 @@ fn every_example_builds_and_checks() {
 }
 
 #[test]
+fn the_tutorial_shows_what_check_prints() {
+    let page = fs::read_to_string(repository().join("docs/tutorial.md")).unwrap();
+    let report = fences(&page, "\n````md", "\n````")[0].1;
+    let project = Project::empty();
+    project.write("paper.md", report);
+    let run = project.run(&["check", "paper.md"]);
+    assert_eq!(run.status, 1);
+    assert_eq!(format!("$ foldout check paper.md\n{}", run.stdout), fences(&page, "\n```console", "\n```")[0].1);
+    project.write("paper.md", report.replace("0.224}", "0.224, corrected: 0.244}"));
+    project.run(&["check", "paper.md"]).succeeds();
+}
+
+#[test]
 fn every_link_between_pages_leads_somewhere() {
     for path in pages_under(&repository().join("docs")).into_iter().chain([repository().join("README.md")]) {
         let page = fs::read_to_string(&path).unwrap();

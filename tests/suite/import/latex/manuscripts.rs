@@ -114,7 +114,8 @@ fn the_tutorials_manuscript_leads_to_its_verdicts() {
     let draft = project.run(&["import", "main.tex"]).succeeds().stdout;
     assert!(draft.contains(fence("```text\n", "```")), "{draft}");
     let edited = draft.replace("beta = ?", "beta = 3\n0 <= I <= 1\ninfected I");
-    project.write("report.md", format!("{edited}\n{}", fence("````text\n", "````")));
+    let blocks = page[page.find("```{bifurcation").unwrap()..].split("````").next().unwrap();
+    project.write("report.md", format!("{edited}\n{blocks}"));
     assert!(project.run(&["check", "report.md"]).stdout.contains("3 claims: 1 exact, 1 agrees, 1 differs"));
     // With w = 1 + 12 I, β = 12 (w + 3)/(w (13 − w)) is least where w² + 6w = 39, so at I = (√3 − 1)/3.
     assert_close(project.number("diagram.fold.state.I"), (3f64.sqrt() - 1.0) / 3.0, 1e-9);
