@@ -41,6 +41,7 @@ fn show(options: &Options, _: &Computed, context: &dyn Context) -> Result<Vec<Ex
     // The options that every figure takes are applied to the whole of it afterwards.
     let shared = options.only(|key| !["panels", "columns", "label", "caption", "show"].contains(&key));
     let mut figure = Figure { panels: Vec::new(), columns: drawing::columns(options, context)? };
+    let mut notes = Vec::new();
     let whole = [Node::Map(Vec::new(), options.span)];
     for node in options.get("panels").map_or(&whole[..], Node::items) {
         let own = options::entries(node)?;
@@ -48,7 +49,7 @@ fn show(options: &Options, _: &Computed, context: &dyn Context) -> Result<Vec<Ex
             let error = Diagnostic::mistake(format!("`{}` is already given for the whole figure", key.text));
             return Err(error.hint("give it there, or in each panel").at(key.span));
         }
-        let mut drawn = panels(&inherit(&shared.entries, own, node.span()), context)?;
+        let mut drawn = panels(&inherit(&shared.entries, own, node.span()), &mut notes, context)?;
         drawing::restyle(&mut drawn, &Options { entries: own.to_vec(), span: node.span() }, context)?;
         figure.columns = figure.columns.or(drawn.columns.filter(|_| options.get("panels").is_none()));
         figure.panels.extend(drawn.panels);
@@ -59,7 +60,7 @@ fn show(options: &Options, _: &Computed, context: &dyn Context) -> Result<Vec<Ex
     if figure.panels.is_empty() {
         return Err(Diagnostic::mistake("this plot has no panels").at(options.span));
     }
-    Ok(vec![Exhibit::Figure(figure)])
+    Ok([Exhibit::Figure(figure)].into_iter().chain(notes.into_iter().map(Exhibit::Note)).collect())
 }
 
 fn figure_keys(entries: &OptionEntries) -> impl Iterator<Item = &Snippet> {
@@ -82,7 +83,7 @@ fn inherit(outer: &OptionEntries, own: &OptionEntries, span: Span) -> Options {
 }
 
 /// One panel of layers; or as many as a redrawn figure has, with the other layers on each.
-fn panels(options: &Options, context: &dyn Context) -> Result<Figure> {
+fn panels(options: &Options, notes: &mut Vec<String>, context: &dyn Context) -> Result<Figure> {
     let shared = options.only(|key| key != "layers");
     let whole = [Node::Map(Vec::new(), options.span)];
     let mut figure = Figure::default();
@@ -95,7 +96,7 @@ fn panels(options: &Options, context: &dyn Context) -> Result<Figure> {
         }
         let layer = inherit(&shared.entries, own, node.span());
         let drawn = match layer.scalar("of")? {
-            Some(name) => redrawn(name, &layer, context)?,
+            Some(name) => redrawn(name, &layer, notes, context)?,
             None => {
                 let known =
                     [&CONTENT[..], &style::OPTIONS, &drawing::OPTIONS, &["of", "layers", "panels", "columns"]].concat();
@@ -112,12 +113,19 @@ fn panels(options: &Options, context: &dyn Context) -> Result<Figure> {
     Ok(figure)
 }
 
-fn redrawn(name: &Snippet, layer: &Options, context: &dyn Context) -> Result<Figure> {
+/// Another directive's figure. Its notes, which say what it may lack, join `notes`.
+fn redrawn(name: &Snippet, layer: &Options, notes: &mut Vec<String>, context: &dyn Context) -> Result<Figure> {
     // A portrait chooses its starts by the ranges, so they are handed on; a title is the panel's own.
     let replaced = layer.only(|key| !["of", "panel", "title"].contains(&key) && !style::OPTIONS.contains(&key));
-    let figures = context.redraw(name, &replaced.entries)?.into_iter();
-    let mut figures =
-        figures.filter_map(|exhibit| if let Exhibit::Figure(figure) = exhibit { Some(figure) } else { None });
+    let mut figures = Vec::new();
+    for exhibit in context.redraw(name, &replaced.entries)? {
+        match exhibit {
+            Exhibit::Figure(figure) => figures.push(figure),
+            Exhibit::Note(note) if !notes.contains(&note) => notes.push(note),
+            _ => {}
+        }
+    }
+    let mut figures = figures.into_iter();
     let Some(mut figure) = figures.next() else {
         let hint = format!("to plot its columns, write `data: {}` with `x` and `y`", name.text);
         return Err(Diagnostic::mistake(format!("`{}` draws no figure", name.text)).hint(hint).at(name.span));

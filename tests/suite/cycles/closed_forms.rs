@@ -152,6 +152,15 @@ fn a_family_that_cannot_be_followed_says_where_and_why() {
 }
 
 #[test]
+fn a_plot_of_a_diagram_notes_its_gap_once() {
+    let project = diagram(&circles("m - r - 0.1*sqrt(1 - r)", ""), "m", [-1.0, 2.0], "show: false");
+    let plot = "```{plot}\nof: diagram\npanels: [{y: x}, {y: y}]\n```";
+    project.write("report.md", format!("{}\n{plot}\n", project.read("report.md")));
+    project.run(&["build", "report.md"]).succeeds();
+    assert_eq!(project.read("site/report.html").matches("There may be further cycles").count(), 1);
+}
+
+#[test]
 fn a_centre_has_no_special_points() {
     let project = diagram("m = 0; x' = m*x + y; y' = -x - x^3", "m", [-1.0, 1.0], "at: [-0.1, 0.1]");
     assert_points(&project, &[], 0.0);
