@@ -111,8 +111,10 @@ impl Writer<'_> {
         let fields = EntryHtml {
             entry,
             value: number.filter(|_| is_number).map(in_full),
-            error: number
-                .map(|number| error_of(number) + if is_number || number.error == 0.0 { "" } else { " at most" }),
+            error: number.map(|number| {
+                let extent = if is_number || number.error == 0.0 { "" } else { " at most" };
+                error_of(number) + extent + if is_rounded(number) { ", before rounding" } else { "" }
+            }),
             file: if file.name.is_empty() { "the command line" } else { &file.name },
             line: file.line(span.start),
             address: is_published.then(|| self.publish(&file)),
@@ -121,9 +123,19 @@ impl Writer<'_> {
     }
 }
 
+/// Whether `sig` or `round` has cut a computed number, whose error is then that of the uncut one.
+fn is_rounded(number: &Number) -> bool {
+    number.exact.is_none()
+        && matches!(number.format, Format::Significant(_) | Format::Decimals(_))
+        && Number::parse(&number.to_string()).is_some_and(|shown| shown.value == number.value)
+}
+
 /// Every digit that the error estimate supports, and the fraction if a short one is proved.
 fn in_full(number: &Number) -> String {
     const LONGEST_FRACTION: usize = 60;
+    if is_rounded(number) {
+        return number.to_prose();
+    }
     let Some(exact) = &number.exact else { return number.clone().formatted(Format::Significant(15)).to_prose() };
     let [decimal, fraction] = [Format::Automatic, Format::Fraction].map(|format| number.clone().formatted(format));
     let is_whole = Number::parse(&decimal.to_string()).is_some_and(|shown| shown.exact.as_ref() == Some(exact));

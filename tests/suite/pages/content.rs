@@ -59,6 +59,13 @@ fn a_number_carries_its_provenance_without_scripts() {
 }
 
 #[test]
+fn provenance_adds_no_zeros_to_a_rounded_number() {
+    let page = page_of("`{eval} sig(sqrt(2), 3)`, `{eval} round(sqrt(3), 1)` and `{eval} sqrt(5)`.", &[]);
+    assert_holds(&page, &["<dd>1.41</dd>", "<dd>1.7</dd>", "<dd>2.2360679774997"]);
+    assert_eq!(page.matches(", before rounding").count(), 2);
+}
+
+#[test]
 fn a_failed_claim_shows_both_values_beside_the_number() {
     let page = page_of("The root is `{claim} sqrt(2) = 1.4152`.", &[]);
     assert_holds(
