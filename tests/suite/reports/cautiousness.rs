@@ -58,6 +58,7 @@ fn crowded_hospitals_give_another_account_with_no_edit() {
     project.run(&[&["build", REPORT], &crowded[..]].concat()).succeeds();
     let page = project.read("site/cautiousness.html");
     assert!(page.contains("Their family has no fold.") && !page.contains("turn back as unstable"));
+    assert!(!page.contains("the one printed value") && page.contains("few of them apply"));
     let found = verdicts(&project, REPORT, &crowded, 0);
     assert!(["gamma-FLC", "X-cycles"].iter().all(|id| found["not-applicable"].contains(&id.to_string())));
     let diagram =
