@@ -1,54 +1,17 @@
 //! How time and memory grow with the input.
 
+use crate::inputs::INPUTS;
 use crate::measure::{FOLDOUT, Outcome, Scratch, medians, print_ratio, print_time};
-use crate::peers::prose_page;
-
-/// Writes a project of the given size.
-type Writer = fn(&Scratch, usize) -> Outcome;
-
-const INPUTS: [(&str, usize, Writer); 4] = [
-    ("pages", 10, pages),
-    ("claims", 1000, claims),
-    ("CSV rows", 10_000, rows),
-    ("units of simulated time", 2000, time),
-];
-
-fn pages(scratch: &Scratch, count: usize) -> Outcome {
-    (0..count).try_for_each(|page| scratch.write(format!("reports/page-{page}.md"), prose_page(page)))
-}
-
-fn claims(scratch: &Scratch, count: usize) -> Outcome {
-    let claim = |n: usize| format!("- {{id: c{n}, value: sqrt(k + {n}), claimed: {:.6}}}\n", (n as f64 + 2.0).sqrt());
-    let list: String = (0..count).map(claim).collect();
-    scratch.write("reports/a.md", format!("---\nparams: {{k: 2}}\n---\n\n```{{claims}}\n{list}```\n"))
-}
-
-fn rows(scratch: &Scratch, count: usize) -> Outcome {
-    let rows: String = (0..count).map(|n| format!("{n},{:.5}\n", (n as f64 / 300.0).sin())).collect();
-    scratch.write("reports/series.csv", format!("day,level\n{rows}"))?;
-    scratch.write(
-        "reports/a.md",
-        "```{data series}\nfile: series.csv\n```\n\n```{plot}\ndata: series\nx: day\ny: level\n```\n",
-    )
-}
-
-fn time(scratch: &Scratch, until: usize) -> Outcome {
-    let model = "```{model}\nx' = y\ny' = (1 - x^2)*y - x\n```";
-    scratch.write("reports/a.md", format!("{model}\n\n```{{simulate}}\nfrom: {{x: 1, y: 0}}\nuntil: {until}\n```\n"))
-}
 
 pub fn input_size() -> Outcome {
     for (what, size, write) in INPUTS {
-        let measure = |size: usize| -> Outcome<[f64; 2]> {
-            let scratch = Scratch::new()?;
-            write(&scratch, size)?;
-            let [seconds] = medians(5, [&|| scratch.cold_build(&[])])?;
-            print_time(&format!("{size} {what}"), seconds);
-            Ok([seconds, scratch.peak_megabytes(&["build", "--no-cache", "--quiet"])?])
-        };
-        let (small, large) = (measure(size)?, measure(10 * size)?);
-        print_ratio("  time", large[0] / small[0], "target at most 12");
-        print_ratio("  memory", large[1] / small[1], "target at most 12");
+        let (small, large) = (Scratch::new()?, Scratch::new()?);
+        let command = write(&small, size)?;
+        write(&large, 10 * size)?;
+        let [short, long] = medians(3, [&|| small.afresh(command), &|| large.afresh(command)])?;
+        print_time(&format!("{size} {what}"), short);
+        print_ratio("  time", long / short, "target at most 12");
+        print_ratio("  memory", large.peak_megabytes(command)? / small.peak_megabytes(command)?, "target at most 12");
     }
     Ok(())
 }
@@ -84,7 +47,7 @@ pub fn states() -> Outcome {
             times.push(seconds);
         }
         let exponent = (times[2] / times[1]).ln() / 2.5f64.ln();
-        println!("  {:<58}{exponent:>10.2}     target at most 3", "  exponent of growth from 20 to 50 states");
+        println!("  {:<58}{exponent:>10.2}     target at most 2.5", "  exponent of growth from 20 to 50 states");
     }
     Ok(())
 }

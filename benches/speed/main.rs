@@ -8,6 +8,7 @@
 #![allow(clippy::disallowed_methods)]
 
 mod growth;
+mod inputs;
 mod measure;
 mod networks;
 mod peers;
@@ -17,13 +18,14 @@ use measure::Outcome;
 
 type Part = fn() -> Outcome;
 
-const PARTS: [(&str, Part); 8] = [
+const PARTS: [(&str, Part); 9] = [
     ("auto", peers::auto),
     ("odeint", peers::odeint),
     ("pandoc", peers::pandoc),
     ("roadrunner", networks::roadrunner),
     ("chain", networks::chain),
     ("reports", reports::shipped),
+    ("release", reports::against_release),
     ("size", growth::input_size),
     ("states", growth::states),
 ];

@@ -11,6 +11,7 @@ use tempfile::TempDir;
 pub type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
 pub const FOLDOUT: &str = env!("CARGO_BIN_EXE_foldout");
+pub const COLD_BUILD: &[&str] = &["build", "--no-cache", "--quiet"];
 
 pub struct Scratch(TempDir);
 
@@ -51,13 +52,22 @@ impl Scratch {
         Ok(start.elapsed().as_secs_f64())
     }
 
-    /// A build into an empty site, without the cache.
+    fn remove_outputs(&self) -> Outcome {
+        ["site", "export", "imported"].into_iter().try_for_each(|folder| self.remove_folder(folder))
+    }
+
+    /// A run of foldout that finds nothing written by an earlier one.
+    pub fn afresh(&self, arguments: &[&str]) -> Outcome<f64> {
+        self.remove_outputs()?;
+        self.seconds(FOLDOUT, arguments)
+    }
+
     pub fn cold_build(&self, arguments: &[&str]) -> Outcome<f64> {
-        self.remove_folder("site")?;
-        self.seconds(FOLDOUT, &[&["build", "--no-cache", "--quiet"], arguments].concat())
+        self.afresh(&[COLD_BUILD, arguments].concat())
     }
 
     pub fn peak_megabytes(&self, arguments: &[&str]) -> Outcome<f64> {
+        self.remove_outputs()?;
         self.run("time", &[&["-f", "%M", "-o", "peak", FOLDOUT], arguments].concat())?;
         Ok(fs::read_to_string(self.path("peak"))?.trim().parse::<f64>()? / 1024.0)
     }
