@@ -120,25 +120,28 @@ pub fn extremes(orbit: &Orbit, quantity: Quantity, narrowings: usize) -> [Extrem
         quantity(&z)
     };
     let values: Vec<f64> = (0..count).map(stored).collect();
+    [-1.0, 1.0].map(|sign| extreme(orbit, quantity, &values, sign, narrowings))
+}
+
+/// The greatest value if `sign` is 1, and the least if it is −1, given the `values` at the stored points.
+pub fn extreme(orbit: &Orbit, quantity: Quantity, values: &[f64], sign: f64, narrowings: usize) -> Extreme {
     if let Some(position) = values.iter().position(|value| value.is_nan()) {
-        return [Extreme { place: orbit.place(position), value: f64::NAN }; 2];
+        return Extreme { place: orbit.place(position), value: f64::NAN };
     }
-    [-1.0, 1.0].map(|sign: f64| {
-        let signed = |position: usize| sign * values[position % count];
-        let highest = (0..count).max_by(|&a, &b| signed(a).total_cmp(&signed(b))).unwrap_or(0);
-        let mut best = Extreme { place: orbit.place(highest), value: signed(highest) };
-        for position in 1..=count {
-            let (before, here, after) = (signed(position - 1), signed(position), signed(position + 1));
-            if here > before && here >= after && here + 2.0 * (2.0 * here - before - after) >= best.value {
-                let at = |place: f64| {
-                    orbit.states_at(place, &mut z);
-                    sign * quantity(&z)
-                };
-                let (place, value) =
-                    golden_section(at, orbit.place(position - 1), orbit.place(position + 1), narrowings);
-                best = if value > best.value { Extreme { place, value } } else { best };
-            }
+    let (count, mut z) = (values.len(), vec![orbit.parameter(); orbit.chart.dimension() + 1]);
+    let signed = |position: usize| sign * values[position % count];
+    let highest = (0..count).max_by(|&a, &b| signed(a).total_cmp(&signed(b))).unwrap_or(0);
+    let mut best = Extreme { place: orbit.place(highest), value: signed(highest) };
+    for position in 1..=count {
+        let (before, here, after) = (signed(position - 1), signed(position), signed(position + 1));
+        if here > before && here >= after && here + 2.0 * (2.0 * here - before - after) >= best.value {
+            let at = |place: f64| {
+                orbit.states_at(place, &mut z);
+                sign * quantity(&z)
+            };
+            let (place, value) = golden_section(at, orbit.place(position - 1), orbit.place(position + 1), narrowings);
+            best = if value > best.value { Extreme { place, value } } else { best };
         }
-        Extreme { value: sign * best.value, ..best }
-    })
+    }
+    Extreme { value: sign * best.value, ..best }
 }

@@ -6,7 +6,7 @@
 
 use std::cell::OnceCell;
 
-use super::cycle::{Extreme, extremes};
+use super::cycle::{Extreme, extreme};
 use super::family::Member;
 use super::sizes;
 use crate::expr::{Bounded, Tape, Term};
@@ -42,14 +42,14 @@ impl<'a> Domain<'a> {
     /// The index of a margin of the domain that the orbit makes negative.
     pub fn broken_edge(&self, orbit: &Orbit) -> Option<usize> {
         let n = self.scales.len();
-        self.margins(orbit).iter().enumerate().position(|(edge, margins)| {
+        stored_margins(self.system, orbit).iter().enumerate().position(|(edge, margins)| {
             // Between stored points, a margin cannot dip by more than it changes from one to the next.
             let count = margins.len();
             let beside = |k: usize| [margins[(k + 1) % count], margins[(k + count - 1) % count]];
             if (0..count).all(|k| beside(k).iter().all(|other| 2.0 * margins[k] >= other.max(0.0))) {
                 return false;
             }
-            let least = least_margin(self.system, orbit, edge, ROUGH_SECTIONS);
+            let least = least_between(self.system, orbit, edge, margins, ROUGH_SECTIONS);
             if least.value >= 0.0 || least.value.is_nan() {
                 return false;
             }
@@ -75,16 +75,7 @@ impl<'a> Domain<'a> {
             self.system.margins_tape().eval(&moved, &mut after);
             (margins[least], (after[edge] - margins[least]) / NUDGE)
         };
-        self.margins(orbit).iter().enumerate().map(approach).collect()
-    }
-
-    /// Each margin at all the stored points.
-    fn margins(&self, orbit: &Orbit) -> Vec<Vec<f64>> {
-        let (tape, table) = (self.system.margins_tape(), orbit.table());
-        let lanes = table.len() / (self.scales.len() + 1);
-        let mut outputs = vec![0.0; tape.output_count() * lanes];
-        tape.eval_lanes(lanes, &table, &mut outputs);
-        outputs.chunks_exact(lanes).map(<[f64]>::to_vec).collect()
+        stored_margins(self.system, orbit).iter().enumerate().map(approach).collect()
     }
 
     /// Whether the flow points outwards at the point of an edge that is nearest to a place of the orbit.
@@ -133,13 +124,27 @@ fn point_at(orbit: &Orbit, place: f64) -> Vec<f64> {
     z
 }
 
+/// Each margin at all the stored points.
+fn stored_margins(system: &System, orbit: &Orbit) -> Vec<Vec<f64>> {
+    let (tape, table) = (system.margins_tape(), orbit.table());
+    let lanes = table.len() / (orbit.chart.dimension() + 1);
+    let mut outputs = vec![0.0; tape.output_count() * lanes];
+    tape.eval_lanes(lanes, &table, &mut outputs);
+    outputs.chunks_exact(lanes).map(<[f64]>::to_vec).collect()
+}
+
 /// Where one margin of the domain is least along an orbit.
 pub fn least_margin(system: &System, orbit: &Orbit, edge: usize, narrowings: usize) -> Extreme {
+    least_between(system, orbit, edge, &stored_margins(system, orbit)[edge], narrowings)
+}
+
+/// The same, given that margin at the stored points.
+fn least_between(system: &System, orbit: &Orbit, edge: usize, stored: &[f64], narrowings: usize) -> Extreme {
     let tape = system.margins_tape();
     let mut margins = vec![0.0; tape.output_count()];
     let mut margin = |z: &[f64]| {
         tape.eval(z, &mut margins);
         margins[edge]
     };
-    extremes(orbit, &mut margin, narrowings)[0]
+    extreme(orbit, &mut margin, stored, -1.0, narrowings)
 }

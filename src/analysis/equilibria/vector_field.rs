@@ -82,9 +82,9 @@ impl<'a> VectorField<'a> {
         };
         let (places, tape) = self.system.sparse_linearisation();
         let mut rates = tape.eval_in(&(0..self.point.len()).map(input).collect::<Vec<_>>());
-        let entries = places.iter().zip(rates.split_off(self.n));
-        let entries = entries.filter_map(|(&(row, place), entry)| Some((row, self.column(place)?, entry)));
-        Linearisation { entries: entries.collect(), rates }
+        let (mut entries, placed) = (Vec::with_capacity(places.len()), places.iter().zip(rates.drain(self.n..)));
+        entries.extend(placed.filter_map(|(&(row, place), entry)| Some((row, self.column(place)?, entry))));
+        Linearisation { entries, rates }
     }
 
     /// Writes the first `width` columns of the Jacobian, whatever is pinned.

@@ -67,15 +67,11 @@ impl Cyclic {
             for k in (0..d).filter(|_| j > 0) {
                 let start = self.reflectors.len();
                 self.reflectors.extend(rows[k * width..].chunks_exact(width).map(|row| row[k]));
-                let (vector, shares) = (&mut self.reflectors[start..], &mut self.work[k + 1..]);
+                let (vector, below) = (&mut self.reflectors[start..], &mut rows[k * width..]);
                 let diagonal = reflector(vector, 0);
-                shares.fill(0.0);
-                for (row, &entry) in rows[k * width..].chunks_exact(width).zip(&*vector) {
-                    add_scaled(shares, entry, &row[k + 1..]);
-                }
-                for (row, &entry) in rows[k * width..].chunks_exact_mut(width).zip(&*vector) {
-                    add_scaled(&mut row[k + 1..], -entry, shares);
-                }
+                let column = reflect_strips::<16>(vector, below, width, k + 1);
+                let column = reflect_strips::<4>(vector, below, width, column);
+                reflect_strips::<1>(vector, below, width, column);
                 let pivot = &mut rows[k * width..][..width];
                 // The diagonal keeps its reciprocal, and the last equation its multiplier.
                 pivot[k] = diagonal.recip();
@@ -148,4 +144,21 @@ pub fn reflector(vector: &mut [f64], pivot: usize) -> f64 {
 pub fn reflect(reflector: &[f64], vector: &mut [f64]) {
     let share = dot(reflector, vector);
     add_scaled(vector, -share, reflector);
+}
+
+/// Reflects the columns from `first` on, `N` at a time so that their shares stay in registers.
+/// Gives the first column that is left over.
+#[inline(always)]
+fn reflect_strips<const N: usize>(reflector: &[f64], rows: &mut [f64], width: usize, mut first: usize) -> usize {
+    while first + N <= width {
+        let mut shares = [0.0; N];
+        for (row, &entry) in reflector.iter().enumerate() {
+            add_scaled(&mut shares, entry, &rows[row * width + first..][..N]);
+        }
+        for (row, &entry) in reflector.iter().enumerate() {
+            add_scaled(&mut rows[row * width + first..][..N], -entry, &shares);
+        }
+        first += N;
+    }
+    first
 }

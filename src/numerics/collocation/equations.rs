@@ -39,6 +39,8 @@ pub struct Collocation<'a> {
     is_damped: bool,
     rates: Vec<f64>,
     pub(super) jacobian: Vec<f64>,
+    /// Whether each row of `jacobian` is anywhere other than zero.
+    is_coupled: Vec<bool>,
     factors: Vec<StageFactors>,
     /// For each interval, how its stage values answer to each of u, η and p.
     responses: Vec<f64>,
@@ -67,6 +69,7 @@ impl<'a> Collocation<'a> {
             durations: Vec::new(),
             rates: Vec::new(),
             jacobian: Vec::new(),
+            is_coupled: Vec::new(),
             factors: Vec::new(),
             responses: Vec::new(),
             stage_border: Vec::new(),
@@ -118,6 +121,8 @@ impl<'a> Collocation<'a> {
                 return false;
             }
             self.is_damped = self.needs_damping();
+            self.is_coupled.clear();
+            self.is_coupled.extend(self.jacobian.chunks_exact(lanes).map(|row| row.iter().any(|&entry| entry != 0.0)));
         }
 
         let rates = if with_jacobian { &self.rates } else { &self.trial_rates };
@@ -166,6 +171,10 @@ impl<'a> Collocation<'a> {
         let n = self.chart.dimension();
         let (size, duration) = (n * DEGREE, self.durations[interval]);
         factors.factor(&tableau.matrix, |i, k| {
+            // An interval's entries lie far apart in memory, so the zeros of a large model are dear to read.
+            if !self.is_coupled[i * (n + 1) + k] {
+                return [0.0; DEGREE];
+            }
             let factor = duration * self.scales[k] / self.scales[i];
             self.within(&self.jacobian, i * (n + 1) + k, interval).map(|entry| factor * entry)
         });
