@@ -22,6 +22,7 @@ mod model;
 mod numerics;
 mod output;
 mod site;
+mod sort;
 mod source;
 mod span;
 mod typeset;

@@ -22,7 +22,7 @@ pub const INPUTS: [(&str, usize, Writer); 21] = [
     ("scenarios", 10, scenarios),
     ("events", 200, events),
     ("dates in a schedule", 100, dates),
-    ("variants of `explore`", 10, explore),
+    ("variants of `explore`", 6, explore),
     ("exported pages", 10, export),
     ("SBML reactions", 50, sbml),
     ("equations of a .ode file", 50, xpp),

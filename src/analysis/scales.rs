@@ -1,5 +1,6 @@
 //! Sample points at every scale of a range. They are short decimals, so that what is rational stays exact.
 
+use crate::sort::Sort;
 use crate::value::{Number, rational};
 
 /// How closely a range is sampled towards its ends and towards zero.
@@ -42,7 +43,7 @@ impl Ladder {
             rungs.extend(distances.map(|distance| (distance, anchor + direction * distance)));
         }
         rungs.retain(|(distance, at)| low < at - SLACK * distance && at + SLACK * distance < high);
-        rungs.sort_by(|a, b| b.0.total_cmp(&a.0));
+        rungs.order_by(|a, b| b.0.total_cmp(&a.0));
         rungs.into_iter().map(|(distance, at)| decimal_near(at, SLACK * distance)).collect()
     }
 }

@@ -6,6 +6,7 @@ use crate::exhibit::{Cell, Exhibit, Grid};
 use crate::expr::name::canonical;
 use crate::expr::{self, ExprKind, Operator};
 use crate::model::Definition;
+use crate::sort::Sort;
 use crate::source::Snippet;
 use crate::source::parameters::Description;
 use crate::value::{Basis, Table, Value};
@@ -101,7 +102,7 @@ fn headings<'a>(rows: &[Row<'a>]) -> Vec<&'a str> {
     for (heading, _) in rows.iter().flat_map(|row| row.notes).filter(|(_, text)| !text.is_empty()) {
         headings.extend(headings.iter().all(|known| field(known) != field(heading)).then_some(heading.as_str()));
     }
-    headings.sort_by_key(|heading| match Description::role(heading) {
+    headings.order_by_key(|heading| match Description::role(heading) {
         Some("meaning") => 0,
         Some("unit") => 1,
         Some("source") => 3,

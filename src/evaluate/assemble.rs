@@ -13,6 +13,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::directive::Context;
 use crate::document::Computations;
 use crate::exhibit::Exhibit;
+use crate::sort::Sort;
 use crate::source::{Snippet, Span};
 use crate::value::Value;
 
@@ -38,7 +39,7 @@ pub(super) fn all(engines: &[Engine], settings: &Settings) -> Vec<Result<Report,
     // Directives come first and the reports take turns, so that threads seldom wait for one another.
     let places = |report: usize| (0..plans[report].1.len()).map(move |job| (report, job));
     let mut queue: Vec<(usize, usize)> = (0..plans.len()).flat_map(places).collect();
-    queue.sort_by_key(|&(report, job)| (!matches!(plans[report].1[job], Job::Directive { .. }), job));
+    queue.order_by_key(|&(report, job)| (!matches!(plans[report].1[job], Job::Directive { .. }), job));
     (settings.progress)(Progress::Planned(queue.len()));
     let results = spread(queue.len(), settings.jobs, |index| {
         let (report, job) = queue[index];
@@ -47,7 +48,7 @@ pub(super) fn all(engines: &[Engine], settings: &Settings) -> Vec<Result<Report,
         done
     });
     let mut results: Vec<_> = queue.into_iter().zip(results).collect();
-    results.sort_by_key(|(place, _)| *place);
+    results.order_by_key(|(place, _)| *place);
     let mut results = results.into_iter().map(|(_, done)| done);
     plans.into_iter().map(|(draft, jobs)| draft.finish(&jobs, results.by_ref().take(jobs.len()))).collect()
 }
@@ -129,7 +130,7 @@ impl Draft<'_> {
 
     /// Puts the claims in reading order, gives each an id of its own, and fills the verdict tables.
     fn place_claims(&mut self, mut claims: Vec<(ResultSlot, Option<&Snippet>, Checked)>) {
-        claims.sort_by_key(|(slot, ..)| match *slot {
+        claims.order_by_key(|(slot, ..)| match *slot {
             ResultSlot::Directive(index) => (self.computations.directives[index].inlines_before, index),
             ResultSlot::Inline(index) => (index, usize::MAX),
         });

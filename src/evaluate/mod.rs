@@ -28,6 +28,7 @@ use self::frame::Engine;
 use crate::cache::Cache;
 use crate::diagnostic::Diagnostic;
 use crate::document::Document;
+use crate::sort::Sort;
 use crate::source::{Snippet, Sources};
 use crate::value::Value;
 
@@ -94,7 +95,7 @@ pub fn expression(
 
 /// Each error once, in the order of their places: one mistake fails all that rests on it.
 fn distinct(mut errors: Vec<Diagnostic>) -> Vec<Diagnostic> {
-    errors.sort_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
+    errors.order_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
     errors.dedup_by(|a, b| (a.span, &a.message) == (b.span, &b.message));
     errors
 }

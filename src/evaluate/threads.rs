@@ -6,6 +6,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
+use crate::sort::Sort;
+
 /// Enough for the deepest chain of definitions that the limits allow.
 const STACK_BYTES: usize = 32 << 20;
 
@@ -27,6 +29,6 @@ pub(super) fn spread<T: Send>(count: usize, threads: usize, run: impl Fn(usize) 
         }
         results
     });
-    results.sort_by_key(|(index, _)| *index);
+    results.order_by_key(|(index, _)| *index);
     results.into_iter().map(|(_, result)| result).collect()
 }

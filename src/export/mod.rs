@@ -22,6 +22,7 @@ use crate::cache::Cache;
 use crate::diagnostic::Diagnostic;
 use crate::evaluate::Report;
 use crate::output::Files;
+use crate::sort::Sort;
 use crate::source::names::folded;
 use crate::source::{Sources, Span};
 use writer::Writer;
@@ -63,7 +64,7 @@ impl Export {
         attachments.extend(figures::draw(&figures, cache, &mut export.diagnostics));
         export.files.push((format!("{stem}.tex"), article.into()));
         export.files.extend(attachments.into_iter().map(|(name, content)| (format!("{stem}/{name}"), content)));
-        export.diagnostics.sort_by(|left, right| (left.span, &left.message).cmp(&(right.span, &right.message)));
+        export.diagnostics.order_by(|left, right| (left.span, &left.message).cmp(&(right.span, &right.message)));
         export.diagnostics.dedup();
         export
     }

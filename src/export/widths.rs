@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{characters, text};
+use crate::sort::Sort;
 
 /// LaTeX's space between two columns, at the sizes of tables.
 const COLUMN_GAP: f64 = 1.3;
@@ -104,7 +105,7 @@ pub fn share(columns: &[Demand], room: f64) -> Vec<f64> {
     let mut widths: Vec<f64> = columns.iter().map(|column| column.least).collect();
     let want = |column: &Demand| (column.most - column.least).max(0.0);
     let mut order: Vec<usize> = (0..columns.len()).filter(|index| want(&columns[*index]) > 0.0).collect();
-    order.sort_by(|left, right| want(&columns[*left]).total_cmp(&want(&columns[*right])));
+    order.order_by(|left, right| want(&columns[*left]).total_cmp(&want(&columns[*right])));
     let mut spare = (room - least(columns)).max(0.0);
     let mut weights: f64 = columns.iter().map(|column| want(column).sqrt()).sum();
     for index in order {

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::arithmetic::{Arithmetic, slope_of};
 use super::function::Function;
 use super::term::{Node, Term, symbol_bit};
+use crate::sort::Sort;
 
 impl Term {
     pub fn derivative(&self, name: &str) -> Term {
@@ -33,7 +34,7 @@ impl Term {
             let derivatives = Term::along(&moving, &[(name, Term::integer(1))]);
             entries.extend(rows.iter().map(|&row| (row, column)).zip(derivatives).filter(|(_, entry)| !entry.is(0)));
         }
-        entries.sort_by_key(|(place, _)| *place);
+        entries.order_by_key(|(place, _)| *place);
         entries
     }
 

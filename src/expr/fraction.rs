@@ -12,6 +12,7 @@ use super::arithmetic::Arithmetic;
 use super::function::Function;
 use super::polynomial::{Budget, Polynomial};
 use super::term::{Node, Term};
+use crate::sort::Sort;
 use crate::value::Rational;
 
 /// The most operations on coefficients in one reduction.
@@ -232,14 +233,14 @@ impl Reducer {
         let number: Rational =
             if sign > 0 { coefficient.numerator().clone().into() } else { coefficient.denominator().clone().into() };
         let mut factors: Vec<_> = fraction.factors.iter().rev().filter(|(_, power)| **power * sign > 0).collect();
-        factors.sort_by_key(|(factor, _)| factor.0.len());
+        factors.order_by_key(|(factor, _)| factor.0.len());
         let powers = factors.iter().map(|(factor, power)| self.sum(factor).pow(power.abs().into()));
         powers.fold(Term::rational(number), |product, power| product * power)
     }
 
     fn sum(&self, polynomial: &Polynomial) -> Term {
         let mut monomials: Vec<_> = polynomial.0.iter().rev().collect();
-        monomials.sort_by_key(|(_, coefficient)| **coefficient < Rational::ZERO);
+        monomials.order_by_key(|(_, coefficient)| **coefficient < Rational::ZERO);
         monomials.into_iter().fold(Term::integer(0), |sum, (monomial, coefficient)| {
             let powers = self.variables.iter().zip(monomial).filter(|(_, power)| **power > 0);
             let size = Term::rational(coefficient.clone().abs());

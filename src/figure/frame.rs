@@ -9,6 +9,7 @@ use super::text::Text;
 use super::ticks::{NAME_LINE, Ticks};
 use crate::diagnostic::Result;
 use crate::exhibit::figure::{Colour, Plot};
+use crate::sort::Sort;
 
 const TICK: f64 = 4.0;
 const GAP: f64 = 4.5;
@@ -106,7 +107,7 @@ impl AxisFrame {
         let comb = |ticks: &Ticks, point: &dyn Fn(f64, f64) -> Pixel| -> Vec<Pixel> {
             let major = ticks.labelled.iter().map(|(place, _)| (*place, self.tick));
             let mut teeth: Vec<_> = major.chain(ticks.minor.iter().map(|place| (*place, self.tick / 2.0))).collect();
-            teeth.sort_by(|a, b| a.0.total_cmp(&b.0));
+            teeth.order_by(|a, b| a.0.total_cmp(&b.0));
             let teeth = teeth.into_iter().flat_map(|(place, length)| [0.0, length, 0.0].map(|out| point(place, out)));
             [point(0.0, 0.0)].into_iter().chain(teeth).chain([point(1.0, 0.0)]).collect()
         };

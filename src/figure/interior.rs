@@ -1,6 +1,7 @@
 //! The inside of a region on the drawing.
 
 use super::geometry::{Pixel, Rect};
+use crate::sort::Sort;
 
 const STEP: f64 = 2.0;
 
@@ -50,7 +51,7 @@ impl Interior {
                 found.push(([x, strip.top], self.depth(x, row)));
             }
         }
-        found.sort_by(|a, b| b.1.total_cmp(&a.1));
+        found.order_by(|a, b| b.1.total_cmp(&a.1));
         found
     }
 

@@ -11,6 +11,7 @@ use super::style::{Paint, Pen};
 use super::text::Text;
 use super::{marks, polyline};
 use crate::exhibit::figure::Colour;
+use crate::sort::Sort;
 
 /// Distances to try between a label and what it labels. Beyond the first two, a line joins them.
 const REACHES: [f64; 7] = [0.0, 3.0, 12.0, 20.0, 30.0, 44.0, 62.0];
@@ -41,7 +42,7 @@ struct Placement {
 
 /// Draws the labels, starting with those that have the fewest possible places.
 pub fn draw(canvas: &mut Canvas, room: &mut Room, mut requests: Vec<LabelRequest>) {
-    requests.sort_by_key(|request| match request.subject {
+    requests.order_by_key(|request| match request.subject {
         Labelled::Fixed(_) => 0,
         Labelled::Marker(_) => 1,
         Labelled::Area(_) => 2,

@@ -8,6 +8,7 @@ use super::style::{Paint, Pen, TICK_SIZE};
 use super::text::Text;
 use crate::diagnostic::Result;
 use crate::exhibit::figure::{Colour, Content, Layer, Panel, Plot};
+use crate::sort::Sort;
 
 const MOST_ENTRIES: usize = 60;
 const ROW: f64 = 17.0;
@@ -37,7 +38,7 @@ impl<'a> Legend<'a> {
             }
         }
         // Solid lines, which are as a rule the stable ones, come first.
-        entries.sort_by_key(|(_, key)| match key {
+        entries.order_by_key(|(_, key)| match key {
             Swatch::Line(pen) => pen.line as u8,
             Swatch::Mark(_) => 4,
             Swatch::Patch(_) => 5,

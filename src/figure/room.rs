@@ -2,6 +2,7 @@
 
 use super::geometry::{Pixel, Rect};
 use super::polyline::steps;
+use crate::sort::Sort;
 
 /// The side of a cell, in pixels.
 const CELL: f64 = 2.0;
@@ -78,7 +79,7 @@ impl Room {
             Rect::sized([inner.right - size[0] - slack[0] * share(x), inner.top + slack[1] * share(y)], size)
         };
         let mut places: Vec<Rect> = (0..=PLACES).flat_map(|y| (0..=PLACES).map(move |x| place(x, y))).collect();
-        places.sort_by(|a, b| penalty(*a).total_cmp(&penalty(*b)));
+        places.order_by(|a, b| penalty(*a).total_cmp(&penalty(*b)));
         let is_empty =
             |rect: &Rect| self.spans(rect.grown(3.0)).all(|span| self.cells[span].iter().all(|cell| *cell == 0));
         places.into_iter().find(is_empty)

@@ -12,6 +12,7 @@ use std::{fs, io};
 use super::record::{Record, fingerprint};
 use super::turn::{DRAFTS, Turn};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::sort::Sort;
 use crate::source::names::folded;
 use crate::source::project::{EXPORT_RECORD, SITE_RECORD, SITE_RESULTS};
 
@@ -86,7 +87,7 @@ impl Folder {
             return Ok(());
         }
         // A page comes after what it shows, and the results after all that they speak for.
-        changed.sort_by_key(|name| (*name == SITE_RESULTS, name.ends_with(".html")));
+        changed.order_by_key(|name| (*name == SITE_RESULTS, name.ends_with(".html")));
 
         let make_room = |path: &Path| fs::create_dir_all(path.parent().unwrap_or(&self.path));
         let write_record = |content: &Record| {

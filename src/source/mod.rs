@@ -22,6 +22,7 @@ pub use file::File;
 pub use paths::{Stamp, stamp};
 
 use crate::diagnostic::{Diagnostic, Result};
+use crate::sort::Sort;
 use file::Reach;
 
 /// The most bytes that one run reads, over all its files.
@@ -112,7 +113,7 @@ impl Sources {
     /// The files read so far, each once, in the order of their names.
     pub fn files(&self) -> Vec<Arc<File>> {
         let mut files: Vec<_> = self.state().files.iter().filter(|file| file.path.is_some()).cloned().collect();
-        files.sort_by(|left, right| (&left.name, left.digest()).cmp(&(&right.name, right.digest())));
+        files.order_by(|left, right| (&left.name, left.digest()).cmp(&(&right.name, right.digest())));
         files.dedup_by(|left, right| left.is(right));
         files
     }

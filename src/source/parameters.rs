@@ -5,6 +5,7 @@ use toml::de::{DeTable, DeValue};
 use super::yaml::{self, Node};
 use super::{File, Snippet, Span, csv};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::sort::Sort;
 
 /// A name and its expression.
 pub type Assignment = (Snippet, Snippet);
@@ -159,7 +160,7 @@ fn toml_node(file: &File, value: &DeValue, span: Span) -> Node {
             let key =
                 |key: &toml::Spanned<_>| Snippet::new(format!("{}", key.get_ref()), Span::new(file.id, key.span()));
             let mut entries: Vec<_> = table.iter().map(|(name, value)| (key(name), inner(value))).collect();
-            entries.sort_by_key(|(name, _)| name.span);
+            entries.order_by_key(|(name, _)| name.span);
             Node::Map(entries, span)
         }
         DeValue::Array(items) => Node::List(items.iter().map(inner).collect(), span),

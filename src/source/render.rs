@@ -6,6 +6,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet}
 
 use super::{File, Sources, Span};
 use crate::diagnostic::Diagnostic;
+use crate::sort::Sort;
 
 /// A longer source line is named, but not shown.
 const LONGEST_LINE: usize = 20_000;
@@ -43,7 +44,7 @@ impl Sources {
             let place = diagnostic.span.map(|span| (self.file(span.file).shown.clone(), span.start));
             (diagnostic.is_error(), place, diagnostic.message.clone())
         };
-        diagnostics.sort_by_cached_key(key);
+        diagnostics.order_by_key(key);
         diagnostics.dedup_by_key(|diagnostic| key(diagnostic));
     }
 }

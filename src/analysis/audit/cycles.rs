@@ -4,6 +4,7 @@ use super::orbits::Ring;
 use super::{cuts, intervals};
 use crate::analysis::branches::{Diagram, SpecialKind};
 use crate::analysis::cycles::{Breakpoint, Cause, Cycles, Family, PointKind};
+use crate::sort::Sort;
 
 const PARTS: f64 = 6.0; // No stretch of the range goes unchecked that is longer than one part in so many.
 const OFF_CENTRE: f64 = 0.48; // Where in its stretch a value lies. Round values are often special.
@@ -61,7 +62,7 @@ pub fn next_value(diagram: &Diagram, cycles: &Cycles, asked: &[f64], checked: Ve
 
 /// The next value in a search for the least near miss within a case, since an isola of cycles lies where that is zero.
 fn towards_near_miss(cases: &[(f64, f64)], cycles: &Cycles, mut checked: Vec<(f64, f64)>) -> Option<f64> {
-    checked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    checked.order_by(|a, b| a.0.total_cmp(&b.0));
     checked.windows(3).find_map(|three| {
         let [(from, before), (value, miss), (to, after)] = [three[0], three[1], three[2]];
         let (left, right) = (value - from, to - value);

@@ -9,6 +9,7 @@ pub mod orbits;
 
 use super::branches::{BranchGap, Diagram, DiagramRequest, Discrepancy, retrace, trace, trace_from};
 use crate::model::System;
+use crate::sort::Sort;
 
 const MOST_ROUNDS: usize = 4; // Each may uncover further cases, and resolve detail a hundred times finer.
 
@@ -85,7 +86,7 @@ fn from_regular_seeds(system: &System, request: &DiagramRequest, crowded: &Diagr
 
 /// One gap for each run of overlapping findings of one kind.
 fn gaps(mut findings: Vec<Finding>) -> Vec<BranchGap> {
-    findings.sort_by(|a, b| a.discrepancy.cmp(&b.discrepancy).then(a.span.0.total_cmp(&b.span.0)));
+    findings.order_by(|a, b| a.discrepancy.cmp(&b.discrepancy).then(a.span.0.total_cmp(&b.span.0)));
     let mut gaps: Vec<BranchGap> = Vec::new();
     for Finding { discrepancy, z, span: (from, to) } in findings {
         match gaps.last_mut().filter(|last| last.discrepancy == discrepancy && from <= last.to) {

@@ -10,6 +10,7 @@ use super::{Boundary, Branch, Diagram, End, Sample, SpecialKind, SpecialPoint, c
 use crate::analysis::equilibria::{Effort, is_too_much_work};
 use crate::numerics::continuation::ON_BOUND;
 use crate::numerics::linear::{displaced, weighted_distance};
+use crate::sort::Sort;
 
 pub const MOST_BRANCHES: usize = 300; // Periodic rates on an open domain have branches without end.
 pub const MOST_POINTS: usize = 1000; // Likewise for special points, mirror images included.
@@ -46,7 +47,7 @@ impl<'a> BranchSet<'a> {
     /// Branch points are sharpest when they are first met along the simplest curve, so those seeds go first.
     pub fn with_seeds(mut self, mut seeds: Vec<Vec<f64>>) -> Self {
         self.diagram.seeds.clone_from(&seeds);
-        seeds.sort_by_key(|seed| seed.iter().filter(|entry| **entry != 0.0).count());
+        seeds.order_by_key(|seed| seed.iter().filter(|entry| **entry != 0.0).count());
         for seed in seeds {
             self.add(seed);
         }

@@ -10,6 +10,7 @@ use crate::analysis::equilibria::{Effort, Signature, VectorField, sign_beyond, w
 use crate::analysis::normal_form::{critical_vectors, lyapunov};
 use crate::numerics::eigen::eigenvalues;
 use crate::numerics::linear::Complex;
+use crate::sort::Sort;
 use crate::value::Number;
 
 const SCATTERED_DIRECTIONS: usize = 24; // Enough to meet each curve through a double or triple zero eigenvalue.
@@ -70,7 +71,7 @@ fn other_eigenvalues(jacobian: &[f64], critical: &[Complex], relative_noise: f64
     let mut values = eigenvalues(jacobian).unwrap_or_default();
     let mut noise = relative_noise * values.iter().map(|value| value.modulus()).fold(0.0, f64::max);
     for wanted in critical {
-        values.sort_by(|a, b| (b - wanted).modulus().total_cmp(&(a - wanted).modulus()));
+        values.order_by(|a, b| (b - wanted).modulus().total_cmp(&(a - wanted).modulus()));
         // How far the critical one is off tells how far a double one has split.
         noise = noise.max(values.pop().map_or(0.0, |value| MARGIN * (value - wanted).modulus()));
     }

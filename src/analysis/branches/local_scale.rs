@@ -9,6 +9,7 @@ use crate::analysis::equilibria::VectorField;
 use crate::expr::{Bounded, Interval};
 use crate::numerics::continuation::Metric;
 use crate::numerics::linear::{Lu, dot};
+use crate::sort::Sort;
 
 const HEADROOM: f64 = 3.0; // Detail at a distance d is resolved by steps that are measured against this many d.
 const FINEST: f64 = 1e-15; // Of the typical size: a state that is smaller still counts as absent.
@@ -35,7 +36,7 @@ pub fn fit_to_equilibria(metric: &mut Metric, field: &mut VectorField, range: (f
     let viewpoints: Vec<Viewpoint> = distinct(metric, roots).into_iter().filter_map(|z| viewpoint(field, z)).collect();
     for (i, centre) in (0..n).flat_map(|i| centres(bounds[i]).map(move |centre| (i, centre))) {
         let mut nearest: Vec<&Vec<f64>> = roots.iter().filter(|z| z[i] != centre).collect();
-        nearest.sort_by(|a, b| (a[i] - centre).abs().total_cmp(&(b[i] - centre).abs()));
+        nearest.order_by(|a, b| (a[i] - centre).abs().total_cmp(&(b[i] - centre).abs()));
         let finest = FINEST * metric.scales[i].coarse_size(centre);
         for z in nearest.into_iter().take(MOST_NEIGHBOURS) {
             let size = (HEADROOM * (z[i] - centre).abs()).max(finest);

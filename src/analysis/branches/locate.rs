@@ -8,6 +8,7 @@ use super::refine::{Candidate, Refined, nearest_to};
 use crate::analysis::equilibria::Condition;
 use crate::analysis::equilibria::switches;
 use crate::numerics::linear::Complex;
+use crate::sort::Sort;
 
 const CLEAR: f64 = 3.0; // Times the blur round a singular point: there the test functions are sound again.
 const DIP: f64 = 0.7; // An eigenvalue that truly vanishes is smaller than this share of its size further off.
@@ -60,7 +61,7 @@ pub fn special_points(curve: &mut EquilibriumCurve, nodes: &[CurveNode]) -> Vec<
             let refined = refined.filter(is_true);
             here.extend(refined.filter(|new| !here.iter().any(|old| old.is_same(new))));
         }
-        here.sort_by(|a, b| a.share.total_cmp(&b.share));
+        here.order_by(|a, b| a.share.total_cmp(&b.share));
         found.extend(here.into_iter().map(|refined| Located { bracket: (from, to), refined }));
     }
     // Rounding unfolds a pitchfork into a fold beside it.

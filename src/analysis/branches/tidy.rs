@@ -7,6 +7,7 @@ use super::curve::TERMINAL_REACH;
 use super::refine::may_be_equal;
 use super::{Boundary, Branch, BranchPoint, BranchType, Diagram, End, Sample, SpecialKind, SpecialPoint, clip};
 use crate::numerics::continuation::Metric;
+use crate::sort::Sort;
 use crate::value::Number;
 
 const REVISIT: f64 = 4.0; // Of the terminal's reach: twice the distance from which an end is joined to it.
@@ -61,12 +62,12 @@ fn attach_ends(branch: &mut Branch, points: &[SpecialPoint], metric: &Metric) {
 /// Gives the old index of each point.
 fn sort(points: &mut Vec<SpecialPoint>) -> Vec<usize> {
     let mut order: Vec<usize> = (0..points.len()).collect();
-    order.sort_by(|&a, &b| points[a].value().value.total_cmp(&points[b].value().value));
+    order.order_by(|&a, &b| points[a].value().value.total_cmp(&points[b].value().value));
     // In single precision, so that rounding does not decide between states that are equal.
     let rounded = |entry: &Number| if entry.value.abs() <= entry.error { 0.0 } else { entry.value as f32 };
     let rank = |index: usize| points[index].coordinates.iter().map(rounded).collect::<Vec<f32>>();
     for group in order.chunk_by_mut(|&a, &b| may_be_equal(points[a].value(), points[b].value())) {
-        group.sort_by(|&a, &b| rank(b).partial_cmp(&rank(a)).unwrap_or(Ordering::Equal));
+        group.order_by(|&a, &b| rank(b).partial_cmp(&rank(a)).unwrap_or(Ordering::Equal));
     }
     *points = order.iter().map(|&old| points[old].clone()).collect();
     for index in 0..points.len() {

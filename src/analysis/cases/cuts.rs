@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::analysis::branches::{Boundary, Diagram, End, SpecialKind, SpecialPoint};
 use crate::analysis::cycles::Cycles;
 use crate::numerics::continuation::{CORNER, CORNER_REACHES};
+use crate::sort::Sort;
 use crate::value::Number;
 
 const EDGE_ERROR: f64 = 1e-8; // Of the parameter's size: a branch's end on the domain's edge is located, but not polished.
@@ -75,6 +76,6 @@ pub(super) fn find(diagram: &Diagram, cycles: Option<&Cycles>, range: [Number; 2
             None => {}
         }
     }
-    cuts.sort_by(|a, b| a.value.value.total_cmp(&b.value.value));
+    cuts.order_by(|a, b| a.value.value.total_cmp(&b.value.value));
     cuts
 }

@@ -6,6 +6,7 @@ use super::cuts::{Cut, Landmark};
 use crate::analysis::branches::{Branch, BranchEquilibrium, BranchType, Diagram, Direction, SpecialKind, SpecialPoint};
 use crate::analysis::cycles::{Cycles, Stability};
 use crate::model::System;
+use crate::sort::Sort;
 
 const ABSENT: f64 = 1e-12; // A smaller share of its size is a state that is zero but for rounding.
 
@@ -57,7 +58,7 @@ impl StabilityCounter<'_> {
                 |one: &&BranchEquilibrium| self.is_disease_free(&self.diagram.branches[one.branch]) == is_disease_free;
             let mut members: Vec<&BranchEquilibrium> = found.iter().filter(is_member).collect();
             // Branches that meet give their common point once each.
-            members.sort_by_key(|one| one.point);
+            members.order_by_key(|one| one.point);
             members.dedup_by(|a, b| a.point.is_some() && a.point == b.point);
             let mut stabilities: Vec<Stability> = members.into_iter().map(|one| self.stability(one)).collect();
             stabilities.sort();

@@ -4,6 +4,7 @@ use super::map::{ClassBoundary, Meeting, rank};
 use super::network::{BoundaryArc, CutPoint};
 use crate::analysis::plane::Plane;
 use crate::analysis::plane::geometry::Xy;
+use crate::sort::Sort;
 
 fn signatures(arc: &BoundaryArc) -> impl Iterator<Item = [String; 2]> {
     arc.sides.iter().map(|sides| sides.clone().map(|(signature, _)| signature))
@@ -24,13 +25,13 @@ pub fn assemble(arcs: &[BoundaryArc], cuts: &[Vec<CutPoint>], plane: &Plane) -> 
         let joined =
             groups.extract_if(.., |group| group.iter().any(|other| continues(other, arc) || is_alike(other, arc)));
         let mut group: Vec<&BoundaryArc> = joined.flatten().chain([arc]).collect();
-        group.sort_by_key(|arc| (arc.curve, arc.cuts));
+        group.order_by_key(|arc| (arc.curve, arc.cuts));
         groups.push(group);
     }
     let boundary = |group: &[&BoundaryArc]| {
         let join = |run: &[&BoundaryArc]| -> Vec<Xy> { run.iter().flat_map(|arc| arc.line.iter().copied()).collect() };
         let mut sides: Vec<[String; 2]> = group.iter().flat_map(|arc| signatures(arc)).collect();
-        sides.sort_by(|a, b| (rank(&a[0]), rank(&a[1])).cmp(&(rank(&b[0]), rank(&b[1]))));
+        sides.order_by(|a, b| (rank(&a[0]), rank(&a[1])).cmp(&(rank(&b[0]), rank(&b[1]))));
         sides.dedup();
         ClassBoundary {
             cause: group[0].cause,
@@ -40,7 +41,7 @@ pub fn assemble(arcs: &[BoundaryArc], cuts: &[Vec<CutPoint>], plane: &Plane) -> 
     };
     let mut groups: Vec<(ClassBoundary, Vec<&BoundaryArc>)> =
         groups.into_iter().map(|group| (boundary(&group), group)).collect();
-    groups.sort_by_cached_key(|(boundary, _)| (boundary.cause, boundary.sides[0][1].len(), boundary.sides[0].clone()));
+    groups.order_by_key(|(boundary, _)| (boundary.cause, boundary.sides[0][1].len(), boundary.sides[0].clone()));
 
     let mut meetings: Vec<Meeting> = Vec::new();
     for (index, (_, group)) in groups.iter().enumerate() {
@@ -49,7 +50,7 @@ pub fn assemble(arcs: &[BoundaryArc], cuts: &[Vec<CutPoint>], plane: &Plane) -> 
         }
     }
     meetings.retain(|meeting| meeting.boundaries.len() > 1 || meeting.bound.is_some());
-    meetings.sort_by(|a, b| plane.order(&a.at, &b.at));
+    meetings.order_by(|a, b| plane.order(&a.at, &b.at));
     (groups.into_iter().map(|(boundary, _)| boundary).collect(), meetings)
 }
 

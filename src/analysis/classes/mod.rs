@@ -25,6 +25,7 @@ use super::plane::geometry::{Xy, clearance};
 use super::plane::{Plane, levels, nothing_allowed};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::model::Model;
+use crate::sort::Sort;
 use desingularised::Desingularised;
 use endemic_branch::EndemicBranch;
 use network::BoundaryArc;
@@ -176,7 +177,7 @@ fn examples(
     let beside = arcs.iter().flat_map(|arc| arc.sides.as_flattened()).map(|(signature, place)| (signature, *place));
     let mut seen: Vec<(&String, Xy)> =
         centres.chain(beside).chain(nodes.iter().map(|node| (&node.signature, node.place))).collect();
-    seen.sort_by(|a, b| rank(a.0).cmp(&rank(b.0)));
+    seen.order_by(|a, b| rank(a.0).cmp(&rank(b.0)));
     seen.dedup_by(|a, b| a.0 == b.0);
     let example = |(signature, place): (&String, Xy)| {
         let own = regions.iter().filter(|(_, other)| other.as_ref() == Some(signature)).map(|(face, _)| face);

@@ -11,6 +11,7 @@ use super::search::BoundarySearch;
 use crate::analysis::plane::geometry::{Xy, between, crossings, distance, minus};
 use crate::analysis::plane::{Bound, Follower, Stop, Test, values};
 use crate::numerics::continuation::Counts;
+use crate::sort::Sort;
 use crate::value::Number;
 
 const SAME_POINT: f64 = 1e-5; // A target is an unrefined zero, and lies this near its refined point.
@@ -73,7 +74,7 @@ impl BoundarySearch<'_> {
                 cuts[curve].push(cut);
             }
         }
-        cuts.iter_mut().for_each(|cuts| cuts.sort_by(|a, b| a.position.total_cmp(&b.position)));
+        cuts.iter_mut().for_each(|cuts| cuts.order_by(|a, b| a.position.total_cmp(&b.position)));
         cuts
     }
 

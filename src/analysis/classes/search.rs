@@ -9,6 +9,7 @@ use super::endemic_branch::EndemicBranch;
 use super::map::ClassChange;
 use crate::analysis::plane::{Bound, FollowOptions, Metric, Stop, Test, TestZero, TracedCurve, is_exhausted, median};
 use crate::numerics::continuation::Counts;
+use crate::sort::Sort;
 
 const MOST_BOUNDARIES: usize = 100; // Periodic rates can have boundaries without end.
 const LEAST_UNIT: f64 = 1e-4; // Of the unit of ε. Folds right at the threshold give no scale.
@@ -44,7 +45,7 @@ impl<'a> BoundarySearch<'a> {
     pub fn run(&mut self, branches: &[EndemicBranch]) {
         let mut lines: Vec<(usize, f64)> =
             branches.iter().flat_map(|branch| [0, 1].map(|axis| (axis, branch.place[axis]))).collect();
-        lines.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        lines.order_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         lines.dedup();
         let scans: Vec<_> = lines.par_iter().map(|(axis, level)| self.scan(*axis, *level, branches)).collect();
         let mut waiting: Vec<Seed> = Vec::new();

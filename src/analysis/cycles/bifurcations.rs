@@ -17,6 +17,7 @@ use super::solver::{Goal, Solver};
 use crate::numerics::continuation::{Bracket, Stepper};
 use crate::numerics::linear::weighted_norm;
 use crate::numerics::roots;
+use crate::sort::Sort;
 
 const CRITICAL: f64 = 1e-4; // A located multiplier's logarithm is this near to its ideal value, on the working mesh.
 const PLANAR_SLOPE: f64 = 1e-3; // In the plane, a smaller part of the parameter in the tangent may be noise.
@@ -66,7 +67,7 @@ pub fn brackets(from: &Reading, to: &Reading, stepper: &Stepper, size: f64) -> O
 /// they explain the whole change between its ends.
 pub fn account_for(found: &mut [Bifurcation], from: &Reading, to: &Reading) -> Option<()> {
     let (mut unstable, after) = (from.signature()?.unstable, to.signature()?.unstable);
-    found.sort_by(|a, b| a.share.total_cmp(&b.share));
+    found.order_by(|a, b| a.share.total_cmp(&b.share));
     for bifurcation in found {
         // A real multiplier changes the count by one, and must find the others as the count has them.
         let others = bifurcation.multipliers.unstable_besides_critical();

@@ -8,6 +8,7 @@ use super::switching::HopfPoint;
 use crate::model::System;
 use crate::numerics::collocation::Orbit;
 use crate::numerics::linear::weighted_distance;
+use crate::sort::Sort;
 use crate::value::Number;
 
 /// The error of the parameter on the working mesh, relative to its size.
@@ -57,7 +58,7 @@ impl<'a> Catalogue<'a> {
 
     pub fn finish(mut self) -> Cycles {
         let gaps = &mut self.found.gaps;
-        gaps.sort_by(|a, b| (a.obstacle as u8).cmp(&(b.obstacle as u8)).then(a.from.total_cmp(&b.from)));
+        gaps.order_by(|a, b| (a.obstacle as u8).cmp(&(b.obstacle as u8)).then(a.from.total_cmp(&b.from)));
         gaps.dedup_by(|later, earlier| {
             let overlaps = later.obstacle == earlier.obstacle && later.from <= earlier.to;
             earlier.to = if overlaps { earlier.to.max(later.to) } else { earlier.to };

@@ -10,6 +10,7 @@ use crate::analysis::audit::cycles::{are_one, cases, has_repeats, miscounted, ne
 use crate::analysis::audit::orbits::{Evidence, Finding, Ring, Surveyor};
 use crate::analysis::branches::Diagram;
 use crate::numerics::collocation::Orbit;
+use crate::sort::Sort;
 
 const MOST_SURVEYS: usize = 8; // At one value, each after new families were found there.
 const MOST_VALUES: usize = 400; // Besides those asked for. Each special point adds about one.
@@ -127,7 +128,7 @@ impl FamilySearch<'_> {
                 .unlisted_equilibria
                 .extend(survey.equilibria.iter().map(|x| [&x[..], &[value]].concat()));
             equilibria.append(&mut survey.equilibria);
-            survey.findings.sort_by_key(|finding| finding.evidence);
+            survey.findings.order_by_key(|finding| finding.evidence);
             let outcomes: Vec<Outcome> =
                 survey.findings.iter().map(|finding| self.pursue(finding, surveyor, value)).collect();
             if outcomes.contains(&Outcome::Followed) {

@@ -1,6 +1,7 @@
 //! How many cycles there are at a value of the parameter, and how stable.
 
 use super::family::{Breakpoint, Cause, Cycles, Family, Gap, PointKind, Segment};
+use crate::sort::Sort;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub enum Stability {
@@ -100,7 +101,7 @@ impl Cycles {
         breaks.extend(self.gaps.iter().flat_map(|gap| [(gap.from, 0.0), (gap.to, 0.0)]));
         let is_special = |value: f64| self.points.iter().any(|point| point.value.value == value);
         breaks.retain(|&(value, _)| self.range.0 < value && value < self.range.1 && !is_special(value));
-        breaks.sort_by(|a, b| a.0.total_cmp(&b.0));
+        breaks.order_by(|a, b| a.0.total_cmp(&b.0));
         breaks.dedup_by(|later, earlier| later.0 - earlier.0 <= later.1 + earlier.1);
         breaks
     }

@@ -23,6 +23,7 @@ pub use vector_field::VectorField;
 use super::proofs::{Enclosures, enclose_equilibria};
 use crate::expr::{Interval, Term};
 use crate::model::System;
+use crate::sort::Sort;
 use crate::value::Number;
 
 pub const MOST_EQUILIBRIA: usize = 1100; // The most equilibria that are listed.
@@ -197,7 +198,7 @@ pub fn find(system: &System, parameters: &[f64], effort: Effort) -> Equilibria {
     // In single precision, so that rounding does not decide between states that are equal.
     let rounded = |entry: &Number| if entry.value.abs() <= entry.error { 0.0 } else { entry.value as f32 };
     let key = |equilibrium: &Equilibrium| equilibrium.state.iter().map(rounded).collect::<Vec<f32>>();
-    found.isolated.sort_by(|a, b| (key(a), a.x()).partial_cmp(&(key(b), b.x())).unwrap_or(std::cmp::Ordering::Equal));
+    found.isolated.order_by(|a, b| (key(a), a.x()).partial_cmp(&(key(b), b.x())).unwrap_or(std::cmp::Ordering::Equal));
     Equilibria { starts: search.attempts, ..found }
 }
 

@@ -7,6 +7,7 @@ use super::defining::without_derivative;
 use crate::expr::{Arithmetic, Function};
 use crate::numerics::eigen::{eigenvalues_with_errors, eigenvectors, irreducible_blocks, unstable_count};
 use crate::numerics::linear::Complex;
+use crate::sort::Sort;
 use crate::value::{Basis, Number};
 
 const CLUSTERED: f64 = 1e-3; // With worse vectors, an eigenvalue is too near another to have a derivative.
@@ -92,7 +93,7 @@ pub fn spectrum(matrix: &[Number]) -> Option<Vec<Eigenvalue>> {
         }
     }
     let key = |root: &Eigenvalue| [root.re.value + 0.0, root.im.value.abs(), root.im.value + 0.0];
-    roots.sort_by(|a, b| key(b).partial_cmp(&key(a)).unwrap_or(std::cmp::Ordering::Equal));
+    roots.order_by(|a, b| key(b).partial_cmp(&key(a)).unwrap_or(std::cmp::Ordering::Equal));
     roots.iter().all(|root| root.value().is_finite()).then_some(roots)
 }
 

@@ -8,6 +8,7 @@ use super::descent::{Descent, step};
 use super::objective::{Objective, Trial};
 use super::optimum::TOLERANCES;
 use super::search;
+use crate::sort::Sort;
 
 const PRECISION: f64 = 1e-10; // In −2 log L.
 const SHORTFALL: f64 = 100.0; // How many times its precision a slowly converging descent may stop short.
@@ -72,7 +73,7 @@ impl<'a> Profile<'a> {
         let is_below = |trial: &Trial| trial.value - SHORTFALL * trial.blur <= self.best.value + self.rise;
         let is_apart = |trial: &Trial| beyond(trial) > RESOLUTION.sqrt() * self.best.sizes[j];
         let mut rivals: Vec<&Trial> = rivals.iter().filter(|rival| is_below(rival) && is_apart(rival)).collect();
-        rivals.sort_by(|a, b| beyond(b).total_cmp(&beyond(a)));
+        rivals.order_by(|a, b| beyond(b).total_cmp(&beyond(a)));
         let settled = |rival: &&Trial| {
             Some(self.descent.from(self.objective, self.objective.trial(&rival.u, self.descent.request)?).0)
         };

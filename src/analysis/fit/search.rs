@@ -11,6 +11,7 @@ use super::objective::{Objective, Trial};
 use super::{Request, Workers};
 use crate::diagnostic::Result;
 use crate::numerics::probability::quasi_random;
+use crate::sort::Sort;
 
 const TOLERANCE: f64 = 1e-6; // Enough to tell minima apart.
 const PRECISION: f64 = 1e-4; // In −2 log L.
@@ -70,7 +71,7 @@ pub fn search(objective: &Objective, workers: &impl Workers) -> Result<(Vec<Tria
     tally.failed = tally.screened - screened.len();
     let ranked = [0, 1].map(|part| {
         let mut ranked: Vec<&Screened> = screened.iter().collect();
-        ranked.sort_by(|a, b| a.misfits[part].total_cmp(&b.misfits[part]));
+        ranked.order_by(|a, b| a.misfits[part].total_cmp(&b.misfits[part]));
         ranked
     });
 
@@ -88,7 +89,7 @@ pub fn search(objective: &Objective, workers: &impl Workers) -> Result<(Vec<Tria
             Some(Ending { trial: descend(objective, start, is_staged, request)?, descent, is_hop: best.is_some() })
         };
         endings.extend(workers.map(ROUND, descend)?.into_iter().flatten());
-        endings.sort_by(|a, b| a.trial.value.total_cmp(&b.trial.value));
+        endings.order_by(|a, b| a.trial.value.total_cmp(&b.trial.value));
         tally.descents += ROUND;
 
         let is_level = |a: &Ending, b: &Ending| {

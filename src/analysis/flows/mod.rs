@@ -14,6 +14,7 @@ pub use reactions::{Reaction, reactions};
 pub use sum::{Atoms, Monomial, Sum};
 
 use crate::model::Model;
+use crate::sort::Sort;
 use crate::value::Rational;
 
 /// Fractions that add up to 1 within this do so exactly.
@@ -55,7 +56,7 @@ pub fn flows(model: &Model, atoms: &Atoms, rates: &[Sum]) -> Vec<Flow> {
     // A state that no rate depends on may only be counting what enters another, so it comes last.
     let mut takers: Vec<usize> = (0..rates.len()).collect();
     let is_used = |state: &usize| model.rates.iter().any(|rate| rate.mentions(&model.states[*state]));
-    takers.sort_by_cached_key(|state| !is_used(state));
+    takers.order_by_key(|state| !is_used(state));
     // Each round uses up a gain or a loss, unless the rates are so tangled that moving one makes another.
     for _ in 0..rates.iter().map(|rate| rate.0.len()).sum() {
         let mut round = |is_exact| takers.iter().filter(|taker| balance.supply(**taker, is_exact)).count() > 0;
@@ -74,7 +75,7 @@ impl Balance<'_> {
     fn parcels_of(&self, state: usize) -> Vec<Parcel> {
         let left = &self.left[state];
         let mut summands: Vec<(&Monomial, &Rational)> = left.0.iter().collect();
-        summands.sort_by_key(|(monomial, _)| (monomial.degree(), -left.sign_of(monomial)));
+        summands.order_by_key(|(monomial, _)| (monomial.degree(), -left.sign_of(monomial)));
         let mut parcels: Vec<Parcel> = Vec::new();
         for (monomial, coefficient) in summands {
             let own = Sum::from_iter([(monomial.clone(), coefficient.clone())]);

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use dashu_base::Abs;
 
 use super::{Atoms, Monomial, Sum};
+use crate::sort::Sort;
 use crate::value::Rational;
 
 /// No elementary reaction has more of one molecule on a side.
@@ -34,7 +35,7 @@ pub fn reactions(atoms: &Atoms, rates: &[Sum]) -> Option<Vec<Reaction>> {
     }
     let mut changes: Vec<_> = changes.into_iter().collect();
     // In the order in which their constants were typed.
-    changes.sort_by_key(|(monomial, _)| monomial.0.keys().copied().find(|atom| !atoms.is_state(*atom)));
+    changes.order_by_key(|(monomial, _)| monomial.0.keys().copied().find(|atom| !atoms.is_state(*atom)));
     let mut reactions: Vec<Reaction> = Vec::new();
     for (monomial, changes) in changes {
         let powers = monomial.0.iter().filter(|(atom, _)| atoms.is_state(**atom));

@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use crate::expr::{Arithmetic, Function, Node, Term};
+use crate::sort::Sort;
 use crate::value::{Number, rational};
 
 const MOST_TERMS: usize = 48; // A longer product is left in its factors: it would cost more than cancelling gains.
@@ -180,7 +181,7 @@ impl Expander {
     /// With the parameters first, so that their part is computed once.
     fn term(&self, monomial: &Monomial, coefficient: &Number) -> Term {
         let mut factors: Vec<_> = monomial.iter().collect();
-        factors.sort_by_cached_key(|(atom, _)| self.varies(atom));
+        factors.order_by_key(|(atom, _)| self.varies(atom));
         factors.into_iter().fold(Term::number(coefficient.clone()), |product, (atom, &power)| match power > 0 {
             true => product * atom.pow(power.into()),
             false => product / atom.pow((-power).into()),

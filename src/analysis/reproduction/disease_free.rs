@@ -7,6 +7,7 @@ use crate::analysis::equilibria::{self, Effort, Equilibria, Equilibrium};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::{Tape, Term};
 use crate::model::Model;
+use crate::sort::Sort;
 use crate::value::Number;
 
 const MOST_OPERATIONS: usize = 600; // The largest closed form that is built, in distinct operations.
@@ -137,7 +138,7 @@ pub fn closed_form(reduced: &Model, state: &[Number]) -> Option<(Vec<Term>, bool
     while !equations.is_empty() {
         let unknowns_in = |term: &Term| names.iter().filter(|name| term.mentions(name)).count();
         let mut order: Vec<usize> = (0..equations.len()).collect();
-        order.sort_by_cached_key(|&index| unknowns_in(&equations[index]));
+        order.order_by_key(|&index| unknowns_in(&equations[index]));
         let (index, name, value, has_choice) = order.into_iter().find_map(|index| {
             let factors: Vec<Term> =
                 equations[index].factors()?.into_iter().filter(|factor| unknowns_in(factor) > 0).collect();

@@ -4,6 +4,7 @@ use super::probe::{Motion, Point, Probe};
 use super::reading::{Reading, TIME_ROUNDING};
 use super::{Simulator, Stop};
 use crate::model::Trigger;
+use crate::sort::Sort;
 
 #[derive(Default)]
 pub struct Agenda {
@@ -43,7 +44,7 @@ impl Agenda {
             }
             agenda.entries.push((time, event, periods));
         }
-        agenda.entries.sort_by(|a, b| b.0.total_cmp(&a.0));
+        agenda.entries.order_by(|a, b| b.0.total_cmp(&a.0));
         Ok(agenda)
     }
 

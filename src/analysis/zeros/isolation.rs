@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use crate::analysis::enclosure::{Enclosure, TINY, halves, is_bounded};
 use crate::expr::Interval;
+use crate::sort::Sort;
 
 /// A monotone part is narrowed to this share of its size, from where regula falsi is fast.
 const BRACKET: f64 = 1e-2;
@@ -47,7 +48,7 @@ pub fn suspects(enclosure: &Enclosure, whole: Interval, most: usize) -> (Vec<(In
         }
     }
     parts.extend(pending.into_iter().map(|part| (part, Shape::Unexamined)));
-    parts.sort_by(|a, b| a.0.low.total_cmp(&b.0.low));
+    parts.order_by(|a, b| a.0.low.total_cmp(&b.0.low));
     let mut joined: Vec<(Interval, Shape)> = Vec::new();
     for (part, shape) in parts {
         match joined.last_mut() {

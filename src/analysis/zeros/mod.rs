@@ -14,6 +14,7 @@ use super::enclosure::Enclosure;
 use super::scales::{Ladder, decimal_near};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::expr::{self, Arithmetic, Interval, Tape, Term};
+use crate::sort::Sort;
 use crate::value::{Basis, Number, Rational, rational};
 
 /// Into how many equal parts a range is cut, besides its ladder: a term is cheap, while a numerical
@@ -72,7 +73,7 @@ pub fn of_term(term: &Term, name: &str, range: &[Number; 2], most_work: usize) -
         }
         found.extend(own.found.into_iter().filter(is_defined));
     }
-    found.sort_by_key(Number::to_rational);
+    found.order_by_key(Number::to_rational);
     found.dedup_by(|a, b| a.exact.is_some() && a.exact == b.exact);
     if found.windows(2).any(|pair| pair[0].order(&pair[1]).is_none_or(|order| order.is_eq())) {
         return Ok(zeros);

@@ -15,6 +15,7 @@ use super::run::{ProjectRun, with_reports};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::output::Folder;
 use crate::site::Results;
+use crate::sort::Sort;
 use crate::source::project::SITE_RESULTS;
 use crate::value::Value;
 use compare::{Changes, Move, field};
@@ -114,7 +115,7 @@ fn value_rows(values: &[Move<Value>]) -> Vec<Vec<String>> {
     let mut rows = Vec::new();
     for parts in values.chunk_by(|left, right| owner(left) == owner(right)) {
         let mut shown: Vec<usize> = (0..parts.len()).collect();
-        shown.sort_by_key(|index| depth(&parts[*index]));
+        shown.order_by_key(|index| depth(&parts[*index]));
         shown.truncate(MOST_PARTS);
         shown.sort_unstable();
         rows.extend(shown.iter().map(|index| row(&parts[*index])));
@@ -131,7 +132,7 @@ fn case_section(table: &[Move<Value>]) -> String {
     let mut sides: Vec<(&str, &Value)> = sides.filter_map(|(side, row)| Some((side, row.as_ref()?))).collect();
     if sides.len() < 2 * table.len() {
         let ends = |row| ["from", "to"].map(|end| field(row, end).and_then(|end| end.to_json().as_f64()));
-        sides.sort_by(|(side, row), (other_side, other)| {
+        sides.order_by(|(side, row), (other_side, other)| {
             other_side.cmp(side).then(ends(row).partial_cmp(&ends(other)).unwrap_or(Ordering::Equal))
         });
     }

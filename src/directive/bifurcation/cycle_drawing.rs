@@ -6,6 +6,7 @@ use crate::analysis::cycles::{Cause, CyclePoint, Cycles, Family, PointKind, Stab
 use crate::exhibit::figure::{Colour, Curve, Layer, Line, Marker, Rule, Shape};
 use crate::model::System;
 use crate::numerics::collocation::Orbit;
+use crate::sort::Sort;
 
 const MOST_LABELS: usize = 5; // More points of a kind would crowd the plot, so the legend names them instead.
 const TAIL: f64 = 2e-3; // Of a family's width. This near a homoclinic point, periods would swamp their axis.
@@ -42,7 +43,7 @@ impl<'a> CycleDrawing<'a> {
                 }
             }
         }
-        curves.sort_by_key(|(stability, ..)| *stability == Some(Stability::Stable));
+        curves.order_by_key(|(stability, ..)| *stability == Some(Stability::Stable));
         let layer = |(stability, backdrop, points): (Option<Stability>, bool, Vec<[f64; 2]>)| {
             let (colour, line, name) = match stability {
                 Some(Stability::Stable) => (Colour::GREEN, Line::Solid, "stable cycles"),

@@ -11,6 +11,7 @@ use crate::directive::equilibria::{rough, state_record};
 use crate::directive::{Context, Options};
 use crate::model::{Model, System};
 use crate::numerics::linear::Complex;
+use crate::sort::Sort;
 use crate::value::{Basis, Number, Record, Value};
 
 const MOST_VALUES: usize = 1000; // Of the option `at`. Each costs a collocation for every family.
@@ -66,7 +67,7 @@ impl CycleResults {
             let mut found = self.cycles.at(&at.system, at.moved(value).value, value.error);
             // At a special point the cycle is the stored one, which does not move with the model.
             found.iter_mut().filter(|found| found.is_special && at.shift != 0.0).for_each(|found| found.cycle = None);
-            found.sort_by_key(|found| found.stability);
+            found.order_by_key(|found| found.stability);
             Value::list(found.iter().map(|found| at.cycle_record(value, found)))
         };
         let listed = self.nearby.differentiate(records(&self.nearby.own), |at| Some(records(at)));

@@ -10,6 +10,7 @@ use crate::directive::{Computed, Context, Options, drawing};
 use crate::exhibit::Exhibit;
 use crate::exhibit::figure::{Colour, Curve, Figure, Layer, Line, Marker, Plot, Shape, Window};
 use crate::numerics::linear::extent;
+use crate::sort::Sort;
 use crate::source::Snippet;
 
 const SUBDIVISIONS: usize = 3; // Points for each step, so that a curved axis quantity still looks smooth.
@@ -96,7 +97,7 @@ fn branch_layers(diagram: &Diagram, [x, y]: &mut [AxisQuantity; 2]) -> Vec<Layer
         }
     }
     // Stable pieces come last, so that they lie on top.
-    pieces.sort_by_key(|(style, _)| style.is_stable);
+    pieces.order_by_key(|(style, _)| style.is_stable);
     let layer = |(style, points): (BranchStyle, Vec<[f64; 2]>)| {
         let (colour, line, name) = match style.is_stable {
             Some(true) => (Colour::BLUE, Line::Solid, "stable equilibria"),

@@ -13,6 +13,7 @@ use crate::directive::options::{self, Options};
 use crate::directive::{Computed, Context};
 use crate::expr::Arithmetic;
 use crate::model::Model;
+use crate::sort::Sort;
 use crate::value::{Basis, Format, Number, Record, Value};
 
 /// Each kind of point, with its symbol in figures and case tables.
@@ -110,7 +111,7 @@ impl<'a> Points<'a> {
 
     /// The directive's value, and a label for each entry of its `points`.
     pub fn finish(mut self, diagram: &Diagram) -> (Record, Vec<PointLabel>) {
-        self.entries.sort_by(|a, b| a.0.value.value.total_cmp(&b.0.value.value));
+        self.entries.order_by(|a, b| a.0.value.value.total_cmp(&b.0.value.value));
         let symbols: Vec<String> = self.entries.iter().map(|(label, _)| label.symbol.clone()).collect();
         for (place, (label, record)) in self.entries.iter_mut().enumerate() {
             let count = |symbols: &[String]| symbols.iter().filter(|symbol| **symbol == label.symbol).count();

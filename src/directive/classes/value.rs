@@ -3,6 +3,7 @@
 use super::NamedMap;
 use crate::analysis::classes::Example;
 use crate::directive::plane::{at, bound_name};
+use crate::sort::Sort;
 use crate::value::{Basis, Number, Record, Value};
 
 /// Beside these, each named point is a field.
@@ -12,7 +13,7 @@ impl NamedMap {
     /// A diagram for each class that occurs, in the order of the names: the author's where there is one.
     pub fn examples(&self) -> Vec<&Example> {
         let mut examples: Vec<&Example> = self.map.chosen.iter().flatten().chain(&self.map.examples).collect();
-        examples.sort_by_key(|example| self.names.index(&example.signature));
+        examples.order_by_key(|example| self.names.index(&example.signature));
         examples.dedup_by_key(|example| example.signature.clone());
         examples.retain(|example| self.map.examples.iter().any(|present| present.signature == example.signature));
         examples
@@ -72,7 +73,7 @@ pub fn of(named: &NamedMap) -> Value {
         record.with("cause", map.boundaries[index].cause.name()).with("edges", named.pairs(Some(index)))
     };
     let mut curves: Vec<usize> = (0..map.boundaries.len()).collect();
-    curves.sort_by_key(|index| &names.curves[*index]);
+    curves.order_by_key(|index| &names.curves[*index]);
     let present = named.examples();
     let chosen: Vec<&Example> = map.chosen.iter().flatten().collect();
     let further = present.iter().filter(|example| chosen.iter().all(|other| other.signature != example.signature));

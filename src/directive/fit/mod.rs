@@ -12,6 +12,7 @@ use self::observations::{Datum, Observations};
 use super::{Computed, Context, Kind, Options, drawing, options};
 use crate::analysis::fit::{self, NoFit, Noise, Workers};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::sort::Sort;
 use crate::source::Snippet;
 use crate::source::yaml::Node;
 
@@ -86,7 +87,7 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
         }
         data.extend(own.into_iter().map(|datum| (series, datum)));
     }
-    data.sort_by(|a, b| a.1.time.total_cmp(&b.1.time));
+    data.order_by(|a, b| a.1.time.total_cmp(&b.1.time));
     if data.len() <= varied.len() {
         let hint = format!("there are {} values and {} parameters; vary fewer", data.len(), varied.len());
         return Err(Diagnostic::mistake("a fit needs more data than parameters").hint(hint).at(columns[0].span()));

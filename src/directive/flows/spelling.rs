@@ -5,6 +5,7 @@ use crate::diagnostic::Result;
 use crate::directive::Context;
 use crate::expr::{Node, Term};
 use crate::model::{Definition, Model};
+use crate::sort::Sort;
 use crate::value::Rational;
 
 /// A longer sum is not searched for factors, nor a rate for more products.
@@ -77,7 +78,7 @@ impl<'a> Speller<'a> {
         }
         let degree = |sum: &Sum| sum.0.keys().map(Monomial::degree).max().unwrap_or(0);
         pieces.retain(|piece| degree(&piece.sum) > 0 && piece.written.depth() > 1);
-        pieces.sort_by_key(|piece| std::cmp::Reverse((piece.sum.0.len(), degree(&piece.sum), piece.name.is_some())));
+        pieces.order_by_key(|piece| std::cmp::Reverse((piece.sum.0.len(), degree(&piece.sum), piece.name.is_some())));
         let typed = model.rates.iter().map(|rate| rate.symbols().into_iter().map(String::from).collect()).collect();
         let products = |(state, rate): (usize, &Term)| {
             let parts = Term::post_order(std::slice::from_ref(rate), |_| true).into_iter();
@@ -121,7 +122,7 @@ impl<'a> Speller<'a> {
                 Rational::ONE
             }
         };
-        factors.sort_by_cached_key(|(factor, _)| self.place_of(factor, ends));
+        factors.order_by_key(|(factor, _)| self.place_of(factor, ends));
         let side = |start: Term, sign: i32| {
             let own = factors.iter().filter(|(_, power)| power.signum() == sign);
             own.fold(start, |product, (factor, power)| product * named(factor, pieces).pow(power.abs().into()))
@@ -161,7 +162,7 @@ impl<'a> Speller<'a> {
             (is_loss, self.factored(&size, ends, pieces))
         };
         let mut summands: Vec<(bool, Term)> = groups.into_iter().chain(typed).map(signed).collect();
-        summands.sort_by_cached_key(|(is_loss, term)| (*is_loss, self.typed_place(term, ends)));
+        summands.order_by_key(|(is_loss, term)| (*is_loss, self.typed_place(term, ends)));
         summands.into_iter().map(|(is_loss, term)| if is_loss { -term } else { term }).sum()
     }
 
@@ -198,7 +199,7 @@ fn common_factor(sum: &Sum) -> Monomial {
 fn named(term: &Term, pieces: &[&Piece]) -> Term {
     let mut helpers: Vec<(&Term, &String)> =
         pieces.iter().filter_map(|piece| Some((&piece.written, &piece.name.as_ref()?.0))).collect();
-    helpers.sort_by_key(|(written, _)| std::cmp::Reverse(written.depth()));
+    helpers.order_by_key(|(written, _)| std::cmp::Reverse(written.depth()));
     helpers.into_iter().fold(term.clone(), |term, (written, name)| {
         Term::rewrite(&[term], |part| (part == written).then(|| Term::symbol(name))).remove(0)
     })

@@ -6,6 +6,7 @@ use crate::directive::{Context, options};
 use crate::expr::{self, Arithmetic, Expr, ExprKind, Operator};
 use crate::numerics::linear::{all_finite, extent};
 use crate::numerics::{contour, sampling};
+use crate::sort::Sort;
 use crate::source::Snippet;
 use crate::source::yaml::Node;
 use crate::value::{Number, Value};
@@ -109,7 +110,7 @@ pub fn range_beside_poles(curves: &[Vec<[f64; 2]>]) -> Option<[f64; 2]> {
             points.windows(2).map(|pair| [pair[0][1], (pair[1][0] - pair[0][0]).abs()]).collect();
         let is_broken = points.iter().any(|point| !point[1].is_finite());
         spans.retain(|span| all_finite(span));
-        spans.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        spans.order_by(|a, b| a[0].total_cmp(&b[0]));
         let total: f64 = spans.iter().map(|span| span[1]).sum();
         let (mut passed, trim) = (0.0, if is_broken { 0.03 * total } else { 0.0 });
         spans.retain(|span| {

@@ -12,6 +12,7 @@ use crate::diagnostic::Result;
 use crate::directive::{Context, Options};
 use crate::expr::{Tape, Term};
 use crate::model::{Choice, TIME};
+use crate::sort::Sort;
 use crate::value::{Basis, Number, Record, Table, Value};
 
 /// Of a run whose values are drawn or sampled.
@@ -105,7 +106,7 @@ impl SimulationPlan {
     /// `inputs` are the symbols that the formulas hold.
     pub fn compile(&self, inputs: &[String]) -> Result<PreparedSimulation> {
         let mut wanted: Vec<_> = self.wanted.iter().map(|index| self.possible[*index]).zip(0..).collect();
-        wanted.sort_by_key(|((run, _), _)| *run);
+        wanted.order_by_key(|((run, _), _)| *run);
         let run = |wanted: &[(([usize; 2], Reading), usize)]| {
             let [variant, start] = wanted[0].0.0;
             let (setup, all) = &self.variants[variant];

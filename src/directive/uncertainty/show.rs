@@ -9,6 +9,7 @@ use crate::directive::{Computed, Context, Options, rows};
 use crate::exhibit::figure::{Axis, Bars, Colour, Curve, Panel, Plot, Region};
 use crate::exhibit::{Cell, Exhibit, Figure, Grid};
 use crate::model::TIME;
+use crate::sort::Sort;
 use crate::source::Snippet;
 use crate::value::{Date, Format, Number};
 
@@ -49,7 +50,7 @@ pub fn show(options: &Options, computed: &Computed, context: &dyn Context) -> Re
 
 fn bands(times: &[f64], has_dates: bool, series: &[(String, Vec<usize>)], summaries: &[Summary]) -> Figure {
     let mut order: Vec<usize> = (0..times.len()).collect();
-    order.sort_by(|a, b| times[*a].total_cmp(&times[*b]));
+    order.order_by(|a, b| times[*a].total_cmp(&times[*b]));
     let across = if has_dates { Axis::new("Date").dates() } else { Axis::maths(TIME) };
     let headings: Vec<&str> = series.iter().map(|(heading, _)| heading.as_str()).collect();
     let up = Axis::new(if series.len() <= MOST_SHOWN / 2 { headings.join(", ") } else { String::new() });

@@ -10,6 +10,7 @@ use super::list;
 use crate::document::CitationStyle;
 use crate::document::tree::{CitedForm, Destination, Inline, Work};
 use crate::document::walk::plain_text;
+use crate::sort::Sort;
 
 /// The works that one page cites.
 pub struct Citations<'a> {
@@ -38,7 +39,7 @@ impl<'a> Citations<'a> {
         if style == CitationStyle::AuthorYear {
             let folded = |text: &str| text.to_lowercase().nfd().filter(|c| !is_combining_mark(*c)).collect::<String>();
             let title = |work: &CitedWork| plain_text(&work.entry.title);
-            cited.sort_by_cached_key(|work| (folded(&work.authors), work.year.clone(), title(work), work.key));
+            cited.order_by_key(|work| (folded(&work.authors), work.year.clone(), title(work), work.key));
             for alike in cited.chunk_by_mut(|left, right| (&left.authors, &left.year) == (&right.authors, &right.year))
             {
                 if alike.len() > 1 {

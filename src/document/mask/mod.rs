@@ -26,6 +26,8 @@ pub use tables::{CellLines, DrawnTable};
 
 use scanner::Scanner;
 
+use crate::sort::Sort;
+
 pub const FILLER: char = '\u{1}';
 pub const EXTENSIONS: Options = Options::ENABLE_TABLES
     .union(Options::ENABLE_FOOTNOTES)
@@ -121,7 +123,7 @@ pub fn mask(typed: &str) -> (String, Vec<SyntaxMark>) {
         };
     }
     let mut marks = scanner.marks;
-    marks.sort_by_key(|mark| mark.range.start);
+    marks.order_by_key(|mark| mark.range.start);
     let mut masked = String::with_capacity(typed.len());
     for mark in &marks {
         masked.push_str(&typed[masked.len()..mark.range.start]);
@@ -155,6 +157,6 @@ fn verbatim_ranges(typed: &str) -> Vec<Range<usize>> {
         Event::Start(Tag::HtmlBlock) => is_verbatim_html(&typed[range.clone()]).then_some(range),
         _ => None,
     }));
-    ranges.sort_by_key(|range| range.start);
+    ranges.order_by_key(|range| range.start);
     ranges
 }

@@ -5,6 +5,7 @@ use super::divisions::take_heading;
 use super::{Builder, citations};
 use crate::diagnostic::{Diagnostic, Result, nearest, quoted};
 use crate::document::tree::{Block, Inline};
+use crate::sort::Sort;
 use crate::source::Snippet;
 use crate::source::parameters::assignment;
 use crate::source::yaml::{self, Node};
@@ -66,7 +67,7 @@ impl Builder<'_> {
         let mut entries = entries.map_err(|error| self.report_loss(error)).unwrap_or_default();
         // The bibliography is read first, as the abstract may cite it.
         entries
-            .sort_by_key(|(key, _)| citations::KEYS.iter().position(|first| *first == key.text).unwrap_or(usize::MAX));
+            .order_by_key(|(key, _)| citations::KEYS.iter().position(|first| *first == key.text).unwrap_or(usize::MAX));
         self.macros
             .extend(entries.iter().filter_map(|(key, value)| Some((key.text.clone(), value.scalar("").ok()?.clone()))));
         for (key, value) in entries.iter().filter(|(_, value)| !value.items().is_empty()) {

@@ -6,6 +6,7 @@ use crate::exhibit::figure::FlowDiagram;
 use crate::figure::geometry::{Pixel, Rect, distance};
 use crate::figure::polyline;
 use crate::figure::room::{LINE, Room, SOLID};
+use crate::sort::Sort;
 
 const MOST_SWEEPS: usize = 4;
 /// In pixels: how far arrows and labels may reach beyond the boxes, and the berth that others give a line, an
@@ -59,7 +60,7 @@ impl Arrangement {
         let mut arrangement = Self { boxes, lines: vec![Placed::default(); arrows.len() + influences.len()] };
         // Short arrows between boxes have the least choice.
         let mut order: Vec<usize> = (0..arrangement.lines.len()).collect();
-        order.sort_by_key(|line| match arrows.get(*line).map(|arrow| arrow.from.zip(arrow.to)) {
+        order.order_by_key(|line| match arrows.get(*line).map(|arrow| arrow.from.zip(arrow.to)) {
             Some(Some((from, to))) => {
                 (0, distance(arrangement.boxes[from].centre(), arrangement.boxes[to].centre()) as i64)
             }

@@ -5,6 +5,7 @@
 
 use crate::exhibit::figure::FlowDiagram;
 use crate::figure::geometry::{Pixel, between, cross, distance};
+use crate::sort::Sort;
 
 const STARTS: u64 = 10;
 const STEPS_A_BOX: usize = 700;
@@ -115,7 +116,7 @@ impl Grid {
     /// The best few arrangements with their costs, the cheapest first, as steps and lanes from zero.
     pub fn arrangements(&self, most: usize) -> Vec<(f64, Vec<Pixel>)> {
         let mut found: Vec<(f64, Vec<Slot>)> = (1..=STARTS).map(|seed| self.annealed(seed)).collect();
-        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        found.order_by(|a, b| a.0.total_cmp(&b.0));
         found.dedup_by(|a, b| a.1 == b.1 || (a.0 - b.0).abs() < 1e-9);
         found.into_iter().take(most).map(|(cost, slots)| (cost, slots.into_iter().map(place).collect())).collect()
     }
@@ -124,7 +125,7 @@ impl Grid {
     fn first_guess(&self) -> Vec<Slot> {
         let mut slots: Vec<Option<Slot>> = vec![None; self.order.len()];
         let mut order = self.order.clone();
-        order.sort_by_key(|node| self.groups[*node]);
+        order.order_by_key(|node| self.groups[*node]);
         for node in order {
             let sources = self.links.iter().filter(|link| link.to == [node; 2]).filter_map(|link| slots[link.from]);
             let wanted = sources.max().map_or([0, 0], |[step, lane]| [step + 1, lane]);

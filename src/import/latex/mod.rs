@@ -31,6 +31,7 @@ mod tree;
 use super::draft::{Draft, ImportedModel, Line};
 use super::report;
 use crate::diagnostic::{Diagnostic, Result};
+use crate::sort::Sort;
 use crate::source::{File, Sources, Span};
 use facts::Facts;
 use manuscript::Manuscript;
@@ -44,7 +45,7 @@ pub fn read(file: &File, sources: &Sources, warnings: &mut Vec<Diagnostic>) -> R
     let facts = Facts::gather(&manuscript)?;
     let mut systems = systems::find(&facts, warnings)?;
     // Beside a system, a lone equation is seldom the paper's model.
-    systems.sort_by_key(|system| system.size == 1);
+    systems.order_by_key(|system| system.size == 1);
     let mut draft = Draft { title: manuscript.title, ..Draft::default() };
     let (mut allowance, mut refusals, mut largest) = (Allowance::default(), Vec::new(), 0);
     for system in systems.iter().take(MOST_SYSTEMS) {
@@ -80,7 +81,7 @@ pub fn read(file: &File, sources: &Sources, warnings: &mut Vec<Diagnostic>) -> R
         let message = format!("this and further systems are left out, as they pass the limit of {MOST_SYSTEMS}");
         warnings.push(Diagnostic::warning(message).at(next.first.span));
     }
-    warnings.sort_by_key(|warning| warning.span);
+    warnings.order_by_key(|warning| warning.span);
     Ok(draft)
 }
 

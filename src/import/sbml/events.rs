@@ -14,6 +14,7 @@ use crate::import::draft::{Line, Statement};
 use crate::import::formula::Formula;
 use crate::import::refusal;
 use crate::model::TIME;
+use crate::sort::Sort;
 
 /// They are compared in pairs.
 const MOST_EVENTS: usize = 1000;
@@ -107,7 +108,7 @@ impl<'a> Translation<'a> {
 
     pub fn event_lines(&mut self, mut events: Vec<Event<'a>>) -> Result<Vec<Line>> {
         let rank = |event: &Event| event.priority.as_ref().and_then(Formula::literal).unwrap_or(f64::NEG_INFINITY);
-        events.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
+        events.order_by(|a, b| rank(b).total_cmp(&rank(a)));
         let mut uses = 0;
         let footprints = events.iter().map(|event| self.footprint(event, &mut uses)).collect::<Result<Vec<_>>>()?;
         check_priorities(&events, &footprints)?;

@@ -16,6 +16,7 @@ use super::refusal;
 use super::supplied::Supplied;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::model::TIME;
+use crate::sort::Sort;
 use crate::source::{File, Span};
 use declarations::{Declaration, Kind};
 use lines::SourceLine;
@@ -53,7 +54,7 @@ pub fn read(file: &File, warnings: &mut Vec<Diagnostic>) -> Result<Draft> {
     let (supplied, budget, free_names) = Default::default();
     let mut translation = Translation { symbols, names, supplied, budget, warnings, free_names };
     // Sums need the values of derived parameters, and events the bodies of functions.
-    declarations.sort_by_key(|declaration| match declaration.kind {
+    declarations.order_by_key(|declaration| match declaration.kind {
         Kind::Parameter(_) | Kind::Derived(_) => 0,
         Kind::Global(..) | Kind::Auxiliary(_) => 2,
         _ => 1,

@@ -6,6 +6,7 @@ use super::coefficient::Coefficient;
 use super::stoichiometry::{add_multiple, multiplied_out};
 use crate::expr::Term;
 use crate::model::Model;
+use crate::sort::Sort;
 
 /// A weight that is a smaller share of those it came from has cancelled.
 const CANCELLED: f64 = 1e-9;
@@ -40,7 +41,7 @@ impl Model {
         let (identities, rates) = multiplied_out(self, &free);
         // The last unknowns stay free, and each then belongs to one total alone.
         let mut order: Vec<usize> = (0..self.states.len()).collect();
-        order.sort_by_cached_key(|state| !self.infected.contains(state));
+        order.order_by_key(|state| !self.infected.contains(state));
         let mut rows: BTreeMap<u64, Row> = BTreeMap::new();
         for (unknown, sum) in identities.iter().chain(order.iter().map(|&state| &rates[state])).enumerate() {
             sum.iter().for_each(|(key, c)| drop(rows.entry(*key).or_default().insert(unknown, c.clone())));
@@ -62,7 +63,7 @@ impl Model {
 
 /// For each unknown, the equation that gives it from later ones, if there is one. Its own coefficient 1 is left out.
 fn echelon_form(mut rows: Vec<Row>, unknowns: usize) -> Vec<Option<Row>> {
-    rows.sort_by_key(Row::len);
+    rows.order_by_key(Row::len);
     let (mut pivots, mut rank) = (vec![None::<Row>; unknowns], 0);
     for mut row in rows {
         while let Some((unknown, leading)) = row.pop_first().filter(|_| rank < unknowns) {
@@ -171,7 +172,7 @@ impl Basis<'_> {
             own,
         };
         let mut totals: Vec<Total> = self.own.into_iter().zip(self.weights).zip(self.values).map(total).collect();
-        totals.sort_by_key(|total| (total.members[0].0, total.own));
+        totals.order_by_key(|total| (total.members[0].0, total.own));
         totals
     }
 }

@@ -32,6 +32,7 @@ use crate::diagnostic::Diagnostic;
 use crate::evaluate::{Checked, Report};
 use crate::output::Macros;
 use crate::output::filter::HtmlFilter;
+use crate::sort::Sort;
 use crate::source::names::FileNames;
 use crate::source::{Snippet, Span};
 use crate::typeset::escape;
@@ -133,7 +134,7 @@ impl<'a> Writer<'a> {
             self.site.warnings.push(error.at(Span::new(self.report.document.file, 0..0)));
         }
         self.site.warnings.append(&mut self.macros.problems);
-        self.site.warnings.sort_by(|left, right| (left.span, &left.message).cmp(&(right.span, &right.message)));
+        self.site.warnings.order_by(|left, right| (left.span, &left.message).cmp(&(right.span, &right.message)));
         self.site.warnings.dedup();
         self.site
     }

@@ -3,6 +3,7 @@
 use crate::expr::{Tape, Term};
 use crate::model::System;
 use crate::numerics::linear::dot;
+use crate::sort::Sort;
 
 const MOST_FACES: usize = 32; // All those of five populations. Those with the fewest states present come first.
 const MOST_TRIED: usize = 400; // Sets of absent states, of which there can be 2ⁿ.
@@ -94,7 +95,7 @@ impl<'a> FaceFinder<'a> {
         }
         let mut faces: Vec<Face> = sets.into_iter().map(|absent| Face { absent, wall: None }).collect();
         faces.retain(|face| (2..n).contains(&face.free_states().len()));
-        faces.sort_by_key(|face| face.free_states().len());
+        faces.order_by_key(|face| face.free_states().len());
         faces.truncate(MOST_FACES);
         faces.extend(
             self.walls(samples)

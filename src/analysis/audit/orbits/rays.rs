@@ -8,6 +8,7 @@ use super::limit_sets::{End, Watch};
 use super::settle::TOLERANCE;
 use super::stepper::Stepper;
 use super::{Evidence, FaceSurvey, Finding, Setting};
+use crate::sort::Sort;
 
 const CLEAR: f64 = 40.0; // A gain below so many times the tolerance is computed again,
 const FINER: [f64; 2] = [1e-6, 1e-8]; // at these tolerances in turn,
@@ -88,7 +89,7 @@ impl<'a> FaceSurvey<'a> {
             }
         }
         samples.retain(|sample| sample.gain != Some(0.0));
-        samples.sort_by(|a, b| a.radius.total_cmp(&b.radius));
+        samples.order_by(|a, b| a.radius.total_cmp(&b.radius));
         self.near_miss =
             self.near_miss.min(near_miss(&samples, self.sets.rings.is_empty().then_some(ray.inner - COARSE)));
         let changes_sign =

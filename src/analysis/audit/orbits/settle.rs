@@ -10,6 +10,7 @@ use crate::analysis::equilibria::{Effort, VectorField};
 use crate::analysis::poincare::Samples;
 use crate::numerics::linear::{displaced, weighted_distance, weighted_dot, weighted_norm};
 use crate::numerics::newton::Newton;
+use crate::sort::Sort;
 
 pub const TOLERANCE: f64 = 5e-5; // Of a step: a dozen steps for a turn, which they get right to four digits.
 // The steps of an orbit: once several have not settled, usually, and for the first few that keep turning.
@@ -279,7 +280,7 @@ impl<'a> FaceSurvey<'a> {
             let least = returns.iter().map(|earlier| earlier.gap).fold(f64::MAX, f64::min).max(CLOSED);
             loops.extend(returns.into_iter().find(|earlier| earlier.gap <= least).map(|earlier| (row, earlier)));
         }
-        loops.sort_by(|a, b| a.1.gap.total_cmp(&b.1.gap));
+        loops.order_by(|a, b| a.1.gap.total_cmp(&b.1.gap));
         let mut cycles =
             loops.iter().map(|(row, earlier)| (earlier.gap, track.samples(flow, earlier.place, *row as f64)));
         let is_attractor = |cycle: &Samples| {

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use crate::analysis::scales::{Ladder, decimal_between, decimal_near};
 use crate::analysis::zeros;
 use crate::expr::{Arithmetic, Term};
+use crate::sort::Sort;
 use crate::value::{Basis, Number};
 
 /// A value for each name under `for`.
@@ -144,7 +145,7 @@ fn around(mut places: Vec<Number>, range: &[Number; 2], effort: &Effort) -> Vec<
     let width = high.value - low.value;
     let size = |place: f64| if place == 0.0 { width.min(1.0) } else { width.min(place.abs()) };
     let nearest = effort.beside[effort.beside.len() - 1];
-    places.sort_by_key(Number::to_rational);
+    places.order_by_key(Number::to_rational);
     places.dedup_by(|a, b| a.to_rational() == b.to_rational());
     let cuts: Vec<f64> = [low].into_iter().chain(&places).chain([high]).map(|place| place.value).collect();
     let apart = cuts.windows(2).filter(|pair| !places.is_empty() && pair[1] - pair[0] > nearest * size(pair[0]));

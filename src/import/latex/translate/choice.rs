@@ -8,6 +8,7 @@ use crate::import::latex::facts::{Definition, Role};
 use crate::import::latex::manuscript::Setting;
 use crate::import::latex::symbol::{Indices, Symbol};
 use crate::import::latex::syntax::Syntax;
+use crate::sort::Sort;
 
 /// Two spellings of one value, such as 1/8 and 0.125, differ by no more than rounding.
 const SAME_VALUE: f64 = 1e-12;
@@ -156,7 +157,7 @@ impl<'a> Translator<'a> {
                 .map(|standing| if is_naming { Standing::Reversed } else { standing });
             ranked.extend(standing.map(|standing| ((standing, found.body.is_err(), remoteness), *found, indices)));
         }
-        ranked.sort_by_key(|(rank, ..)| *rank);
+        ranked.order_by_key(|(rank, ..)| *rank);
         let warning = |message: String, at: &Definition| Diagnostic::warning(message).at(at.origin.span);
         let Some(&((standing, ..), best, indices)) = ranked.first() else {
             let is_telling = |found: &Definition| {
