@@ -1,5 +1,7 @@
 //! The `parameters` directive: the table of a paper's parameters, with their meanings, values, units and sources.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::{Computed, Context, Kind, Options, data, rows};
 use crate::diagnostic::{Diagnostic, ErrorCode, Result};
 use crate::exhibit::{Cell, Exhibit, Grid};
@@ -57,7 +59,10 @@ fn rows<'a>(options: &Options, context: &'a dyn Context) -> Result<Vec<Row<'a>>>
     }
     options.map("set")?.iter().try_for_each(|(name, _)| context.require_name(name))?;
     let set = context.bindings(options.map("set")?)?;
-    let mut rows: Vec<Row> = Vec::new();
+    let with_notes = described.iter().enumerate().rev().filter(|(_, description)| !description.notes.is_empty());
+    let places: FxHashMap<_, usize> =
+        with_notes.map(|(place, description)| (canonical(&description.name.text), place)).collect();
+    let (mut rows, mut listed) = (Vec::new(), FxHashSet::default());
     for typed in names {
         let name = bare(&typed.text);
         let owner = match typed.text.split_once('.') {
@@ -70,7 +75,7 @@ fn rows<'a>(options: &Options, context: &'a dyn Context) -> Result<Vec<Row<'a>>>
             let error = Diagnostic::mistake(format!("there is no parameter `{}`", typed.text)).at(typed.span);
             return Err(error.hint("give it a `value`, or a line in a model"));
         };
-        if rows.iter().any(|row| std::ptr::eq(row.line, line)) {
+        if !listed.insert(std::ptr::from_ref(line)) {
             continue;
         }
         let value = match context.evaluate(&expr::parse(&Snippet::new(&code, typed.span))?, &set) {
@@ -79,11 +84,8 @@ fn rows<'a>(options: &Options, context: &'a dyn Context) -> Result<Vec<Row<'a>>>
         };
         // A formula has no value of its own, but one that was given to it replaces it all the same.
         let own = (!line.is_open()).then(|| context.trial(&line.body, &set).ok()).flatten().map(|(own, _)| own);
-        let is_meant = |description: &&Description| {
-            let described = canonical(&description.name.text);
-            !description.notes.is_empty() && (described == code || described == name)
-        };
-        let notes = described.iter().find(is_meant).map_or(&[][..], |description| &description.notes);
+        let place = [&code, &name].into_iter().filter_map(|name| places.get(name)).min();
+        let notes = place.map_or(&[][..], |&place| &described[place].notes);
         rows.push(Row { name, line, replaced: own.filter(|own| differ(own, &value)), value, notes });
     }
     Ok(rows)
@@ -175,10 +177,8 @@ fn compute(options: &Options, context: &dyn Context) -> Result<Computed> {
     };
     let columns = ["name".into(), "value".into()].into_iter().chain(headings.iter().copied().map(field)).collect();
     let mut computed = Computed::new(Table { columns, rows: rows.iter().map(cells).collect(), ..Table::default() }, "");
-    if let Some(row) = rows
-        .iter()
-        .find(|row| context.line(&row.name).is_some() && rows.iter().filter(|other| other.name == row.name).count() > 1)
-    {
+    let mut names = FxHashSet::default();
+    if let Some(row) = rows.iter().find(|row| !names.insert(&row.name) && context.line(&row.name).is_some()) {
         let message = format!("`{}` has a value in the report, and another in a model, which uses its own", row.name);
         computed.warn(message, "remove one of them; an entry of `params` with no value describes a model's own");
     }

@@ -178,8 +178,10 @@ fn field_name((name, value): &(String, Value), runs: &[DrawnRun], context: &dyn 
     match value {
         Value::Number(number) => {
             let spelt = |number: &Number, digits| rows::brief(number, digits).to_tex();
+            // Values that differ by a hundredth differ in their first four digits.
+            let is_close = |other: f64| other != number.value && (other - number.value).abs() < 0.01 * other.abs();
             let is_confused = |digits: u16| {
-                runs.iter().any(|run| matches!(run.fields.get(name), Some(Value::Number(other)) if other.value != number.value && spelt(other, digits) == spelt(number, digits)))
+                runs.iter().any(|run| matches!(run.fields.get(name), Some(Value::Number(other)) if is_close(other.value) && spelt(other, digits) == spelt(number, digits)))
             };
             let digits = (4..16).find(|digits| !is_confused(*digits)).unwrap_or(16);
             format!("${} = {}$", context.tex(name), spelt(number, digits))

@@ -64,12 +64,12 @@ impl<'a> Translator<'a> {
     pub(super) fn statements(&mut self, symbol: &Symbol, usage: Use) -> Result<Vec<(&'a Definition, Indices)>> {
         let (facts, key) = (self.facts, symbol.key(&self.scope.indices));
         let all = facts.definitions.get(&symbol.stem).map_or(&[][..], Vec::as_slice);
-        let all =
-            all.iter().filter(|found| usage == Use::Number || (found.role == Role::Start) == (usage == Use::Start));
+        let suits = |found: &&Definition| usage == Use::Number || (found.role == Role::Start) == (usage == Use::Start);
+        let all = all.iter().filter(suits);
         self.spend(all.clone().count())?;
-        let sizes = self.sizes.clone();
+        let own = self.definitions.get(&key).into_iter().flatten().copied().filter(suits);
         let mut found: Vec<_> =
-            all.clone().filter(|found| found.head.key(&sizes) == key).map(|found| (found, sizes.clone())).collect();
+            own.filter(|found| found.head.stem == symbol.stem).map(|found| (found, self.sizes.clone())).collect();
         if !found.is_empty() {
             return Ok(found);
         }

@@ -65,6 +65,8 @@ struct Translator<'a> {
     allowance: &'a mut Allowance,
     habits: Habits,
     sizes: Indices,
+    /// The definitions by the keys that their heads have at those sizes.
+    definitions: FxHashMap<String, Vec<&'a Definition>>,
     scope: Scope,
     depth: usize,
     names: Names,
@@ -93,12 +95,17 @@ pub fn translate(facts: &Facts, system: &System, allowance: &mut Allowance) -> R
     let (scope, depth, names, named, choices, written, open, moving, time_units) = Default::default();
     let (lines, symbols, warnings, warned) = Default::default();
     let (habits, sizes) = (Habits::of(system), facts.sizes(system.first));
+    let mut definitions: FxHashMap<String, Vec<&Definition>> = FxHashMap::default();
+    for found in facts.definitions.values().flatten() {
+        definitions.entry(found.head.key(&sizes)).or_default().push(found);
+    }
     let mut translator = Translator {
         facts,
         system,
         allowance,
         habits,
         sizes,
+        definitions,
         scope,
         depth,
         names,
