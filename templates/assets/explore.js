@@ -1,5 +1,5 @@
 // The controls of `explore`. A variant comes as a script, since a page opened from disk may not fetch.
-addEventListener("DOMContentLoaded", () => {
+function foldoutExplore() {
   "use strict";
   /** @typedef {{title: string, count: number, parts: (string | [number, number])[]}} Variant */
   const bar = document.querySelector("body > .explore");
@@ -91,4 +91,5 @@ addEventListener("DOMContentLoaded", () => {
   // The place that a link names may exist only under its values.
   const isNewVisit = performance.getEntriesByType("navigation")[0]?.type === "navigate";
   followAddress().then(() => isNewVisit && location.hash && shown !== built.join() && location.replace(location.href));
-});
+}
+addEventListener("DOMContentLoaded", foldoutExplore);

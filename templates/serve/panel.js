@@ -111,11 +111,15 @@
   async function replaceArticle() {
     const text = await (await fetch(location.pathname)).text();
     const next = new DOMParser().parseFromString(text, "text/html");
-    // The controls of `explore` step aside while one of the panel's is moved, and come back with a reload.
+    // The controls of `explore` step aside while one of the panel's is moved.
     const [explore, nextExplore] = [document, next].map((page) => page.querySelector(".explore"));
-    if (nextExplore) return explore ? undefined : reload();
+    if (explore && nextExplore) return;
     explore?.dispatchEvent(new Event("withdraw"));
     foldoutReplaceMain(next.querySelector("main").innerHTML);
+    if (nextExplore) {
+      document.querySelector("main").before(nextExplore);
+      foldoutExplore();
+    }
   }
 
   function reload() {

@@ -241,6 +241,9 @@ fn the_controls_of_explore_step_aside_for_the_panel() {
     browser.click(".preview-panel [type=range]");
     browser
         .wait_until(&format!("{} && !location.search && !document.querySelector('.explore')", shows("Square: 6.25.")));
+    browser.eval("window.isSamePage = true");
     browser.click(".preview-panel [name=reset]");
     browser.wait_until(&format!("{} && document.querySelector('.explore:not([hidden])')", shows("Square: 4.")));
+    browser.eval("history.pushState(null, '', '?k=3'); dispatchEvent(new Event('popstate'))");
+    browser.wait_until(&format!("{} && window.isSamePage", shows("Square: 9.")));
 }
