@@ -207,6 +207,9 @@ impl Frame<'_> {
                 frame.remembered(&work, |frame| statement.judge(frame))?.as_ref().clone()
             }
         };
+        if let (Value::Number(_), Some(doubt)) = (&claim.computed, statement.doubt()) {
+            self.note(|trace| trace.warnings.push(doubt));
+        }
         claim.rest_on(self.basis());
         let is_used = |binding: &&Binding| self.depends_on(|asked| std::ptr::eq(asked, *binding));
         let overridden: Vec<&str> = self.bindings.iter().filter(is_used).map(|binding| binding.name.as_str()).collect();

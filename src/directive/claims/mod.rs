@@ -90,6 +90,17 @@ impl StatedClaim {
         self.is_formula() || self.value.text.contains("solve")
     }
 
+    /// A warning and its hint for `(2.5)`, which a table may print for −2.5 or for a standard error.
+    pub fn doubt(&self) -> Option<(String, String)> {
+        let bracketed =
+            |typed: &Snippet| Some(typed.text.trim().strip_prefix('(')?.strip_suffix(')')?.trim().to_string());
+        let is_decimal =
+            |text: &String| !text.starts_with(['-', '−']) && !text.contains('/') && Printed::read(text).is_some();
+        let number = [&self.claimed].into_iter().chain(&self.corrected).filter_map(bracketed).find(is_decimal)?;
+        let hint = format!("write `{number}` to allow for rounding, or `-{number}` if the brackets mean a minus sign");
+        Some((format!("`({number})` is read as exactly +{number}"), hint))
+    }
+
     /// A mistake in the claim is an error; a value that cannot be computed makes it `unresolved`.
     pub fn judge(&self, context: &dyn Context) -> Result<Claim> {
         let text = |field: &Option<Snippet>| field.as_ref().map(|field| field.text.clone());

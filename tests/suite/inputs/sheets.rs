@@ -109,3 +109,12 @@ fn claims_keep_their_digits_under_headers_in_any_case() {
     let claims = project.run(&["check", "report.md", "--format", "json"]).json()["claims"].take();
     assert_eq!([&claims[0]["claimed"], &claims[0]["verdict"], &claims[1]["verdict"]], ["0.3330", "differs", "agrees"]);
 }
+
+#[test]
+fn a_claimed_number_in_brackets_is_warned_of() {
+    let project = Project::with_report("```{claims}\nfile: claims.csv\n```\n");
+    project.write("claims.csv", "value,claimed\n5/2,(2.5)\n1/3,(1/3)\n");
+    let warnings = project.run(&["check", "report.md"]).succeeds().stderr;
+    assert_eq!(warnings.matches("warning: ").count(), 1, "{warnings}");
+    assert!(["`(2.5)` is read as exactly +2.5", "`-2.5`", "claims.csv:2"].iter().all(|part| warnings.contains(part)));
+}
