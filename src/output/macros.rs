@@ -8,11 +8,9 @@ use ratex_types::display_item::DisplayItem;
 use super::Formula;
 use crate::diagnostic::Diagnostic;
 use crate::document::{Computations, Directive, DirectiveBody};
-use crate::expr::name::{canonical, is_name, to_tex};
+use crate::expr::name::{canonical, continues_name, is_name, to_tex};
 use crate::source::Snippet;
-use crate::typeset::{AddedMacros, Mode, ParsedTex, SymbolFault, TexError};
-
-const DEFINING_COMMANDS: [&str; 5] = ["command", "def", "\\let", "\\futurelet", "\\Declare"];
+use crate::typeset::{AddedMacros, Mode, ParsedTex, SymbolFault, TexError, may_define};
 
 pub struct Macros<'a> {
     computations: &'a Computations,
@@ -36,7 +34,7 @@ impl<'a> Macros<'a> {
     /// For a formula that shows nothing: keeps its macros for those that follow, and says whether it has any.
     pub fn add(&mut self, formula: &Formula) -> bool {
         let tex = formula.spelt_out();
-        let defines = DEFINING_COMMANDS.iter().any(|command| tex.contains(command));
+        let defines = may_define(&tex);
         if !defines || self.typed.contains(&tex) {
             return defines;
         }
@@ -95,7 +93,7 @@ impl<'a> Macros<'a> {
                 return None;
             };
             let code = lines.iter().filter_map(|line| line.text.split('#').next());
-            let words = code.flat_map(|code| code.split(|c: char| !c.is_alphanumeric() && c != '_'));
+            let words = code.flat_map(|code| code.split(|c| !continues_name(c)));
             let names: BTreeSet<String> = words.filter(|word| is_name(word)).map(canonical).collect();
             Some(names.into_iter().filter_map(drawn).collect())
         };

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::breaks::{self, Break};
 use super::draw::{TexCanvas, units};
-use super::{TexError, commands, environments, escape, fallback, ink, spoken};
+use super::{TexError, commands, environments, escape, fallback, ink, may_define, spoken};
 use crate::cache::Key;
 
 /// The most bytes of TeX in one formula, with the definitions before it.
@@ -164,7 +164,7 @@ pub(super) fn parser(tex: &str) -> Parser<'_> {
     let mut parser = Parser::new(tex);
     commands::supply(&mut parser.gullet, tex);
     // With a category of its own a character is never expanded, so `\def1{7}` changes nothing.
-    if ["def", "let", "command"].iter().any(|word| tex.contains(word)) {
+    if may_define(tex) {
         const OTHER_CHARACTER: u8 = 12;
         ('!'..='}').filter(|c| *c != '%').for_each(|c| parser.gullet.lexer.set_catcode(c, OTHER_CHARACTER));
     }

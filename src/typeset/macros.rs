@@ -10,9 +10,14 @@ use super::formula::{adapted, parser};
 use super::inserts::{Showing, mark};
 use super::{Mode, ParsedTex, ink};
 
-/// Parts of the names of the commands that define others, or that act by where they stand.
-const UNSTEADY: [&str; 9] =
-    ["\\@", "def", "\\let", "\\futurelet", "command", "\\Declare", "\\expandafter", "\\mathchoice", "\\TextOrMath"];
+/// Parts of the names of the commands that define others.
+const DEFINING: [&str; 5] = ["def", "command", "\\let", "\\futurelet", "\\Declare"];
+/// The same for those that act by where they stand.
+const UNSTEADY: [&str; 4] = ["\\@", "\\expandafter", "\\mathchoice", "\\TextOrMath"];
+
+pub fn may_define(tex: &str) -> bool {
+    DEFINING.iter().any(|part| tex.contains(part))
+}
 
 /// The macros that add to TeX's own, each as a `\def` by its name. None changes what foldout writes.
 #[derive(Default)]
@@ -81,8 +86,9 @@ impl AddedMacros {
             Err(error) if error.is_unknown_command => return None,
             parsed => parsed.ok(),
         };
-        let is_unsteady =
-            |name: &&str| !self.by_name.contains_key(*name) && UNSTEADY.iter().any(|it| name.contains(it));
+        let is_unsteady = |name: &&str| {
+            !self.by_name.contains_key(*name) && UNSTEADY.iter().chain(&DEFINING).any(|it| name.contains(it))
+        };
         let letters = || {
             let parsed = parsed.filter(|_| !self.reached(tex).iter().any(is_unsteady))?;
             let (list, padded) = parsed.as_it_falls(&parsed.nodes, Mode::Inline).ok()?;

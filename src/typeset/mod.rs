@@ -23,5 +23,5 @@ pub use escape::escape;
 pub use formula::{LONGEST_FORMULA, Mode, ParsedTex, formula};
 pub use inserts::{Showing, mark};
 pub use label::{Label, Segment, label, plain_text, segments};
-pub use macros::{AddedMacros, SymbolFault};
+pub use macros::{AddedMacros, SymbolFault, may_define};
 pub use outline::Outline;
