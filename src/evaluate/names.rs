@@ -100,7 +100,7 @@ impl<'a> Frame<'a> {
         }
     }
 
-    pub(super) fn line_value(&self, line: &Definition) -> Result<Value> {
+    fn line_value(&self, line: &Definition) -> Result<Value> {
         line.arguments_for(None)?;
         if line.is_open() {
             return Err(crate::model::still_open(&[line]));
@@ -119,7 +119,7 @@ impl<'a> Frame<'a> {
         self.bindings.iter().all(|binding| binding.is_override)
     }
 
-    pub(super) fn block_value(&self, index: usize) -> Result<Value> {
+    fn block_value(&self, index: usize) -> Result<Value> {
         match self.outline().blocks[index].content.as_ref().map_err(Clone::clone)? {
             BlockContent::Computed { .. } => Ok(self.computed(index)?.value.clone()),
             BlockContent::Let(names) => {

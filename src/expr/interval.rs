@@ -27,7 +27,7 @@ impl Interval {
     pub const WHOLE: Self = Self::new(f64::NEG_INFINITY, f64::INFINITY);
     pub const NOT_NEGATIVE: Self = Self::new(0.0, f64::INFINITY);
     pub const ZERO: Self = Self::point(0.0);
-    pub const EMPTY: Self = Self::new(f64::NAN, f64::NAN);
+    const EMPTY: Self = Self::new(f64::NAN, f64::NAN);
     pub(super) const UNIT: Self = Self::new(-1.0, 1.0);
 
     pub const fn new(low: f64, high: f64) -> Self {

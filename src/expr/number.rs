@@ -174,7 +174,7 @@ pub(super) fn exact_power(base: &Rational, exponent: &Rational) -> Option<Ration
     Some(Rational::from_parts(root(&base.numerator().unsigned_abs())?.into(), root(base.denominator())?).pow(whole))
 }
 
-pub(super) fn exact_function(function: Function, x: &Rational) -> Option<Rational> {
+fn exact_function(function: Function, x: &Rational) -> Option<Rational> {
     use Function::*;
     match function {
         Abs => Some(x.clone().abs()),

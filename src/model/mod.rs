@@ -1,5 +1,6 @@
 //! From typed equations to a system with exact derivatives.
 
+mod alone;
 mod blueprint;
 mod build;
 mod definition;
@@ -12,6 +13,7 @@ mod system;
 mod testing;
 mod totals;
 
+pub use alone::Alone;
 pub use blueprint::{Blueprint, definitions};
 pub use definition::{Definition, DefinitionStack, defined_twice, not_a_function, still_open};
 pub use event::{Event, EventLine, Trigger, condition};

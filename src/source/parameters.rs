@@ -72,7 +72,7 @@ pub fn from_file(file: &File, warnings: &mut Vec<Diagnostic>) -> Result<Vec<Assi
 }
 
 /// Reads a map of values. A map inside it holds a model's own, or all of them if named `params`.
-pub fn from_node(node: &Node) -> Result<Vec<Assignment>> {
+fn from_node(node: &Node) -> Result<Vec<Assignment>> {
     let Node::Map(entries, _) = node else {
         let error = Diagnostic::mistake("expected names with their values").at(node.span());
         return Err(error.hint("write each as `beta: 0.05`, with a space after the colon"));

@@ -11,7 +11,7 @@ use super::names::composed;
 use crate::diagnostic::{Diagnostic, Result, nearest};
 
 pub const SETTINGS_FILE: &str = "foldout.toml";
-pub const LARGEST_FILE: u64 = 32 << 20;
+const LARGEST_FILE: u64 = 32 << 20;
 
 /// What tells a watcher that a file has changed. A missing file has none.
 pub type Stamp = Option<(u64, Option<SystemTime>, Option<SystemTime>)>;

@@ -124,7 +124,7 @@ impl<'a> BoundarySearch<'a> {
     }
 
     /// Where a cusp lies at the threshold. The curve of folds at R0 = 1 ends there too.
-    pub fn degenerate_points(&self) -> Vec<Vec<f64>> {
+    fn degenerate_points(&self) -> Vec<Vec<f64>> {
         let directions =
             self.curves.iter().filter(|(test, _)| self.endemic.cause(*test) == Some(ClassChange::Direction));
         directions.flat_map(|(_, curve)| curve.zeros.iter().map(|zero| curve.points[zero.index].clone())).collect()

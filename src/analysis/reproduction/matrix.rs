@@ -6,7 +6,7 @@ use crate::numerics::eigen::irreducible_blocks;
 const MOST_OPERATIONS: usize = 120; // A longer term is slow to simplify, and too long to read either way.
 
 /// The rows of F that are not zero. The other rows of FV⁻¹ are zero too, and add nothing to its radius.
-pub fn entry_states(f: &[Term]) -> Vec<usize> {
+fn entry_states(f: &[Term]) -> Vec<usize> {
     let n = f.len().isqrt();
     (0..n).filter(|row| f[row * n..][..n].iter().any(|entry| !entry.is(0))).collect()
 }
