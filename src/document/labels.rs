@@ -22,7 +22,18 @@ pub const STATEMENTS: [(&str, &str); 10] = [
     ("rem", "Remark"),
 ];
 
-/// Suggestions take a look at every label, so only the first errors get one.
+/// The same for what Quarto numbers besides. A class of such a name is the author's own, and makes no statement.
+const OTHER_STATEMENTS: [(&str, &str); 7] = [
+    ("alg", "Algorithm"),
+    ("lst", "Listing"),
+    ("nte", "Note"),
+    ("tip", "Tip"),
+    ("imp", "Important"),
+    ("wrn", "Warning"),
+    ("cau", "Caution"),
+];
+
+/// Suggestions take a look at every label or key, so only the first errors get one.
 pub(super) const MOST_SUGGESTIONS: usize = 50;
 
 /// What a page defines and what it refers to, hidden passages included.
@@ -52,8 +63,16 @@ pub fn counter_of(label: &str) -> Option<Counter> {
         "fig" => Some(Counter::Figure),
         "tbl" => Some(Counter::Table),
         "eq" => Some(Counter::Equation),
-        prefix => STATEMENTS.iter().find(|(known, _)| *known == prefix).map(|(_, word)| Counter::Statement(word)),
+        prefix => {
+            let mut kinds = STATEMENTS.iter().chain(&OTHER_STATEMENTS);
+            kinds.find(|(known, _)| *known == prefix).map(|(_, word)| Counter::Statement(word))
+        }
     }
+}
+
+/// Whether `@label` is an error if nothing has that label. Otherwise it only gets a warning, as `@tip-top` may be text.
+pub(super) fn must_exist(label: &str) -> bool {
+    counter_of(label).is_some_and(|counter| OTHER_STATEMENTS.iter().all(|(_, word)| *word != counter.word()))
 }
 
 /// LaTeX's, bookdown's and pandoc-crossref's `fig:a` and `tab:a` as `fig-a` and `tbl-a`.

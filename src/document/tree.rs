@@ -30,7 +30,7 @@ pub enum Block {
     /// Raw HTML, unfiltered.
     Html(String),
     Rule,
-    Table(PipeTable),
+    Table(TypedTable),
     /// An image, a table or other content under a caption.
     Float {
         content: Vec<Block>,
@@ -140,7 +140,7 @@ pub struct Heading {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct PipeTable {
+pub struct TypedTable {
     pub alignments: Vec<Alignment>,
     pub header: Vec<Vec<Inline>>,
     pub rows: Vec<Vec<Vec<Inline>>>,
@@ -319,6 +319,11 @@ impl Counter {
             Counter::Statement(word) => word,
         }
     }
+}
+
+/// The kind of callout that a statement with this word is, such as "Tip 1".
+pub fn callout_named(word: &str) -> Option<&'static str> {
+    CALLOUTS.into_iter().find(|kind| kind.eq_ignore_ascii_case(word))
 }
 
 /// 1, 2, … as a, b, …, z, aa, ab, …

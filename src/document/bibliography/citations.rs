@@ -8,7 +8,7 @@ use unicode_normalization::char::is_combining_mark;
 use super::entry::BibEntry;
 use super::list;
 use crate::document::CitationStyle;
-use crate::document::tree::{CitedForm, Destination, Inline, Work};
+use crate::document::tree::{CitedForm, Destination, Inline, Work, letters};
 use crate::document::walk::plain_text;
 use crate::sort::Sort;
 
@@ -43,7 +43,7 @@ impl<'a> Citations<'a> {
             for alike in cited.chunk_by_mut(|left, right| (&left.authors, &left.year) == (&right.authors, &right.year))
             {
                 if alike.len() > 1 {
-                    alike.iter_mut().zip('a'..='z').for_each(|(work, letter)| work.year.push(letter));
+                    alike.iter_mut().zip(1..).for_each(|(work, count)| work.year += &letters(count));
                 }
             }
         }

@@ -22,13 +22,11 @@ pub use markup::with_entities_read;
 pub use style::chosen_style;
 pub use tex::inlines as tex_inlines;
 
+use super::labels::MOST_SUGGESTIONS;
 use crate::diagnostic::{Diagnostic, Result, nearest};
 use crate::source::yaml::{self, Node};
 use crate::source::{File, Snippet, Span};
 use bibtex::{Abbreviations, RawEntry};
-
-/// Suggestions take a look at every key, so only the first unknown ones get one.
-const MOST_SUGGESTIONS: usize = 50;
 
 #[derive(Default)]
 pub struct Library {

@@ -36,8 +36,6 @@ pub const EXTENSIONS: Options = Options::ENABLE_TABLES
     .union(Options::ENABLE_SMART_PUNCTUATION)
     .union(Options::ENABLE_GFM);
 
-pub const CAPTION_STARTS: [&str; 3] = [": ", "Table: ", "table: "];
-
 const VERBATIM_TAGS: [&str; 4] = ["<pre", "<script", "<style", "<textarea"];
 
 #[derive(Clone, Debug)]
@@ -142,6 +140,14 @@ fn as_commonmark(line: &str) -> String {
         // Some keyboards type a no-break space after the `#` of a heading.
         _ => line.replace("#\u{A0}", "#  "),
     }
+}
+
+/// The mark with which the line starts a table's caption. As in Pandoc, `:::` and `:-)` have none.
+pub fn caption_mark(line: &str) -> Option<&'static str> {
+    let starts_words = |c: char| !c.is_ascii_punctuation() || "$`".contains(c);
+    let is_first =
+        |mark: &&str| line.strip_prefix(mark).is_some_and(|rest| *mark != ":" || rest.starts_with(starts_words));
+    [":", "Table:", "table:"].into_iter().find(is_first)
 }
 
 pub fn is_verbatim_html(block: &str) -> bool {

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::latex::{self, Command, Meaning};
 use super::lines::SourceLine;
 use super::{
-    Attributes, CAPTION_STARTS, DrawnTable, MarkKind, SyntaxMark, addresses, braced_key, citations, inline_code, maths,
+    Attributes, DrawnTable, MarkKind, SyntaxMark, addresses, braced_key, caption_mark, citations, inline_code, maths,
 };
 
 /// How far to look for the end of a tag, an address or a shortcode.
@@ -306,7 +306,7 @@ impl<'a> Scanner<'a> {
             return Some(self.mark(at..end, kind));
         }
         let (attributes, end) = Attributes::parse(self.paragraph(), at).filter(|(_, end)| self.ends_line(*end))?;
-        let is_caption = CAPTION_STARTS.iter().any(|start| self.line.text(self.typed).starts_with(start));
+        let is_caption = caption_mark(self.line.text(self.typed)).is_some();
         let is_wanted = attributes.id.is_some()
             || (is_caption || self.line.is_heading(self.typed)) && !attributes.classes.is_empty()
             || is_caption && self.typed[at..end].contains("tbl-");

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthChar;
 
-use super::CAPTION_STARTS;
+use super::caption_mark;
 use crate::document::tree::Alignment;
 
 const TAB_STOP: usize = 4;
@@ -65,7 +65,8 @@ fn lines_before(text: &str, mut end: usize) -> impl Iterator<Item = Line> {
 /// Whether the line can only stand above or below a table's rows.
 fn is_outside(line: &str) -> bool {
     line.trim().is_empty()
-        || [":::", "```", "## ", "### "].iter().chain(&CAPTION_STARTS).any(|start| line.starts_with(start))
+        || caption_mark(line).is_some()
+        || [":::", "```", "## ", "### "].iter().any(|start| line.starts_with(start))
 }
 
 /// Each character of the line with its offset and the column in which an editor shows it.

@@ -81,7 +81,11 @@ impl Reader<'_, '_> {
         self.builder.has_chunks = true;
         let is_folded = options.is_off("echo") || options.is_off("include");
         let text = code.text.trim_matches('\n').to_string() + "\n";
-        let listing = (!text.trim().is_empty()).then_some(Block::Code { language: engine, text, is_folded });
+        let mut listing = (!text.trim().is_empty()).then_some(Block::Code { language: engine, text, is_folded });
+        if let Some(label) = self.builder.label(options.get("lst-label").cloned()) {
+            let caption = options.get("lst-cap").map(|caption| self.builder.phrase(caption));
+            listing = Some(classify(Some(label), Vec::new(), caption, Vec::from_iter(listing), Layout::Stacked));
+        }
         Some(listing.into_iter().chain(self.chunk_output(&options, &code)).collect())
     }
 

@@ -5,8 +5,11 @@ use std::ops::Range;
 use pulldown_cmark::{CodeBlockKind, Event};
 
 use super::Reader;
+use super::divisions::classify;
+use super::layouts::Layout;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::document::labels::counter_of;
+use crate::document::labels::{counter_of, quarto_spelling};
+use crate::document::mask::Attributes;
 use crate::document::tree::{Block, Caption, Counter};
 use crate::document::{Computations, Directive, DirectiveBody};
 use crate::source::yaml::{self, Node};
@@ -44,11 +47,25 @@ impl Reader<'_, '_> {
                 blocks
             }
             None if info == "math" => vec![Block::Paragraph(vec![self.equation(&content(), None)])],
-            _ => {
-                let language = info.trim_start_matches(['{', '.']).split([' ', ',', '}']).next().unwrap_or_default();
-                vec![Block::Code { language: language.into(), text: text(), is_folded: false }]
-            }
+            _ => vec![self.listing(info, text(), whole)],
         }
+    }
+
+    /// Code, which is numbered if its fence has such attributes as `{#lst-a .python lst-cap="Caption"}`.
+    fn listing(&mut self, info: &str, text: String, whole: &Range<usize>) -> Block {
+        let brace = info.contains('{').then(|| self.typed(whole).find('{')).flatten();
+        let parsed = brace.and_then(|at| Attributes::parse(&self.origin.text, whole.start + at));
+        let attributes = parsed.map(|(attributes, _)| attributes).unwrap_or_default();
+        let word = info.trim_start_matches(['{', '.']).split([' ', ',', '}']).next().unwrap_or_default();
+        let class = attributes.classes.first().filter(|_| info.starts_with('{'));
+        let code =
+            Block::Code { language: class.map_or(word, |class| self.typed(class)).into(), text, is_folded: false };
+        if !attributes.id.as_ref().is_some_and(|id| quarto_spelling(self.typed(id)).starts_with("lst-")) {
+            return code;
+        }
+        let caption = self.attribute(&attributes, "lst-cap").or_else(|| self.attribute(&attributes, "caption"));
+        let caption = caption.map(|caption| self.builder.phrase(&caption));
+        classify(self.label(Some(&attributes)), Vec::new(), caption, vec![code], Layout::Stacked)
     }
 
     /// In a list or a quote the lines are not adjacent in the source.

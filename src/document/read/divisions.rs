@@ -8,17 +8,21 @@ use crate::diagnostic::{Diagnostic, Result, nearest};
 use crate::document::PassageTest;
 use crate::document::labels::{STATEMENTS, counter_of, quarto_spelling};
 use crate::document::mask::Attributes;
-use crate::document::tree::{Block, CALLOUTS, Caption, Counter, Heading, Inline, Statement, Style};
+use crate::document::tree::{
+    Block, CALLOUTS, Caption, Counter, Heading, Inline, MathsPart, Statement, Style, callout_named,
+};
+use crate::document::walk::{self, Visitor};
 use crate::source::Snippet;
+use crate::typeset::{self, Mode};
 
 const CONDITIONAL_CLASSES: [&str; 2] = ["content-visible", "content-hidden"];
 
 impl Reader<'_, '_> {
-    pub(super) fn division(&mut self, attributes: &Attributes, fence: &Range<usize>) -> Option<Block> {
+    pub(super) fn division(&mut self, attributes: &Attributes, fence: &Range<usize>) -> Vec<Block> {
         if self.builder.depth >= DEEPEST {
             self.builder.report_loss(too_deep().at(self.span(fence)));
             self.events.by_ref().for_each(drop);
-            return None;
+            return Vec::new();
         }
         let outer_guard = self.builder.guard;
         let condition = self.open_passage(attributes, fence);
@@ -26,17 +30,27 @@ impl Reader<'_, '_> {
         let title = self.attribute(attributes, "title").or_else(|| self.attribute(attributes, "name"));
         let title = title.map(|title| self.builder.phrase(&title));
         let layout = self.layout(attributes);
-        let content = self.blocks(Some(fence));
+        let mut content = self.blocks(Some(fence));
         self.builder.guard = outer_guard;
         let mut classes = self.classes(attributes);
         classes.retain(|class| !CONDITIONAL_CLASSES.contains(&class.as_str()));
-        Some(match condition {
+        let mut kept = MacroDefinitions(Vec::new());
+        if self.is_hidden(attributes) {
+            walk::blocks(&mut content, &mut kept);
+        }
+        kept.0.push(match condition {
             Some(condition) if label.is_none() && classes.is_empty() => Block::Passage { condition, content },
             Some(condition) => {
                 Block::Passage { condition, content: vec![classify(label, classes, title, content, layout)] }
             }
             None => classify(label, classes, title, content, layout),
-        })
+        });
+        kept.0
+    }
+
+    /// Quarto's `.hidden`, which never shows.
+    pub(super) fn is_hidden(&self, attributes: &Attributes) -> bool {
+        attributes.classes.iter().any(|class| self.typed(class) == "hidden")
     }
 
     /// If the attributes make a conditional passage, makes it the guard of what is read next.
@@ -52,6 +66,10 @@ impl Reader<'_, '_> {
     fn condition(&self, attributes: &Attributes, place: &Range<usize>) -> Result<Option<PassageTest>> {
         let classes = self.classes(attributes);
         let test = self.attribute(attributes, "when");
+        let fixed = |holds: bool| Snippet::new(if holds { "1 > 0" } else { "1 < 0" }, self.span(place));
+        if self.is_hidden(attributes) && test.is_none() {
+            return Ok(Some(PassageTest { test: fixed(false), shows_when: true, guard: self.builder.guard }));
+        }
         let Some(class) = classes.iter().find(|class| CONDITIONAL_CLASSES.contains(&class.as_str())) else {
             let is_meant = test.is_some() || classes.iter().any(|class| nearest(class, &CONDITIONAL_CLASSES).is_some());
             let error = Diagnostic::mistake("a conditional passage needs `.content-visible` or `.content-hidden`");
@@ -69,9 +87,22 @@ impl Reader<'_, '_> {
                 }
             }
         }
-        let fixed = || Snippet::new(if suits_format { "1 > 0" } else { "1 < 0" }, self.span(place));
-        let test = test.filter(|_| suits_format).unwrap_or_else(fixed);
+        let test = test.filter(|_| suits_format).unwrap_or_else(|| fixed(suits_format));
         Ok(Some(PassageTest { test, shows_when: class == "content-visible", guard: self.builder.guard }))
+    }
+}
+
+/// Copies of the formulas that only define macros. Quarto's authors put those in a `.hidden` block.
+struct MacroDefinitions(Vec<Block>);
+
+impl Visitor for MacroDefinitions {
+    fn inline(&mut self, inline: &mut Inline) {
+        let (Inline::Maths(maths) | Inline::Equation { maths, .. }) = inline else { return };
+        let typed = maths.parts.iter().map(|part| if let MathsPart::Tex(tex) = part { Some(&**tex) } else { None });
+        let set = typed.collect::<Option<String>>().and_then(|tex| typeset::formula(&tex, "", Mode::Inline).ok());
+        if set.is_some_and(|set| set.pieces.is_empty()) {
+            self.0.push(Block::Plain(vec![Inline::Maths(maths.clone())]));
+        }
     }
 }
 
@@ -86,19 +117,15 @@ pub(super) fn classify(
     let has_class = |name: &str| classes.iter().any(|class| class.eq_ignore_ascii_case(name));
     let callout = CALLOUTS.into_iter().find(|kind| has_class(&format!("callout-{kind}")));
     let word = match counter {
-        Some(Counter::Statement(word)) => Some(word),
+        Some(Counter::Statement(word)) if callout.is_some() || callout_named(word).is_none() => Some(word),
         _ => STATEMENTS.iter().map(|(_, word)| *word).chain(["Proof"]).find(|word| has_class(word)),
     };
     if let Some(word) = word {
-        let name = title.unwrap_or_else(|| take_heading(&mut content));
+        let name = title
+            .unwrap_or_else(|| if word == "Listing" { take_caption(&mut content) } else { take_heading(&mut content) });
         Block::Statement(Statement { word, label, number: None, name, content })
     } else if matches!(counter, Some(Counter::Figure | Counter::Table)) {
-        let has_caption = content.len() > 1;
-        let text =
-            match content.pop_if(|last| has_caption && matches!(last, Block::Paragraph(text) if !is_pictures(text))) {
-                Some(Block::Paragraph(text)) => text,
-                _ => Vec::new(),
-            };
+        let text = take_caption(&mut content);
         Block::Float { content: layout.arrange(content), caption: Caption { label, text, ..Caption::default() } }
     } else if let Some(kind) = callout.or(has_class("callout").then_some("note")) {
         let callout = Block::Callout { kind, title: title.unwrap_or_else(|| take_heading(&mut content)), content };
@@ -119,6 +146,15 @@ pub(super) fn classify(
 fn name_tab(block: &mut Block) {
     if let Block::Heading(Heading { label: None, content, .. }) = block {
         *block = Block::Paragraph(vec![Inline::Styled(Style::Strong, std::mem::take(content))]);
+    }
+}
+
+/// Removes a closing paragraph, which is the caption of what stands above it.
+fn take_caption(content: &mut Vec<Block>) -> Vec<Inline> {
+    let has_caption = content.len() > 1;
+    match content.pop_if(|last| has_caption && matches!(last, Block::Paragraph(text) if !is_pictures(text))) {
+        Some(Block::Paragraph(text)) => text,
+        _ => Vec::new(),
     }
 }
 

@@ -53,6 +53,27 @@ pub(super) fn split(whole: &Snippet) -> Result<(Option<Snippet>, Snippet)> {
     Err(error.hint("end it with a line of `---`"))
 }
 
+/// Pandoc's `% Title`, `% Author; Other` and `% Date`, each of which may go on in indented lines.
+fn take_title_block(text: &mut Snippet) -> Vec<(Snippet, Node)> {
+    let goes_on = |rest: &str| rest.starts_with(' ') && !rest.trim_start_matches(' ').starts_with('\n');
+    let mut entries = Vec::new();
+    for key in ["title", "author", "date"] {
+        if !text.text.starts_with('%') {
+            break;
+        }
+        let mut starts = text.text.match_indices('\n').map(|(at, _)| at + 1);
+        let end = starts.find(|start| !goes_on(&text.text[*start..])).unwrap_or(text.text.len());
+        let field = text.slice(1..end).trimmed();
+        let scalar = |part: &str| Node::Scalar(Snippet::new(part.trim(), field.span));
+        let names = field.text.split([';', '\n']).filter(|name| !name.trim().is_empty());
+        let value =
+            if key == "author" { Node::List(names.map(scalar).collect(), field.span) } else { scalar(&field.text) };
+        entries.push((Snippet::new(key, field.span), value));
+        *text = text.slice(end..text.text.len());
+    }
+    entries
+}
+
 impl Builder<'_> {
     /// Takes in the front matter, and returns the rest of the file.
     pub(super) fn front_matter(&mut self, whole: &Snippet) -> Snippet {
@@ -60,7 +81,7 @@ impl Builder<'_> {
             Ok((Some(lines), body)) => {
                 (yaml::parse(&lines.lines(), lines.span).and_then(|node| map("front matter", &node)), body)
             }
-            Ok((None, body)) => return body,
+            Ok((None, mut body)) => (Ok(take_title_block(&mut body)), body),
             Err(error) => (Err(error), whole.slice(0..0)),
         };
         self.library.is_damaged = entries.is_err();

@@ -176,6 +176,10 @@ impl<'r> Reader<'r, '_> {
                 self.mistake(&mark.range, "a heading, link or image cannot be conditional by itself", hint);
             }
             MarkKind::Attributes(attributes) => {
+                if self.is_hidden(attributes) {
+                    let warning = Diagnostic::warning("`.hidden` has no effect here").at(self.span(&mark.range));
+                    self.builder.report(warning.hint("put this inside `[…]{.hidden}` or `::: {.hidden}`"));
+                }
                 if let Some(Inline::Image(image)) = run.content.last_mut() {
                     self.apply_to_image(attributes, image);
                     self.images.last_mut().into_iter().for_each(|(_, own)| *own = Some(attributes));

@@ -8,7 +8,7 @@ use super::Reader;
 use super::citations::{citation, cited, is_narrative};
 use super::inlines::InlineRun;
 use crate::diagnostic::Severity;
-use crate::document::labels::{counter_of, quarto_spelling};
+use crate::document::labels::{counter_of, must_exist, quarto_spelling};
 use crate::document::mask::FILLER;
 use crate::document::tree::{CitedForm, Inline, MentionForm};
 use crate::source::Snippet;
@@ -61,18 +61,15 @@ impl Reader<'_, '_> {
         } else if self.is_in_link {
             return false;
         }
-        if let Some(first) = key.text.get(..1).filter(|_| counter_of(&key.text.to_lowercase()).is_some()) {
-            key.text.replace_range(..1, &first.to_ascii_lowercase());
-        }
-        if counter_of(&key.text).is_some() {
-            self.builder.parsed.document.index.references.push(key.clone());
-            run.content.push(Inline::Mention { key, form: MentionForm::Narrative, content: Vec::new() });
-            return true;
-        }
-        // pandoc-crossref's `@fig:a`.
-        if key.text.contains(':') && counter_of(&quarto_spelling(&key.text.to_ascii_lowercase())).is_some() {
-            key.text[..1].make_ascii_lowercase();
-            let key = self.loose_reference(key);
+        // `@Fig-a` is `@fig-a`, and pandoc-crossref spells it `@fig:a`.
+        let lowered = key.text.to_ascii_lowercase();
+        if counter_of(&lowered).or_else(|| counter_of(&quarto_spelling(&lowered))).is_some() {
+            let prefix = lowered.find(['-', ':']).unwrap_or(0);
+            key.text[..prefix].make_ascii_lowercase();
+            match must_exist(&key.text) {
+                true => self.builder.parsed.document.index.references.push(key.clone()),
+                false => key = self.loose_reference(key),
+            }
             run.content.push(Inline::Mention { key, form: MentionForm::Narrative, content: Vec::new() });
             return true;
         }

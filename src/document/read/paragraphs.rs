@@ -101,9 +101,13 @@ fn define(content: &mut Vec<Inline>, blocks: &mut Vec<Block>) -> bool {
 fn keep_lines(content: &mut Vec<Inline>) {
     let is_barred = |line: &str| line.starts_with("| ");
     let is_item = |line: &str| {
-        let mark = line.split_once(' ').and_then(|(mark, _)| mark.strip_suffix(['.', ')'])).unwrap_or_default();
-        let mark = mark.trim_start_matches('(');
-        !mark.is_empty() && (mark.len() == 1 || mark.chars().all(|c| "ivx".contains(c)) || mark.parse::<u8>().is_ok())
+        let (word, rest) = line.split_once(' ').unwrap_or_default();
+        // As in Pandoc, `E. coli` starts no item: that takes two spaces after a capital and a full stop.
+        let is_initial = matches!(word.as_bytes(), [b'A'..=b'Z', b'.']) && !rest.starts_with(' ');
+        let mark = word.strip_suffix(['.', ')']).unwrap_or_default().trim_start_matches('(');
+        !mark.is_empty()
+            && !is_initial
+            && (mark.len() == 1 || mark.chars().all(|c| "ivx".contains(c)) || mark.parse::<u8>().is_ok())
     };
     let Some(Inline::Text(first)) = content.first() else { return };
     // With a second bar it is a table that went wrong, which should look it.

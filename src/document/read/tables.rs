@@ -7,8 +7,8 @@ use pulldown_cmark::{Event, Tag};
 use super::inlines::trim;
 use super::{Reader, joined};
 use crate::diagnostic::Diagnostic;
-use crate::document::mask::{CAPTION_STARTS, CellLines, DrawnTable, MarkKind};
-use crate::document::tree::{Alignment, Block, Caption, Inline, PipeTable, Style};
+use crate::document::mask::{CellLines, DrawnTable, MarkKind, caption_mark};
+use crate::document::tree::{Alignment, Block, Caption, Inline, Style, TypedTable};
 
 impl Reader<'_, '_> {
     pub(super) fn table(&mut self, alignments: Vec<Alignment>) -> Block {
@@ -24,7 +24,7 @@ impl Reader<'_, '_> {
             self.images.clear();
         }
         let header = if rows.is_empty() { Vec::new() } else { rows.remove(0) };
-        captioned(Block::Table(PipeTable { alignments, header, rows }), caption)
+        captioned(Block::Table(TypedTable { alignments, header, rows }), caption)
     }
 
     fn row(&mut self, whole: &Range<usize>) -> Vec<Vec<Inline>> {
@@ -55,7 +55,7 @@ impl Reader<'_, '_> {
         }
         let mut row = |cells: &Vec<CellLines>| cells.iter().map(|cell| self.drawn_cell(cell, table.is_grid)).collect();
         let (header, rows) = (row(&table.header), table.rows.iter().map(row).collect());
-        Block::Table(PipeTable { alignments: table.alignments.clone(), header, rows })
+        Block::Table(TypedTable { alignments: table.alignments.clone(), header, rows })
     }
 
     fn drawn_cell(&mut self, ranges: &CellLines, is_grid: bool) -> Vec<Inline> {
@@ -139,12 +139,12 @@ impl Reader<'_, '_> {
     }
 
     fn caption_start(&self, range: &Range<usize>) -> Option<&'static str> {
-        CAPTION_STARTS.into_iter().find(|start| self.typed(range).trim_start().starts_with(start))
+        caption_mark(self.typed(range).trim_start())
     }
 
     fn caption(&mut self, mut text: Vec<Inline>, start: &str) -> Caption {
         if let Some(Inline::Text(first)) = text.first_mut() {
-            *first = first.strip_prefix(start.trim_end()).unwrap_or(first).to_string();
+            *first = first.strip_prefix(start).unwrap_or(first).to_string();
         }
         trim(&mut text);
         let attributes = self.trailing.take();

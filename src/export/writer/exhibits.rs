@@ -2,7 +2,7 @@
 
 use super::Writer;
 use super::tables::Table;
-use crate::document::tree::{Alignment, Caption, Counter, PipeTable};
+use crate::document::tree::{Alignment, Caption, Counter, TypedTable};
 use crate::exhibit::{Cell, Exhibit, Grid};
 use crate::export::figures::NamedFigure;
 use crate::output::{Column, columns, decimals, number_in};
@@ -95,7 +95,7 @@ impl<'a> Writer<'a> {
         self.table(&Table { alignments, has_header, rows: grid.rows.len(), cell: &cell, remark: None }, caption, name);
     }
 
-    pub(super) fn typed_table(&mut self, table: &'a PipeTable, caption: &'a Caption) {
+    pub(super) fn typed_table(&mut self, table: &'a TypedTable, caption: &'a Caption) {
         let cell = |writer: &mut Self, row: Option<usize>, column: usize| {
             writer.inlines(row.map_or(&table.header, |row| &table.rows[row]).get(column).map_or(&[], Vec::as_slice));
         };

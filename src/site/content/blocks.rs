@@ -1,7 +1,7 @@
 //! Blocks: paragraphs, headings, lists, floats, theorems and back matter.
 
 use super::{Section, Writer};
-use crate::document::tree::{ASSERTIONS, Block, Caption, Counter, Heading, Statement};
+use crate::document::tree::{ASSERTIONS, Block, Caption, Counter, Heading, Statement, callout_named};
 use crate::site::search::HEADING_CLASS;
 use crate::typeset::escape;
 
@@ -139,7 +139,8 @@ impl Writer<'_> {
             word if ASSERTIONS.contains(&word) => ("theorem assertion", "b"),
             _ => ("theorem", "b"),
         };
-        self.element(&format!("div class=\"{class}\"{}", self.id(label)), |writer| {
+        let frame = callout_named(word).map(|kind| format!(" callout callout-{kind}")).unwrap_or_default();
+        self.element(&format!("div class=\"{class}{frame}\"{}", self.id(label)), |writer| {
             writer.element("p", |writer| {
                 let number = number.as_ref().map(|number| format!("\u{a0}{number}")).unwrap_or_default();
                 put!(writer, "<span class=\"head\"><{emphasis}>{word}{number}</{emphasis}>");

@@ -3,7 +3,7 @@
 use super::Writer;
 use super::inlines::optional;
 use super::provenance::error_of;
-use crate::document::tree::{Alignment, Inline, PipeTable};
+use crate::document::tree::{Alignment, Inline, TypedTable};
 use crate::exhibit::{Cell, Grid};
 use crate::output::{Column, columns, decimals, number_in};
 use crate::source::Span;
@@ -28,7 +28,7 @@ impl Writer<'_> {
         });
     }
 
-    pub(super) fn typed_table(&mut self, table: &PipeTable) {
+    pub(super) fn typed_table(&mut self, table: &TypedTable) {
         let row = |writer: &mut Self, tag: &str, cells: &[Vec<Inline>]| {
             for (cell, alignment) in cells.iter().zip(&table.alignments) {
                 let length = |inline: &Inline| if let Inline::Text(text) = inline { text.len() } else { 0 };

@@ -193,3 +193,46 @@ fn definitions_tabs_and_shortcodes_are_read() {
     assert_warned("<center>\n![A](a.png)\n</center>", "empty line after the tag", "report.md:1:1");
     assert_warned("---\ndate: today\n---\n", "each build differ", "report.md:2:7");
 }
+
+#[test]
+fn a_caption_needs_no_space_and_an_initial_is_no_item() {
+    assert_bodies(&[
+        ("a|b\n-|-\n1|2\n\n:Rates {#tbl-a}\n\n@tbl-a", "Table 1. Rates | a | b | 1 | 2 Table 1"),
+        ("Table:Rates\n\na    b\n---  ---\n1    2", "Table 1. Rates | a | b | 1 | 2"),
+        ("a    b\n---  ---\n1    2\n:$k$", "Table 1. «k» | a | b | 1 | 2"),
+        ("a|b\n-|-\n1|2\n\n:-) Fine", "| a | b | 1 | 2 :-) Fine"),
+    ]);
+    let project = Project::with_report("E. coli outgrows\nS. aureus.\n\nA.  one\nB.  two\n");
+    build(&project).succeeds();
+    let page = project.read("site/report.html");
+    assert!(page.contains("outgrows\nS. aureus") && page.contains("one<br>"), "{page}");
+}
+
+#[test]
+fn a_title_block_is_front_matter() {
+    let project = Project::with_report("% A *long*\n  title\n% Ann Lee; Bo Li\n  Cy Wu\n% May 2020\n\nText");
+    let text = assert_reads(&project, &["A long title", "Ann Lee, Bo Li, Cy Wu", "May 2020", "Text"]);
+    assert!(!text.contains('%'), "{text}");
+    assert!(!assert_reads(&Project::with_report("%\n% Ann Lee\nText"), &["Ann Lee", "Text"]).contains('%'));
+}
+
+#[test]
+fn what_is_hidden_only_defines_macros() {
+    assert_bodies(&[
+        ("::: {.hidden}\nSecret $y$\n$$\n\\def\\rate{k}\n$$\n:::\n\n$\\rate$ [too]{.hidden}shows", "«k» shows"),
+        ("::: hidden\n```{let}\na = 3\n```\n:::\n\n`{eval} a`", "3"),
+    ]);
+    assert_warned("# Heading {.hidden}\n\n# Other", "`.hidden` has no effect here", "report.md:1:11");
+}
+
+#[test]
+fn callouts_listings_and_algorithms_are_numbered() {
+    assert_bodies(&[
+        ("::: {#tip-a .callout-tip}\n## Units\nDays.\n:::\n\n@tip-a, [-@tip-a]", "Tip 1 (Units). Days. Tip 1, 1"),
+        ("```{#lst-a .sql lst-cap=\"A *query*\"}\nSELECT\n```\n\n@Lst-a", "Listing 1 (A query). SELECT Listing 1"),
+        ("::: {#lst-a}\n```c\nx\n```\n\nCode\n:::\n\n@lst-a", "Listing 1 (Code). x Listing 1"),
+        ("::: {#alg-a}\nStep.\n:::\n\n@alg-a", "Algorithm 1. Step. Algorithm 1"),
+        ("::: {#imp-a .warning}\nPlain.\n:::", "Plain."),
+    ]);
+    assert_warned("See @wrn-lost.", "unknown label `wrn-lost`", "report.md:1:6");
+}
