@@ -12,7 +12,7 @@ use crate::value::Number;
 
 /// The rates f(z) at points z that hold the n states and then the k free parameters. Matrices
 /// are row-major, with a column for each entry of z. Each tape is compiled when first used.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct System {
     /// The names of the entries of z.
     pub variables: Vec<String>,
@@ -61,15 +61,23 @@ impl Model {
             limit_terms: self.fix(&self.limits, free),
             fixed: fixed.map(|parameter| (parameter.name.clone(), parameter.as_constant())).collect(),
             nominal,
-            jacobian_terms: OnceLock::new(),
-            sparse: OnceLock::new(),
-            tapes: Default::default(),
-            derived: OnceLock::new(),
+            ..System::default()
         })
     }
 }
 
 impl System {
+    /// The system in which the free parameter with this index is fixed at a value.
+    pub fn holding(&self, parameter: usize, value: f64) -> System {
+        let (mut variables, mut nominal, mut fixed) =
+            (self.variables.clone(), self.nominal.clone(), self.fixed.clone());
+        nominal.remove(parameter);
+        fixed.insert(variables.remove(self.state_count() + parameter), Term::float(value));
+        let [rate_terms, domain_terms, limit_terms] = [&self.rate_terms, &self.domain_terms, &self.limit_terms]
+            .map(|terms| Term::substitute_all(terms, |name| fixed.get(name).cloned()));
+        System { variables, rate_terms, domain_terms, limit_terms, fixed, nominal, ..System::default() }
+    }
+
     /// n, the number of independent states.
     pub fn state_count(&self) -> usize {
         self.rate_terms.len()
@@ -172,22 +180,22 @@ impl System {
 
     /// z ↦ each function whose sign chooses between two formulas for the rates, followed by its gradient.
     pub fn switches_tape(&self) -> &Tape {
-        self.compiled(TapeSlot::Switches, 0, || {
-            let mut switches: Vec<Term> = Vec::new();
-            Term::rewrite(&self.rate_terms, |part| {
-                switches.extend(match part.node() {
-                    Node::Select(test, ..) | Node::Call(Function::Abs | Function::Sign, test) => Some(test.clone()),
-                    Node::Call(Function::Floor, x) => {
-                        Some((x * Term::float(std::f64::consts::PI)).apply(Function::Sin))
-                    }
-                    _ => None,
-                });
-                None
+        self.compiled(TapeSlot::Switches, 0, || self.switch_terms(&self.variables))
+    }
+
+    /// The same as terms, with the gradients by these variables.
+    pub fn switch_terms(&self, variables: &[String]) -> Vec<Term> {
+        let mut switches: Vec<Term> = Vec::new();
+        Term::rewrite(&self.rate_terms, |part| {
+            switches.extend(match part.node() {
+                Node::Select(test, ..) | Node::Call(Function::Abs | Function::Sign, test) => Some(test.clone()),
+                Node::Call(Function::Floor, x) => Some((x * Term::float(std::f64::consts::PI)).apply(Function::Sin)),
+                _ => None,
             });
-            let row =
-                |switch: &Term| [vec![switch.clone()], Term::gradients(std::slice::from_ref(switch), &self.variables)];
-            switches.iter().flat_map(row).flatten().collect()
-        })
+            None
+        });
+        let row = |switch: &Term| [vec![switch.clone()], Term::gradients(std::slice::from_ref(switch), variables)];
+        switches.iter().flat_map(row).flatten().collect()
     }
 
     pub fn rates(&self, z: &[f64], rates: &mut [f64]) {

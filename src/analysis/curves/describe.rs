@@ -1,6 +1,6 @@
 //! The pieces, ends and extremes of a traced curve.
 
-use super::curve_set::{BifurcationCurve, CurveEnd, CurveKind, Piece};
+use super::curve_set::{BifurcationCurve, Codim2Kind, CurveEnd, CurveKind, Piece, Stall};
 use super::search::CurveSearch;
 use crate::analysis::plane::{Follower, Stop, Test, TracedCurve};
 use crate::value::Number;
@@ -18,6 +18,7 @@ impl CurveSearch<'_> {
             kind,
             points: curve.points.clone(),
             pieces: pieces(&mut follower, kind, curve),
+            crossings: self.crossings(&mut follower, kind, curve),
             ends,
             extremes,
         }
@@ -26,10 +27,12 @@ impl CurveSearch<'_> {
     fn end(&self, follower: &mut Follower, curve: &TracedCurve, side: usize) -> Option<(CurveEnd, Vec<Number>)> {
         let ending = match curve.ends[side] {
             Stop::Closed => return None,
-            Stop::Target(index) => return Some((CurveEnd::Branch, self.junctions[index].clone())),
-            Stop::At(test) => self.bounds.kind(test).map_or(CurveEnd::BogdanovTakens, CurveEnd::Bound),
+            Stop::Target(index) => return Some((CurveEnd::Curve(CurveKind::Branch), self.junctions[index].clone())),
+            Stop::At(test) => {
+                self.bounds.kind(test).map_or(CurveEnd::Point(Codim2Kind::BogdanovTakens), CurveEnd::Bound)
+            }
             Stop::Unbounded => CurveEnd::Unbounded,
-            Stop::Stalled | Stop::StepLimit => CurveEnd::Stalled,
+            stop @ (Stop::Stalled | Stop::StepLimit) => CurveEnd::Stalled(Stall::of(stop)?),
         };
         Some((ending, follower.refine_end(curve, side, self.plane)))
     }

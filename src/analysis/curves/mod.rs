@@ -1,10 +1,12 @@
-//! The fold, branch and Hopf curves of a model in a plane of two parameters.
+//! The fold, branch and Hopf curves of a model in a plane of two parameters, and those of its `cycles`.
 //!
 //! One-parameter diagrams along a grid of lines give points of the curves, and each curve is
 //! followed from there to its ends. The pieces at which a stable equilibrium bifurcates cut the
 //! plane into regions. What is stable in each is then checked against the diagrams.
 
+mod crossings;
 mod curve_set;
+mod cycles;
 mod describe;
 mod hopf;
 mod isolas;
@@ -16,13 +18,14 @@ mod zero_eigenvalue;
 use rayon::prelude::*;
 
 pub use curve_set::{
-    BifurcationCurve, Codim2Kind, Codim2Point, CurveEnd, CurveKind, CurveSet, Piece, Shortcoming, StableRegion,
+    BifurcationCurve, Codim2Kind, Codim2Point, Crossing, CurveEnd, CurveKind, CurveSet, CycleKind, Line, Piece,
+    RegionCycles, Request, Shortcoming, StableRegion, Stall,
 };
 pub use spectrum::frequency;
 
 use super::SolveAgain;
 use super::equilibria::{self, Effort};
-use super::plane::faces::{Face, faces};
+use super::plane::faces::{Face, LEAST_ROOM, faces};
 use super::plane::geometry::{Xy, clearance, distance};
 use super::plane::{Bound, Bounds, Plane, values};
 use crate::diagnostic::{Diagnostic, Result};
@@ -37,13 +40,13 @@ const OVERLAID: f64 = 2e-4; // Of the plane. Two tracings of one curve differ by
 const COUNTERPART: f64 = 1e-2; // A point that has moved further in a nearby system is taken for another.
 
 /// `system` is over the states and the two parameters of the plane.
-pub fn curve_set(system: &System, plane: &Plane) -> Result<CurveSet> {
+pub fn curve_set(system: &System, plane: &Plane, request: &Request) -> Result<CurveSet> {
     let bounds = bounds(system, plane);
     let mut slices = slices::grid(system, plane, &bounds)?;
     let metric = slices::metric(&slices, system.state_count(), plane);
-    let mut search = CurveSearch::new(system, plane, &bounds, &metric);
+    let mut search = CurveSearch::new(system, plane, &bounds, &metric, request);
     search.run(slices.iter().flat_map(|slice| slice.seeds(plane, &bounds, &metric)));
-    let mut set = assemble(&search, &slices);
+    let mut set = assemble(&search, &slices, &[]);
     if set.curves.is_empty() && set.regions.iter().all(|region| region.stable.is_none()) {
         return Err(Diagnostic::failure("the equilibria are not isolated, so they have no bifurcation curves")
             .hint("if the states have a constant total, say so in a line such as `S + I + R = 1`"));
@@ -60,8 +63,11 @@ pub fn curve_set(system: &System, plane: &Plane) -> Result<CurveSet> {
         search.run(fresh.iter().flat_map(|slice| slice.seeds(plane, &bounds, &metric)));
         slices.extend(fresh);
         if search.curves.len() > known {
-            set = assemble(&search, &slices);
+            set = assemble(&search, &slices, &[]);
         }
+    }
+    if request.cycles {
+        set = cycles::with_cycles(&mut search, &mut slices);
     }
     set.shortcomings
         .extend(inconsistency(&slices, &set.regions, plane).map(|[_, place]| Shortcoming::Inconsistent(place)));
@@ -79,14 +85,14 @@ fn bounds(system: &System, plane: &Plane) -> Bounds {
 }
 
 impl SolveAgain for CurveSet {
-    type Within = Plane;
+    type Within = (Plane, Request);
 
     /// Follows the same curves from their old seeds, which locates their points, ends and extremes anew.
-    fn solve_again(&self, system: &System, plane: &Plane) -> Option<Self> {
+    fn solve_again(&self, system: &System, (plane, request): &(Plane, Request)) -> Option<Self> {
         let bounds = bounds(system, plane);
-        let mut search = CurveSearch::new(system, plane, &bounds, &self.metric);
+        let mut search = CurveSearch::new(system, plane, &bounds, &self.metric, request);
         search.run(self.seeds.clone());
-        let set = assemble(&search, &[]);
+        let set = assemble(&search, &[], &cycles::follow_again(&search, &self.cycle_seeds));
         let [old, new] = [self, &set].map(located_points);
         let is_same =
             old.len() == new.len() && old.iter().zip(&new).all(|(a, b)| self.metric.distance(a, b) < COUNTERPART);
@@ -101,20 +107,34 @@ fn located_points(set: &CurveSet) -> Vec<Vec<f64>> {
 }
 
 /// What the curves found so far make of the plane.
-fn assemble(search: &CurveSearch, slices: &[Slice]) -> CurveSet {
+fn assemble(search: &CurveSearch, slices: &[Slice], of_cycles: &[BifurcationCurve]) -> CurveSet {
     let CurveSearch { system, plane, bounds, counts, .. } = *search;
-    let (curves, states) = (distinct_curves(search), vec![0.0; system.state_count()]);
+    let (mut curves, states) = (distinct_curves(search), vec![0.0; system.state_count()]);
+    curves.extend_from_slice(of_cycles);
+    curves.sort_by(|a, b| a.kind.cmp(&b.kind).then_with(|| plane.order(&a.extremes[0][0], &b.extremes[0][0])));
     let limits = bounds.limit_lines(plane, &states);
     let borders: Vec<Vec<Xy>> = curves.iter().flat_map(|curve| borders(curve, plane)).chain(limits.clone()).collect();
-    let allowed = faces(&borders).into_par_iter().filter(|face| bounds.allow(plane, &states, face.centre));
+    let is_real = |face: &Face| of_cycles.is_empty() || face.room > LEAST_ROOM;
+    let allowed =
+        faces(&borders).into_par_iter().filter(|face| is_real(face) && bounds.allow(plane, &states, face.centre));
     let regions = allowed.map(|face| region(face, system, plane, slices)).collect();
     let mut points = search.points.clone();
     points.sort_by(|a, b| plane.order(&a.coordinates, &b.coordinates));
     let (shortcomings, seeds) = (search.shortcomings.clone(), search.seeds.clone());
-    CurveSet { curves, points, regions, limits, shortcomings, counts, seeds, metric: search.metric.clone() }
+    CurveSet {
+        curves,
+        points,
+        regions,
+        limits,
+        shortcomings,
+        counts,
+        seeds,
+        cycle_seeds: Vec::new(),
+        metric: search.metric.clone(),
+    }
 }
 
-/// The curves by kind and place, without those that a symmetry lays over others.
+/// The curves of equilibria, without those that a symmetry lays over others.
 fn distinct_curves(search: &CurveSearch) -> Vec<BifurcationCurve> {
     let (mut curves, mut lines) = (Vec::<BifurcationCurve>::new(), Vec::<(CurveKind, Vec<Xy>)>::new());
     for (kind, traced) in &search.curves {
@@ -130,7 +150,7 @@ fn distinct_curves(search: &CurveSearch) -> Vec<BifurcationCurve> {
             lines.push((*kind, line));
         }
     }
-    curves.sort_by(|a, b| a.kind.cmp(&b.kind).then_with(|| search.plane.order(&a.extremes[0][0], &b.extremes[0][0])));
+
     curves
 }
 
@@ -145,7 +165,7 @@ fn region(face: Face, system: &System, plane: &Plane, slices: &[Slice]) -> Stabl
     let found = equilibria::find(system, &plane.parameters(face.sample()), Effort::Quick);
     let has_continuum = found.isolated.is_empty() || slices.iter().any(|slice| slice.diagram.continuum.is_some());
     if found.continuum.is_some() && has_continuum {
-        return StableRegion { face, stable: None };
+        return StableRegion { face, stable: None, cycles: None };
     }
     let stable = found.isolated.into_iter().filter(|equilibrium| equilibrium.is_stable());
     let mut stable: Vec<_> = stable.map(|equilibrium| equilibrium.state).collect();
@@ -154,7 +174,7 @@ fn region(face: Face, system: &System, plane: &Plane, slices: &[Slice]) -> Stabl
     if let Some((slice, (place, _))) = fewest.filter(|(_, (_, count))| *count > stable.len()) {
         stable = slice.stable_states(system, plane, place);
     }
-    StableRegion { face, stable: Some(stable) }
+    StableRegion { face, stable: Some(stable), cycles: None }
 }
 
 /// A region's sample, and another place well inside it at which a slice has another number of stable equilibria.
@@ -174,11 +194,12 @@ mod tests {
     #[test]
     fn a_plane_takes_few_steps() {
         let model = Model::from_text("a = 0; b = 0; x' = y; y' = a + b*x + x^2 - x*y", &["a", "b"]);
-        let set = curve_set(&model.system(&["a", "b"]).unwrap(), &Plane::square()).unwrap();
+        let set = curve_set(&model.system(&["a", "b"]).unwrap(), &Plane::square(), &Request::default()).unwrap();
         assert_eq!((set.curves.len(), set.shortcomings.len()), (2, 0));
         // The Bogdanov–Takens point moves with the shift of the first parameter.
         let moved = Model::from_text("a = 0; b = 0; x' = y; y' = a - 1e-4 + b*x + x^2 - x*y", &["a", "b"]);
-        let again = set.solve_again(&moved.system(&["a", "b"]).unwrap(), &Plane::square()).unwrap();
+        let again =
+            set.solve_again(&moved.system(&["a", "b"]).unwrap(), &(Plane::square(), Request::default())).unwrap();
         assert!(
             (again.points[0].coordinates[2].value - 1e-4).abs() < 1e-12 && again.counts.steps < set.counts.steps / 4
         );

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use super::curve_set::Codim2Kind::{BogdanovTakens, Cusp, GeneralisedHopf, ZeroHopf};
 use super::curve_set::CurveKind::{Branch, Fold, Hopf};
-use super::curve_set::{Codim2Point, CurveKind, Shortcoming};
+use super::curve_set::{Codim2Point, CurveKind, Line, Request, Shortcoming, Stall};
 use super::hopf::HopfEquations;
 use super::spectrum::Spectrum;
 use super::zero_eigenvalue::{Exit, ZeroEigenvalue};
@@ -27,6 +27,9 @@ pub struct CurveSearch<'a> {
     pub plane: &'a Plane,
     pub bounds: &'a Bounds,
     pub metric: &'a Metric,
+    pub lines: &'a [Line],
+    /// Whether curves of cycles will crowd beside these.
+    pub is_fine: bool,
     pub curves: Vec<(CurveKind, TracedCurve)>,
     pub points: Vec<Codim2Point>,
     /// Those of the given seeds that led to a new curve.
@@ -46,9 +49,30 @@ struct Seed {
 }
 
 impl<'a> CurveSearch<'a> {
-    pub fn new(system: &'a System, plane: &'a Plane, bounds: &'a Bounds, metric: &'a Metric) -> Self {
+    pub fn new(
+        system: &'a System,
+        plane: &'a Plane,
+        bounds: &'a Bounds,
+        metric: &'a Metric,
+        request: &'a Request,
+    ) -> Self {
+        let (lines, is_fine) = (&request.lines[..], request.cycles);
         let (curves, points, seeds, junctions, shortcomings, counts, waiting) = Default::default();
-        Self { system, plane, bounds, metric, curves, points, seeds, junctions, shortcomings, counts, waiting }
+        Self {
+            system,
+            plane,
+            bounds,
+            metric,
+            lines,
+            is_fine,
+            curves,
+            points,
+            seeds,
+            junctions,
+            shortcomings,
+            counts,
+            waiting,
+        }
     }
 
     pub fn follower(&self, kind: CurveKind) -> Follower<'a> {
@@ -57,6 +81,7 @@ impl<'a> CurveSearch<'a> {
             Branch => Follower::new(ZeroEigenvalue::branch(system), metric, bounds),
             Fold => Follower::new(ZeroEigenvalue::fold(system), metric, bounds),
             Hopf => Follower::new(HopfEquations::new(system), metric, bounds),
+            CurveKind::Cycles(_) => unreachable!("cycles have a search of their own"),
             CurveKind::Exit(bound) => {
                 Follower::new(Exit { system, bounds, bound, spectrum: Spectrum::default() }, metric, bounds)
             }
@@ -78,7 +103,8 @@ impl<'a> CurveSearch<'a> {
             }
         }
         refused.retain(|(kind, z)| !self.is_known(*kind, z));
-        self.shortcomings.extend(refused.iter().map(|(kind, z)| Shortcoming::Unfinished(*kind, self.plane.place(z))));
+        let places = refused.iter().map(|(kind, z)| (*kind, self.plane.place(z)));
+        self.shortcomings.extend(places.map(|(kind, place)| Shortcoming::Unfinished(kind, place, Stall::NoStart)));
     }
 
     fn is_known(&self, kind: CurveKind, z: &[f64]) -> bool {
@@ -92,13 +118,14 @@ impl<'a> CurveSearch<'a> {
             Branch => vec![Test::Quadratic, Test::Cubic, Test::DoubleZero, Test::OtherPair, Test::OtherZero],
             Fold => vec![Test::Quadratic, Test::DoubleZero, Test::OtherPair],
             Hopf => vec![Test::Lyapunov, Test::OtherZero, Test::OtherPair],
-            CurveKind::Exit(_) => vec![Test::OtherZero, Test::OtherPair],
+            _ => vec![Test::OtherZero, Test::OtherPair],
         };
         tests.extend([Test::Turn(n), Test::Turn(n + 1)]);
         let junctions = self.junctions.iter().filter(|_| matches!(kind, Fold | Hopf));
         let targets: Vec<Vec<f64>> = junctions.map(|junction| values(junction)).collect();
         let last = (kind == Hopf).then_some(Test::DoubleZero);
-        let options = FollowOptions { tests: &tests, last, targets: &targets, ..FollowOptions::default() };
+        let options =
+            FollowOptions { tests: &tests, last, targets: &targets, is_fine: self.is_fine, ..FollowOptions::default() };
         let mut follower = self.follower(kind);
         let start =
             follower.settle_near(z).filter(|_| self.curves.len() < MOST_CURVES && !is_exhausted(self.counts, z))?;
@@ -109,9 +136,9 @@ impl<'a> CurveSearch<'a> {
         for zero in curve.zeros.iter().copied().chain(hopf_ends) {
             self.examine(kind, &mut follower, &curve, zero);
         }
-        for side in (0..2).filter(|side| curve.ends[*side].is_failure()) {
-            let end = &curve.points[curve.end_indices()[side]];
-            self.shortcomings.push(Shortcoming::Unfinished(kind, self.plane.place(end)));
+        for (stop, index) in curve.ends.into_iter().zip(curve.end_indices()) {
+            let place = self.plane.place(&curve.points[index]);
+            self.shortcomings.extend(Stall::of(stop).map(|why| Shortcoming::Unfinished(kind, place, why)));
         }
         self.counts += follower.counts;
         self.curves.push((kind, curve));

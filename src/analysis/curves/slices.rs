@@ -17,12 +17,12 @@ const INSET: f64 = 1e-5; // Of the plane. A slice stops short of the edges, wher
 const SHORTEST: f64 = 1e-4; // Of the plane. A shorter stretch only grazes what the limits allow.
 const ON_EDGE: f64 = 1e-6; // A branch was clipped on the domain's edge in another metric, so this is generous.
 const INTERIOR: std::ops::Range<f64> = 0.01..0.99; // Failures by the rim are expected, and not reported.
-const PLACES: usize = 12; // Where stability is compared along a slice: two between neighbouring lines.
+pub const PLACES: usize = 12; // Where stability is compared along a slice: two between neighbouring lines.
 
 pub struct Slice {
     /// The parameter that varies, by its axis.
-    axis: usize,
-    ends: [Xy; 2],
+    pub axis: usize,
+    pub ends: [Xy; 2],
     pub diagram: Diagram,
 }
 
@@ -37,6 +37,15 @@ pub fn grid(system: &System, plane: &Plane, bounds: &Bounds) -> Result<Vec<Slice
     }
     slices.extend(along(&lines, system, plane, bounds));
     if slices.is_empty() { Err(nothing_allowed()) } else { Ok(slices) }
+}
+
+pub fn is_interior(place: Xy) -> bool {
+    place.iter().all(|share| INTERIOR.contains(share))
+}
+
+/// The nearest level that keeps clear of the edges.
+pub fn inside(level: f64) -> f64 {
+    level.clamp(INSET, 1.0 - INSET)
 }
 
 /// The diagrams along lines, each given by the axis that varies and the level of the other.
@@ -115,7 +124,7 @@ impl Slice {
         }
         let gaps = self.diagram.gaps.iter().filter(|gap| gap.discrepancy != branches::Discrepancy::Segment);
         let mut places = gaps.map(|gap| plane.place(&self.lift(&gap.z, plane)));
-        places.find(|place| place.iter().all(|share| INTERIOR.contains(share)))
+        places.find(|place| is_interior(*place))
     }
 
     /// The samples at which branches end for one of these reasons.

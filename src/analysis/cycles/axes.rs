@@ -39,22 +39,44 @@ impl Solver<'_> {
 
     /// `None` if every axis suits. Otherwise the record of the widest swings is changed to match.
     pub fn on_better_axes(&mut self, member: &Member, circumstances: &Circumstances) -> Option<Member> {
-        let (old, mut changed) = (&member.orbit, None);
+        let mut widest = self.problem.reference.widest.clone();
+        let axes = self.walls().better_axes(member, circumstances, &mut widest)?;
+        self.problem.reference.widest = widest;
+        let (orbit, tangent) = member.orbit.on_axes(&member.tangent, &axes);
+        Some(Member { orbit, tangent })
+    }
+
+    pub fn walls(&self) -> Walls<'_> {
+        Walls { system: self.system, landmarks: &self.problem.field.landmarks, typical: self.typical() }
+    }
+}
+
+/// The walls of a system with one free parameter.
+pub struct Walls<'a> {
+    pub system: &'a System,
+    /// Each state, with a value besides zero that may be a wall for it.
+    pub landmarks: &'a [(usize, f64)],
+    pub typical: &'a [f64],
+}
+
+impl Walls<'_> {
+    /// `None` if every axis suits. Otherwise the `widest` swings are changed to match.
+    pub fn better_axes(&self, member: &Member, circumstances: &Circumstances, widest: &mut [f64]) -> Option<Vec<Axis>> {
+        let (old, mut axes) = (&member.orbit, member.orbit.chart.axes.clone());
         for (i, reached) in circumstances.reached.iter().enumerate() {
             let axis = Axis([0, 1].map(|side| self.wall(member, i, side, circumstances)));
             if axis == old.chart.axes[i] {
                 continue;
             }
-            let Member { orbit, tangent } = changed.get_or_insert_with(|| member.clone());
-            orbit.change_axis(tangent, i, axis);
+            axes[i] = axis;
             let range: [f64; 2] = old.state_range(i).into();
             let room = |side: usize| {
                 let wall = old.chart.axes[i].0[side].filter(|_| !axis.is_logarithmic())?;
                 Some((HEADROOM * (range[1 - side] - wall).abs()).min((reached[1 - side] - wall).abs()))
             };
-            self.problem.reference.widest[i] = (0..2).filter_map(room).reduce(f64::min).unwrap_or(0.0);
+            widest[i] = (0..2).filter_map(room).reduce(f64::min).unwrap_or(0.0);
         }
-        changed
+        (axes != old.chart.axes).then_some(axes)
     }
 
     /// Whether a step has carried a state through a wall before it could be held as a logarithm. Beyond the wall
@@ -75,7 +97,7 @@ impl Solver<'_> {
     }
 
     fn candidates(&self, state: usize) -> impl Iterator<Item = f64> {
-        let landmarks = self.problem.field.landmarks.iter().filter(move |(of, _)| *of == state);
+        let landmarks = self.landmarks.iter().filter(move |(of, _)| *of == state);
         landmarks.map(|(_, value)| *value).chain([0.0])
     }
 
@@ -94,7 +116,7 @@ impl Solver<'_> {
             let (least, most) = (inwards(range[side], wall), inwards(range[1 - side], wall));
             least > -OVERSHOOT * most
                 && most > WIDE_RATIO[usize::from(wall != 0.0)] * least
-                && most > ABSENT * self.typical()[state]
+                && most > ABSENT * self.typical[state]
         };
         let walls = orbit.chart.axes[state].0[side].into_iter().chain(self.candidates(state).filter(is_near));
         let walls = walls.filter(|&wall| self.holds(orbit, state, side, wall));

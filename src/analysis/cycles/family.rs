@@ -146,7 +146,7 @@ pub struct CyclePoint {
     pub in_view: bool,
     /// How to compute it again, in a slightly different model.
     #[serde(skip)]
-    pub(super) recipe: Option<(Member, Goal)>,
+    pub recipe: Option<(Member, Goal)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

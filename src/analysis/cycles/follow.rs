@@ -143,7 +143,7 @@ impl<'a> DefiningSystem for FamilyAhead<'_, 'a> {
         let brackets = match (last.signature(), reading.signature()) {
             _ if !is_too_coarse && junction.as_ref().is_some_and(|junction| !junction.is_unclear) => Some(Vec::new()),
             _ if may_retreat && (is_too_coarse || junction.is_some() || has_outgrown(last, &reading, stepper)) => None,
-            _ if may_retreat && catalogue.solver.has_breached(shape, &reading.member.orbit) => None,
+            _ if may_retreat && catalogue.solver.walls().has_breached(shape, &reading.member.orbit) => None,
             _ if may_retreat && (is_vague || excursions::is_hidden(catalogue, builder, &arc)) => None,
             _ if homoclinic.is_near() => Some(Vec::new()),
             _ if bifurcations::is_crossed(last, &reading) => {

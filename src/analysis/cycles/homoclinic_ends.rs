@@ -5,7 +5,7 @@ use super::builder::{End, FamilyBuilder};
 use super::catalogue::{Catalogue, SAME_VALUE};
 use super::family::{Breakpoint, Cause, Connection, CyclePoint, Member, Obstacle, PointKind};
 use super::homoclinic_limit::{Estimate, MARGIN};
-use super::saddles::{OTHER_SADDLE, SLOW, Saddle, SlowPassages};
+use super::saddles::{OTHER_SADDLE, SLOW, Saddle, SlowPassages, approached_saddles};
 use super::solver::{Goal, Solver};
 use crate::numerics::linear::{weighted_distance, weighted_norm};
 use crate::value::Number;
@@ -142,6 +142,9 @@ impl HomoclinicEnd {
             } else if saddles.len() < passed.len() && saddles.iter().all(|saddle| saddle.distance > LINGERS) {
                 // The long period is then spent by a saddle that is only passed.
                 saddles.clear();
+            } else if passages.approached(last, &saddles).is_empty() {
+                // It grows elsewhere, as where a fold of equilibria is about to appear.
+                saddles.clear();
             }
             let is_other =
                 |other: &&Saddle| weighted_distance(&other.state, &saddles[0].state, &passages.weights) > OTHER_SADDLE;
@@ -177,9 +180,10 @@ impl HomoclinicEnd {
         let value = Number::estimate(refined.value + shift, refined.error + error * size);
 
         let passages = SlowPassages::of(catalogue.domain.system, cycle.orbit(), catalogue.solver.typical(), SLOW);
-        let saddle = &saddles[0];
+        let approached = approached_saddles(catalogue.domain.system, &member, catalogue.solver.typical());
+        let saddle = approached.first().unwrap_or(&saddles[0]);
         let connection = match () {
-            _ if self.is_within(PASSES) => Connection::Heteroclinic,
+            _ if self.is_within(PASSES) && approached.len() != 1 => Connection::Heteroclinic,
             _ if saddle.leading.iter().any(|value| value.im != 0.0) => Connection::SaddleFocus,
             _ => Connection::Saddle,
         };

@@ -35,17 +35,24 @@ mod step_control;
 mod switching;
 mod unreliable_multipliers;
 
-pub use cycle::{Cycle, extremes};
-pub use family::{Breakpoint, Cause, CyclePoint, Cycles, Family, Gap, PointKind};
+pub use axes::{Circumstances, Walls};
+pub use cycle::{Cycle, MeshSolution, extremes};
+pub use domain::Domain;
+pub use family::{Breakpoint, Cause, Connection, CyclePoint, Cycles, Family, Gap, Member, Obstacle, PointKind};
 pub use lookup::CycleAtValue;
-pub use stability_counts::Stability;
+pub use reading::{MESH_TOLERANCE, MOST_COARSENING};
+pub use remesh::{MOST_ROUNDS, better_cuts};
+pub use saddles::{Saddle, approached_saddles, joined_saddles};
+pub use sizes::near as sizes_near;
+pub use solver::{SHALLOW, settings, tolerance_for};
+pub use stability_counts::{FamilyPlace, Stability};
 
 use super::audit::orbits::swing_scales;
 use super::branches::{self, Boundary, Diagram, DiagramRequest, End, SpecialKind};
 use super::equilibria::Effort;
 use crate::model::System;
 use catalogue::{Catalogue, EVERYWHERE};
-use family::Obstacle;
+
 use search::FamilySearch;
 use switching::HopfPoint;
 

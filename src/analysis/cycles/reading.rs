@@ -10,7 +10,7 @@ use crate::numerics::collocation::{Crossing, Demand, Orbit};
 use crate::numerics::continuation::Stepper;
 
 /// The error at the mesh points while a family is followed, relative to the size of the orbit.
-const MESH_TOLERANCE: f64 = 1e-8;
+pub const MESH_TOLERANCE: f64 = 1e-8;
 
 /// The most intervals that are added to a mesh for the sake of the multipliers alone.
 const MOST_ADDED_INTERVALS: f64 = 100.0;
@@ -20,7 +20,7 @@ pub const CLEAR_SLOPE: f64 = 3e-8;
 const CANARD_SLOPE: f64 = 1e-5;
 const CANARD_GROWTH: f64 = 15.0; // The logarithm of the growth along an orbit from which it counts as a canard.
 // The factor by which a step may raise the demand on the mesh, and the same if it seems to hold a bifurcation.
-const MOST_COARSENING: [f64; 2] = [2.2, 1.5];
+pub const MOST_COARSENING: [f64; 2] = [2.2, 1.5];
 const COARSE_FOR_MULTIPLIERS: f64 = 2.5; // With a higher demand, it is the mesh that has lost the multipliers.
 // Outside the plane, a trough deeper than this many powers of e magnifies the mesh's error in log |μ|, by so much for each.
 const SHALLOW_TROUGH: f64 = 1e4;

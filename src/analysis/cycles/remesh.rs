@@ -7,12 +7,12 @@ use super::homoclinic_ends::HomoclinicEnd;
 use super::multipliers::Multipliers;
 use super::reading::Reading;
 use super::solver::{Solver, tolerance_for};
-use crate::numerics::collocation::Orbit;
+use crate::numerics::collocation::{Crossing, Demand, Orbit};
 use crate::numerics::continuation::Stepper;
 use crate::numerics::linear::dot;
 
 const MOST_INTERVALS: usize = 800; // While a family is followed; refinement may halve them further.
-const MOST_ROUNDS: usize = 4; // Each cuts an interval into at most six, so these refine a thousandfold.
+pub const MOST_ROUNDS: usize = 4; // Each cuts an interval into at most six, so these refine a thousandfold.
 // The parts that the worst interval asks for: above which the mesh is renewed, renewed again, and useless.
 const COARSE: [f64; 3] = [1.2, 1.5, 2.0];
 const WASTEFUL: f64 = 0.7; // A mesh is also renewed if this share of its intervals would do.
@@ -37,28 +37,58 @@ pub struct Remesher<'r, 'a> {
     pub origin: Breakpoint,
 }
 
+/// The mesh that an orbit asks for passes the limit, and its present one may be of no use.
+pub struct TooFine {
+    pub is_useless: bool,
+}
+
+/// The places of a new mesh, unless the present one will do. Rounds of renewal count from zero.
+pub fn better_cuts(
+    orbit: &Orbit,
+    demand: &Demand,
+    crossings: &[Crossing],
+    round: usize,
+) -> Result<Option<Vec<f64>>, TooFine> {
+    let cuts = demand.cuts(orbit);
+    let is_wasteful = round == 0 && (cuts.len() as f64) < WASTEFUL * orbit.intervals() as f64;
+    if demand.worst() < COARSE[round.min(1)] && !is_wasteful && orbit.fits(crossings) {
+        Ok(None)
+    } else if cuts.len() > MOST_INTERVALS.min(orbit.chart.most_intervals() / 2) {
+        Err(TooFine { is_useless: demand.worst() >= COARSE[2] })
+    } else {
+        Ok(Some(cuts))
+    }
+}
+
+impl Member {
+    /// A small round cycle that drifts by many times its size is best followed on a rigid mesh.
+    pub fn suits_rigid_mesh(&self, weights: &[f64], was_rigid: bool) -> bool {
+        let Self { orbit, tangent } = self;
+        let drift = |i: usize| (weights[i] * tangent.values(i).sum::<f64>()).powi(2) / orbit.values(0).count() as f64;
+        orbit.intervals() <= MOST_ROUND_INTERVALS
+            && (0..orbit.chart.dimension()).map(drift).sum::<f64>() > DRIFTING[usize::from(was_rigid)]
+    }
+}
+
 impl Remesher<'_, '_> {
     pub fn adapt(&mut self) -> Result<(), Obstacle> {
         let orbit = &self.last.member.orbit;
-        for (i, widest) in self.catalogue.solver.problem.reference.widest.iter_mut().enumerate() {
-            *widest = widest.max(orbit.coordinate_swing(i));
-            let ([least, most], (low, high)) = (self.reached[i], orbit.state_range(i));
-            self.reached[i] = [least.min(low), most.max(high)];
-        }
+        self.catalogue.solver.problem.reference.widen(orbit);
+        orbit.extend_ranges(self.reached);
         self.catalogue.solver.measure_near(Some(orbit));
         self.rechart();
         self.choose_rigidity();
         for round in 0..MOST_ROUNDS {
             let Reading { member: Member { orbit, tangent }, demand, crossings, .. } = &*self.last;
-            let (cuts, fits) = (demand.cuts(orbit), orbit.fits(crossings));
-            let is_wasteful = round == 0 && (cuts.len() as f64) < WASTEFUL * orbit.intervals() as f64;
-            if demand.worst() < COARSE[round.min(1)] && !is_wasteful && fits {
-                break;
-            }
-            if cuts.len() > MOST_INTERVALS.min(orbit.chart.most_intervals() / 2) {
-                let was_strict = std::mem::replace(&mut self.catalogue.solver.strictness, 1.0) > 1.0;
-                return if demand.worst() < COARSE[2] || was_strict { Ok(()) } else { Err(Obstacle::MeshLimit) };
-            }
+            let fits = orbit.fits(crossings);
+            let cuts = match better_cuts(orbit, demand, crossings, round) {
+                Ok(Some(cuts)) => cuts,
+                Ok(None) => break,
+                Err(TooFine { is_useless }) => {
+                    let was_strict = std::mem::replace(&mut self.catalogue.solver.strictness, 1.0) > 1.0;
+                    return if is_useless && !was_strict { Err(Obstacle::MeshLimit) } else { Ok(()) };
+                }
+            };
             if !self.move_to(orbit.remeshed(tangent, cuts, crossings)) {
                 let Reading { member: Member { orbit, tangent }, demand, crossings, .. } = &*self.last;
                 let will_do = demand.worst() < COARSE[0] && fits;
@@ -125,13 +155,9 @@ impl Remesher<'_, '_> {
         converged
     }
 
-    /// A small round cycle that drifts by many times its size is best followed on a rigid mesh.
     fn choose_rigidity(&mut self) {
-        let Member { orbit, tangent } = &self.last.member;
-        let (was_rigid, count) = (self.catalogue.solver.problem.is_rigid, orbit.values(0).count() as f64);
-        let drift = |i: usize| (self.stepper.weights()[i] * tangent.values(i).sum::<f64>()).powi(2) / count;
-        let share: f64 = (0..self.reached.len()).map(drift).sum();
-        let is_rigid = orbit.intervals() <= MOST_ROUND_INTERVALS && share > DRIFTING[usize::from(was_rigid)];
+        let (Member { orbit, tangent }, was_rigid) = (&self.last.member, self.catalogue.solver.problem.is_rigid);
+        let is_rigid = self.last.member.suits_rigid_mesh(self.stepper.weights(), was_rigid);
         self.catalogue.solver.problem.is_rigid = is_rigid;
         if is_rigid != was_rigid && !self.move_to((orbit.clone(), tangent.clone())) {
             self.catalogue.solver.problem.is_rigid = was_rigid;

@@ -1,6 +1,7 @@
 //! The saddles beside which an orbit of long period lingers.
 
 use super::axes::rates_on;
+use super::family::Member;
 use crate::analysis::equilibria::{Effort, VectorField};
 use crate::model::System;
 use crate::numerics::collocation::Orbit;
@@ -14,6 +15,8 @@ const MOST_PLACES: usize = 8; // Each costs a Newton iteration, and only the slo
 const FLAT: f64 = 1e-4; // The least swing of a state, relative to the widest, so that noise gets no weight.
 const ON_WALL: f64 = 1e-11; // The error of a saddle by Newton's method, relative to the orbit's size.
 pub const OTHER_SADDLE: f64 = 0.05; // In that measure, the least distance between two saddles that are not the same.
+const BESIDE: f64 = 0.1; // Time spent within this share of the orbit's size from a saddle is spent on passing it.
+const LEAST_DEEPENING: f64 = 0.3; // Of λt there, by the logarithm of the period. Less is a sliding of the mesh.
 const NEWTON: (usize, f64) = (10, 0.3); // Few iterations and little damping: a near saddle is reached at once.
 
 #[derive(Clone, Debug)]
@@ -23,6 +26,7 @@ pub struct Saddle {
     pub distance: f64,
     /// The eigenvalues nearest to the imaginary axis on its left and on its right.
     pub leading: [Complex; 2],
+    unstable: usize,
 }
 
 /// The slowest point of each slow part of an orbit, slowest first.
@@ -89,6 +93,29 @@ impl SlowPassages {
         saddles.iter().filter(can_join).cloned().collect()
     }
 
+    fn distinct(&self, saddles: Vec<Saddle>) -> Vec<Saddle> {
+        let mut distinct: Vec<Saddle> = Vec::new();
+        for saddle in saddles {
+            if distinct.iter().all(|other| weighted_distance(&other.state, &saddle.state, &self.weights) > OTHER_SADDLE)
+            {
+                distinct.push(saddle);
+            }
+        }
+        distinct
+    }
+
+    /// Those of the saddles that the orbit comes ever nearer to as its period grows. It merely passes the others.
+    pub fn approached(&self, Member { orbit, tangent }: &Member, saddles: &[Saddle]) -> Vec<Saddle> {
+        let (places, growth) = (orbit.outline(2), orbit.period_derivative(tangent) / orbit.period());
+        let is_approached = |saddle: &&Saddle| {
+            let changes = orbit.durations().zip(tangent.log_durations()).zip(places.iter().skip(1).step_by(2));
+            let beside = changes.filter(|(_, middle)| weighted_distance(middle, &saddle.state, &self.weights) < BESIDE);
+            let lingering: f64 = beside.map(|((duration, change), _)| duration * change / growth).sum();
+            lingering * saddle.determining().re.abs() > LEAST_DEEPENING
+        };
+        saddles.iter().filter(is_approached).cloned().collect()
+    }
+
     pub fn saddle_near(&self, system: &System, place: &[f64], parameter: f64) -> Option<Saddle> {
         let mut field = VectorField::new(system, &[parameter], None, Effort::Quick);
         let (mut newton, mut state) = (Newton::new(place.len()), place.to_vec());
@@ -97,11 +124,32 @@ impl SlowPassages {
         let distance = Some(weighted_distance(&state, place, &self.weights)).filter(|&distance| distance < NEAR)?;
         let values = eigenvalues(&field.state_jacobian(&state))?;
         let leading = [*values.iter().find(|value| value.re < 0.0)?, *values.iter().rfind(|value| value.re > 0.0)?];
-        Some(Saddle { state, distance, leading })
+        Some(Saddle { state, distance, leading, unstable: values.iter().filter(|value| value.re > 0.0).count() })
     }
 }
 
+/// The distinct saddles through which an orbit could become a loop, nearest first.
+pub fn joined_saddles(system: &System, orbit: &Orbit, scales: &[f64]) -> Vec<Saddle> {
+    let passages = SlowPassages::of(system, orbit, scales, SLOW);
+    passages.distinct(passages.joinable(system, orbit, &passages.saddles(system, orbit.parameter())))
+}
+
+/// Those of them that make the loop to which its family tends.
+pub fn approached_saddles(system: &System, member: &Member, scales: &[f64]) -> Vec<Saddle> {
+    let (passages, joined) =
+        (SlowPassages::of(system, &member.orbit, scales, SLOW), joined_saddles(system, &member.orbit, scales));
+    let approached = passages.joinable(system, &member.orbit, &passages.approached(member, &joined));
+    if approached.is_empty() { joined } else { approached }
+}
+
 impl Saddle {
+    /// The logarithm of its leading rate of growth over that of decay. A loop gives birth to a stable cycle where these
+    /// add up to less than zero (Kuznetsov 2004, chapter 6), which no saddle with several unstable directions allows.
+    pub fn repulsion(&self) -> f64 {
+        let ratio = libm::log(-self.leading[1].re / self.leading[0].re);
+        if self.unstable == 1 { ratio } else { ratio.abs() }
+    }
+
     /// The eigenvalue that sets how fast nearby cycles converge to a homoclinic orbit.
     pub fn determining(&self) -> Complex {
         self.leading[usize::from(self.leading[1].re < -self.leading[0].re)]

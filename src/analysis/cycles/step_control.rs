@@ -1,6 +1,7 @@
 //! How long a step along a family may be, so that it skips nothing of interest.
 
 use super::catalogue::Catalogue;
+use super::family::Member;
 use super::homoclinic_ends::HomoclinicEnd;
 use super::multipliers::Multipliers;
 use super::reading::Reading;
@@ -31,6 +32,16 @@ const MOST_DECAY: f64 = 25.0; // A spiral that decays by e to this power in a pe
 /// The multipliers one step before the last cycle, and the length of that step.
 pub type History = (Multipliers, f64);
 
+impl Member {
+    /// The reciprocal of the longest step that the change of the orbit itself allows.
+    pub fn rate_of_change(&self, weights: &[f64], is_nonlinear: bool) -> f64 {
+        let (reshaping, growth) = self.shape_change(weights);
+        let resizing = if is_nonlinear { growth.abs() / MOST_GROWTH } else { -growth / MOST_SHRINKING };
+        let stretching = largest(&self.tangent.log_durations().collect::<Vec<_>>()) / MOST_STRETCHING;
+        (reshaping / MOST_RESHAPING).max(resizing).max(stretching)
+    }
+}
+
 pub fn longest_step(
     catalogue: &mut Catalogue,
     last: &Reading,
@@ -41,11 +52,8 @@ pub fn longest_step(
     let (orbit, tangent) = (&last.member.orbit, &last.member.tangent);
     let is_resolved = orbit.chart.dimension() > 2 && !last.stands_still && !homoclinic.is_near();
     let winding = if is_resolved { winding(catalogue, orbit) } else { 0.0 };
-    let (reshaping, growth) = last.member.shape_change(weights);
     let rates = [
-        reshaping / MOST_RESHAPING,
-        if last.is_nonlinear() { growth.abs() / MOST_GROWTH } else { -growth / MOST_SHRINKING },
-        largest(&tangent.log_durations().collect::<Vec<_>>()) / MOST_STRETCHING,
+        last.member.rate_of_change(weights, last.is_nonlinear()),
         tangent.parameter().abs() / catalogue.longest_change(orbit.parameter()),
         orbit.period_derivative(tangent).abs() / homoclinic.longest_lengthening().min(MOST_WINDING / winding),
     ];

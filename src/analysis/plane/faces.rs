@@ -5,16 +5,19 @@ use i_overlay::float::slice::FloatSlice;
 use serde::{Deserialize, Serialize};
 
 use super::geometry::{Xy, between, clearance, distance, nearest};
-use super::traced::SAG;
+use super::traced::{FINE_SAG, SAG};
 use crate::numerics::linear::extent;
 use crate::value::Number;
 
 const REACH: f64 = 2e-3; // A curve that ends this near another ends on it: chords stray from their curves.
+const TOUCHES: f64 = 2.0 * SAG; // An end that is this near to a line has no need of those that are further off.
 const OVERSHOOT: f64 = 1e-7; // A joined end pokes through by this much, so that rounding leaves no gap.
 const SMALLEST_AREA: f64 = 2e-7; // Less covers no pixel, and is mostly a sliver between curves that touch.
 const SCAN_LINES: usize = 15; // The centre only holds a label and a sample, so a coarse search will do.
 const PULL: f64 = 0.2; // Towards the mean of the candidates. It picks the middle of a strip of even width.
 const OFF_CENTRE: Xy = [0.37, 0.23]; // Of the room. A symmetric face is often degenerate at its centre.
+pub const LEAST_ROOM: f64 = 5.0 * FINE_SAG; // A thinner face may be only where the chords of two curves cross.
+const CLEARLY_INSIDE: f64 = 0.25; // Of a thin face's room.
 const WELL_INSIDE: f64 = 0.01; // Nearer the outline, a coarse diagram may put a place on the wrong side.
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -45,13 +48,13 @@ fn joints(lines: &[Vec<Xy>], frame: &Vec<Xy>) -> Vec<Vec<Xy>> {
     for (index, line) in lines.iter().enumerate() {
         let others = || lines.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, line)| line);
         for end in [line[0], line[line.len() - 1]] {
-            for foot in others().chain([frame]).filter_map(|other| nearest(other, end)) {
-                if distance(end, foot) < REACH {
-                    let [x, y] = foot;
-                    joints.push(vec![end, foot, [x + OVERSHOOT, y]]);
-                    joints.push(vec![[x - OVERSHOOT, y], foot, [x, y + OVERSHOOT]]);
-                    joints.push(vec![foot, [x, y - OVERSHOOT]]);
-                }
+            let feet: Vec<Xy> = others().chain([frame]).filter_map(|other| nearest(other, end)).collect();
+            let reach = if feet.iter().any(|foot| distance(end, *foot) < TOUCHES) { TOUCHES } else { REACH };
+            for foot in feet.into_iter().filter(|foot| distance(end, *foot) < reach) {
+                let [x, y] = foot;
+                joints.push(vec![end, foot, [x + OVERSHOOT, y]]);
+                joints.push(vec![[x - OVERSHOOT, y], foot, [x, y + OVERSHOOT]]);
+                joints.push(vec![foot, [x, y - OVERSHOOT]]);
             }
         }
     }
@@ -74,7 +77,7 @@ impl Face {
         if area < SMALLEST_AREA {
             return None;
         }
-        let candidates: Vec<Xy> = (0..2).flat_map(|axis| chord_middles(&rings, axis)).collect();
+        let candidates: Vec<Xy> = (0..2).flat_map(|axis| scanned_middles(&rings, axis)).collect();
         let count = candidates.len() as f64;
         let mean =
             candidates.iter().fold([0.0; 2], |sum, point| [sum[0] + point[0] / count, sum[1] + point[1] / count]);
@@ -99,6 +102,17 @@ impl Face {
         self.contains(place) && clearance(&self.rings, place) > WELL_INSIDE
     }
 
+    /// The same for a diagram that is as accurate as the outline, so that a thin face has such places too.
+    pub fn holds_clearly(&self, place: Xy) -> bool {
+        self.contains(place)
+            && clearance(&self.rings, place) > (CLEARLY_INSIDE * self.room).clamp(0.5 * LEAST_ROOM, TOUCHES)
+    }
+
+    /// The middle of each stretch within it of the line on which coordinate `axis` equals `level`.
+    pub fn chord_middles(&self, axis: usize, level: f64) -> Vec<Xy> {
+        middles(&self.rings, axis, level)
+    }
+
     pub fn contains(&self, point: Xy) -> bool {
         hits(&self.rings, 1, point[1]).iter().filter(|hit| hit[0] < point[0]).count() % 2 == 1
     }
@@ -114,12 +128,15 @@ fn hits(rings: &[Vec<Xy>], axis: usize, level: f64) -> Vec<Xy> {
     hits
 }
 
-fn chord_middles(rings: &[Vec<Xy>], axis: usize) -> Vec<Xy> {
+fn middles(rings: &[Vec<Xy>], axis: usize, level: f64) -> Vec<Xy> {
+    // A line meets closed rings an even number of times.
+    hits(rings, axis, level).chunks_exact(2).map(|pair| between(pair[0], pair[1], 0.5)).collect()
+}
+
+fn scanned_middles(rings: &[Vec<Xy>], axis: usize) -> Vec<Xy> {
     let [low, high] = extent(rings[0].iter().map(|point| point[axis])).unwrap_or_default();
     let levels = (1..=SCAN_LINES).map(|line| low + (high - low) * line as f64 / (SCAN_LINES + 1) as f64);
-    let hits: Vec<Xy> = levels.flat_map(|level| hits(rings, axis, level)).collect();
-    // A line meets closed rings an even number of times.
-    hits.chunks_exact(2).map(|pair| between(pair[0], pair[1], 0.5)).collect()
+    levels.flat_map(|level| middles(rings, axis, level)).collect()
 }
 
 #[cfg(test)]

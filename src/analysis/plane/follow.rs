@@ -1,7 +1,7 @@
 //! Follows a curve in a plane to its ends, as a polyline with the zeros of its test functions.
 
 use super::follower::Boxed;
-use super::traced::SAG;
+use super::traced::{FINE_SAG, SAG};
 use super::{Follower, Stop, Test, TestZero, TracedCurve};
 use crate::numerics::continuation::{
     self, Attempt, Bracket, DefiningSystem, Dense, ON_BOUND, Point, Settings, Step, Stepper, TestFunction,
@@ -27,6 +27,8 @@ pub struct FollowOptions<'a> {
     pub guards_jumps: bool,
     /// An unknown in which steps may be longer, while the others move no further than usual.
     pub brisk: Option<usize>,
+    /// Whether chords keep to [`FINE_SAG`].
+    pub is_fine: bool,
 }
 
 impl Follower<'_> {
@@ -117,7 +119,8 @@ impl<'a> DefiningSystem for PlaneCurve<'_, 'a> {
     fn record(&mut self, stepper: &Stepper, Step { zeros, end }: Step<Test>) -> Result<(), Stop> {
         let mut points: Vec<_> = zeros.into_iter().map(|(share, test, z)| (share, Some(test), z)).collect();
         let turn = weighted_distance(&stepper.previous().tangent, &stepper.current().tangent, stepper.weights());
-        let pieces = (turn * stepper.length() / (8.0 * SAG)).sqrt().ceil().max(1.0);
+        let sag = if self.options.is_fine { FINE_SAG } else { SAG };
+        let pieces = (turn * stepper.length() / (8.0 * sag)).sqrt().ceil().max(1.0);
         let is_end = end.is_some();
         let (last_share, last) = end.unwrap_or_else(|| (1.0, stepper.current().z.clone()));
         for share in (1..pieces as usize).map(|piece| piece as f64 / pieces) {

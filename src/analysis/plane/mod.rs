@@ -20,7 +20,8 @@ pub use bounds::{Bound, Bounds};
 pub use follow::FollowOptions;
 pub use follower::{DefiningEquations, Follower, Test};
 pub use minimally_augmented::MinimallyAugmented;
-pub use traced::{Stop, TestZero, TracedCurve};
+pub use refine::ROUGH_ERROR;
+pub use traced::{FINE_SAG, Stop, TestZero, TracedCurve};
 
 use crate::diagnostic::Diagnostic;
 pub use crate::numerics::continuation::Metric;

@@ -15,7 +15,7 @@ const SAFETY: f64 = 10.0; // Times the spread, since a few repeats show only par
 const LEAST_ERROR: f64 = 1e-13; // Of a unit. The repeats share the rounding of the model's constants.
 const LEAST_RELATIVE_ERROR: f64 = 16.0 * f64::EPSILON; // Likewise for a value far larger than its unit.
 const MOST_ERROR: f64 = 1e-5; // Of a unit. A point that is less certain is taken for an artefact of rounding.
-const ROUGH_ERROR: f64 = 2e-3; // Of a unit. Steps can stall about this far short of a singular end.
+pub const ROUGH_ERROR: f64 = 2e-3; // Of a unit. Steps can stall about this far short of a singular end.
 const REACHES: [f64; 2] = [1e-4, 1e-6]; // For a test's derivative. The shorter is for zeros that lie close together.
 const LEAST_GROWTH: f64 = 2.0; // At thrice the distance from a simple zero a test triples; by a pole it falls.
 const MOST_ITERATIONS: usize = 25; // For a crossing: the repeats, and slow convergence at a shallow angle.
@@ -44,6 +44,25 @@ impl Follower<'_> {
             results.push(z.clone());
         }
         summary(&results[1..], &self.problem.weights)
+    }
+
+    /// The point near a position at which an unknown has this level.
+    pub fn refine_level(
+        &mut self,
+        curve: &TracedCurve,
+        position: f64,
+        unknown: usize,
+        level: f64,
+    ) -> Option<Vec<Number>> {
+        let mut z = curve.at(position);
+        let across: Vec<f64> = (0..z.len()).map(|index| f64::from(index == unknown)).collect();
+        z[unknown] = level;
+        let centre = self.settle(&z, &across).filter(|centre| self.metric.distance(&z, &centre.z) < LONGEST_MOVE)?;
+        let result = |repeat: usize| {
+            let Point { z, tangent } = self.recompute(&centre.z, &across, repeat)?;
+            Some(displaced(&z, (level - z[unknown]) / tangent[unknown], &tangent))
+        };
+        summary(&(0..REPEATS).map(result).collect::<Option<Vec<_>>>()?, &self.problem.weights)
     }
 
     /// The first or the last point of a curve that ends where a test vanishes. On an edge of the

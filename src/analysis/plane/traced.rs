@@ -7,6 +7,7 @@ use crate::numerics::continuation;
 use crate::numerics::linear::{weighted_distance, weighted_dot};
 
 pub const SAG: f64 = 4e-5; // How far chords may stray from their curve: a twentieth of a pixel.
+pub const FINE_SAG: f64 = 2e-6; // The same among curves of cycles, whose regions are often seen only in an inset.
 const MOST_OFFSET: f64 = 5.0 * SAG; // Of a point of the curve from a chord. The sag is only estimated.
 const MOST_BULGE: f64 = 0.05; // Of its length, for a short chord: no curve turns enough in a step to stray further.
 const POINT_ERROR: f64 = 1e-7; // What the errors of the points themselves add to that.

@@ -1,5 +1,7 @@
 //! Any quantity along the curves.
 
+use std::f64::consts::TAU;
+
 use super::draw::add_curves;
 use crate::analysis::curves::{CurveKind, CurveSet, frequency};
 use crate::analysis::plane::Plane;
@@ -54,11 +56,14 @@ impl Axes {
         let hopf = set.curves.iter().filter(|curve| curve.kind == CurveKind::Hopf).flat_map(|curve| &curve.points);
         let fastest = hopf.step_by(4).map(|z| frequency(&system, z)).fold(0.0, f64::max);
         add_curves(&mut plot, set, &mut |kind, z| {
+            // A cycle has no one state.
+            let of_cycle =
+                matches!(kind, CurveKind::Cycles(_)).then(|| [&vec![f64::NAN; system.state_count()], &z[1..]].concat());
+            let (own_period, z) = of_cycle.as_ref().map_or((f64::NAN, z), |padded| (z[0], padded));
             let number =
                 reproduction.as_mut().and_then(|evaluator| evaluator.at(&z[z.len() - 2..])).unwrap_or(f64::NAN);
-            let frequency = if kind == CurveKind::Hopf { frequency(&system, z) } else { f64::NAN };
-            let period =
-                if frequency > LEAST_FREQUENCY * fastest { std::f64::consts::TAU / frequency } else { f64::NAN };
+            let frequency = if kind == CurveKind::Hopf { frequency(&system, z) } else { TAU / own_period };
+            let period = if frequency > LEAST_FREQUENCY * fastest { TAU / frequency } else { f64::NAN };
             let mut point = [0.0; 2];
             tape.eval(&[z, &[number, frequency, period]].concat(), &mut point);
             point

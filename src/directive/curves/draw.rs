@@ -1,18 +1,29 @@
 //! The curves, their points and the regions as layers of a plot.
 
 use super::regime::Regime;
-use crate::analysis::curves::{Codim2Kind, CurveKind, CurveSet, Piece};
+use crate::analysis::curves::{Codim2Kind, CurveKind, CurveSet, CycleKind, Piece, StableRegion};
 use crate::analysis::plane::{Plane, values};
 use crate::directive::Context;
 use crate::directive::plane::{frame, unscaled};
-use crate::exhibit::figure::{Colour, Curve, Line, Marker, Plot, Region, Shape, Weight};
+use crate::exhibit::figure::{Colour, Curve, Line, Marker, Plot, Region, Shape, Weight, Window};
 use crate::model::Model;
+
+const THIN: f64 = 0.005; // Of the plane. A region of cycles with less room is a few pixels wide, and gets an inset,
+const AROUND: f64 = 5.0; // which reaches so many times that room to each side.
 
 pub fn plane(set: &CurveSet, model: &Model, plane: &Plane, regions: bool, context: &dyn Context) -> Plot {
     let mut plot = frame(plane, &set.limits, context);
     add_curves(&mut plot, set, &mut |_, z| [z[z.len() - 2], z[z.len() - 1]]);
     if regions {
         add_regions(&mut plot, set, model, plane, context);
+    }
+    let is_thin = |region: &&StableRegion| {
+        region.face.room < THIN && Regime::new(region, model).is_some_and(|regime| regime.has_cycles())
+    };
+    if let Some(StableRegion { face, .. }) = set.regions.iter().find(is_thin) {
+        let [low, high] =
+            [-AROUND, AROUND].map(|reach| plane.parameters(face.centre.map(|share| share + reach * face.room)));
+        plot.insets.push(Window { x: [low[0], high[0]], y: Some([low[1], high[1]]) });
     }
     plot
 }
@@ -48,6 +59,11 @@ pub fn word(kind: CurveKind) -> &'static str {
         CurveKind::Branch => "branch point",
         CurveKind::Hopf => "Hopf",
         CurveKind::Exit(_) => "edge of the domain",
+        CurveKind::Cycles(CycleKind::Homoclinic) => "homoclinic",
+        CurveKind::Cycles(CycleKind::Fold) => "fold of cycles",
+        CurveKind::Cycles(CycleKind::PeriodDoubling) => "period doubling",
+        CurveKind::Cycles(CycleKind::Torus) => "torus",
+        CurveKind::Cycles(CycleKind::Branch) => "branch point of cycles",
     }
 }
 
@@ -57,6 +73,11 @@ fn styled(curve: Curve, kind: CurveKind, piece: &Piece) -> Curve {
         CurveKind::Branch => Colour::Ink,
         CurveKind::Hopf => Colour::VERMILION,
         CurveKind::Exit(_) => Colour::Grey,
+        CurveKind::Cycles(CycleKind::Homoclinic) => Colour::GREEN,
+        CurveKind::Cycles(CycleKind::Fold) => Colour::PURPLE,
+        CurveKind::Cycles(CycleKind::PeriodDoubling) => Colour::Series(7),
+        CurveKind::Cycles(CycleKind::Torus) => Colour::Series(6),
+        CurveKind::Cycles(CycleKind::Branch) => Colour::ORANGE,
     });
     match piece.is_supercritical {
         _ if !piece.changes_stability => curve.weight(Weight::Thin).name(format!("{}, unstable", word(kind))),
@@ -67,18 +88,26 @@ fn styled(curve: Curve, kind: CurveKind, piece: &Piece) -> Curve {
 }
 
 fn add_regions(plot: &mut Plot, set: &CurveSet, model: &Model, plane: &Plane, context: &dyn Context) {
-    let known =
-        set.regions.iter().filter_map(|region| Some((Regime::new(region.stable.as_ref()?, model), &region.face)));
+    let known = set.regions.iter().filter_map(|region| Some((Regime::new(region, model)?, &region.face)));
     let mut regions: Vec<_> = known.collect();
     regions.sort_by(|a, b| a.0.cmp(&b.0));
     let mut spare =
-        [Colour::Series(6), Colour::Series(7), Colour::VERMILION, Colour::BLUE, Colour::Grey].into_iter().cycle();
+        [Colour::Series(6), Colour::Series(7), Colour::VERMILION, Colour::BLUE, Colour::Ink].into_iter().cycle();
     for alike in regions.chunk_by(|a, b| a.0 == b.0) {
         let regime = &alike[0].0;
         let rings = alike.iter().flat_map(|(_, face)| &face.rings).map(|ring| unscaled(plane, ring));
         let colour = regime.usual_colour(model).or_else(|| spare.next()).unwrap_or_default();
         plot.add(
             Region::new(rings).colour(colour).name(regime.name(model, &|state| format!("${}$", context.tex(state)))),
+        );
+    }
+    let is_unknown = |region: &&StableRegion| region.cycles.is_some() && Regime::new(region, model).is_none();
+    let unknown: Vec<_> = set.regions.iter().filter(is_unknown).flat_map(|region| &region.face.rings).collect();
+    if !unknown.is_empty() {
+        plot.add(
+            Region::new(unknown.into_iter().map(|ring| unscaled(plane, ring)))
+                .colour(Colour::Grey)
+                .name("attractors not known"),
         );
     }
 }

@@ -14,6 +14,8 @@ const DEEP: f64 = 150.0; // Beyond this logarithm, a product of a few distances 
 
 /// The vector field, from the states and then the parameter.
 pub struct Field<'a> {
+    /// The value of a second parameter, which is then the last of the variables, and has no column in the Jacobian.
+    pub held: Option<f64>,
     variables: &'a [String],
     /// The terms of the rates and of their n × (n + 1) Jacobian.
     terms: [&'a [Term]; 2],
@@ -50,6 +52,7 @@ impl<'a> Field<'a> {
         let ([rates, linearisation, switches], denominators) = (tapes, Tape::new(variables, &denominators));
         let (by_distances, positions, inputs, outputs) = Default::default();
         Self {
+            held: None,
             variables,
             terms,
             rates,
@@ -82,6 +85,7 @@ impl<'a> Field<'a> {
         let lanes = rates.len() / n;
         let logarithms = || (0..n).filter(|&i| chart.is_logarithmic(i));
         points.clone_into(&mut self.inputs);
+        self.inputs.extend(self.held.iter().flat_map(|&held| std::iter::repeat_n(held, lanes)));
         self.positions.resize(n * lanes, Position::default());
         for i in logarithms() {
             for (input, position) in self.inputs[i * lanes..][..lanes].iter_mut().zip(&mut self.positions[i * lanes..])
@@ -167,8 +171,8 @@ impl<'a> Field<'a> {
             }
         };
         let distances = self.landmarks.iter().map(|&(state, landmark)| distance(state, landmark));
-        let inputs: Vec<_> =
-            (0..n).map(|state| distance(state, 0.0)).chain([point[n].into()]).chain(distances).collect();
+        let parameters = [point[n]].into_iter().chain(self.held).map(Extended::from);
+        let inputs: Vec<_> = (0..n).map(|state| distance(state, 0.0)).chain(parameters).chain(distances).collect();
         let outputs = self.tape_for(chart).eval_in(&inputs);
         let log_slope = |i: usize| if i < n { chart.axes[i].log_slope(point[i]) } else { 0.0 };
         let rescaled = |value: &Extended, i, k| value.times(&Extended::exp(log_slope(k) - log_slope(i))).float();

@@ -32,6 +32,7 @@ mod switches;
 pub use chart::{Axis, Chart, INWARDS};
 pub use equations::Collocation;
 pub use field::Field;
+pub use floquet::Floquet;
 pub use mesh::Demand;
 pub use orbit::Orbit;
 pub use scales::Scales;

@@ -149,6 +149,14 @@ impl Orbit {
         (self.chart.state(index, low), self.chart.state(index, high))
     }
 
+    /// Widens a range for each state so that it holds this orbit.
+    pub fn extend_ranges(&self, ranges: &mut [[f64; 2]]) {
+        for (index, [least, most]) in ranges.iter_mut().enumerate() {
+            let (low, high) = self.state_range(index);
+            (*least, *most) = (least.min(low), most.max(high));
+        }
+    }
+
     /// The difference between a state's greatest and least value.
     pub fn swing(&self, index: usize) -> f64 {
         let (low, high) = self.state_range(index);
@@ -205,6 +213,20 @@ impl Orbit {
         (0..=count * self.intervals()).map(at).collect()
     }
 
+    /// Whether it is back within this share of each state's swing after half its period, from every mesh point.
+    pub fn is_doubled(&self, share: f64) -> bool {
+        let (n, durations) = (self.chart.dimension(), Vec::from_iter(self.durations()));
+        let (mut later, mut time, mut coordinates) = (0, 0.5 * self.period(), vec![0.0; n]);
+        durations.iter().enumerate().all(|(j, duration)| {
+            while time > durations[later] {
+                (time, later) = (time - durations[later], (later + 1) % durations.len());
+            }
+            self.coordinates_at(later, time / durations[later], &mut coordinates);
+            time += duration;
+            (0..n).all(|i| (coordinates[i] - self.piece(j, i).0).abs() <= share * self.coordinate_swing(i))
+        })
+    }
+
     /// The same curve run through twice.
     pub fn doubled(&self) -> Self {
         let mut doubled = self.with([&self.z[..self.z.len() - 1], &self.z].concat());
@@ -215,8 +237,16 @@ impl Orbit {
         doubled
     }
 
-    /// Puts one state on another axis, together with a change of the orbit.
-    pub fn change_axis(&mut self, change: &mut Orbit, index: usize, axis: Axis) {
+    /// The orbit and a change of it, on other axes.
+    pub fn on_axes(&self, change: &Orbit, axes: &[Axis]) -> (Orbit, Orbit) {
+        let (mut orbit, mut change) = (self.clone(), change.clone());
+        for (index, &axis) in axes.iter().enumerate().filter(|(index, axis)| self.chart.axes[*index] != **axis) {
+            orbit.change_axis(&mut change, index, axis);
+        }
+        (orbit, change)
+    }
+
+    fn change_axis(&mut self, change: &mut Orbit, index: usize, axis: Axis) {
         let (old, least) = (self.chart.axes[index], f64::EPSILON * f64::EPSILON * self.swing(index));
         for (value, change) in self.values_mut(index).zip(change.values_mut(index)) {
             let converted = axis.converted(old, *value, least);

@@ -1,7 +1,7 @@
 //! The size against which each coordinate of an orbit is measured.
 
 use super::chart::Chart;
-use super::orbit::coordinate_range;
+use super::orbit::{Orbit, coordinate_range};
 
 const ABSENT: f64 = 1e-14; // A smaller share of its typical size is a state that is zero but for rounding.
 const LEAST_SIZE: f64 = 1e-4; // Any other counts as at least this share, so that it cannot rule the norm.
@@ -18,6 +18,11 @@ pub struct Scales {
 }
 
 impl Scales {
+    /// Takes in a further orbit of the family.
+    pub fn widen(&mut self, orbit: &Orbit) {
+        self.widest.iter_mut().enumerate().for_each(|(i, widest)| *widest = widest.max(orbit.coordinate_swing(i)));
+    }
+
     /// A coordinate's scale is its swing along the orbit, unless it is much flatter than the others.
     /// `sizes` is working space.
     pub(super) fn fit(&self, chart: &Chart, z: &[f64], scales: &mut [f64], sizes: &mut [f64]) {

@@ -80,7 +80,8 @@ impl Collocation<'_> {
     /// A switch at these coordinates, then its derivatives by them and by the parameter.
     pub(super) fn switch_at(&self, switch: usize, coordinates: &[f64], parameter: f64) -> Vec<f64> {
         let n = self.chart.dimension();
-        let z: Vec<f64> = (0..n).map(|i| self.chart.state(i, coordinates[i])).chain([parameter]).collect();
+        let states = (0..n).map(|i| self.chart.state(i, coordinates[i]));
+        let z: Vec<f64> = states.chain([parameter]).chain(self.field.held).collect();
         let mut all = vec![0.0; self.field.switches.output_count()];
         self.field.switches.eval(&z, &mut all);
         let mut row = all[switch * (n + 2)..][..n + 2].to_vec();
