@@ -7,6 +7,7 @@
 // No output of foldout depends on the arithmetic here.
 #![allow(clippy::disallowed_methods)]
 
+mod curves;
 mod growth;
 mod inputs;
 mod measure;
@@ -20,6 +21,7 @@ type Part = fn() -> Outcome;
 
 const PARTS: [(&str, Part); 9] = [
     ("auto", peers::auto),
+    ("curves", curves::auto),
     ("odeint", peers::odeint),
     ("pandoc", peers::pandoc),
     ("roadrunner", networks::roadrunner),

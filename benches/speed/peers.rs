@@ -13,22 +13,31 @@ const POINTS: [(&str, f64); 5] = [
     ("fold", 0.356_902_492_506_181),
 ];
 
-pub fn auto() -> Outcome {
-    let scratch = Scratch::new()?;
-    scratch.write("diagram.md", include_str!("diagram.md"))?;
+/// Gives the seconds that it took.
+pub fn compile_auto(scratch: &Scratch) -> Outcome<f64> {
     scratch.write("model.f90", include_str!("auto/model.f90"))?;
     let library = fs::read_dir("/usr/lib/auto-07p/lib").map_err(|_| "auto-07p is not installed")?;
     let objects: Vec<String> =
         library.flatten().map(|entry| entry.path().display().to_string()).filter(|path| path.ends_with(".o")).collect();
     let mut compile = vec!["-O2", "-fopenmp", "-o", "solver", "model.f90"];
     compile.extend(objects.iter().map(String::as_str));
-    let [compiling] = medians(5, [&|| scratch.seconds("gfortran", &compile)])?;
+    scratch.seconds("gfortran", &compile)
+}
+
+/// The solver starts from the solutions in `fort.3`, and writes its own to `fort.8`.
+pub fn run_auto(scratch: &Scratch, constants: &str) -> Outcome<f64> {
+    scratch.write("fort.2", constants)?;
+    scratch.seconds(scratch.path("solver"), &[])
+}
+
+pub fn auto() -> Outcome {
+    let scratch = Scratch::new()?;
+    scratch.write("diagram.md", include_str!("diagram.md"))?;
+    let [compiling] = medians(5, [&|| compile_auto(&scratch)])?;
     let solve = || {
-        scratch.write("fort.2", include_str!("auto/equilibria.constants"))?;
-        let equilibria = scratch.seconds(scratch.path("solver"), &[])?;
+        let equilibria = run_auto(&scratch, include_str!("auto/equilibria.constants"))?;
         fs::copy(scratch.path("fort.8"), scratch.path("fort.3"))?;
-        scratch.write("fort.2", include_str!("auto/cycles.constants"))?;
-        Ok(equilibria + scratch.seconds(scratch.path("solver"), &[])?)
+        Ok(equilibria + run_auto(&scratch, include_str!("auto/cycles.constants"))?)
     };
     let eval = ["eval", "diagram.md", "diagram.points", "--format", "json", "--no-cache", "--jobs", "1"];
     let points: Vec<serde_json::Value> = serde_json::from_str(&scratch.run(FOLDOUT, &eval)?)?;

@@ -69,3 +69,27 @@ fn each_point_is_found_alone_and_within_its_error() {
         }
     }
 }
+
+/// Each has one such curve, on which a = −b²/4.
+const CYCLE_FORMS: [(&str, &[&str]); 2] = [
+    // The radius obeys r′ = r(a + br² − r⁴).
+    ("cycle-fold", &["(a + b*r - r^2)*u1 - u2", "u1 + (a + b*r - r^2)*u2"]),
+    // Sandstede (1997): without the last term, u2² = u1²(1 − u1) is invariant.
+    ("homoclinic", &["u2 - 0.3*u1*(1 - u1)", "u1 - 0.3*u2 - 1.5*u1^2 + 0.45*u1*u2 + (a + b^2/4)*u2"]),
+];
+
+#[test]
+fn each_crossing_of_a_curve_of_cycles_is_within_its_error() {
+    for seed in 0..6 {
+        let (kind, rates) = CYCLE_FORMS[seed % CYCLE_FORMS.len()];
+        let (model, plane, [_, q]) = disguise(rates, &mut Random(seed as u64));
+        let options = format!("{plane}\ncycles: true\nat: {{q: {q:e} + 0.3*unit}}");
+        let unit = plane.rsplit(' ').next().unwrap().trim_end_matches([']', '}']);
+        let project = project(&format!("{model}r = u1^2 + u2^2\n"), "curves", &options.replace("unit", unit));
+        let miss = "with(m.a + m.b^2/4, p = at.p, q = at.q)";
+        let found = project.eval(&format!("each(where(map.crossings, kind = \"{kind}\"), [{miss}, error({miss})])"));
+        let [[miss, error]]: [[f64; 2]; 1] =
+            serde_json::from_value(found).unwrap_or_else(|_| panic!("{model}\n{options}"));
+        assert!(miss.abs() <= error && error < 1e-8, "{miss:e} ± {error:e} in\n{model}\n{options}");
+    }
+}

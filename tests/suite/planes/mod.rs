@@ -2,6 +2,7 @@
 
 mod classes;
 mod curves;
+mod cycles;
 mod hidden;
 mod mistakes;
 mod report;
