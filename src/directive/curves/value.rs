@@ -65,7 +65,12 @@ impl RecordWriter<'_> {
     fn spot(&self, record: Record, coordinates: &[Number]) -> Record {
         let names = self.model.all_states.iter().map(|(name, _)| name.clone());
         let state: Record = names.zip(self.states.eval_in(coordinates)).collect();
-        record.with("at", at(self.plane, coordinates)).with("state", state)
+        let unless_lost = |number: &Number, fields: Record| match number.error.is_finite() {
+            true => fields.into(),
+            false => Value::Unknown("this could not be computed at that point of the curve".into()),
+        };
+        let place = unless_lost(&coordinates[coordinates.len() - 1], at(self.plane, coordinates));
+        record.with("at", place).with("state", unless_lost(&coordinates[0], state))
     }
 
     fn point(&self, point: &Codim2Point) -> Record {

@@ -177,6 +177,8 @@ fn a_line_must_lie_in_the_plane() {
     for (lines, message) in
         [("c: 0", "`c` is not a parameter of the plane"), ("b: [0, 2]", "2 lies outside the range of `b`")]
     {
-        plane(&circles("a + b*r - r^2"), "a: [-1, 1], b: [-1, 1]", lines).run(&["check"]).fails_with(&[message]);
+        plane(&circles("a + b*r - r^2"), "a: [-1, 1], b: [-1, 1]", lines)
+            .run(&["check", "report.md"])
+            .fails_with(&[message]);
     }
 }

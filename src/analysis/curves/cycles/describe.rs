@@ -57,8 +57,8 @@ impl Setting<'_> {
         let same = onward.iter().take_while(|vertex| vertex.changes_stability == onward[0].changes_stability).count();
         let copy = |vertex: &Vertex| Vertex { print: vertex.print, source: None, ..last.clone() };
         curve.vertices.extend(onward[..same].iter().map(copy));
-        let neutral = onward.get(same).filter(|_| self.system.state_count() == 2).and_then(Vertex::cycle);
-        let located = neutral.and_then(|cycle| self.refiner(host.kind).refine(&cycle, Goal::Zero(&|at| at.leading)));
+        let neutral = onward.get(same).filter(|_| self.system.state_count() == 2);
+        let located = neutral.and_then(|near| self.refiner(host.kind).refine(near, Goal::Zero(&|at| at.leading)));
         located.map_or(unknown, |located| located.coordinates)
     }
 }
@@ -136,7 +136,7 @@ impl Refiner<'_> {
     fn locate(&mut self, vertices: &[Vertex], index: usize, goal: Goal) -> Located {
         let plane = self.setting.plane;
         let is_listed = self.equations.kind != CycleKind::Branch;
-        let located = vertices[index].cycle().filter(|_| is_listed).and_then(|cycle| self.refine(&cycle, goal));
+        let located = is_listed.then(|| self.refine(&vertices[index], goal)).flatten();
         let is_near = |located: &Located| {
             distance(plane.place(&values(&located.coordinates)), vertices[index].print.place) < NEAR_VERTEX
         };

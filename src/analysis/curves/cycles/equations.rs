@@ -59,7 +59,7 @@ pub struct CurveEquations<'a> {
     /// That which a cycle keeps if it stands for a homoclinic orbit.
     period: f64,
     anchors: Vec<Vec<f64>>,
-    weights: Vec<f64>,
+    pub weights: Vec<f64>,
     /// The collocation's border, where its factors are from, and F there.
     family_row: Vec<f64>,
     factored_at: Vec<f64>,

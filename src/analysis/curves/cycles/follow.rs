@@ -68,7 +68,8 @@ fn follow_half(setting: &Setting, seed: &Seed, sense: f64) -> Option<(Half, usiz
     let settings = Settings { most_steps: MOST_STEPS, least_step: LEAST_STEP, shortest_retreat: LEAST_STEP, ..usual };
     let mut stepper = Stepper::start(&mut equations, &cycle.point.z, &cycle.point.tangent, settings)?;
     let last = Reading::take(&mut equations, stepper.current(), 1.0, setting);
-    let step = Arc::new(CurveStep { from: last.cycle.point.clone(), to: last.cycle.clone(), length: 0.0 });
+    let step =
+        Arc::new(CurveStep { from: last.cycle.point.clone(), to: last.cycle.clone(), length: settings.first_step });
     let vertices = vec![setting.vertex(seed.kind, &step, 1.0, last.leading < 0.0)];
     let history = History::new(&last);
     let mut curve = CurveAhead {
@@ -169,11 +170,12 @@ impl CurveAhead<'_> {
     /// Why a cycle that meets the equations is not one of this curve. A cycle that is run through twice has the
     /// multiplier 1 wherever it doubles its period.
     fn fault(&self, reading: &Reading) -> Option<CurveEnd> {
-        let slope = || reading.cycle.period_slope().abs() / reading.cycle.scales.parameter;
+        let is_lost = || match &reading.saddles[..] {
+            [only] if only.distance > LOST_SADDLE[0] => true,
+            saddles => saddles.is_empty() || reading.cycle.period_slope().abs() > LOST_SADDLE[1],
+        };
         match self.seed.kind {
-            CycleKind::Homoclinic if reading.saddle_distance() > LOST_SADDLE[0] || slope() > LOST_SADDLE[1] => {
-                Some(CurveEnd::Stalled(Stall::LostSaddle))
-            }
+            CycleKind::Homoclinic if is_lost() => Some(CurveEnd::Stalled(Stall::LostSaddle)),
             CycleKind::Fold | CycleKind::Torus if reading.member.orbit.is_doubled(SAME_HALVES) => {
                 Some(CurveEnd::Junction)
             }

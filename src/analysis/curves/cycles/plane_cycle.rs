@@ -74,11 +74,11 @@ impl PlaneCycle {
         state.iter().enumerate().map(share).collect()
     }
 
-    /// The change of the varied parameter along its family, by that of the logarithm of the period.
+    /// The relative change of the varied parameter along its family, by that of the logarithm of the period.
     pub fn period_slope(&self) -> f64 {
         let orbit = self.orbit();
         let family = orbit.with(self.family.clone());
-        family.parameter() * orbit.period() / orbit.period_derivative(&family)
+        family.parameter() / self.scales.parameter * orbit.period() / orbit.period_derivative(&family)
     }
 
     /// Moved along its family, so that the period grows by about this share.

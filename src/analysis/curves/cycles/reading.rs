@@ -14,6 +14,9 @@ use crate::numerics::linear::{displaced, largest};
 
 const SAME_SADDLE: f64 = 0.25; // Of the orbit's range. A saddle moves less within that in a step.
 const NEARER: f64 = 0.5; // A distance of 10⁻⁴ falls to a quarter as the period is lengthened.
+const USUAL_DECAY: f64 = 10.0; // The least λT of a cycle that stands for a loop.
+const BETWEEN_SADDLES: f64 = 1e6; // How narrowly an orbit misses each decides its time there, so its mesh is so much stricter.
+const NEUTRAL: f64 = 1e-12; // Above the rounding of a saddle's eigenvalues.
 const ON_WALL: f64 = 1e-9; // Of a state's swing: the error of a saddle that lies on a wall.
 
 pub struct Reading {
@@ -30,9 +33,10 @@ pub struct Reading {
     pub crossings: Vec<Crossing>,
     /// Those at its anchors. If it has none, the nearest beside which it lingers, away from the walls.
     pub saddles: Vec<Saddle>,
-    /// Negative where a stable cycle bifurcates.
+    /// Negative where a stable cycle bifurcates. A neutral saddle counts as stable, lest rounding decide.
     pub leading: f64,
     pub resonance: f64,
+    pub is_stiff: bool,
     pub on_better_slice: Option<PlaneCycle>,
 }
 
@@ -42,6 +46,7 @@ impl Reading {
         let mut cycle = equations.cycle(point);
         let (member, held) = (cycle.member(), 1 - cycle.varied);
         let slice = setting.system.holding(held, cycle.parameters()[held]);
+        let strictness = if cycle.anchors.len() > 1 { BETWEEN_SADDLES } else { strictness };
         let mut demand = Demand::of(&member.orbit, equations.cycles.scales(), MESH_TOLERANCE / strictness);
         let coarseness = demand.worst();
         demand.include(&equations.floquet.parts);
@@ -53,10 +58,11 @@ impl Reading {
             heading: setting.plane.heading(&cycle.velocity()),
             crossings: equations.cycles.crossings(&member.orbit, SHALLOW).unwrap_or_default(),
             leading: match equations.kind {
-                CycleKind::Homoclinic => joined.iter().map(Saddle::repulsion).sum(),
+                CycleKind::Homoclinic => joined.iter().map(Saddle::repulsion).sum::<f64>() - NEUTRAL,
                 kind => kind.leading(&logs),
             },
             resonance: resonance(&logs),
+            is_stiff: equations.floquet.is_stiff,
             on_better_slice: equations.with_better_slice(&cycle),
             saddles: joined,
             cycle,
@@ -67,21 +73,19 @@ impl Reading {
         }
     }
 
-    /// From the furthest of its saddles, relative to its size; 1 if they are missing.
-    pub fn saddle_distance(&self) -> f64 {
-        self.saddles.iter().map(|saddle| saddle.distance).reduce(f64::max).unwrap_or(1.0)
-    }
-
-    /// Whether a longer period has brought it clearly nearer. Between several saddles, the mesh's errors set a floor.
-    pub fn is_nearer_than(&self, distance: f64) -> bool {
-        self.saddle_distance() < NEARER * distance
-    }
-
-    /// Roughly how far the parameters are from those of the loop through these saddles: exp(−λT) with the slower rate.
+    /// Roughly how far the parameters are from those of the loop, relatively: exp(−λT) with a saddle's slower rate.
+    /// Several saddles share the period, so then the family's own slope must tell.
     pub fn distance_to_loop(&self) -> f64 {
-        let gain = |saddle: &Saddle| 1.0 + libm::exp(-saddle.repulsion().abs());
-        let power = if let [only] = &self.saddles[..] { gain(only) } else { 1.0 };
-        libm::pow(self.saddle_distance(), power)
+        match &self.saddles[..] {
+            [] => 1.0,
+            [only] => libm::pow(only.distance, 1.0 + libm::exp(-only.repulsion().abs())),
+            _ => self.cycle.period_slope().abs() / USUAL_DECAY,
+        }
+    }
+
+    /// Whether a longer period has brought it clearly nearer than it was. The errors of the mesh set a floor.
+    pub fn is_nearer_than(&self, distance_to_loop: f64) -> bool {
+        self.distance_to_loop() < NEARER * distance_to_loop
     }
 
     /// The cycle on a mesh with these cuts.

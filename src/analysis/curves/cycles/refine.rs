@@ -2,6 +2,7 @@
 
 use super::equations::CurveEquations;
 use super::plane_cycle::PlaneCycle;
+use super::polyline::Vertex;
 use super::reading::Reading;
 use super::renew::{MOST_RETIMINGS, RETIMING};
 use super::search::Setting;
@@ -21,9 +22,9 @@ const UNSEEN: f64 = 2e-12; // The relative error that rounding may leave on ever
 const UNSEEN_ALONG: f64 = 1e-8; // and the same along the curve, for a point that is placed by differences.
 const LEAST_SIZE: f64 = 0.01; // Of its range. A parameter near zero still has the rounding of this.
 const NEAR_LOOP: f64 = 1e-9; // A cycle stands for a loop to this accuracy before its mesh is halved.
-const SPACING: [f64; 2] = [5e-3, 0.25]; // Of the three points of a parabola, and its factor on each mesh, so that its error shows.
+const SPACING: [f64; 2] = [0.05, 0.25]; // Of a parabola's points, by the step; and its factor on each mesh, so that its error shows.
+const PARTS: usize = 3;
 const MOST_PARABOLAS: usize = 8;
-const LONGEST_MOVE: f64 = 0.1; // Along the curve, within which the mesh still serves.
 const ON_GOAL: f64 = 1e-3; // Of the spacing. A shorter move is taken along the tangent.
 
 /// What singles out one point of a curve.
@@ -45,13 +46,17 @@ pub struct Located {
 pub struct Refiner<'a> {
     pub setting: &'a Setting<'a>,
     pub equations: CurveEquations<'a>,
+    /// The length of the curve's step around the point, within which it hardly turns.
+    pub step: f64,
 }
 
 impl Refiner<'_> {
-    /// A cycle that stands for a loop is also lengthened on each mesh. `None` unless at least two meshes succeed.
-    pub fn refine(&mut self, guess: &PlaneCycle, goal: Goal) -> Option<Located> {
+    /// The point near a vertex. A cycle that stands for a loop is also lengthened on each mesh. `None` unless at least
+    /// two meshes succeed.
+    pub fn refine(&mut self, near: &Vertex, goal: Goal) -> Option<Located> {
+        self.step = near.source.as_ref()?.0.length;
         let (is_loop, is_level) = (self.equations.kind == CycleKind::Homoclinic, matches!(goal, Goal::Level(..)));
-        let mut fine = self.meet(guess, goal, 0)?;
+        let mut fine = self.meet(&near.cycle()?, goal, 0)?;
         for _ in 0..if is_loop { MOST_RETIMINGS } else { 0 } {
             let Some(longer) = self.nearer_to_loop(&fine, goal) else { break };
             fine = longer;
@@ -61,9 +66,9 @@ impl Refiner<'_> {
         let (mut coarse, mut is_settled) = (None, false);
         for halvings in 1..=MOST_HALVINGS {
             let halved = fine.cycle.converted(Orbit::halved);
-            let halved = if is_loop { halved.lengthened(RETIMING) } else { halved };
+
             let has_room = 2 * fine.member.orbit.intervals() <= halved.chart.most_intervals();
-            let Some(finer) = has_room.then(|| self.meet(&halved, goal, halvings)).flatten() else { break };
+            let Some(finer) = has_room.then(|| self.meet_longer(&halved, goal, halvings)).flatten() else { break };
             let [old, new] = [&fine, &finer].map(|reading| reading.cycle.parameters());
             let of_period = if is_loop { 0.0 } else { finer.member.orbit.period() / fine.member.orbit.period() - 1.0 };
             let changes = [(new[0] - old[0]) / sizes[0], (new[1] - old[1]) / sizes[1], PERIOD_WEIGHT * of_period];
@@ -100,8 +105,19 @@ impl Refiner<'_> {
         (reading.distance_to_loop() > NEAR_LOOP).then_some(())?;
         let cuts = better_cuts(&reading.member.orbit, &reading.demand, &reading.crossings, 0).ok()?;
         let cycle = cuts.map_or_else(|| reading.cycle.clone(), |cuts| reading.remeshed(&cuts));
-        self.meet(&cycle.lengthened(RETIMING), goal, 0)
-            .filter(|longer| longer.is_nearer_than(reading.saddle_distance()))
+        self.meet_longer(&cycle, goal, 0).filter(|longer| longer.is_nearer_than(reading.distance_to_loop()))
+    }
+
+    /// A cycle that stands for a loop is lengthened first, if need be in several parts and as far as Newton's method gets.
+    fn meet_longer(&mut self, guess: &PlaneCycle, goal: Goal, halvings: usize) -> Option<Reading> {
+        if self.equations.kind != CycleKind::Homoclinic {
+            return self.meet(guess, goal, halvings);
+        }
+        self.meet(&guess.lengthened(RETIMING), goal, halvings).or_else(|| {
+            let first = self.meet(guess, goal, halvings)?.cycle;
+            let mut longer = |cycle: &PlaneCycle| self.meet(&cycle.lengthened(RETIMING / PARTS as f64), goal, halvings);
+            std::iter::successors(longer(&first), |last| longer(&last.cycle)).take(PARTS).last()
+        })
     }
 
     /// Meets the goal on one mesh.
@@ -109,13 +125,13 @@ impl Refiner<'_> {
         if let Goal::Level(axis, level) = goal {
             let way = (level - guess.parameters()[axis]) / guess.velocity()[axis];
             let (mut cycle, index) =
-                (if way.abs() < LONGEST_MOVE { guess.advanced(way) } else { guess.clone() }, guess.index(axis));
+                (if way.abs() < self.step { guess.advanced(way) } else { guess.clone() }, guess.index(axis));
             cycle.point.z[index] = level;
             cycle.point.tangent.fill(0.0);
             cycle.point.tangent[index] = 1.0;
             return self.settle(&cycle);
         }
-        let (spacing, mut centre) = (SPACING[0] * SPACING[1].powi(halvings as i32), self.settle(guess)?);
+        let (spacing, mut centre) = (self.step * SPACING[0] * SPACING[1].powi(halvings as i32), self.settle(guess)?);
         for _ in 0..MOST_PARABOLAS {
             let [behind, ahead] = [-spacing, spacing].map(|distance| self.settle(&centre.cycle.advanced(distance)));
             let value = |reading: &Reading| match goal {
@@ -126,7 +142,7 @@ impl Refiner<'_> {
             let (slope, bend) = (0.5 * (ahead - behind) / spacing, (ahead + behind - 2.0 * here) / (spacing * spacing));
             let way = if matches!(goal, Goal::Turn(_)) { -slope / bend } else { -here / slope };
             way.is_finite().then_some(())?;
-            centre = self.settle(&centre.cycle.advanced(way.clamp(-LONGEST_MOVE, LONGEST_MOVE)))?;
+            centre = self.settle(&centre.cycle.advanced(way.clamp(-self.step, self.step)))?;
             if way.abs() < ON_GOAL * spacing {
                 return Some(centre);
             }

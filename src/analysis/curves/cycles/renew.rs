@@ -5,15 +5,22 @@ use super::plane_cycle::PlaneCycle;
 use super::reading::Reading;
 use crate::analysis::curves::{CycleKind, Stall};
 use crate::analysis::cycles::{Circumstances, MOST_ROUNDS, Walls, better_cuts, sizes_near};
-use crate::numerics::continuation::Stepper;
-use crate::numerics::linear::weighted_distance;
+use crate::analysis::plane::FINE_SAG;
+use crate::analysis::plane::geometry::{cross, minus};
+use crate::numerics::collocation::Orbit;
+use crate::numerics::continuation::{Counts, Point, Stepper, correct};
+use crate::numerics::linear::{norm, weighted_distance};
 
 /// The share by which the period of a cycle that stands for a loop is changed at once.
 pub const RETIMING: f64 = 0.15;
 pub const MOST_RETIMINGS: usize = 10; // They quadruple the period.
 const FROM_SADDLE: [f64; 2] = [1e-11, 1e-6]; // Of the orbit's size: clear of rounding, and as near as a figure needs.
-const MISLEADING: f64 = 5e-3; // A cycle that a new mesh moves so far along its family was misplaced by the old one.
-const STRICTER: [f64; 2] = [100.0, 1e6]; // The factor by which the mesh's tolerance then falls, and the most: near rounding.
+const FROM_HETEROCLINIC: [f64; 2] = [1e-8, 3e-7]; // Of the parameters. Nearer still, rounding shares out the period.
+// A stiff cycle is misplaced if a halved mesh moves it further along its family, or off its curve in the plane.
+const MISPLACED: [f64; 2] = [5e-3, 5.0 * FINE_SAG];
+const HALVING: f64 = 2048.0; // The strictness that keeps a halved mesh from growing back, 2¹¹. Its square is near rounding.
+const MOST_HALVINGS: usize = 2;
+const RELAXING: f64 = 4.0; // The factor by which it falls in a step that has no need of it.
 
 impl CurveAhead<'_> {
     pub fn renew(&mut self, stepper: &mut Stepper) -> Result<(), Stall> {
@@ -31,19 +38,23 @@ impl CurveAhead<'_> {
         }
         self.rechart(stepper);
         self.remesh(stepper)?;
+        self.halve_while_misplaced(stepper)?;
         for _ in 0..if self.seed.kind == CycleKind::Homoclinic { MOST_RETIMINGS } else { 0 } {
-            let distance = self.last.saddle_distance();
-            let share = match self.last.saddles.len() {
-                0 => return Err(Stall::LostSaddle),
-                _ if distance > FROM_SADDLE[1] => RETIMING,
-                1 if distance < FROM_SADDLE[0] => -RETIMING,
-                _ => break,
+            let distance = self.last.distance_to_loop();
+            let (measure, [least, most]) = match &self.last.saddles[..] {
+                [] => return Err(Stall::LostSaddle),
+                [only] => (only.distance, FROM_SADDLE),
+                _ => (distance, FROM_HETEROCLINIC),
             };
+            if (least..most).contains(&measure) {
+                break;
+            }
+            let share = if measure < least { -RETIMING } else { RETIMING };
             if !self.move_to(stepper, &self.last.cycle.lengthened(share)) {
                 break;
             }
             self.remesh(stepper)?;
-            if !self.last.is_nearer_than(distance) {
+            if share > 0.0 && !self.last.is_nearer_than(distance) {
                 break;
             }
         }
@@ -76,24 +87,33 @@ impl CurveAhead<'_> {
                 Err(too_fine) if too_fine.is_useless => return Err(Stall::MeshLimit),
                 _ => break,
             };
-            let moved = [cuts, demand.splits()].into_iter().find_map(|cuts| {
-                let guess = self.last.remeshed(&cuts);
-                self.move_to(stepper, &guess).then_some(guess)
-            });
-            let Some(guess) = moved else { break };
-            if weighted_distance(&guess.point.z, &stepper.current().z, stepper.weights()) > MISLEADING {
-                self.tighten(stepper)?;
+            if ![cuts, demand.splits()].iter().any(|cuts| self.move_to(stepper, &self.last.remeshed(cuts))) {
+                break;
             }
         }
         Ok(())
     }
 
-    /// Where an orbit follows something that repels strongly, its multipliers magnify the errors of the mesh.
-    fn tighten(&mut self, stepper: &Stepper) -> Result<(), Stall> {
-        if self.seed.kind != CycleKind::Homoclinic {
-            (self.strictness < STRICTER[1]).then_some(()).ok_or(Stall::Multipliers)?;
-            self.strictness *= STRICTER[0];
-            self.last = self.read(stepper.current());
+    /// On stiff intervals the multipliers lose half their digits, and the demand does not show it. That matters beside
+    /// a generalised Hopf point and in a canard explosion, so the error is measured.
+    fn halve_while_misplaced(&mut self, stepper: &mut Stepper) -> Result<(), Stall> {
+        let is_stiff = self.last.is_stiff;
+        for round in (0..=MOST_HALVINGS).filter(|_| is_stiff) {
+            let halved = self.last.cycle.converted(Orbit::halved);
+            self.equations.prepare(&halved);
+            let (Point { z, tangent }, counts) = (&halved.point, &mut Counts::default());
+            let Some(finer) = correct(&mut self.equations, z, tangent, stepper.settings, counts) else { break };
+            let (finer, weights) = (self.equations.cycle(&finer), &self.equations.weights);
+            let shift = minus(self.setting.plane.place(&finer.parameters()), self.last.place);
+            let aside = cross(shift, self.last.heading).abs() / norm(&self.last.heading);
+            if weighted_distance(z, &finer.point.z, weights) < MISPLACED[0] && aside < MISPLACED[1] {
+                self.strictness = (self.strictness / if round == 0 { RELAXING } else { 1.0 }).max(1.0);
+                break;
+            }
+            self.strictness = (self.strictness * HALVING).min(HALVING * HALVING);
+            if round == MOST_HALVINGS || !self.move_to(stepper, &finer) {
+                return Err(Stall::Multipliers);
+            }
         }
         Ok(())
     }

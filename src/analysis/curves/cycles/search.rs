@@ -64,7 +64,7 @@ impl<'a> Setting<'a> {
     }
 
     pub fn refiner(&self, kind: CycleKind) -> Refiner<'_> {
-        Refiner { setting: self, equations: self.equations(kind) }
+        Refiner { setting: self, equations: self.equations(kind), step: 0.0 }
     }
 
     /// The edge or limit that is nearest to these parameters, with the distance to it; negative beyond it.
