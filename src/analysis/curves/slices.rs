@@ -19,6 +19,9 @@ const ON_EDGE: f64 = 1e-6; // A branch was clipped on the domain's edge in anoth
 const INTERIOR: std::ops::Range<f64> = 0.01..0.99; // Failures by the rim are expected, and not reported.
 pub const PLACES: usize = 12; // Where stability is compared along a slice: two between neighbouring lines.
 
+/// A line across the plane: the axis that varies, and the level of the other.
+pub type Course = (usize, f64);
+
 pub struct Slice {
     /// The parameter that varies, by its axis.
     pub axis: usize,
@@ -29,7 +32,7 @@ pub struct Slice {
 /// The diagrams along a grid of lines, as far as the limits on the parameters allow. One line
 /// goes first, so that a hopeless model is refused at a twelfth of the cost.
 pub fn grid(system: &System, plane: &Plane, bounds: &Bounds) -> Result<Vec<Slice>> {
-    let mut lines: Vec<(usize, f64)> = (0..2).flat_map(|axis| levels(LINES).map(move |level| (axis, level))).collect();
+    let mut lines: Vec<Course> = (0..2).flat_map(|axis| levels(LINES).map(move |level| (axis, level))).collect();
     let mut slices = along(&[lines.remove(LINES / 2)], system, plane, bounds);
     if slices.iter().any(|slice| slice.diagram.is_cut_short) {
         return Err(Diagnostic::failure("the model has too many branches of equilibria to be followed in a plane")
@@ -48,8 +51,8 @@ pub fn inside(level: f64) -> f64 {
     level.clamp(INSET, 1.0 - INSET)
 }
 
-/// The diagrams along lines, each given by the axis that varies and the level of the other.
-pub fn along(lines: &[(usize, f64)], system: &System, plane: &Plane, bounds: &Bounds) -> Vec<Slice> {
+/// The diagrams along lines.
+pub fn along(lines: &[Course], system: &System, plane: &Plane, bounds: &Bounds) -> Vec<Slice> {
     let states = vec![0.0; system.state_count()];
     let stretches = lines.iter().flat_map(|&(axis, level)| {
         let [from, to] = [INSET, 1.0 - INSET].map(|end| if axis == 0 { [end, level] } else { [level, end] });

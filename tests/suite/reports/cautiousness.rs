@@ -38,6 +38,7 @@ fn the_numbers_follow_from_the_equations() {
         ("plane.bogdanov_takens[1].at.rho", 0.0026004945778, 1e-8),
         ("plane.bogdanov_takens[2].at.gamma", 0.40402347952, 1e-8),
         ("plane.generalised_hopf.at.rho", 0.134966449282, 1e-8),
+        ("plane.cycle_fold.ends[1].at.gamma", 0.165403993, 1e-8),
         // From SciPy, and from AUTO-07p on meshes refined until they stopped moving.
         ("diagram.homoclinic.value", 0.349897289841, 1e-9),
         ("diagram.cycle_fold.value", 0.350058518673, 1e-9),

@@ -19,6 +19,7 @@ const BESIDE_POINT: [f64; 2] = [2.0, 0.05]; // An equilibrium lies within so man
 const STALL_REACH: f64 = 0.05; // Of the plane. In a magnified one, rounding stops the curve so far from such a point.
 const SHRINKING: f64 = 1.0; // A faster fall of the logarithm of its size is most of a cycle's change.
 const SETTLED_PERIOD: f64 = 0.02; // What the period may still change on the way to a Hopf curve, relatively.
+const AT_HOPF_CURVE: f64 = 3e-5; // Of the plane: what is then left of that way. No listed point says where it ends.
 const SLOWER: f64 = 0.1; // A saddle whose one rate is below this share of the other may be about to vanish.
 const INSEPARABLE: f64 = 1e-12; // A cycle so near to a loop, in the parameters, is taken for it.
 const DIED_OUT: f64 = 1e-7; // Of the most that a population has been along the curve.
@@ -116,7 +117,6 @@ impl CurveAhead<'_> {
         let (CurveEnd::Stalled(_) | CurveEnd::Unbounded) = end else { return end };
         let growth = self.last.member.shape_change(weights).1;
         let edge = self.edge_ahead(0.5 * APPROACH).map(CurveEnd::Bound);
-
         self.check_point(growth, STALL_REACH).err().or(edge).unwrap_or(end)
     }
 
@@ -181,7 +181,7 @@ impl CurveAhead<'_> {
         let Reading { place, heading, member: Member { orbit, tangent }, .. } = &self.last;
         let way = heading.map(|speed| -0.5 * speed / growth);
         let has_settled = orbit.period_derivative(tangent).abs() < -growth * SETTLED_PERIOD * orbit.period();
-        if growth > -SHRINKING || !has_settled || norm(&way) > APPROACH * APPROACH.sqrt() {
+        if growth > -SHRINKING || !has_settled || norm(&way) > AT_HOPF_CURVE {
             return Ok(());
         }
         let place = [place[0] + way[0], place[1] + way[1]];

@@ -197,7 +197,6 @@ impl CurveAhead<'_> {
     /// Up to the share `reach` of a step, with chords that follow its cubic. The stability changes at the share `change`.
     fn add_vertices(&mut self, step: &Arc<CurveStep>, before: &Reading, change: Option<f64>, reach: f64) {
         let sag = distance(before.heading, self.last.heading) * step.length / 8.0;
-
         let chords = (sag / FINE_SAG).sqrt().ceil().max(FEWEST_CHORDS);
         let is_stable = |share: f64| change.is_some_and(|change| share < change) != (self.last.leading < 0.0);
         let shares = (1..=chords as usize).map(|chord| reach * chord as f64 / chords);
