@@ -128,7 +128,8 @@ impl<'a> DefiningSystem for FamilyAhead<'_, 'a> {
     fn review(&mut self, stepper: &Stepper, Attempt { retreats, may_retreat }: Attempt) -> Option<Vec<Bracket<Test>>> {
         let Self { catalogue, builder, homoclinic, last, .. } = self;
         let shape = &last.member.orbit;
-        let reading = Reading::take(&mut catalogue.solver, stepper, shape, homoclinic, last.stands_still);
+        let mut reading = Reading::take(&mut catalogue.solver, stepper, shape, homoclinic, last.stands_still);
+        reading.stands_still &= !reading.carries_on_towards_doubling(last);
         let arc = Arc::between(&Member::of(shape, stepper.previous()), &reading.member, stepper.length());
         let junction =
             (!homoclinic.is_near()).then(|| Junction::find(catalogue, builder, &arc, [last, &reading])).flatten();

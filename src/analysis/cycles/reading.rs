@@ -25,6 +25,7 @@ const COARSE_FOR_MULTIPLIERS: f64 = 2.5; // With a higher demand, it is the mesh
 // Outside the plane, a trough deeper than this many powers of e magnifies the mesh's error in log |μ|, by so much for each.
 const SHALLOW_TROUGH: f64 = 1e4;
 const DEPTH_NOISE: f64 = 5e-6;
+const NEAR_DOUBLING: f64 = 5.0; // Of |log μ|. Errors do not put a multiplier there twice running.
 const NONLINEAR: f64 = 0.05; // The |log μ| from which a cycle has left the normal form of its Hopf point.
 
 /// What is known of the orbit at the end of a step.
@@ -104,6 +105,15 @@ impl Reading {
         let noise = if self.is_stiff { CANARD_SLOPE } else { 0.0 };
         let is_clear = self.member.orbit.chart.dimension() > 2 && !self.stands_still && self.slope > noise;
         is_clear.then(|| self.member.tangent.parameter() > 0.0)
+    }
+
+    /// Whether its largest multiplier is near −1, as the reliable one `before` was. A period doubling needs no turn of
+    /// the parameter, so that stays reliable although the parameter stands still.
+    pub fn carries_on_towards_doubling(&self, before: &Self) -> bool {
+        let is_near = |reading: &Self| {
+            reading.multipliers.as_ref().is_some_and(|all| all.0[0].im == PI && all.0[0].re.abs() < NEAR_DOUBLING)
+        };
+        before.signature().is_some() && is_near(before) && is_near(self)
     }
 
     /// Whether the largest multiplier seems to lie below −1, be it reliable or not.

@@ -150,7 +150,9 @@ impl Remesher<'_, '_> {
             }
         }
         if converged {
-            *self.last = Reading::take(solver, self.stepper, &orbit, self.homoclinic, self.last.stands_still);
+            let mut reading = Reading::take(solver, self.stepper, &orbit, self.homoclinic, self.last.stands_still);
+            reading.stands_still &= !reading.carries_on_towards_doubling(self.last);
+            *self.last = reading;
         }
         converged
     }

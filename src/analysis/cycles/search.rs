@@ -67,8 +67,13 @@ impl FamilySearch<'_> {
                 self.catalogue.note_gap(breakpoint.value, span, Obstacle::Cascade);
                 continue;
             };
-            let base = self.catalogue.solver.other_direction(&member, doubled).map(|base| base.scaled(side));
-            if !base.is_some_and(|base| self.follow_from(breakpoint, &base, depth)) {
+            // On a stiff orbit the multipliers place the point a little beside that of the mesh's own equations.
+            let (orbit, tangent) = member.orbit.halved(&member.tangent);
+            let is_followed = [member, Member { orbit, tangent }].iter().any(|member| {
+                let base = self.catalogue.solver.other_direction(member, doubled).map(|base| base.scaled(side));
+                base.is_some_and(|base| self.follow_from(breakpoint, &base, depth))
+            });
+            if !is_followed {
                 self.catalogue.note_gap(breakpoint.value, span, Obstacle::NoStart);
             }
         }
