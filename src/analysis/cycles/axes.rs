@@ -62,9 +62,9 @@ pub struct Walls<'a> {
 impl Walls<'_> {
     /// `None` if every axis suits. Otherwise the `widest` swings are changed to match.
     pub fn better_axes(&self, member: &Member, circumstances: &Circumstances, widest: &mut [f64]) -> Option<Vec<Axis>> {
-        let (old, mut axes) = (&member.orbit, member.orbit.chart.axes.clone());
+        let (old, mut axes, table) = (&member.orbit, member.orbit.chart.axes.clone(), member.orbit.table());
         for (i, reached) in circumstances.reached.iter().enumerate() {
-            let axis = Axis([0, 1].map(|side| self.wall(member, i, side, circumstances)));
+            let axis = Axis([0, 1].map(|side| self.wall(member, &table, i, side, circumstances)));
             if axis == old.chart.axes[i] {
                 continue;
             }
@@ -90,7 +90,7 @@ impl Walls<'_> {
                     && inwards(after[1 - side]) > 0.0
                     && WIDE_RATIO[usize::from(wall != 0.0)] * inwards(before[side]) > inwards(before[1 - side])
                     && inwards(before[side]) > 0.0
-                    && self.holds(to, state, side, wall)
+                    && self.holds(&to.table(), state, side, wall)
             };
             self.candidates(state).any(|wall| is_breached(0, wall) || is_breached(1, wall))
         })
@@ -102,13 +102,20 @@ impl Walls<'_> {
     }
 
     /// Whether a state could nowhere along the orbit cross a value, were it to get there.
-    fn holds(&self, orbit: &Orbit, state: usize, side: usize, wall: f64) -> bool {
-        !rates_on(self.system, orbit, &[(state, wall)], state).any(|rate| INWARDS[side] * rate < 0.0)
+    fn holds(&self, table: &[f64], state: usize, side: usize, wall: f64) -> bool {
+        !rates_on(self.system, table, &[(state, wall)], state).any(|rate| INWARDS[side] * rate < 0.0)
     }
 
     /// A logarithm suits a state that comes near a wall and cannot cross it. It does not suit one that
     /// is dying out altogether, as the family would never reach the point where it does.
-    fn wall(&self, member: &Member, state: usize, side: usize, circumstances: &Circumstances) -> Option<f64> {
+    fn wall(
+        &self,
+        member: &Member,
+        table: &[f64],
+        state: usize,
+        side: usize,
+        circumstances: &Circumstances,
+    ) -> Option<f64> {
         let orbit = &member.orbit;
         let range: [f64; 2] = orbit.state_range(state).into();
         let inwards = |value: f64, wall: f64| INWARDS[side] * (value - wall);
@@ -119,7 +126,7 @@ impl Walls<'_> {
                 && most > ABSENT * self.typical[state]
         };
         let walls = orbit.chart.axes[state].0[side].into_iter().chain(self.candidates(state).filter(is_near));
-        let walls = walls.filter(|&wall| self.holds(orbit, state, side, wall));
+        let walls = walls.filter(|&wall| self.holds(table, state, side, wall));
         let wall = walls.max_by(|a, b| inwards(*a, *b).total_cmp(&0.0))?;
         let is_dying = inwards(range[1 - side], wall)
             < DYING_OUT * inwards(circumstances.reached[state][1 - side], wall)
@@ -129,21 +136,21 @@ impl Walls<'_> {
         let is_fed = || {
             let others =
                 orbit.chart.axes.iter().enumerate().filter_map(|(i, axis)| Some((i, axis.0[0].or(axis.0[1])?)));
-            rates_on(self.system, orbit, &Vec::from_iter(others.chain([(state, wall)])), state)
+            rates_on(self.system, table, &Vec::from_iter(others.chain([(state, wall)])), state)
                 .any(|rate| INWARDS[side] * rate > 0.0)
         };
         (!(is_dying || circumstances.is_near_saddle && is_fed())).then_some(wall)
     }
 }
 
-/// The rate of a state at each point of an orbit, were some states on these walls.
+/// The rate of a state at each point of an orbit's `table`, were some states on these walls.
 pub fn rates_on(
     system: &System,
-    orbit: &Orbit,
+    table: &[f64],
     walls: &[(usize, f64)],
     state: usize,
 ) -> impl Iterator<Item = f64> + use<> {
-    let (mut table, n) = (orbit.table(), orbit.chart.dimension());
+    let (mut table, n) = (table.to_vec(), system.state_count());
     let lanes = table.len() / (n + 1);
     let mut beside = |factor: f64| {
         walls.iter().for_each(|&(i, wall)| table[i * lanes..][..lanes].fill(factor * wall));

@@ -71,7 +71,8 @@ impl SlowPassages {
         let is_on =
             |saddle: &Saddle, (i, wall): (usize, f64)| (saddle.state[i] - wall).abs() * self.weights[i] < ON_WALL;
         let invariant_part = |mut face: Vec<(usize, f64)>| {
-            let is_fed = |face: &[(usize, f64)], i: usize| rates_on(system, orbit, face, i).any(|rate| rate != 0.0);
+            let is_fed =
+                |face: &[(usize, f64)], i: usize| rates_on(system, &orbit.table(), face, i).any(|rate| rate != 0.0);
             while let Some(fed) = face.iter().position(|&(i, _)| is_fed(&face, i)) {
                 face.remove(fed);
             }
