@@ -19,7 +19,7 @@ use measure::Outcome;
 
 type Part = fn() -> Outcome;
 
-const PARTS: [(&str, Part); 9] = [
+const PARTS: [(&str, Part); 10] = [
     ("auto", peers::auto),
     ("curves", curves::auto),
     ("odeint", peers::odeint),

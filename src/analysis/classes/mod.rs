@@ -141,7 +141,7 @@ fn draw(search: &BoundarySearch, nodes: &[EndemicBranch]) -> (ClassMap, Vec<Xy>)
     let limits = endemic.bounds.limit_lines(endemic.plane, &vec![0.0; endemic.varied() + 1]);
     let lines: Vec<Vec<Xy>> = boundaries.iter().flat_map(|boundary| &boundary.lines).chain(&limits).cloned().collect();
     let signature = |face: &Face| endemic.branch(face.sample()).map(|branch| branch.signature);
-    let allowed = faces(&lines).into_par_iter().filter(|face| allows(endemic, face.centre));
+    let allowed = faces(&lines, false).into_par_iter().filter(|face| allows(endemic, face.centre));
     let regions: Vec<_> = allowed.map(|face| (face.clone(), signature(&face))).collect();
 
     let mut suspects: Vec<Xy> =

@@ -1,9 +1,10 @@
 //! Where curves meet the lines that were asked for.
 
-use super::curve_set::{Crossing, CurveKind};
+use super::curve_set::{Crossing, CurveKind, Line};
 use super::search::CurveSearch;
-use crate::analysis::plane::geometry::Xy;
-use crate::analysis::plane::{Follower, TracedCurve};
+use crate::analysis::plane::geometry::{Xy, minus};
+use crate::analysis::plane::{Follower, Plane, TracedCurve};
+use crate::value::Number;
 
 const ON_LINE: f64 = 1e-9; // Of the plane: Newton's tolerance.
 const AT_END: f64 = 1e-5; // Of the plane. A curve of cycles ends this near to an edge, before that end is refined.
@@ -23,6 +24,18 @@ pub fn passages(places: &[Xy], axis: usize, level: f64) -> Vec<f64> {
     within.chain(ends.filter(|&end| is_on(end) && !off.is_empty()).map(|end| end as f64)).collect()
 }
 
+/// Puts a point on a line exactly. The error of the line's value carries over to the other parameter, by the
+/// slope of the polyline at that position.
+pub fn put_on_line(coordinates: &mut [Number], line: &Line, places: &[Xy], position: f64, plane: &Plane) {
+    let (first, next) = (coordinates.len() - 2, (position as usize + 1).min(places.len() - 1));
+    let chord = minus(places[next], places[next.saturating_sub(1)]);
+    let [along, across] = [1 - line.axis, line.axis].map(|axis| (chord[axis] * plane.width(axis)).abs());
+    if across > 0.0 {
+        coordinates[first + 1 - line.axis].error += 2.0 * line.value.error * along / across;
+    }
+    coordinates[first + line.axis] = line.value.clone();
+}
+
 impl CurveSearch<'_> {
     pub fn crossings(&self, follower: &mut Follower, kind: CurveKind, curve: &TracedCurve) -> Vec<Crossing> {
         let (places, mut crossings) = (self.plane.project(&curve.points), Vec::new());
@@ -31,7 +44,7 @@ impl CurveSearch<'_> {
             for position in passages(&places, line.axis, line.share(self.plane)) {
                 let refined = follower.refine_level(curve, position, unknown, line.value.value);
                 let mut coordinates = refined.unwrap_or_else(|| follower.rough(&curve.at(position)));
-                coordinates[unknown] = line.value.clone();
+                put_on_line(&mut coordinates, line, &places, position, self.plane);
                 crossings.push(Crossing { line: index, coordinates, period: None });
             }
         }

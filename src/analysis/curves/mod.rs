@@ -25,7 +25,7 @@ pub use spectrum::frequency;
 
 use super::SolveAgain;
 use super::equilibria::{self, Effort};
-use super::plane::faces::{Face, LEAST_ROOM, faces};
+use super::plane::faces::{Face, faces};
 use super::plane::geometry::{Xy, clearance, distance};
 use super::plane::{Bound, Bounds, Plane, values};
 use crate::diagnostic::{Diagnostic, Result};
@@ -114,9 +114,9 @@ fn assemble(search: &CurveSearch, slices: &[Slice], of_cycles: &[BifurcationCurv
     curves.sort_by(|a, b| a.kind.cmp(&b.kind).then_with(|| plane.order(&a.extremes[0][0], &b.extremes[0][0])));
     let limits = bounds.limit_lines(plane, &states);
     let borders: Vec<Vec<Xy>> = curves.iter().flat_map(|curve| borders(curve, plane)).chain(limits.clone()).collect();
-    let is_real = |face: &Face| of_cycles.is_empty() || face.room > LEAST_ROOM;
+
     let allowed =
-        faces(&borders).into_par_iter().filter(|face| is_real(face) && bounds.allow(plane, &states, face.centre));
+        faces(&borders, !of_cycles.is_empty()).into_par_iter().filter(|face| bounds.allow(plane, &states, face.centre));
     let regions = allowed.map(|face| region(face, system, plane, slices)).collect();
     let mut points = search.points.clone();
     points.sort_by(|a, b| plane.order(&a.coordinates, &b.coordinates));

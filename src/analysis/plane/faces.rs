@@ -16,7 +16,7 @@ const SMALLEST_AREA: f64 = 2e-7; // Less covers no pixel, and is mostly a sliver
 const SCAN_LINES: usize = 15; // The centre only holds a label and a sample, so a coarse search will do.
 const PULL: f64 = 0.2; // Towards the mean of the candidates. It picks the middle of a strip of even width.
 const OFF_CENTRE: Xy = [0.37, 0.23]; // Of the room. A symmetric face is often degenerate at its centre.
-pub const LEAST_ROOM: f64 = 5.0 * FINE_SAG; // A thinner face may be only where the chords of two curves cross.
+const LEAST_ROOM: f64 = 5.0 * FINE_SAG; // A thinner face may be only where the chords of two curves cross.
 const CLEARLY_INSIDE: f64 = 0.25; // Of a thin face's room.
 const WELL_INSIDE: f64 = 0.01; // Nearer the outline, a coarse diagram may put a place on the wrong side.
 
@@ -31,25 +31,27 @@ pub struct Face {
     pub room: f64,
 }
 
-/// The faces of the unit square cut by the lines, the largest first.
-pub fn faces(lines: &[Vec<Xy>]) -> Vec<Face> {
+/// The faces of the unit square cut by the lines, the largest first. Where those are `crowded`, as curves of cycles are,
+/// a line that passes close to an end need not be one on which it ends.
+pub fn faces(lines: &[Vec<Xy>], crowded: bool) -> Vec<Face> {
     let square = vec![[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
     let mut cuts: Vec<Vec<Xy>> = lines.iter().filter(|line| line.len() > 1).cloned().collect();
-    cuts.extend(joints(&cuts, &closed(square.clone())));
+    cuts.extend(joints(&cuts, &closed(square.clone()), crowded));
     let shapes = if cuts.is_empty() { vec![vec![square]] } else { square.slice_by(&cuts, FillRule::NonZero) };
     let mut faces: Vec<Face> = shapes.into_iter().filter_map(Face::new).collect();
+    faces.retain(|face| !crowded || face.room > LEAST_ROOM);
     faces.sort_by(|a, b| b.area.total_cmp(&a.area));
     faces
 }
 
 /// Short cuts from each end of a line through every other line that passes close to it.
-fn joints(lines: &[Vec<Xy>], frame: &Vec<Xy>) -> Vec<Vec<Xy>> {
+fn joints(lines: &[Vec<Xy>], frame: &Vec<Xy>, crowded: bool) -> Vec<Vec<Xy>> {
     let mut joints = Vec::new();
     for (index, line) in lines.iter().enumerate() {
         let others = || lines.iter().enumerate().filter(|(other, _)| *other != index).map(|(_, line)| line);
         for end in [line[0], line[line.len() - 1]] {
             let feet: Vec<Xy> = others().chain([frame]).filter_map(|other| nearest(other, end)).collect();
-            let reach = if feet.iter().any(|foot| distance(end, *foot) < TOUCHES) { TOUCHES } else { REACH };
+            let reach = if crowded && feet.iter().any(|foot| distance(end, *foot) < TOUCHES) { TOUCHES } else { REACH };
             for foot in feet.into_iter().filter(|foot| distance(end, *foot) < reach) {
                 let [x, y] = foot;
                 joints.push(vec![end, foot, [x + OVERSHOOT, y]]);
@@ -144,7 +146,7 @@ mod tests {
     use super::*;
 
     fn areas(lines: &[Vec<Xy>]) -> Vec<f64> {
-        faces(lines).iter().map(|face| (face.area * 1e3).round() / 1e3).collect()
+        faces(lines, false).iter().map(|face| (face.area * 1e3).round() / 1e3).collect()
     }
 
     #[test]
@@ -157,7 +159,7 @@ mod tests {
     #[test]
     fn a_closed_curve_makes_a_hole() {
         let isola = vec![[0.25, 0.25], [0.75, 0.25], [0.75, 0.75], [0.25, 0.75], [0.25, 0.25]];
-        let faces = faces(&[isola]);
+        let faces = faces(&[isola], false);
         assert_eq!(faces.iter().map(|face| face.rings.len()).collect::<Vec<_>>(), [2, 1]);
         assert!(faces[1].contains([0.5, 0.5]) && !faces[0].contains([0.5, 0.5]));
         assert!(faces.iter().all(|face| face.contains(face.centre)));

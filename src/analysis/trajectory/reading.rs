@@ -105,7 +105,11 @@ impl Run<'_> {
             }
             return;
         }
-        let row = self.read(t, &self.with_errors(y, if t > self.course.from { self.drift() } else { 0.0 }), &[]);
+        let mut states = self.with_errors(y, if t > self.course.from { self.drift() } else { 0.0 });
+        for (state, value) in states.iter_mut().enumerate().filter(|(_, value)| value.error > 0.0) {
+            value.error += self.integrator.kept_noise(state);
+        }
+        let row = self.read(t, &states, &[]);
         self.solution.rows.extend(row.iter().map(|it| it.value));
         self.solution.errors.extend(row.iter().map(|it| it.error));
         let domain = &self.simulator.domain;

@@ -60,6 +60,8 @@ struct StateAccuracy {
     is_unresolved: bool,
     /// The errors for which it was excused, which shrink as it does; and its size when they were last summed.
     excused: [f64; 2],
+    /// If its rate does not depend on it, the noise of all steps so far, none of which it forgets.
+    kept_noise: Option<f64>,
     /// The sign that it first had.
     lean: Option<f64>,
     /// Its greatest size so far.
@@ -71,11 +73,15 @@ pub fn eighth_root(value: f64) -> f64 {
 }
 
 impl Accuracy {
-    pub fn new(control: &StepControl, n: usize) -> Self {
+    pub fn new(control: &StepControl, flow: &Flow, n: usize) -> Self {
         let state = |state: usize| {
             let negligible = control.negligible.get(state).map_or(TINY, |error| error.max(TINY));
-            StateAccuracy { negligible, ..Default::default() }
+            StateAccuracy { negligible, kept_noise: Some(0.0), ..Default::default() }
         };
+        let mut states: Vec<StateAccuracy> = (0..n).map(state).collect();
+        for (row, _) in flow.equations.entries.iter().filter(|(row, column)| row == column) {
+            states[*row].kept_noise = None;
+        }
         Self {
             errors: vec![0.0; n],
             tolerance: control.tolerance,
@@ -84,7 +90,7 @@ impl Accuracy {
             birth_step: BIRTH_STEP * control.duration,
             largest: 0.0,
             unresolved: 0.0,
-            states: (0..n).map(state).collect(),
+            states,
         }
     }
 
@@ -103,6 +109,7 @@ impl Accuracy {
                 _ => None,
             };
             state.peak = state.peak.max(size);
+            state.kept_noise.iter_mut().for_each(|sum| *sum += state.rate_noise * elapsed);
         }
     }
 
@@ -249,6 +256,10 @@ impl Accuracy {
         let inside = if share < 1.0 && !own.is_excused { self.errors[state] * share.sqrt() } else { 0.0 };
         let direction = *own.lean.get_or_insert(size.signum()) + 0.5 * size.signum();
         (noise + inside) * direction + (1 + state % 3) as f64 * f64::EPSILON * size
+    }
+
+    pub fn kept_noise(&self, state: usize) -> f64 {
+        self.states[state].kept_noise.unwrap_or(0.0)
     }
 
     /// A bound on the error that the last attempt has added to a coordinate.

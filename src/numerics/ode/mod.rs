@@ -111,7 +111,7 @@ impl Integrator {
             work: StepCounts::default(),
             step: DenseOutput { start: [t, 0.0], polynomials: Polynomials::new(n), coordinates: Default::default() },
             arrival: None,
-            accuracy: Accuracy::new(&control, n),
+            accuracy: Accuracy::new(&control, flow, n),
             stiffness: Stiffness::new(control.tolerance, &flow.equations),
             explicit: Dop853::new(n),
             implicit: None,
@@ -304,6 +304,11 @@ impl Integrator {
     pub fn local_error(&self, state: usize, value: f64) -> f64 {
         let error = self.accuracy.local_error(state, self.step.length());
         if self.step.coordinates.is_logarithm(state) { error * value.abs() } else { error }
+    }
+
+    /// The rounding that a state has gathered, if it is a mere integral. The shaking of other states may hide that.
+    pub fn kept_noise(&self, state: usize) -> f64 {
+        if self.step.coordinates.is_logarithm(state) { 0.0 } else { self.accuracy.kept_noise(state) }
     }
 
     /// Whether the rounding of t alone changes the solution markedly. Rates that do so are about to be infinite.

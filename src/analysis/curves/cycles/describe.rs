@@ -5,7 +5,7 @@ use super::polyline::{CycleCurve, Vertex};
 use super::reading::Reading;
 use super::refine::{Goal, Located, Refiner};
 use super::search::Setting;
-use crate::analysis::curves::crossings::passages;
+use crate::analysis::curves::crossings::{passages, put_on_line};
 use crate::analysis::curves::{BifurcationCurve, Crossing, CurveEnd, CurveKind, CycleKind, Piece};
 use crate::analysis::plane::geometry::{between, distance};
 use crate::analysis::plane::{Bound, ROUGH_ERROR, values};
@@ -118,7 +118,9 @@ impl Refiner<'_> {
                 {
                     let mut beside = vertices[near].clone();
                     beside.print.place = place;
-                    let Located { coordinates, period } = self.on_line(&[beside], 0, line.axis, &line.value);
+                    let Located { mut coordinates, period } =
+                        self.locate(&[beside], 0, Goal::Level(line.axis, line.value.value));
+                    put_on_line(&mut coordinates, line, &places, position, setting.plane);
                     crossings.push(Crossing { line: index, coordinates, period });
                 }
             }

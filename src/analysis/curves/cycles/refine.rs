@@ -23,9 +23,9 @@ const UNSEEN_ALONG: f64 = 1e-8; // and the same along the curve, for a point tha
 const LEAST_SIZE: f64 = 0.01; // Of its range. A parameter near zero still has the rounding of this.
 const NEAR_LOOP: f64 = 1e-9; // A cycle stands for a loop to this accuracy before its mesh is halved.
 const SPACING: [f64; 2] = [0.05, 0.25]; // Of a parabola's points, by the step; and its factor on each mesh, so that its error shows.
-const PARTS: usize = 3;
-const MOST_PARABOLAS: usize = 8;
-const ON_GOAL: f64 = 1e-3; // Of the spacing. A shorter move is taken along the tangent.
+const PARTS: usize = 3; // Of a lengthening that is too much for Newton's method.
+const MOST_PARABOLAS: usize = 8; // From the nearest vertex, two or three will do.
+const ON_GOAL: f64 = 1e-3; // Of the spacing. After a shorter move, the parabola's own error is what is left.
 
 /// What singles out one point of a curve.
 #[derive(Clone, Copy)]
@@ -66,7 +66,6 @@ impl Refiner<'_> {
         let (mut coarse, mut is_settled) = (None, false);
         for halvings in 1..=MOST_HALVINGS {
             let halved = fine.cycle.converted(Orbit::halved);
-
             let has_room = 2 * fine.member.orbit.intervals() <= halved.chart.most_intervals();
             let Some(finer) = has_room.then(|| self.meet_longer(&halved, goal, halvings)).flatten() else { break };
             let [old, new] = [&fine, &finer].map(|reading| reading.cycle.parameters());

@@ -19,7 +19,7 @@ const FROM_HETEROCLINIC: [f64; 2] = [1e-8, 3e-7]; // Of the parameters. Nearer s
 // A stiff cycle is misplaced if a halved mesh moves it further along its family, or off its curve in the plane.
 const MISPLACED: [f64; 2] = [5e-3, 5.0 * FINE_SAG];
 const HALVING: f64 = 2048.0; // The strictness that keeps a halved mesh from growing back, 2¹¹. Its square is near rounding.
-const MOST_HALVINGS: usize = 2;
+const MOST_HALVINGS: usize = 2; // In one step: as many as that strictness can keep.
 const RELAXING: f64 = 4.0; // The factor by which it falls in a step that has no need of it.
 
 impl CurveAhead<'_> {

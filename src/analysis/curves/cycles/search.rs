@@ -43,7 +43,6 @@ pub struct Setting<'a> {
 pub struct Seed {
     pub kind: CycleKind,
     pub cycle: PlaneCycle,
-
     /// The sizes of the states in the diagram that it came from.
     pub overall: Vec<f64>,
     /// Whether that diagram is incomplete there, as among the endless windows of chaos.
