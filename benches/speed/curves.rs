@@ -42,7 +42,7 @@ const CONTESTS: [Contest; 4] = [
         ends: [0.2854036423, 0.3696637731],
         preparation: &[DIAGRAM[0], DIAGRAM[1], "NDIM=2, NTST=50, IRS='UZ1', ICP=[1,11], UZSTOP={11:4000}"],
         runs: &[
-            "NDIM=2, IRS='UZ1', ICP=[1,2], UZSTOP={2:0.05}, NTST=35, EPSL=1e-5, EPSU=1e-5, EPSS=1e-5, DS=-1, DSMAX=2",
+            "NDIM=2, IRS='UZ1', ICP=[1,2], UZSTOP={2:0.05}, NTST=40, EPSL=1e-5, EPSU=1e-5, EPSS=1e-5, DS=-1, DSMAX=2",
             "NDIM=2, IRS='UZ1', ICP=[1,2], UZSTOP={2:0.13}, NTST=35, EPSL=1e-5, EPSU=1e-5, EPSS=1e-5, DS=1, DSMAX=50",
         ],
     },
@@ -100,8 +100,9 @@ impl Contest {
             let seconds = run_auto(scratch, &format!("{COMMON}\n{constants}\n"))?;
             // The parameters fill the last lines of the last solution, seven to a line. Its header has their number.
             let solutions = fs::read_to_string(scratch.path("fort.8"))?;
-            let header = solutions.lines().rfind(|line| !line.contains('.')).ok_or("AUTO gave no solution")?;
-            let count: usize = header.split_whitespace().nth(11).ok_or("AUTO gave no header")?.parse()?;
+            let headers = solutions.lines().filter(|line| !line.contains('.'));
+            let count = headers.filter_map(|line| line.split_whitespace().nth(11)).next_back();
+            let count: usize = count.ok_or("AUTO gave no solution")?.parse()?;
             let first =
                 solutions.lines().nth_back(count.div_ceil(7) - 1).and_then(|line| line.split_whitespace().next());
             self.check("AUTO", &[first.ok_or("AUTO gave no parameters")?.parse()?])?;
